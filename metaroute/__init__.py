@@ -1,0 +1,61 @@
+"""Pluggable metaheuristics on DEAP for vehicle routing with soft time windows.
+
+The names below, `metaroute.testing` and `metaroute.protocols` are the public API; every other
+module is private. They load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from metaroute.api import evaluate, make_toolbox, solve
+    from metaroute.components.acceptance import Annealing, Threshold
+    from metaroute.config.component import component
+    from metaroute.experiments.runner import load_experiment, run_experiment
+    from metaroute.io.generator import generate
+    from metaroute.model.costing import Costing
+    from metaroute.model.errors import InputError, PluginError
+    from metaroute.model.instance import Window
+    from metaroute.model.plan import Plan, Route
+    from metaroute.model.problem import Problem
+    from metaroute.result import Result
+    from metaroute.search.annealing import Annealed
+    from metaroute.search.run import Run
+    from metaroute.studies.collaboration import collaborate
+    from metaroute.studies.frontier import frontier
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "api": ("evaluate", "make_toolbox", "solve"),
+    "components.acceptance": ("Annealing", "Threshold"),
+    "config.component": ("component",),
+    "experiments.runner": ("load_experiment", "run_experiment"),
+    "io.generator": ("generate",),
+    "model.costing": ("Costing",),
+    "model.errors": ("InputError", "PluginError"),
+    "model.instance": ("Window",),
+    "model.plan": ("Plan", "Route"),
+    "model.problem": ("Problem",),
+    "result": ("Result",),
+    "search.annealing": ("Annealed",),
+    "search.run": ("Run",),
+    "studies.collaboration": ("collaborate",),
+    "studies.frontier": ("frontier",),
+}
+__all__ = [
+    "Annealed", "Annealing", "Costing", "InputError", "Plan", "PluginError", "Problem", "Result",
+    "Route", "Run", "Threshold", "Window", "collaborate", "component", "evaluate", "frontier",
+    "generate", "load_experiment", "make_toolbox", "run_experiment", "solve",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

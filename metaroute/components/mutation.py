@@ -1,0 +1,75 @@
+"""Mutations. Each changes its genes in place."""
+
+from array import array
+from random import Random
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from metaroute.config.component import Uses, component
+from metaroute.config.settings import Amount, Share
+from metaroute.model.errors import InputError
+from metaroute.search.operators import variation
+from metaroute.search.run import Run
+
+Genes = array  # of any type code
+
+
+def two_positions(size: int, rng: Random) -> tuple[int, int]:
+    """Distinct and in order, where there are two."""
+    draw = rng.getrandbits(60)
+    first = draw % size
+    second = (first + 1 + (draw >> 30) % (size - 1 or 1)) % size
+    return (first, second) if first < second else (second, first)
+
+
+@component("mutation")
+def transposition(genes: Genes, rng: Random, *, swaps: Annotated[int, Field(ge=1, le=1000)] = 2) -> None:
+    """The paper's multi-point transposition: swaps from 1 to `swaps` pairs of genes."""
+    for _ in range(1 + rng.getrandbits(30) % swaps):
+        first, second = two_positions(len(genes), rng)
+        genes[first], genes[second] = genes[second], genes[first]
+
+
+@component("mutation")
+def inversion(genes: Genes, rng: Random) -> None:
+    """Reverses a stretch of genes."""
+    first, last = two_positions(len(genes), rng)
+    stretch = genes[first : last + 1]
+    stretch.reverse()
+    genes[first : last + 1] = stretch
+
+
+@component("mutation")
+def insertion(genes: Genes, rng: Random) -> None:
+    """Moves one gene elsewhere."""
+    first, last = two_positions(len(genes), rng)
+    source, target = (first, last) if rng.random() < 0.5 else (last, first)
+    genes.insert(target, genes.pop(source))
+
+
+@component("mutation", encodings=("keys",))
+def random_reset(genes: Genes, rng: Random, *, share: Share = 0.0) -> None:
+    """Draws new random keys for a share of the customers, at least one."""
+    for _ in range(max(1, round(share * len(genes)))):
+        genes[rng.randrange(len(genes))] = rng.random()
+
+
+@component("mutation")
+class Mix:
+    """One of several mutations, drawn by weight."""
+
+    def __init__(
+        self,
+        run: Run,
+        *,
+        of: Annotated[Any, Uses("mutation", many=True)] = ("transposition", "inversion", "insertion"),
+        weights: list[Amount] | None = None,
+    ) -> None:
+        self._operators = [variation(choice, run) for choice in of]
+        self._weights = [1.0] * len(of) if weights is None else weights
+        if len(self._weights) != len(of) or not sum(self._weights):
+            raise InputError(f"mutation mix: give {len(of) or 'mutations and their'} weights, not all 0")
+
+    def __call__(self, genes: Genes, rng: Random) -> None:
+        rng.choices(self._operators, self._weights)[0](genes, rng)

@@ -1,0 +1,63 @@
+"""Crossover on whole routes."""
+
+from array import array
+from collections import Counter
+from random import Random
+
+from metaroute.components.mutation import Genes
+from metaroute.config.component import component
+from metaroute.config.settings import Count
+from metaroute.model.plan import Plan, Route
+from metaroute.search.editor import Editor
+from metaroute.search.run import Run
+
+
+@component("crossover")
+class RouteExchange:
+    """Each parent takes neighbouring routes from the other; displaced customers are reinserted.
+
+    After the selective route exchange of Nagata and Kobayashi (2010).
+    """
+
+    def __init__(self, run: Run, *, most_routes: Count = 15) -> None:
+        self._run, self._editor, self._most_routes = run, Editor(run), most_routes
+
+    def __call__(self, first: Genes, second: Genes, rng: Random) -> None:
+        plans = self._run.decode(first), self._run.decode(second)
+        for genes, own, donor in ((first, *plans), (second, *reversed(plans))):
+            cross = self._with_routes if len(donor.routes) > 1 else _with_trips
+            genes[:] = array(genes.typecode, self._run.encode(self._editor.complete(cross(own, donor, rng), rng)))
+
+    def _with_routes(self, own: Plan, donor: Plan, rng: Random) -> list[Route]:
+        count = rng.randint(1, min(self._most_routes, (len(donor.routes) + 1) // 2))
+        gift = self._neighbouring_routes(donor, count, rng)
+        moved = {customer for route in gift for customer in route.customers}
+        remains = [(route.without(moved), len(route.customers)) for route in own.routes]
+        remains.sort(key=lambda pair: len(pair[0].customers) / pair[1], reverse=True)
+        # The most depleted make way, so that the child needs no more vehicles than its parent.
+        depleted = sum(len(route.customers) < size for route, size in remains)
+        kept = remains[: len(remains) - min(len(gift), depleted)]
+        return gift + [route for route, _ in kept if route.trips]
+
+    def _neighbouring_routes(self, plan: Plan, count: int, rng: Random) -> list[Route]:
+        """Grown from a random route, each time by the one with the most customers nearby."""
+        route_of = {customer: at for at, route in enumerate(plan.routes) for customer in route.customers}
+        neighbours = self._run.scorer.neighbours
+        chosen, closeness = [rng.randrange(len(plan.routes))], Counter[int]()
+        while len(chosen) < count:
+            nearby = neighbours[plan.routes[chosen[-1]].customers, :20].ravel().tolist()
+            closeness.update(route_of[customer] for customer in nearby)
+            others = [at for at in range(len(plan.routes)) if at not in chosen]
+            chosen.append(max(others, key=lambda at: (closeness[at] + 0.1) * rng.random()))
+        return [plan.routes[at] for at in chosen]
+
+
+def _with_trips(own: Plan, donor: Plan, rng: Random) -> list[Route]:
+    """A donor with one vehicle gives a run of trips, which keep their place in the day."""
+    trips = donor.routes[0].trips
+    start = rng.randrange(len(trips))
+    gift = trips[start : start + rng.randint(1, (len(trips) + 1) // 2)]
+    moved = {customer for trip in gift for customer in trip}
+    host, *others = (route.without(moved) for route in own.routes)
+    merged = Route(host.vehicle_type, (*host.trips[:start], *gift, *host.trips[start:]))
+    return [merged, *(route for route in others if route.trips)]

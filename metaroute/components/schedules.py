@@ -1,0 +1,24 @@
+"""Rates that change as a run goes from progress 0 to 1."""
+
+from metaroute.config.component import component
+from metaroute.config.settings import Share
+
+
+@component("schedule")
+def constant(progress: float, *, value: Share) -> float:
+    """Always `value`. A plain number means this."""
+    return value
+
+
+@component("schedule")
+def linear(progress: float, *, start: Share, end: Share) -> float:
+    """From `start` to `end` in a straight line."""
+    return start + (end - start) * progress
+
+
+@component("schedule")
+def three_stage(progress: float, *, early: Share = 0.8, late: Share = 0.05) -> float:
+    """The paper's: `early` for the first third, then 1 - progress, and `late` for the last third."""
+    if progress < 1 / 3:
+        return early
+    return 1 - progress if progress < 2 / 3 else late

@@ -1,0 +1,1 @@
+"""YAML layers, their validation, and the component registry."""

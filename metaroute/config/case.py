@@ -1,0 +1,182 @@
+"""From an instance and layers of config to a validated case, ready to cost or to solve."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from metaroute.config.choice import Choice, blaming, choices_in, plain
+from metaroute.config.component import Uses
+from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
+from metaroute.config.merge import CONFIG_FOLDERS, Merger, as_list, expand, names_under
+from metaroute.config.problem import build_problem, with_matrices
+from metaroute.config.registry import Registry
+from metaroute.config.settings import (
+    CONFIG_FORMAT,
+    TOP_KEYS,
+    InputSettings,
+    ModelSettings,
+    StopSettings,
+    TravelSettings,
+    VehicleSettings,
+)
+from metaroute.config.validate import Validator
+from metaroute.io.files import bundled_folder, shown
+from metaroute.io.instances import read_instance
+from metaroute.io.options import ReadOptions
+from metaroute.model.errors import InputError, refuse
+from metaroute.model.instance import Instance
+from metaroute.model.problem import Problem
+
+PathLike = str | os.PathLike[str]
+ConfigLike = PathLike | Mapping[str, Any]
+Configs = ConfigLike | Sequence[ConfigLike] | None
+
+_DEFAULT_PRESET = "memetic.yaml"
+_NOWHERE = Origin("", Path())
+
+
+@dataclass(frozen=True, eq=False)
+class Config:
+    plugins: tuple[str, ...]
+    input: InputSettings
+    columns: dict[str, str]
+    fleet: tuple[VehicleSettings, ...]
+    travel: TravelSettings
+    model: ModelSettings
+    algorithm: Choice
+    stop: StopSettings
+    seed: int
+
+    @property
+    def choices(self) -> list[Choice]:
+        return list(choices_in([self.model, self.algorithm, self.stop]))
+
+    def resolved(self, show_path: Callable[[Path], str] = str) -> dict[str, Any]:
+        """Every setting spelled out: a config that needs no other, whatever the defaults become."""
+        plugins = [show_path(Path(name)) if os.path.isabs(name) else name for name in self.plugins]
+        sections = plain({**vars(self), "plugins": plugins}, show_path)
+        sections["algorithm"] = {"inherit": False, "name": self.algorithm.name} | plain(self.algorithm.options, show_path)
+        return {"format": CONFIG_FORMAT, **sections}
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    instance: Instance
+    config: Config
+    path: Path | None = None  # of the instance's data
+
+    @cached_property
+    def problem(self) -> Problem:
+        config = self.config
+        with blaming(config.choices):
+            return build_problem(self.instance, config.fleet, config.travel, config.model)
+
+
+def user_layers(configs: Configs, overrides: Mapping[str, Any] | None = None) -> list[Section]:
+    """Names, paths and mappings, then dotted overrides, as layers in that order."""
+    single = configs is None or isinstance(configs, str | os.PathLike | Mapping)
+    layers = []
+    for config in as_list(configs) if single else list(configs):  # type: ignore[arg-type]
+        if isinstance(config, Mapping):
+            layers += expand(located(config, here("config")))
+        else:
+            path = find_file(config, here(""), "config", CONFIG_FOLDERS)
+            layers += expand(load_yaml(path), (path.resolve(),))
+    for key, value in (overrides or {}).items():
+        layers += expand(setting(key, value, here(f"--set {key}")))
+    return layers
+
+
+def locate_instance(name: PathLike, origin: Origin) -> tuple[Path, list[Section]]:
+    """The data file, and the settings that come with it if a YAML file names it."""
+    path = find_file(name, origin, "instance", ("",))
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        return path, []
+    layers = expand(load_yaml(path), (path.resolve(),))
+    named = [entry for layer in layers for entry in names_under(layer, "instance")]
+    if not named:
+        raise InputError(f"{shown(path)}: as an instance, it needs 'instance:' with the file of places")
+    return named[-1][1].locate(named[-1][0]), layers
+
+
+def load_case(instance: PathLike | Instance, layers: list[Section]) -> Case:
+    if isinstance(instance, Instance):
+        return assemble_case(instance, layers)
+    path, own_layers = locate_instance(instance, here(""))
+    return assemble_case(path, own_layers + layers)
+
+
+def assemble_case(source: Path | Instance, layers: list[Section], read: Callable[[Path, ReadOptions], Instance] = read_instance) -> Case:
+    """Later wins: the default preset, what the instance file says, then the layers."""
+    registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
+    defaults = expand(load_yaml(bundled_folder("configs") / _DEFAULT_PRESET))
+    options = _read_options(Merger(registry).merge(layers), registry)
+    instance = read(source, options) if isinstance(source, Path) else source
+    implied = located(instance.settings, Origin(shown(source) if isinstance(source, Path) else instance.name, Path()))
+    config = _validated(Merger(registry).merge([*defaults, implied, *layers]), registry)
+    if isinstance(source, Path):
+        return Case(with_matrices(instance, config.travel, options), config, source)
+    return Case(instance, config)
+
+
+def _read_options(merged: Section, registry: Registry) -> ReadOptions:
+    """The settings that are needed before the instance can be read."""
+    validator = Validator(registry)
+    validator.known_keys(merged, TOP_KEYS, "")
+    given = validator.section(InputSettings, merged.get("input"), "input", merged.origins.get("input", _NOWHERE))
+    columns = _columns(merged, validator)
+    refuse(validator.problems)
+    fleet = [each for each in as_list(merged.get("fleet")) if isinstance(each, Section)]
+    travel = merged["travel"] if isinstance(merged.get("travel"), Section) else {}
+    return ReadOptions(
+        **dict(given),
+        columns=columns,
+        depots=tuple(str(depot) for each in fleet for depot in as_list(each.get("depot"))),
+        needs_coordinates=not (travel.get("distances") or travel.get("costs")),
+    )
+
+
+def _columns(merged: Section, validator: Validator) -> dict[str, str]:
+    columns = merged.get("columns") or {}
+    if not isinstance(columns, dict):
+        validator.fault(merged.origins["columns"], "columns", "expected a mapping such as {demand: Tonnes}")
+        return {}
+    return {field: str(title) for field, title in columns.items()}
+
+
+def check_format(layer: Section, validator: Validator) -> None:
+    if layer.get("format", CONFIG_FORMAT) != CONFIG_FORMAT:
+        cause = f"{layer['format']!r} is not {CONFIG_FORMAT}; a newer metaroute may have written it"
+        validator.fault(layer.origins["format"], "format", cause)
+
+
+def _validated(merged: Section, registry: Registry) -> Config:
+    validator = Validator(registry)
+    check_format(merged, validator)
+
+    def origin(key: str) -> Origin:
+        return merged.origins.get(key, _NOWHERE)
+
+    def section(model: Any, key: str) -> Any:
+        return validator.section(model, merged.get(key), key, origin(key))
+
+    seed = merged.get("seed", 0)
+    if type(seed) is not int or seed < 0:
+        validator.fault(origin("seed"), "seed", f"{seed!r} is not valid; expected a whole number (at least 0)")
+    fleet = as_list(merged.get("fleet")) or [None]
+    config = Config(
+        input=section(InputSettings, "input"),
+        columns=_columns(merged, validator),
+        fleet=tuple(validator.section(VehicleSettings, each, "fleet", origin("fleet")) for each in fleet),
+        travel=section(TravelSettings, "travel"),
+        model=section(ModelSettings, "model"),
+        algorithm=validator.choices(Uses("algorithm"), merged["algorithm"], "evolution", "algorithm", origin("algorithm")),
+        stop=section(StopSettings, "stop"),
+        seed=seed,
+        plugins=tuple(dict.fromkeys(registry.plugins)),
+    )
+    refuse(validator.problems)
+    return config

@@ -1,0 +1,190 @@
+"""What a component is: a named function or class whose keyword parameters are its options."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from metaroute.model.errors import PluginError, suggest
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+Target = TypeVar("Target", bound=Callable[..., Any])
+
+# The arguments that each kind is called with; `metaroute.protocols` spells out the contracts.
+KINDS: dict[str, tuple[str, ...]] = {
+    "objective": ("costing",),
+    "constraint": ("costing",),
+    "penalty": ("violation", "rate"),
+    "satisfaction": ("start", "window"),
+    "algorithm": (),
+    "chromosome": (),
+    "initial": ("count", "rng"),
+    "decoder": ("order",),
+    "constraint_handler": ("objective", "violation"),
+    "selection": ("population", "count", "rng"),
+    "crossover": ("first", "second", "rng"),
+    "mutation": ("genes", "rng"),
+    "improvement": ("plan", "rng"),
+    "replacement": ("population", "offspring", "rng"),
+    "acceptance": ("candidate", "current", "rng"),
+    "schedule": ("progress",),
+    "stopping": (),
+}
+MODEL_KINDS = ("objective", "constraint", "penalty", "satisfaction")
+OPTIONAL_KINDS = ("crossover", "mutation", "improvement", "acceptance")  # these may be `none`
+FILE_MODULE_PREFIX = "_metaroute_plugin_"
+
+
+@dataclass(frozen=True)
+class Uses:
+    """Marks an option whose value is another component, or with `many` a list of them."""
+
+    kind: str
+    many: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    kind: str
+    name: str
+    target: Callable[..., Any]
+    encodings: tuple[str, ...] | None = None  # those it works on; None for all
+    kernel: int | None = None  # the code of its compiled twin
+
+    @property
+    def built_in(self) -> bool:
+        return (self.target.__module__ or "").startswith("metaroute.components.")
+
+    @property
+    def summary(self) -> str:
+        return inspect.cleandoc(self.target.__doc__ or "").split("\n")[0]
+
+    @cached_property
+    def codes(self) -> list[Any]:
+        """The code objects of the function, or of the class's methods."""
+        members = [self.target]
+        if isinstance(self.target, type):
+            members = [each for base in self.target.__mro__[:-1] for each in vars(base).values()]
+        functions = [inspect.unwrap(each) for each in members if callable(each)]
+        return [each.__code__ for each in functions if hasattr(each, "__code__")]
+
+    @property
+    def location(self) -> str:
+        if not self.codes:
+            return self.target.__module__
+        return f"{self.codes[0].co_filename}, line {self.codes[0].co_firstlineno}"
+
+    def error(self, cause: str, location: str | None = None) -> PluginError:
+        return PluginError(f"{location or self.location}: {self.kind} '{self.name}' {cause}")
+
+    @cached_property
+    def _parameters(self) -> list[inspect.Parameter]:
+        try:
+            signature = inspect.signature(self.target, eval_str=True)
+        except NameError:  # annotations imported for type checkers only
+            signature = inspect.signature(self.target)
+        variadic = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+        return [each for each in signature.parameters.values() if each.kind not in variadic]
+
+    @cached_property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """Its own options: the parameters after those it is called with, but for `run`."""
+        called_with = 0 if isinstance(self.target, type) else len(KINDS[self.kind])
+        return {each.name: each for each in self._parameters[called_with:] if each.name != "run"}
+
+    @cached_property
+    def options(self) -> "type[BaseModel]":
+        from metaroute.config.settings import options_model
+
+        return options_model(self)
+
+    def check_signature(self) -> None:
+        expected = KINDS[self.kind]
+        if self.kind in MODEL_KINDS and any(each.name == "run" for each in self._parameters):
+            raise self.error("cannot take `run`: plans are also costed outside any search")
+        if isinstance(self.target, type):
+            if self.kind != "chromosome" and "__call__" not in dir(self.target):
+                raise self.error(f"needs a method __call__(self, {', '.join(expected)})")
+            return
+        leading = self._parameters[: len(expected)]
+        given = [each for each in leading if each.kind != each.KEYWORD_ONLY and each.name != "run"]
+        if self.kind == "chromosome":
+            raise self.error("must be a class")
+        if len(given) < len(expected):
+            raise self.error(f"must take ({', '.join(expected)}) before its options")
+
+    def bind(self, options: dict[str, Any], run: Any) -> Any:
+        own = {name: value for name, value in options.items() if name in self.parameters}
+        if any(each.name == "run" for each in self._parameters):
+            own["run"] = run
+        if isinstance(self.target, type):
+            return self.target(**own)
+        return partial(self.target, **own) if own else self.target
+
+
+@dataclass
+class Catalogue:
+    """Components by kind and name."""
+
+    entries: dict[tuple[str, str], Component] = field(default_factory=dict)
+
+    def add(self, new: Component) -> None:
+        old = self.entries.get((new.kind, new.name), new)
+        same_source = (old.target.__module__, old.target.__qualname__) == (new.target.__module__, new.target.__qualname__)
+        # Running a notebook cell again redefines its components; a file has no such excuse.
+        if old is not new and not (same_source and self is IMPORTED):
+            owner = "a built-in" if old.built_in else old.location
+            raise new.error(f"clashes with {owner}: the name is taken; choose another")
+        self.entries[new.kind, new.name] = new
+
+
+IMPORTED = Catalogue()  # built-ins, and whatever else this process has imported or defined
+_receiving: ContextVar[Catalogue] = ContextVar("receiving", default=IMPORTED)
+
+
+@contextmanager
+def collecting() -> Iterator[Catalogue]:
+    """Keep components defined in the block apart, so that only configs naming their file see them."""
+    token = _receiving.set(Catalogue())
+    try:
+        yield _receiving.get()
+    finally:
+        _receiving.reset(token)
+
+
+def component(
+    kind: str, name: str | None = None, *, encodings: tuple[str, ...] | None = None
+) -> Callable[[Target], Target]:
+    """Register a function or class as a component that YAML can name.
+
+    The name defaults to the function's, or the class's in snake case. `encodings` limits an
+    operator to chromosomes of "permutation", "keys" or "routes" genes.
+    """
+    if kind not in KINDS:
+        raise PluginError(f"@component needs a kind, and {kind!r} is none; {suggest(kind, KINDS)}")
+    return _registrar(kind, name, (encodings,) if isinstance(encodings, str) else encodings, None)
+
+
+def compiled(kind: str, kernel: int, name: str | None = None, encodings: tuple[str, ...] | None = None) -> Callable[[Target], Target]:
+    """`component`, for a built-in that the kernels implement too."""
+    return _registrar(kind, name, encodings, kernel)
+
+
+def _registrar(
+    kind: str, name: str | None, encodings: tuple[str, ...] | None, kernel: int | None
+) -> Callable[[Target], Target]:
+    def register(target: Target) -> Target:
+        words = "".join(f"_{each.lower()}" if each.isupper() else each for each in target.__name__)
+        default_name = words.lstrip("_") if isinstance(target, type) else target.__name__
+        new = Component(kind, name or default_name, target, encodings, kernel)
+        new.check_signature()
+        imported_by_file = _receiving.get() is not IMPORTED and not target.__module__.startswith(FILE_MODULE_PREFIX)
+        (IMPORTED if imported_by_file else _receiving.get()).add(new)
+        return target
+
+    return register

@@ -1,0 +1,181 @@
+"""YAML as plain data that remembers where each key was written."""
+
+import os
+from collections.abc import Iterable, Mapping
+from io import StringIO
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+
+from metaroute.io import limits
+from metaroute.io.files import bundled_folder, is_file, read_bytes, shown
+from metaroute.io.text import decode
+from metaroute.model.errors import InputError, suggest
+
+_DEEPEST = 40
+_TAG = "tag:yaml.org,2002:"
+_ID_KEYS = ("depot", "sheet")  # their values are names: 007 is not the number 7
+
+
+class Origin(NamedTuple):
+    label: str  # such as "run.yaml, line 3"
+    folder: Path  # that relative paths start from
+
+    def locate(self, path: str | os.PathLike[str]) -> Path:
+        if "\0" in str(path):
+            raise InputError(f"{self.label}: {path!r} is not a path")
+        return Path(os.path.abspath(self.folder / os.path.expanduser(path)))
+
+
+def here(label: str) -> Origin:
+    return Origin(label, Path.cwd())
+
+
+class Section(dict[str, Any]):
+    """A mapping with the origin of each key."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.origins: dict[str, Origin] = {}
+
+    def put(self, key: str, value: Any, origin: Origin) -> None:
+        self[key], self.origins[key] = value, origin
+
+    def keeping(self, keys: Iterable[str]) -> "Section":
+        wanted, kept = set(keys), Section()
+        for key, value in self.items():
+            if key in wanted:
+                kept.put(key, value, self.origins[key])
+        return kept
+
+    def without(self, *keys: str) -> "Section":
+        return self.keeping(self.keys() - set(keys))
+
+
+def located(value: Any, origin: Origin) -> Any:
+    """Plain data as sections, all from one origin."""
+    if isinstance(value, list | tuple):
+        return [located(item, origin) for item in value]
+    if isinstance(value, Section) or not isinstance(value, Mapping):
+        return str(value) if isinstance(value, Path) else value
+    section = Section()
+    for key, item in value.items():
+        section.put(str(key), located(item, origin), origin)
+    return section
+
+
+def setting(key: str, value: Any, origin: Origin) -> Section:
+    """The layer that sets one dotted key."""
+    for part in reversed(key.split(".")):
+        value = located({part: value}, origin)
+    return value
+
+
+def parse_assignment(assignment: str) -> tuple[str, Any]:
+    """KEY=VALUE, with the value in YAML."""
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {assignment}: expected KEY=VALUE, such as algorithm.population=50")
+    origin = here(f"--set {key}")
+    return key.strip(), _Reader(text, origin, numbered=False).read(key.strip().split(".")[-1])
+
+
+def find_file(name: str | os.PathLike[str], origin: Origin, what: str, subfolders: tuple[str, ...]) -> Path:
+    """A path, or else the name of a file that comes with metaroute."""
+    path = origin.locate(name)
+    if is_file(path) or (os.path.exists(path) and not path.is_dir()):
+        return path
+    folders = [bundled_folder("configs") / subfolder for subfolder in subfolders]
+    bundled = {file.stem: file for folder in folders for file in folder.glob("*.yaml")}
+    if what == "instance":
+        bundled = {stem: file for stem, file in bundled.items() if file.with_suffix(".csv").exists()}
+    if str(name) in bundled:
+        return bundled[str(name)]
+    prefix = f"{origin.label}: " if origin.label else ""
+    raise InputError(f"{prefix}no such file or bundled {what}: '{name}'; {suggest(name, bundled)}")
+
+
+def load_yaml(path: Path) -> Section:
+    text = decode(read_bytes(path, limits.YAML_BYTES), shown(path)).text
+    layer = _Reader(text, Origin(shown(path), path.parent), numbered=True).read()
+    if layer is None:
+        return Section()
+    if not isinstance(layer, Section):
+        raise InputError(f"{shown(path)}: expected YAML settings of the form 'key: value'")
+    return layer
+
+
+def dump_yaml(data: Any) -> str:
+    yaml, text = YAML(typ="safe", pure=True), StringIO()
+    yaml.default_flow_style, yaml.width = None, 100
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.representer.ignore_aliases = lambda _: True
+    yaml.dump(data, text)
+    return text.getvalue()
+
+
+class _Reader:
+    """Builds values from YAML 1.2 nodes itself, so no tag runs code and aliases are counted."""
+
+    def __init__(self, text: str, origin: Origin, numbered: bool) -> None:
+        self.text, self.origin, self.numbered = text, origin, numbered
+        self.yaml = YAML(typ="safe", pure=True)
+        self.values = 0
+
+    def read(self, key: str = "") -> Any:
+        try:
+            node = self.yaml.compose(self.text.replace("\xa0", " "))
+            return None if node is None else self._value(node, key, 0)
+        except YAMLError as error:
+            mark = getattr(error, "problem_mark", None)
+            cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+            hint = "; indent with spaces, not tabs" if "\\t" in cause else ""
+            raise InputError(f"{self._at(mark).label}: not valid YAML: {cause}{hint}") from None
+        except RecursionError:
+            raise InputError(f"{self.origin.label}: is nested too deeply") from None
+
+    def _at(self, mark: Any) -> Origin:
+        if not self.numbered or mark is None:
+            return self.origin
+        return Origin(f"{self.origin.label}, line {mark.line + 1}", self.origin.folder)
+
+    def _value(self, node: Node, key: str, depth: int) -> Any:
+        self.values += 1
+        where = self._at(node.start_mark).label
+        if depth > _DEEPEST or self.values > limits.YAML_VALUES:
+            raise InputError(f"{where}: aliases or nesting expand without end, or past {limits.YAML_VALUES:,} values")
+        kind = str(node.tag).removeprefix(_TAG)
+        if kind not in ("map", "seq", "str", "int", "float", "bool", "null", "timestamp", "value", "merge"):
+            raise InputError(f"{where}: the tag {node.tag} is not allowed")
+        if isinstance(node, MappingNode):
+            return self._section(node, depth)
+        if not isinstance(node, ScalarNode):
+            return [self._value(item, key, depth + 1) for item in node.value]
+        if kind == "null" or (kind in ("int", "float", "bool") and key not in _ID_KEYS):
+            try:
+                return self.yaml.constructor.construct_object(node)
+            except (ValueError, KeyError):
+                raise InputError(f"{where}: '{node.value[:30]}' is not a valid {kind}") from None
+        return node.value
+
+    def _section(self, node: MappingNode, depth: int) -> Section:
+        section, written = Section(), set()
+        for key_node, value_node in node.value:
+            key, origin = key_node.value, self._at(key_node.start_mark)
+            if not isinstance(key, str):
+                raise InputError(f"{origin.label}: a key must be a name")
+            if key in written:
+                raise InputError(f"{origin.label}: duplicate key '{key}'")
+            written.add(key)
+            value = self._value(value_node, key, depth + 1)
+            if key != "<<":
+                section.put(key, value, origin)
+                continue
+            for merged in value if isinstance(value, list) else [value]:
+                if not isinstance(merged, Section):
+                    raise InputError(f"{origin.label}: << merges mappings only")
+                for name in [name for name in merged if name not in section]:
+                    section.put(name, merged[name], merged.origins[name])
+        return section

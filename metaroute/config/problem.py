@@ -1,0 +1,125 @@
+"""Join an instance and validated settings into a problem."""
+
+from dataclasses import replace
+from math import inf
+from pathlib import Path
+
+import numpy as np
+
+from metaroute.config.settings import MatrixSheet, ModelSettings, TravelSettings, VehicleSettings
+from metaroute.io import limits
+from metaroute.io.matrix import read_matrix
+from metaroute.io.options import ReadOptions
+from metaroute.model.errors import InputError, refuse, suggest
+from metaroute.model.instance import Instance, Place
+from metaroute.model.problem import Problem, Rules, VehicleType
+from metaroute.model.travel import EARTH_RADIUS, Travel
+
+
+def with_matrices(instance: Instance, travel: TravelSettings, options: ReadOptions) -> Instance:
+    ids, matrices = [place.id for place in instance.places], dict(instance.matrices)
+    sources = {"distance": travel.distances, "time": travel.times, "cost": travel.costs}
+    for name, source in sources.items():
+        if isinstance(source, Path):
+            matrices[name] = read_matrix(source, None, ids, options, name == "time")
+        elif isinstance(source, MatrixSheet):
+            matrices[name] = read_matrix(source.path, source.sheet, ids, options, name == "time")
+    return replace(instance, matrices=matrices)
+
+
+def depots_of(vehicle: VehicleSettings, instance: Instance) -> list[str]:
+    if not vehicle.depot:
+        return [place.id for place in instance.places if place.is_depot]
+    return [vehicle.depot] if isinstance(vehicle.depot, str) else list(dict.fromkeys(vehicle.depot))
+
+
+def build_problem(
+    instance: Instance, fleet: tuple[VehicleSettings, ...], travel: TravelSettings, model: ModelSettings
+) -> Problem:
+    known = [place.id for place in instance.places if place.is_depot]
+    used = [depot for vehicle in fleet for depot in depots_of(vehicle, instance)]
+    refuse(f"fleet.depot: {instance.name} has no depot '{each}'; {suggest(each, known)}" for each in used if each not in known)
+    numbered = list(enumerate(instance.places))
+    order = [at for at, place in numbered if place.is_depot and (instance.benchmark or place.id in used)]
+    order += [at for at, place in numbered if not place.is_depot]
+    places = tuple(instance.places[at] for at in order)
+    return Problem(
+        instance.name,
+        places,
+        _vehicle_types(instance, places, fleet),
+        _travel(instance, order, travel),
+        _rules(model),
+        instance.clock,
+    )
+
+
+def _vehicle_types(instance: Instance, places: tuple[Place, ...], fleet: tuple[VehicleSettings, ...]) -> tuple[VehicleType, ...]:
+    depots = {place.id: at for at, place in enumerate(places) if place.is_depot}
+    customers = len(places) - len(depots)
+    names = [vehicle.name or str(number) for number, vehicle in enumerate(fleet, 1)]
+    refuse(f"fleet: two vehicle types are named '{name}'" for name in names if names.count(name) > 1)
+    types = []
+    for group, vehicle in enumerate(fleet):
+        for depot in depots_of(vehicle, instance):
+            home = places[depots[depot]]
+            opens = max(home.earliest, home.hard_earliest)
+            types.append(
+                VehicleType(
+                    name=names[group],
+                    depot=depots[depot],
+                    group=group,
+                    count=min(vehicle.vehicles or customers, limits.PLACES),
+                    capacity=vehicle.capacity or inf,
+                    multi_trip=vehicle.multi_trip,
+                    start=max(opens, vehicle.start or 0.0),
+                    max_shift=inf if vehicle.max_shift is None else vehicle.max_shift,
+                    max_distance=vehicle.max_distance or inf,
+                    fixed_cost=vehicle.fixed_cost,
+                    cost_factor=vehicle.cost_factor,
+                    loading_time=vehicle.loading_time,
+                )
+            )
+    return tuple(types)
+
+
+def _travel(instance: Instance, order: list[int], settings: TravelSettings) -> Travel:
+    places = [instance.places[at] for at in order]
+    points = tuple((place.x, place.y) for place in places if place.x is not None and place.y is not None)
+    located = len(points) == len(places)
+    matrices = {name: matrix[np.ix_(order, order)] for name, matrix in instance.matrices.items()}
+    has_windows = any(place.earliest > -inf or place.latest < inf for place in places)
+    if not located and "distance" not in matrices:
+        if "cost" not in matrices or (has_windows and "time" not in matrices):
+            raise InputError(f"{instance.name}: without coordinates, give travel.distances, or both travel.costs and travel.times")
+    if instance.geographic and has_windows and settings.speed is None and "time" not in matrices:
+        raise InputError(f"{instance.name}: has time windows, so set travel.speed, in {settings.unit} an hour")
+    return Travel(
+        points if located else None,
+        matrices,
+        settings.speed or 1.0,
+        settings.detour,
+        settings.cost,
+        settings.rounding,
+        EARTH_RADIUS[settings.unit] if instance.geographic else 0.0,
+    )
+
+
+def _rules(model: ModelSettings) -> Rules:
+    names = [choice.name for choice in model.constraints]
+    return Rules(
+        objective=model.objective.build_numeric(),
+        penalty=model.penalty.build_numeric(low=0),
+        satisfaction=model.satisfaction.build_numeric(low=0, high=1),
+        constraints={
+            choice.name + (f" {at + 1}" if names.count(choice.name) > 1 else ""): choice.build_numeric()
+            for at, choice in enumerate(model.constraints)
+        },
+        windows=model.windows,
+        early_rate=model.penalty.options["early"],
+        late_rate=model.penalty.options["late"],
+        alpha=model.satisfaction.options["alpha"],
+        min_satisfaction=model.min_satisfaction,
+        wait=model.wait,
+        waiting_cost=model.waiting_cost,
+        time_returns=model.time_returns,
+    )

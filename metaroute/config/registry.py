@@ -1,0 +1,127 @@
+"""Finding components: built in, imported, installed, or in the plugin files a config names."""
+
+import hashlib
+import importlib
+import linecache
+import pkgutil
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+
+from metaroute.config.component import (
+    FILE_MODULE_PREFIX,
+    IMPORTED,
+    OPTIONAL_KINDS,
+    Catalogue,
+    Component,
+    collecting,
+)
+from metaroute.config.layers import Origin
+from metaroute.config.stock import stock_component
+from metaroute.io.files import bundled_folder, is_file, read_bytes, shown
+from metaroute.io.text import decode
+from metaroute.model.errors import InputError, PluginError, suggest
+
+ENTRY_POINT_GROUP = "metaroute.plugins"
+_BUILT_IN_PACKAGE = "metaroute.components"
+
+
+class Registry:
+    """The components that one config can name."""
+
+    def __init__(self, plugins: Iterable[tuple[str, Origin]] = ()) -> None:
+        _import_built_in_and_installed()
+        self.plugins: list[str] = []  # absolute paths and module names
+        files = [file for name, origin in plugins if (file := self._import_or_locate(name, origin))]
+        self._catalogue = Catalogue(dict(IMPORTED.entries))
+        for file in dict.fromkeys(files):
+            self._add_file(file)
+
+    def _import_or_locate(self, name: str, origin: Origin) -> Path | None:
+        for path in (origin.locate(name), bundled_folder("plugins") / f"{name}.py"):
+            if is_file(path):
+                return path
+        if name.endswith(".py") or not all(part.isidentifier() for part in name.split(".")):
+            raise InputError(f"{origin.label}: plugins: no such file: {shown(origin.locate(name))}")
+        with _loading(f"{origin.label}: plugin '{name}'"):
+            importlib.import_module(name)
+        self.plugins.append(name)
+        return None
+
+    def _add_file(self, path: Path) -> None:
+        self.plugins.append(str(path))
+        for each in _run_plugin_file(str(path), read_bytes(path)).entries.values():
+            known = self._catalogue.entries.get((each.kind, each.name))
+            if known is None or known.location != each.location or known.target.__qualname__ != each.target.__qualname__:
+                self._catalogue.add(each)
+            self._catalogue.entries[each.kind, each.name] = each  # the file may also have been imported
+
+    def of_kind(self, kind: str) -> list[Component]:
+        return [each for each in self._catalogue.entries.values() if each.kind == kind]
+
+    def find(self, kind: str, name: str) -> Component:
+        peer = bundled_folder("plugins") / f"peer_{name}.py"
+        if kind == "algorithm" and (kind, name) not in self._catalogue.entries and name.isidentifier() and peer.exists():
+            self._add_file(peer)
+        if (kind, name) not in self._catalogue.entries and "." in name:
+            self._catalogue.add(_imported_component(kind, name))
+        if (kind, name) in self._catalogue.entries:
+            return self._catalogue.entries[kind, name]
+        if kind == "algorithm" and name in ("ga", "sa-ga", "memetic"):
+            raise InputError(f"'{name}' is a preset: write 'extends: {name}', or give -c {name}")
+        names = [each.name for each in self.of_kind(kind)] + ["none"] * (kind in OPTIONAL_KINDS)
+        raise InputError(f"unknown {kind} '{name}'; {suggest(name, names)}")
+
+
+@cache
+def _import_built_in_and_installed() -> None:
+    for module in pkgutil.iter_modules(importlib.import_module(_BUILT_IN_PACKAGE).__path__):
+        importlib.import_module(f"{_BUILT_IN_PACKAGE}.{module.name}")
+    for entry_point in entry_points(group=ENTRY_POINT_GROUP):
+        with _loading(f"the installed plugin '{entry_point.value}'"):
+            entry_point.load()
+
+
+@lru_cache(maxsize=64)
+def _run_plugin_file(path: str, content: bytes) -> Catalogue:
+    """Run from the bytes given, which on a worker come with the job and not from its disk."""
+    module = ModuleType(FILE_MODULE_PREFIX + hashlib.sha256(path.encode() + content).hexdigest()[:12])
+    module.__file__ = path
+    sys.modules[module.__name__] = module
+    source = decode(content, path).text
+    linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
+    with collecting() as catalogue, _loading("the plugin", path):
+        exec(compile(source, path, "exec"), vars(module))
+    return catalogue
+
+
+@contextmanager
+def _loading(what: str, path: str | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path]
+        line = frames[-1].lineno if frames else getattr(error, "lineno", None)
+        if isinstance(error, PluginError) and (not path or str(error).startswith(path)):
+            raise
+        where = f"{shown(Path(path))}, line {line}: " if path else ""
+        raise PluginError(f"{where}{what} failed to load: {type(error).__name__}: {error}") from error
+
+
+def _imported_component(kind: str, path: str) -> Component:
+    module, _, name = path.rpartition(".")
+    with _loading(f"the import path '{path}'"):
+        members = vars(importlib.import_module(module))
+    if not callable(members.get(name)):
+        public = [each for each in members if not each.startswith("_") and callable(members[each])]
+        raise InputError(f"{module} has no '{name}'; {suggest(name, public)}")
+    if module.split(".")[0] == "deap":
+        return stock_component(kind, path, members[name])
+    imported = Component(kind, path, members[name])
+    imported.check_signature()
+    return imported

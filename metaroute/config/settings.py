@@ -1,0 +1,137 @@
+"""The keys of a config, with their types and ranges."""
+
+import inspect
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
+
+from metaroute.config.component import Component, Uses
+from metaroute.io import limits
+from metaroute.io.cells import CellParser
+
+CONFIG_FORMAT = 1
+
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"], "minimum": 0})
+Amount = Annotated[float, Field(ge=0, le=limits.MAGNITUDE)]
+Positive = Annotated[float, Field(gt=0, le=limits.MAGNITUDE)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=limits.MAGNITUDE)]
+Time = Annotated[Amount, BeforeValidator(CellParser().time), _NUMBER_OR_TEXT]
+Duration = Annotated[Amount, BeforeValidator(CellParser().duration), _NUMBER_OR_TEXT]
+TimeUnit = Literal["hours", "minutes", "seconds", "days"]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        arbitrary_types_allowed=True,
+        protected_namespaces=(),
+        defer_build=True,
+    )
+
+
+def _key(default: Any, description: str) -> Any:
+    return Field(default, description=description)
+
+
+class VehicleSettings(Settings):
+    name: str | None = _key(None, "A label for this vehicle type.")
+    depot: str | list[str] | None = _key(None, "A depot's id, or several for the solver to choose from. Default: any.")
+    vehicles: Count | None = _key(None, "How many there are. Default: no limit.")
+    capacity: Positive | None = _key(None, "The most that one trip carries. Default: no limit.")
+    multi_trip: bool = _key(False, "Whether a vehicle may reload at its depot.")
+    start: Time | None = _key(None, "When work may begin. Default: when the depot opens, or 0.")
+    max_shift: Duration | None = _key(None, "The longest time from first loading to last return.")
+    max_distance: Positive | None = _key(None, "The furthest that one vehicle drives.")
+    fixed_cost: Amount = _key(0.0, "Paid for each vehicle used.")
+    cost_factor: Amount = _key(1.0, "Multiplies the cost of this type's arcs.")
+    loading_time: Duration = _key(0.0, "Spent at the depot before each trip.")
+
+
+class MatrixSheet(Settings):
+    path: Path
+    sheet: str
+
+
+class TravelSettings(Settings):
+    speed: Positive | None = _key(None, "Distance per unit of time. Default: 1 on a plane.")
+    detour: Positive = _key(1.0, "Multiplies distances computed from coordinates.")
+    cost: Amount = _key(1.0, "Cost per unit of distance.")
+    rounding: Literal["exact", "nearest", "truncate", "up", "down"] = _key(
+        "exact", "Of each distance: truncate is to 0.1, the others to whole numbers."
+    )
+    unit: Literal["km", "mile"] = _key("km", "Of distances from latitude and longitude.")
+    distances: Path | MatrixSheet | None = _key(None, "A matrix that replaces the coordinates.")
+    times: Path | MatrixSheet | None = _key(None, "A matrix that replaces distance / speed.")
+    costs: Path | MatrixSheet | None = _key(None, "A matrix that replaces distance x cost.")
+
+
+class ModelSettings(Settings):
+    objective: Annotated[Any, Uses("objective")] = _key("total_distance", "What is minimised.")
+    windows: Literal["soft", "hard", "mixed"] = _key("soft", "mixed is hard for the customers marked so.")
+    penalty: Annotated[Any, Uses("penalty")] = _key("linear", "The price of missing a soft window.")
+    satisfaction: Annotated[Any, Uses("satisfaction")] = _key("fuzzy", "How a start of service is rated.")
+    min_satisfaction: Share = _key(0.0, "The floor on mean satisfaction; 0 turns it off.")
+    constraints: Annotated[Any, Uses("constraint", many=True)] = _key([], "Further hard constraints.")
+    wait: bool = _key(True, "Whether an early vehicle waits; if not, it serves at once.")
+    waiting_cost: Amount = _key(0.0, "Cost per unit of time spent waiting at customers.")
+    time_returns: bool = _key(True, "Whether the drive back to the depot takes time.")
+
+
+class StopSettings(Settings):
+    evaluations: Count | None = _key(None, "Plans costed, local search included.")
+    seconds: Positive | None = _key(None, "Search time, without compilation.")
+    generations: Count | None = _key(None, "Generations after the starting population.")
+    stagnation: Count | None = _key(None, "Generations without a better plan.")
+    target: float | None = _key(None, "A feasible objective that is good enough.")
+    when: Annotated[Any, Uses("stopping", many=True)] = _key([], "Further rules.")
+
+
+class InputSettings(Settings):
+    encoding: str | None = _key(None, "Such as cp1252 or gbk. Default: detected.")
+    decimal: Literal["point", "comma"] | None = _key(None, "Settles 1,234. Default: from the other cells.")
+    sheet: str | None = _key(None, "The workbook sheet that holds the places.")
+    time_unit: TimeUnit | None = _key(None, "Of plain numbers in a table's time columns.")
+    duration_unit: TimeUnit | None = _key(None, "Of plain service and travel times. Default: time_unit.")
+
+
+SECTIONS: dict[str, type[Settings]] = {
+    "fleet": VehicleSettings,
+    "travel": TravelSettings,
+    "model": ModelSettings,
+    "stop": StopSettings,
+    "input": InputSettings,
+}
+TOP_KEYS = ("format", "extends", "plugins", "instance", "columns", "algorithm", "seed", *SECTIONS)
+
+# Options that every component of a kind has, whether or not it takes them itself.
+_COMMON_OPTIONS: dict[str, dict[str, Any]] = {
+    "penalty": {"early": (Amount | None, 1.0), "late": (Amount | None, 1.0)},
+    "satisfaction": {"alpha": (Share, 0.6)},
+}
+
+
+def options_model(component: Component) -> type[BaseModel]:
+    fields = dict(_COMMON_OPTIONS.get(component.kind, {}))
+    for name, parameter in component.parameters.items():
+        required = parameter.default is inspect.Parameter.empty
+        hint = parameter.annotation
+        if hint is inspect.Parameter.empty or isinstance(hint, str):
+            hint = _type_of_default(parameter.default)
+        fields[name] = (hint, ... if required else parameter.default)
+    return create_model(component.name, __base__=Settings, **fields)
+
+
+def _type_of_default(default: Any) -> Any:
+    if type(default) is int:  # `scale=1` need not mean whole numbers only
+        return int | float
+    return type(default) if isinstance(default, bool | float | str) else Any
+
+
+def uses_of(model: type[BaseModel], key: str) -> Uses | None:
+    marks = model.model_fields[key].metadata if key in model.model_fields else ()
+    return next((mark for mark in marks if isinstance(mark, Uses)), None)

@@ -1,0 +1,1 @@
+"""Grids of runs: planning, execution, storage and statistics."""

@@ -1,0 +1,184 @@
+"""One value as people write it: a number, time, duration, window or flag.
+
+Each parser raises ValueError with a cause that a reader prefixes with file, row and column.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from metaroute.io import limits
+
+HOURS_IN = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600, "days": 24.0}
+UNIT_WORDS = {
+    word: unit
+    for unit, words in {
+        "hours": "h hr hrs hour hours std 小时 时",
+        "minutes": "m min mins minute minutes 分钟 分",
+        "seconds": "s sec secs second seconds 秒",
+        "days": "d day days",
+    }.items()
+    for word in words.split()
+}
+
+_BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none"}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}((,\d{2,3})*,\d{3}|([ ']\d{3})+)(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
+}
+_CLOCK = re.compile(
+    r"(上午|下午)? ?(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.? ?m\.?|h|uhr)?"
+)
+_AMOUNT = re.compile(r"([\d.,]+) ?([^\W\d]+)\.? ?")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_FLAGS = dict.fromkeys(["1", "true", "yes", "y", "x", "hard", "ja", "wahr", "是"], True)
+_FLAGS |= dict.fromkeys(["0", "false", "no", "n", "soft", "nein", "falsch", "否"], False)
+
+
+def tidy(text: str) -> str:
+    """Full-width forms, odd spaces and typographic signs as their plain selves."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+        text = text.replace("\u200b", "").replace("\ufeff", "")
+    return text.strip()
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and tidy(cell).lower() in _BLANKS)
+
+
+def as_text(cell: Any) -> str:
+    """A spreadsheet holds the id 7 as 7.0."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell).strip()
+
+
+def is_plain_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(re.fullmatch(r"[+-]?[\d.,' ]+([eE][+-]?\d+)?", tidy(cell)))
+    return isinstance(cell, int | float)
+
+
+def as_date(cell: Any) -> datetime | None:
+    if isinstance(cell, str) and _ISO_DATE.fullmatch(tidy(cell)):
+        try:
+            return datetime.fromisoformat(tidy(cell))
+        except ValueError:
+            return None
+    if isinstance(cell, date):
+        return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+    return None
+
+
+def flag(cell: Any) -> bool:
+    try:
+        return _FLAGS[tidy(as_text(cell)).lower()]
+    except KeyError:
+        raise ValueError(f"'{cell}' is neither yes nor no") from None
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that these cells prove to be in use."""
+    marks = set()
+    for text in {tidy(cell) for cell in cells if isinstance(cell, str)}:
+        if ("." in text or "," in text) and not _EITHER_WAY.fullmatch(text):
+            marks |= {mark for mark in ".," if _read_with(text, mark) is not None}
+    return marks
+
+
+def _read_with(text: str, mark: str) -> float | None:
+    other = "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(f"[{other} ']", "", text)
+    if other in text or not _PLAIN.fullmatch(text := text.replace(mark, ".")):
+        return None
+    return float(text)
+
+
+@dataclass(frozen=True)
+class CellParser:
+    """`decimal` settles 1,234 and 1.234; the units say what a plain number of time means."""
+
+    decimal: str | None = "."
+    time_unit: str = "hours"
+    duration_unit: str = "hours"
+    first_day: datetime | None = None
+
+    def number(self, cell: Any) -> float:
+        if isinstance(cell, str):
+            value = self._number_in(tidy(cell))
+        else:
+            value = cell if isinstance(cell, int | float) and not isinstance(cell, bool) else None
+        if value is None or value != value:
+            raise ValueError(f"'{cell}' is not a number")
+        if abs(value) > limits.MAGNITUDE:
+            raise ValueError(f"'{cell}' is too large: the limit is {limits.MAGNITUDE:g}")
+        return float(value)
+
+    def _number_in(self, text: str) -> float | None:
+        if _EITHER_WAY.fullmatch(text):
+            if self.decimal is None:
+                raise ValueError(
+                    f"'{text}' is ambiguous: the mark may be decimal or for thousands; "
+                    "set input.decimal to point or comma"
+                )
+            return _read_with(text, self.decimal)
+        if _PLAIN.fullmatch(text):
+            return float(text)
+        value = _read_with(text, ",")
+        return _read_with(text, ".") if value is None else value
+
+    def time(self, cell: Any) -> float:
+        """In hours from midnight of the first day."""
+        if is_plain_number(cell):
+            return self.number(cell) * HOURS_IN[self.time_unit]
+        if isinstance(cell, time):
+            return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600
+        if isinstance(cell, timedelta):
+            return cell.total_seconds() / 3600
+        if (moment := as_date(cell)) and self.first_day:
+            return (moment - self.first_day).total_seconds() / 3600
+        if match := _CLOCK.fullmatch(tidy(str(cell)).lower()):
+            chinese_half, hours, minutes, seconds, half = match.groups()
+            half = half or {"上午": "a", "下午": "p"}.get(chinese_half)
+            hour, minute, second = int(hours), int(minutes or 0), float(seconds or 0)
+            if minute < 60 and second < 60 and (not half or hour <= 12):
+                hour = hour % 12 + 12 * (half == "p") if half else hour
+                return hour + minute / 60 + second / 3600
+        raise ValueError(f"'{cell}' is not a time; write it as 8.5, 8:30 or 8:30 AM")
+
+    def duration(self, cell: Any) -> float:
+        """In hours."""
+        if is_plain_number(cell):
+            return self.number(cell) * HOURS_IN[self.duration_unit]
+        text = tidy(str(cell)).lower()
+        amounts = _AMOUNT.findall(text)
+        if amounts and not _AMOUNT.sub("", text) and all(unit in UNIT_WORDS for _, unit in amounts):
+            return sum(self.number(size) * HOURS_IN[UNIT_WORDS[unit]] for size, unit in amounts)
+        try:
+            return self.time(cell)
+        except ValueError:
+            raise ValueError(f"'{cell}' is not a duration; write it as 0.5, 0:30 or 30 min") from None
+
+
+def window_ends(cell: Any) -> tuple[str, str]:
+    """The two ends of '[8,12]' or '8:00-12:00', still as text. An empty end is open."""
+    text = tidy(str(cell))
+    bracketed = text[:1] in "[(" and text[-1:] in "])"
+    text = text[1:-1] if bracketed else text
+    separators = [";", r"\s(?:to|bis|-)\s|[–—~至]|\.\.", r",\s", r"(?<!\d{4})-", ","]
+    for separator in separators:
+        ends = re.split(separator, text)
+        if len(ends) == 2 and (separator != "," or bracketed or ":" in text):
+            start, end = (each.strip() for each in ends)
+            half = re.search(r"(?i)[ap]\.?m\.?$", end)
+            if half and start and not re.search(r"(?i)[ap]\.?m\.?$", start):
+                raise ValueError(f"'{cell}' is ambiguous: write AM or PM at both ends")
+            return start, end
+    raise ValueError(f"'{cell}' is not a window; write it as [8,12] or 8:00-12:00")

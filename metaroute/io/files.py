@@ -1,0 +1,93 @@
+"""The one place where files are read and written."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+from metaroute.io import limits
+from metaroute.model.errors import InputError
+
+Snapshot = dict[str, bytes]
+
+_snapshot: ContextVar[Snapshot | None] = ContextVar("snapshot", default=None)
+
+
+@contextmanager
+def reading_through(snapshot: Snapshot) -> Iterator[Snapshot]:
+    """Serve reads from the snapshot, and add to it what it lacks.
+
+    An experiment records its inputs so, and replays them on workers that share no disk.
+    """
+    token = _snapshot.set(snapshot)
+    try:
+        yield snapshot
+    finally:
+        _snapshot.reset(token)
+
+
+def is_file(path: Path) -> bool:
+    return str(path) in (_snapshot.get() or ()) or os.path.isfile(path)
+
+
+def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
+    snapshot = _snapshot.get()
+    if snapshot is not None and str(path) in snapshot:
+        return snapshot[str(path)]
+    try:
+        too_large = path.stat().st_size > most
+        with path.open("rb") as file:
+            content = b"" if too_large else file.read(most + 1)  # a pipe has no size
+    except OSError as error:
+        raise InputError(f"{shown(path)}: cannot be read: {error.strerror}") from error
+    if too_large or len(content) > most:
+        raise InputError(f"{shown(path)}: too large: the limit is {most // 2**20} MB")
+    if snapshot is not None:
+        snapshot[str(path)] = content
+    return content
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """A temporary path that replaces `path` only once it is whole."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.partial{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield temporary
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{shown(path)}: cannot be written: {error.strerror}") from error
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    with writing(path) as temporary:
+        temporary.write_bytes(text.encode(encoding, errors="replace"))
+
+
+def prepare_folder(folder: Path) -> None:
+    """Fail now, rather than after a long search, if results cannot be saved there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = folder / f".{uuid.uuid4().hex}.partial"
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{shown(folder)}: cannot be the output folder: {error.strerror}") from error
+
+
+def shown(path: Path) -> str:
+    """A path as short as the working folder allows."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def bundled_folder(name: str) -> Path:
+    """`configs` or `plugins`: inside the package when installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    return package / name if (package / name).is_dir() else package.parent / name

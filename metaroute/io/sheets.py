@@ -1,0 +1,143 @@
+"""Rows of cells, from delimited text or a workbook."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from metaroute.io import limits
+from metaroute.io.cells import CellParser, decimal_marks
+from metaroute.io.options import ReadOptions
+from metaroute.io.text import Text
+from metaroute.model.errors import InputError, suggest
+
+Row = tuple[int, list[Any]]  # its number as the user sees it, and its cells
+Judge = Callable[[list[Any]], int]  # how much a row looks like the header; 0 for not at all
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DELIMITERS = ",;\t|"
+_HEADER_SEARCH_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: str
+    header: list[Any]
+    rows: Iterator[Row]  # those below the header that are not empty
+    delimiter: str = ""
+    ends_mid_line: bool = False
+
+    def decimal(self, cells: Iterable[Any], options: ReadOptions) -> str | None:
+        """The mark that settles a cell such as 1,234; None if the sheet gives no safe hint."""
+        if options.decimal:
+            return "." if options.decimal == "point" else ","
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        marks = decimal_marks(texts)
+        if not marks and self.delimiter != ";" and not any("," in text for text in texts):
+            return CellParser.decimal
+        return marks.pop() if len(marks) == 1 else None
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLE))
+
+
+def text_sheet(text: Text, source: str, judge: Judge) -> Sheet | None:
+    """Split by whichever delimiter gives the best header."""
+    head = text.text[:2**20]
+    scores = {}
+    for delimiter in _DELIMITERS:
+        try:
+            rows = list(islice(_split(head, delimiter, source), _HEADER_SEARCH_ROWS))
+        except InputError:
+            rows = [(0, line.split(delimiter)) for line in head.split("\n")[:_HEADER_SEARCH_ROWS]]
+        scores[delimiter] = max((judge(cells) for _, cells in rows), default=0)
+    delimiter = max(scores, key=scores.__getitem__)
+    if not scores[delimiter]:
+        return None
+    body = _split(text.text, delimiter, source)
+    for _, cells in body:
+        if judge(cells) == scores[delimiter]:
+            return Sheet(source, cells, body, delimiter, not text.text.endswith("\n"))
+    return None
+
+
+def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    lines = (match.group() for match in re.finditer(r".*\n|.+", text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    line = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].count("\n") > 1 and text.count('"') % 2:
+                raise csv.Error("a quotation mark is never closed")
+            if any(cell.strip() for cell in cells):
+                yield line, _rejoin_windows(cells, delimiter)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, row {line}: {error}") from None
+
+
+def _rejoin_windows(cells: list[str], delimiter: str) -> list[str]:
+    """[8,12] typed without quotes is still one cell."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        if joined[-1].startswith("[") and "]" not in joined[-1] and cell.rstrip().endswith("]"):
+            joined[-1] += delimiter + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def workbook_sheet(content: bytes, source: str, judge: Judge, name: str | None, option: str) -> Sheet | None:
+    """The named sheet, or the only one with a header. `option` is where a user names it."""
+    found = {}
+    for title, table in _tables(content, source, name):
+        rows = [(n, cells) for n, cells in enumerate(table, 1) if any(cell != "" for cell in cells)]
+        scores = [judge(cells) for _, cells in rows[:_HEADER_SEARCH_ROWS]]
+        if any(scores):
+            at = scores.index(max(scores))
+            found[title] = Sheet(f"{source}, sheet '{title}'", rows[at][1], iter(rows[at + 1 :]))
+    if len(found) > 1:
+        raise InputError(f"{source}: sheets {', '.join(found)} could each be meant; set {option}")
+    return next(iter(found.values()), None)
+
+
+def _tables(content: bytes, source: str, name: str | None) -> list[tuple[str, list[list[Any]]]]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if content.startswith(_ZIP):
+            _check_unpacked_size(content, source)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if name is not None and name not in workbook.sheet_names:
+            raise InputError(f"{source}: no sheet '{name}'; {suggest(name, workbook.sheet_names)}")
+        return [
+            (title, workbook.get_sheet_by_name(title).to_python(skip_empty_area=False))
+            for title in (workbook.sheet_names if name is None else [name])
+        ]
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception
+        raise InputError(f"{source}: is damaged, locked or not a spreadsheet ({error})") from error
+
+
+def _check_unpacked_size(content: bytes, source: str) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = [part for part in archive.infolist() if part.filename.endswith(".xml")]
+        if sum(part.file_size for part in parts) > limits.UNPACKED_WORKBOOK_BYTES:
+            megabytes = limits.UNPACKED_WORKBOOK_BYTES // 2**20
+            raise InputError(f"{source}: too large: the limit is {megabytes} MB unpacked; use CSV")
+        for part in parts:
+            with archive.open(part) as file:
+                corner = re.search(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"', file.read(4096))
+            if corner:
+                columns = sum((letter - 64) * 26**k for k, letter in enumerate(corner[1][::-1]))
+                if columns * int(corner[2]) > limits.SHEET_CELLS:
+                    raise InputError(
+                        f"{source}: too large: a sheet spans over {limits.SHEET_CELLS:,} cells; "
+                        "delete its unused rows and columns"
+                    )

@@ -1,0 +1,252 @@
+"""A table of places, as an instance."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+from metaroute.io import cells, limits
+from metaroute.io.cells import CellParser, as_text, is_blank, is_plain_number
+from metaroute.io.headers import Column, HeaderReader
+from metaroute.io.options import ReadOptions
+from metaroute.io.sheets import Sheet
+from metaroute.model.checks import place_faults
+from metaroute.model.errors import InputError, refuse
+from metaroute.model.instance import Instance, Place
+
+_NUMBERS = ("x", "y", "lat", "lon", "demand", "early_rate", "late_rate", "alpha")
+_TIMES = ("earliest", "latest", "preferred_start", "preferred_end", "hard_earliest", "hard_latest", "release")
+_PAIRS = {
+    "window": ("earliest", "latest"),
+    "preferred": ("preferred_start", "preferred_end"),
+    "coordinates": ("x", "y"),
+}
+_DEPOT_WORDS = {"depot", "d", "warehouse", "hub", "dc", "distribution center", "distribution centre", "仓库", "配送中心"}
+_CUSTOMER_WORDS = {"customer", "c", "client", "stop", "delivery", "store", "shop", "farm", "客户", ""}
+_LONGEST_CLOCK = 72.0  # hours; larger plain times are in some other unit
+_LONGEST_PLAIN_SERVICE = 4.0  # hours; more, beside clock times, was probably meant as minutes
+
+Fields = dict[str, Any]
+
+
+def read_table(sheet: Sheet, name: str, options: ReadOptions, headers: HeaderReader) -> Instance:
+    return _Table(sheet, options, headers).instance(name)
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, options: ReadOptions, headers: HeaderReader) -> None:
+        self.sheet, self.options = sheet, options
+        self.columns, self.notes = headers.columns(sheet.header, sheet.source)
+        self.problems: list[tuple[int, str]] = []
+        rows = list(islice(sheet.rows, limits.PLACES + 1))
+        limits.check_places(len(rows), sheet.source)
+        rows = [(number, row) for number, row in rows if not self._is_aside(number, row)]
+        self.geographic = "lat" in self.columns or "lon" in self.columns
+        self.axes = ("lon", "lat") if self.geographic else ("x", "y")
+        self.records = {number: self._fields(number, row) for number, row in rows}
+        for pair, ends in _PAIRS.items():
+            if pair in self.columns:
+                self.columns |= dict.fromkeys(ends, self.columns[pair])
+        self._check_cut_off(rows)
+
+    def instance(self, name: str) -> Instance:
+        self._check_columns()
+        parsers, depots = self._parsers(), self._depot_rows()
+        places = [self._place(row, row in depots, parsers) for row in self.records]
+        first_rows: dict[str, int] = {}
+        for row, place in zip(self.records, places, strict=True):
+            if place.id and first_rows.setdefault(place.id, row) != row:
+                self._fault(row, "id", f"duplicate id '{place.id}', as in row {first_rows[place.id]}")
+        times = [place.latest for place in places] + [place.earliest for place in places]
+        times = [time for time in times if abs(time) <= limits.MAGNITUDE]
+        in_hours = self._check_units(places, times)
+        refuse(problem for _, problem in sorted(self.problems, key=lambda each: each[0]))
+        return Instance(
+            name,
+            tuple(places),
+            settings={"model": {"windows": "mixed"}} if any(each.hard for each in places) else {},
+            geographic=self.geographic,
+            clock=in_hours,
+            notes=tuple(self.notes),
+        )
+
+    def _fault(self, row: int, field: str | None, cause: str) -> None:
+        column = f", column '{self.columns[field].title}'" if field in self.columns else ""
+        self.problems.append((row, f"{self.sheet.source}, row {row}{column}: {cause}"))
+
+    def _is_aside(self, number: int, row: list[Any]) -> bool:
+        """A repeated header, a comment, or a line of totals."""
+        filled = [text for cell in row if (text := as_text(cell))]
+        if row == self.sheet.header or not filled:
+            return True
+        is_comment = len(filled) == 1 and filled[0].startswith("# ")
+        is_total = filled[0].lower().rstrip(":") in ("total", "sum", "合计")
+        located = [self.columns[axis].index for axis in ("x", "lat") if axis in self.columns]
+        if is_comment or (is_total and located and all(map(is_blank, row[located[0] :][:1]))):
+            self.notes.append(f"skipped row {number}, '{filled[0][:30]}'")
+            return True
+        return False
+
+    def _fields(self, number: int, row: list[Any]) -> Fields:
+        if any(as_text(cell) for cell in row[len(self.sheet.header) :]) and self.sheet.delimiter:
+            cause = f"{len(row)} cells under {len(self.sheet.header)} headers"
+            self._fault(number, None, f"{cause}; quote cells that hold '{self.sheet.delimiter}'")
+        fields = {}
+        for field, column in self.columns.items():
+            cell = row[column.index] if column.index < len(row) else None
+            if not as_text(cell) or (field not in ("id", "owner") and is_blank(cell)):
+                continue
+            if field not in _PAIRS:
+                fields[field] = cell
+                continue
+            try:
+                ends = zip(_PAIRS[field], cells.window_ends(cell), strict=True)
+                fields |= {end: text for end, text in ends if text}
+            except ValueError as error:
+                self._fault(number, field, str(error))
+        return fields
+
+    def _check_cut_off(self, rows: list[tuple[int, list[Any]]]) -> None:
+        width = min((len(row) for _, row in rows[:-1]), default=0)
+        if self.sheet.ends_mid_line and rows and len(rows[-1][1]) < min(width, len(self.sheet.header)):
+            self._fault(rows[-1][0], None, "the file is cut off: it ends in the middle of this row")
+
+    def _check_columns(self) -> None:
+        missing = [axis for axis in self.axes if axis not in self.columns]
+        if len(missing) == 1 or (missing and self.options.needs_coordinates):
+            raise InputError(
+                f"{self.sheet.source}: no column for {' and '.join(missing)}. Give x and y, or lat "
+                "and lon (columns: maps other titles), or a matrix as travel.distances"
+            )
+        if not self.records:
+            raise InputError(f"{self.sheet.source}: has no rows below its header")
+        if "demand" not in self.columns:
+            self.notes.append("no demand column: every demand is 0")
+
+    def _cells(self, *fields: str) -> list[Any]:
+        return [each[field] for each in self.records.values() for field in fields if field in each]
+
+    def _parsers(self) -> dict[str, Callable[[Any], Any]]:
+        numeric = self._cells(*_NUMBERS, *_TIMES, "service")
+        dates = [moment for cell in self._cells(*_TIMES) if (moment := cells.as_date(cell))]
+        base = CellParser(self.sheet.decimal(numeric, self.options), first_day=_first_day(dates))
+        parsers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_NUMBERS, base.number)
+        # No latitude is in the thousands, so 51.507 and 51,507 can only be decimals.
+        parsers["lat"] = parsers["lon"] = lambda cell: CellParser(_mark_in(cell)).number(cell)
+        for field in _TIMES:
+            parsers[field] = replace(base, time_unit=self._unit(field) or "hours").time
+        parsers["service"] = replace(base, duration_unit=self._unit("service") or "hours").duration
+        return parsers | {"hard": cells.flag, "owner": as_text}
+
+    def _unit(self, field: str) -> str | None:
+        """What plain numbers in a column of times are said to mean."""
+        column: Column | None = self.columns.get(field)
+        own_option = self.options.duration_unit if field == "service" else None
+        return own_option or (column.unit if column else None) or self.options.time_unit
+
+    def _depot_rows(self) -> set[int]:
+        if "kind" in self.columns:
+            depots = {row for row in self.records if self._is_depot_kind(row)}
+        else:
+            ids = {row: as_text(fields.get("id")) for row, fields in self.records.items()}
+            depots = {row for row, id_ in ids.items() if id_ in self.options.depots}
+            depots |= {row for row, id_ in ids.items() if re.match(r"(?i)(depot|warehouse)(\b|\d)", id_)}
+            idle = {row for row, each in self.records.items() if re.fullmatch(r"[0.,]*", as_text(each.get("demand")))}
+            if not depots:
+                depots = idle if len(idle) == 1 else {row for row in idle if ids[row] == "0"}
+            if depots:
+                self.notes.append(f"no kind column: row {', '.join(map(str, sorted(depots)))} taken as depot")
+        if not depots:
+            cause = "no depot: write depot in a kind column, or name its id as fleet.depot"
+            self.problems.append((0, f"{self.sheet.source}: {cause}"))
+        elif len(depots) == len(self.records):
+            self.problems.append((0, f"{self.sheet.source}: has no customers"))
+        return depots
+
+    def _is_depot_kind(self, row: int) -> bool:
+        word = cells.tidy(as_text(self.records[row].get("kind"))).casefold()
+        if word in _DEPOT_WORDS or word in _CUSTOMER_WORDS:
+            return word in _DEPOT_WORDS
+        try:
+            if "depot" in self.columns["kind"].title.casefold():
+                return cells.flag(word)
+        except ValueError:
+            pass
+        self._fault(row, "kind", f"'{word}' is neither depot nor customer")
+        return False
+
+    def _place(self, row: int, is_depot: bool, parsers: dict[str, Callable[[Any], Any]]) -> Place:
+        fields, values = self.records[row], {}
+        for field in parsers.keys() & fields.keys():
+            try:
+                values[field] = parsers[field](fields[field])
+            except ValueError as error:
+                self._fault(row, field, str(error))
+        required = ["id", *(self.axes if self.options.needs_coordinates else ())]
+        for field in required if is_depot else [*required, "demand"]:
+            if field in self.columns and field not in fields:
+                self._fault(row, field, "the value is missing")
+        for axis, field, most in (("x", "lon", 180), ("y", "lat", 90)):
+            if field in values:
+                values[axis] = values.pop(field)
+                if abs(values[axis]) > most:
+                    self._fault(row, field, f"{values[axis]:g} is not between -{most} and {most}")
+        if is_depot and values.pop("service", 0):
+            self._fault(row, "service", "a depot has no service time; use fleet.loading_time")
+        place = Place(as_text(fields.get("id")) if "id" in self.columns else f"row {row}", is_depot, **values)
+        for field, cause in place_faults(place):
+            self._fault(row, field, cause)
+        return place
+
+    def _check_units(self, places: list[Place], times: list[float]) -> bool:
+        """Refuse plain numbers whose unit is in doubt. Returns whether times are hours of the day."""
+        plain = {
+            field: [row for row, each in self.records.items() if is_plain_number(each.get(field))]
+            for field in (*_TIMES, "service")
+            if not self._unit(field)
+        }
+        plain_times = [(rows[0], field) for field, rows in plain.items() if rows and field != "service"]
+        clocked = len(self._cells(*_TIMES)) > sum(len(plain.get(field, ())) for field in _TIMES)
+        timed_service = len(self._cells("service")) > len(plain.get("service", ()))
+        by_row = dict(zip(self.records, places, strict=True))
+        small = all(
+            abs(value) <= _LONGEST_CLOCK
+            for field in _TIMES
+            for row in plain.get(field, ())
+            if abs(value := getattr(by_row[row], field) or 0) <= limits.MAGNITUDE
+        )
+        if plain_times and not small and (clocked or timed_service):
+            cause = "the unit of plain times is ambiguous; set input.time_unit to hours or minutes"
+            self._fault(*plain_times[0], cause)
+        fractions = {
+            match[1] if (match := re.fullmatch(r"\d\d?\.(\d\d)", str(self.records[row][field]))) else "other"
+            for field in _TIMES
+            for row in plain.get(field, ())
+            if isinstance(self.records[row][field], str)
+        }
+        if fractions & {"15", "30", "45"} and fractions <= {"00", "15", "30", "45"}:
+            cause = "times like 8.30 are ambiguous; write 8:30, or set input.time_unit to hours"
+            self._fault(*plain_times[0], cause)
+        in_hours = bool(times) and small
+        long = [row for row in plain.get("service", ()) if by_row[row].service > _LONGEST_PLAIN_SERVICE]
+        if long and (clocked or timed_service):
+            cause = "is ambiguous beside clock times; set input.duration_unit to minutes or hours"
+            self._fault(long[0], "service", f"{by_row[long[0]].service:g} {cause}")
+        elif long and in_hours:
+            self.notes.append("service is in the windows' unit; if in minutes, set input.duration_unit")
+            return False
+        return in_hours
+
+
+def _mark_in(cell: Any) -> str:
+    return "," if "," in str(cell) else "."
+
+
+def _first_day(dates: list[datetime]) -> datetime | None:
+    if not dates:
+        return None
+    if min(dates).year <= 1900:  # a spreadsheet's time cell of 24 hours or more
+        return datetime(1899, 12, 31)
+    return datetime.combine(min(dates).date(), datetime.min.time())

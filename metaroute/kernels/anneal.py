@@ -1,0 +1,150 @@
+"""Ruin-and-recreate under simulated annealing, with adaptive prices for broken limits."""
+
+from math import inf, log
+
+from metaroute.kernels.data import TOLERANCE, excess
+from metaroute.kernels.fleet import refit_vehicles, shake_fleet
+from metaroute.kernels.jit import entry, inline, kernel
+from metaroute.kernels.moves import TAIL_SWAP, TWO_OPT, try_move
+from metaroute.kernels.recreate import recreate
+from metaroute.kernels.routes import begin_step, step_change, store_tour, undo_step
+from metaroute.kernels.ruin import cross_routes, remove_strings
+from metaroute.kernels.struct import Ints, Struct
+from metaroute.kernels.workspace import TIE_BREAK, Workspace, below, uniform
+
+_STEPS_PER_ADJUSTMENT = 50
+_PRICE_RANGE = 1e-2, 1e5  # in customers' worth of cost for a customer's worth of violation
+
+
+class Annealer(Struct):
+    work: Workspace
+    seeds: Ints  # the customers to ruin around
+    removals: float
+    longest_string: float
+    reach: int
+    blink: float
+    crossing_rate: float
+    shake_rate: float
+    quick_moves: int
+    feasible_share: float
+    adjustment: float
+
+    cost: float
+    overload: float
+    overtime: float
+    steps: int
+    overloaded_steps: int
+    overtime_steps: int
+    unsatisfying_steps: int
+
+    best: Ints
+    best_length: int
+    best_cost: float
+    best_violation: float
+    best_step: int
+
+
+@kernel
+def _add_up(state: Annealer) -> None:
+    work = state.work
+    cost = overload = overtime = dissatisfaction = 0.0
+    for rank in range(work.route_count):
+        route = work.routes[work.ranked[rank]]
+        cost, dissatisfaction = cost + route.cost, dissatisfaction + route.dissatisfaction
+        overload, overtime = overload + route.overload, overtime + route.overtime
+    state.cost, state.overload, state.overtime = cost, overload, overtime
+    work.dissatisfaction = dissatisfaction
+
+
+@kernel
+def _note_best(state: Annealer, hurry: bool) -> None:
+    """In a `hurry`, a large plan is not copied at each of a quick run of small gains."""
+    work, data = state.work, state.work.data
+    _add_up(state)
+    if hurry and state.steps - state.best_step < data.customers**2 // 50_000:
+        return
+    violation = state.overload / data.load_scale + state.overtime / data.time_scale
+    violation += excess(work.dissatisfaction, data.allowed_dissatisfaction)
+    cost = state.cost + TIE_BREAK * data.cost_scale * work.dissatisfaction
+    if (violation, cost + 1e-10 * data.cost_scale) < (state.best_violation, state.best_cost):
+        state.best_violation, state.best_cost, state.best_step = violation, cost, state.steps
+        state.best_length = store_tour(work)
+        for index in range(state.best_length):
+            state.best[index] = work.tour[index]
+
+
+@inline
+def _adjusted(state: Annealer, weight: float, broken_steps: int, unit: float) -> float:
+    feasible_share = 1.0 - broken_steps / _STEPS_PER_ADJUSTMENT
+    weight *= 1.0 + state.adjustment * (state.feasible_share - feasible_share)
+    unit = state.work.data.cost_scale / unit
+    return min(max(weight, _PRICE_RANGE[0] * unit), _PRICE_RANGE[1] * unit)
+
+
+@kernel
+def _adjust_prices(state: Annealer) -> None:
+    """Steer each price so that the plan keeps that limit in the wanted share of the steps."""
+    work, data = state.work, state.work.data
+    state.steps += 1
+    state.overloaded_steps += state.overload > 0.0
+    state.overtime_steps += state.overtime > 0.0
+    state.unsatisfying_steps += work.dissatisfaction > data.allowed_dissatisfaction + TOLERANCE
+    if state.steps % _STEPS_PER_ADJUSTMENT == 0:
+        work.load_weight = _adjusted(state, work.load_weight, state.overloaded_steps, data.load_scale)
+        work.time_weight = _adjusted(state, work.time_weight, state.overtime_steps, data.time_scale)
+        work.satisfaction_weight = _adjusted(
+            state, work.satisfaction_weight, state.unsatisfying_steps, 1.0
+        )
+        state.overloaded_steps = state.overtime_steps = state.unsatisfying_steps = 0
+
+
+@inline
+def _threshold(work: Workspace, temperature: float) -> float:
+    """Metropolis, drawn in advance: a step is accepted if it adds less than this."""
+    return -temperature * log(1.0 - uniform(work))
+
+
+@kernel
+def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
+    work, data = state.work, state.work.data
+    seed, mixed_fleet = state.seeds[below(work, len(state.seeds))], len(data.vehicles) > 1
+    begin_step(work)
+    if data.customers > 1 and uniform(work) < state.crossing_rate:
+        cross_routes(work, seed, state.reach)
+    remove_strings(work, seed, state.removals, state.longest_string)
+    if mixed_fleet and uniform(work) < state.shake_rate:
+        shake_fleet(work)
+    costs_only_grow = data.later_is_worse and not mixed_fleet
+    if recreate(work, state.reach, state.blink, limit if costs_only_grow else inf):
+        if mixed_fleet:
+            refit_vehicles(work)
+        if step_change(work) <= limit:
+            return True
+    undo_step(work)
+    return False
+
+
+@kernel
+def _quick_move(state: Annealer, limit: float) -> bool:
+    """Tail swaps and reversals make the long-range changes that short strings cannot."""
+    work = state.work
+    u = int(state.seeds[below(work, len(state.seeds))])
+    v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
+    move = TWO_OPT if work.nodes[u].route == work.nodes[v].route else TAIL_SWAP
+    return try_move(work, int(move), u, v, limit) < inf
+
+
+@entry
+def anneal(state: Annealer, steps: int, temperature: float) -> None:
+    """Go on from the workspace's plan at one temperature, keeping the best plan in `state.best`."""
+    work = state.work
+    _note_best(state, False)
+    for _ in range(steps):
+        changed = _ruin_and_recreate(state, _threshold(work, temperature))
+        if changed and step_change(work) != 0.0:
+            _note_best(state, True)
+        for _ in range(state.quick_moves if work.data.customers > 1 else 0):
+            if _quick_move(state, _threshold(work, temperature)):
+                _note_best(state, True)
+        _adjust_prices(state)
+    _note_best(state, False)

@@ -1,0 +1,148 @@
+"""A problem as arrays, and the arcs between its places.
+
+Kernels hold a plan as a *tour*: one integer array in which a customer is its place number,
+RELOAD starts another trip, and `vehicle_mark(type)` starts another vehicle.
+"""
+
+from math import asin, cos, radians, sin, sqrt
+from typing import Annotated
+
+import numpy as np
+
+from metaroute.kernels.jit import entry, inline, kernel
+from metaroute.kernels.struct import Array, Floats, FloatTable, Struct, record
+
+TOLERANCE = 1e-6
+RELOAD = -1
+FIRST_MARK = -2
+UNCHARGED = -1.0  # as a penalty rate
+EXACT, NEAREST, TRUNCATE, UP, DOWN = range(5)
+ALL_LEGS, LOADED_LEGS = range(2)
+
+PLACE = record(
+    floats="x y demand service wait_until hard_latest release hard_earliest "
+    "earliest preferred_start preferred_end latest alpha early_rate late_rate"
+)
+VEHICLE = record(
+    ints="depot group count multi_trip",
+    floats="capacity cost_factor fixed_cost start max_shift max_distance loading_time",
+)
+
+
+class Data(Struct):
+    """Places are numbered depots first. Without tables, arcs come from the coordinates."""
+
+    places: Annotated[Array, PLACE, 1]
+    vehicles: Annotated[Array, VEHICLE, 1]
+    depots: int
+    customers: int
+
+    tabulated: bool
+    costs: FloatTable
+    times: FloatTable
+    distances: FloatTable
+    symmetric: bool
+    sphere_radius: float
+    detour: float
+    rounding: int
+    speed: float
+    unit_cost: float
+    free_returns: bool
+    time_returns: bool
+
+    timed: bool  # the clock can affect cost or feasibility
+    soft: bool  # the clock can affect cost or satisfaction
+    later_is_worse: bool  # no stop ever gains by a delay
+    has_releases: bool
+    has_shifts: bool
+    has_reloads: bool
+    costed_whole: bool  # a change to one stop can reach those before it
+    waiting_cost: float
+    allowed_dissatisfaction: float
+
+    penalty_shape: int
+    penalty_options: Floats
+    penalty_address: int
+    satisfaction_shape: int
+    satisfaction_address: int
+    faulty_address: int  # of a plugin shape that failed, with the arguments it failed on
+    faulty_arguments: Floats
+
+    load_scale: float
+    time_scale: float
+    distance_scale: float
+    cost_scale: float
+    cost_per_time: float
+
+
+@inline
+def vehicle_mark(value: int) -> int:
+    """A vehicle type's mark in a tour, and the reverse."""
+    return FIRST_MARK - value
+
+
+@inline
+def excess(value: float, limit: float) -> float:
+    return value - limit if value > limit + TOLERANCE else 0.0
+
+
+@kernel
+def computed_distance(data: Data, origin: int, target: int) -> float:
+    a, b = data.places[origin], data.places[target]
+    if data.sphere_radius == 0.0:
+        beeline = sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2)
+    else:
+        across = cos(radians(a.y)) * cos(radians(b.y)) * sin(radians(b.x - a.x) / 2) ** 2
+        haversine = sin(radians(b.y - a.y) / 2) ** 2 + across
+        beeline = 2 * data.sphere_radius * asin(min(1.0, sqrt(haversine)))
+    return rounded(data, data.detour * beeline)
+
+
+@inline
+def rounded(data: Data, distance: float) -> float:
+    if data.rounding == NEAREST:
+        return np.floor(distance + 0.5)
+    if data.rounding == TRUNCATE:
+        return np.floor(distance * 10 + 1e-9) / 10
+    if data.rounding == UP:
+        return np.ceil(distance - 1e-9)
+    if data.rounding == DOWN:
+        return np.floor(distance + 1e-9)
+    return distance
+
+
+@inline
+def arc_distance(data: Data, origin: int, target: int) -> float:
+    if data.tabulated:
+        return data.distances[origin, target]
+    return computed_distance(data, origin, target)
+
+
+@inline
+def arc_cost(data: Data, origin: int, target: int) -> float:
+    """What the objective charges for the arc, before the vehicle's cost factor."""
+    if data.tabulated:
+        return data.costs[origin, target]
+    if data.free_returns and target < data.depots:
+        return 0.0
+    return computed_distance(data, origin, target) * data.unit_cost
+
+
+@inline
+def arc_time(data: Data, origin: int, target: int) -> float:
+    if data.tabulated:
+        return data.times[origin, target]
+    if not data.time_returns and target < data.depots:
+        return 0.0
+    return computed_distance(data, origin, target) / data.speed
+
+
+@entry
+def fill_distances(data: Data, given: bool) -> None:
+    """Round the given distances, or compute them."""
+    for origin in range(len(data.places)):
+        for target in range(len(data.places)):
+            if given:
+                data.distances[origin, target] = rounded(data, data.distances[origin, target])
+            else:
+                data.distances[origin, target] = computed_distance(data, origin, target)

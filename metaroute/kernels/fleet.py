@@ -1,0 +1,76 @@
+"""Moving routes between vehicle types and depots."""
+
+from metaroute.kernels.data import arc_cost, excess
+from metaroute.kernels.jit import kernel
+from metaroute.kernels.recreate import PLAIN, insert
+from metaroute.kernels.routes import clear_route, open_route, read_route, save_route, write_route
+from metaroute.kernels.splice import begin_splice, price_whole
+from metaroute.kernels.workspace import Workspace, below, has_vehicle, uniform, weighed
+
+
+@kernel
+def _retype(work: Workspace, slot: int, vehicle_type: int) -> None:
+    save_route(work, slot)
+    length = read_route(work, slot, work.second.whole, 0)
+    clear_route(work, slot)
+    write_route(work, slot, vehicle_type, work.second.whole, 0, length)
+
+
+@kernel
+def _could_change_to(work: Workspace, slot: int, vehicle_type: int) -> bool:
+    vehicles = work.data.vehicles
+    same_group = vehicles[work.routes[slot].vehicle_type].group == vehicles[vehicle_type].group
+    return same_group or has_vehicle(work, vehicle_type)
+
+
+@kernel
+def _least_cost(work: Workspace, slot: int, vehicle_type: int) -> float:
+    """A quick lower bound for a single-trip route on another vehicle."""
+    data, route, vehicle = work.data, work.routes[slot], work.data.vehicles[vehicle_type]
+    start, end = work.nodes[route.start], work.nodes[route.end]
+    last = work.nodes[end.previous]
+    transport = end.transport - start.leg_cost - last.leg_cost
+    transport += arc_cost(data, vehicle.depot, start.next) + arc_cost(data, last.place, vehicle.depot)
+    overload = work.load_weight * excess(last.load, vehicle.capacity)
+    return vehicle.fixed_cost + vehicle.cost_factor * transport + overload
+
+
+@kernel
+def refit_vehicles(work: Workspace) -> None:
+    """Give each route that the step has changed the best vehicle left."""
+    for index in range(work.saved_count):
+        slot = work.saved[index].route
+        route = work.routes[slot]
+        best_type, best = int(route.vehicle_type), weighed(work, route)
+        for vehicle_type in range(len(work.data.vehicles) if route.size > 0 else 0):
+            if vehicle_type == route.vehicle_type or not _could_change_to(work, slot, vehicle_type):
+                continue
+            if route.reloads > 0 and not work.data.vehicles[vehicle_type].multi_trip:
+                continue
+            if route.reloads > 0 or _least_cost(work, slot, vehicle_type) < best:
+                begin_splice(work.first, work.nodes[route.end].previous, route.end)
+                value = price_whole(work, work.first, vehicle_type)
+                if value < best:
+                    best_type, best = vehicle_type, value
+        if best_type != route.vehicle_type:
+            _retype(work, slot, best_type)
+
+
+@kernel
+def shake_fleet(work: Workspace) -> None:
+    """After a ruin, force a vehicle choice that greedy insertion would never pay for."""
+    vehicle_type = below(work, len(work.data.vehicles))
+    slot = work.saved[below(work, work.saved_count)].route
+    own_type, emptied = work.routes[slot].vehicle_type, work.routes[slot].size == 0
+    if has_vehicle(work, vehicle_type) and work.unrouted_count > 0 and (emptied or uniform(work) < 0.5):
+        index = below(work, work.unrouted_count)
+        customer = work.unrouted[index]
+        work.unrouted_count -= 1
+        work.unrouted[index] = work.unrouted[work.unrouted_count]
+        insert(work, customer, open_route(work, vehicle_type), PLAIN)
+    elif not emptied and _could_change_to(work, slot, vehicle_type):
+        _retype(work, slot, vehicle_type)
+    elif not emptied:
+        other = work.ranked[below(work, work.route_count)]
+        _retype(work, slot, work.routes[other].vehicle_type)
+        _retype(work, other, own_type)

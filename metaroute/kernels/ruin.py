@@ -1,0 +1,85 @@
+"""Ways to break up the plan around a customer, for `recreate` to mend."""
+
+from math import inf
+
+from metaroute.kernels.jit import kernel
+from metaroute.kernels.moves import swap_tails
+from metaroute.kernels.routes import detach, refresh, save_route
+from metaroute.kernels.splice import apply_move
+from metaroute.kernels.workspace import UNROUTED, Workspace, below, is_depot, uniform
+
+_SPLIT_STRING_RATE = 0.5
+_RELOAD_REMOVAL_RATE = 0.3
+
+
+@kernel
+def drop_empty_trips(work: Workspace, slot: int) -> None:
+    route, nodes = work.routes[slot], work.nodes
+    node = nodes[route.start].next
+    while route.reloads > 0 and node != route.end:
+        following = nodes[node].next
+        if is_depot(work, node) and (is_depot(work, nodes[node].previous) or following == route.end):
+            detach(work, node)
+        node = following
+    last = nodes[route.end].previous
+    if last != route.start and is_depot(work, last):
+        detach(work, last)
+
+
+@kernel
+def remove_string(work: Workspace, customer: int, length: int, kept: int) -> None:
+    """Remove `length` consecutive stops around the customer, but for `kept` more among them."""
+    nodes, slot = work.nodes, work.nodes[customer].route
+    route = work.routes[slot]
+    save_route(work, slot)
+    first, last, span, ahead = customer, customer, 1, 1 + below(work, length + kept)
+    while span < ahead and nodes[last].next != route.end:
+        last, span = nodes[last].next, span + 1
+    while span < length + kept and nodes[first].previous != route.start:
+        first, span = nodes[first].previous, span + 1
+    while span < length + kept and nodes[last].next != route.end:
+        last, span = nodes[last].next, span + 1
+
+    before, behind = nodes[first].previous, nodes[last].next
+    node, kept_from = first, 1 + below(work, length - 1)
+    for position in range(span):
+        following = nodes[node].next
+        spared = kept_from <= position < kept_from + kept
+        if not spared and (not is_depot(work, node) or uniform(work) < _RELOAD_REMOVAL_RATE):
+            detach(work, node)
+        node = following
+    if route.reloads > 0:
+        drop_empty_trips(work, slot)
+        before, behind = route.start, route.end
+    refresh(work, before, behind)
+
+
+@kernel
+def remove_strings(work: Workspace, seed: int, removals: float, longest: float) -> None:
+    """Adjacent string removal (Christiaens and Vanden Berghe 2020): `removals` on average."""
+    longest = min(longest, work.data.customers / work.route_count)
+    strings = int(1 + uniform(work) * max(1.0, 4 * removals / (1 + longest) - 1))
+    already_changed = work.saved_count
+    for rank in range(-1, work.neighbours.shape[1]):
+        customer = seed if rank < 0 else work.neighbours[seed, rank]
+        slot = work.nodes[customer].route
+        if slot == UNROUTED:
+            continue
+        route = work.routes[slot]
+        if route.saved_in == work.step and route.reloads == 0 and already_changed == 0:
+            continue
+        length, kept = int(1 + uniform(work) * min(route.size, longest)), 0
+        if 1 < length < route.size and uniform(work) < _SPLIT_STRING_RATE:
+            kept = 1 + below(work, route.size - length)
+        remove_string(work, customer, length, kept)
+        strings -= 1
+        if strings == 0:
+            return
+
+
+@kernel
+def cross_routes(work: Workspace, seed: int, reach: int) -> None:
+    """Swap tails with a nearby route at any price; the removals that follow can mend the joins."""
+    neighbour = work.neighbours[seed, below(work, min(reach, work.neighbours.shape[1]))]
+    if swap_tails(work, seed, neighbour, inf) > 0:
+        apply_move(work, True)

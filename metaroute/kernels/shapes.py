@@ -1,0 +1,101 @@
+"""Penalty and satisfaction at one stop. A plugin's shape is called through its address."""
+
+from math import exp, expm1, inf
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from metaroute.kernels.data import TOLERANCE, UNCHARGED, Data, excess
+from metaroute.kernels.jit import inline, kernel
+from metaroute.kernels.struct import Record
+
+PLUGIN = -1
+LINEAR, EXPONENTIAL, QUADRATIC, STEP, PIECEWISE = range(5)
+FUZZY, CRISP = range(2)
+LARGEST_EXPONENT = 200.0
+PLUGIN_ARGUMENTS = 6
+
+Arguments = tuple[float, float, float, float, float, float]
+
+
+@intrinsic
+def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        function = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * PLUGIN_ARGUMENTS)
+        unpacked = [builder.extract_value(values[1], index) for index in range(PLUGIN_ARGUMENTS)]
+        return builder.call(builder.inttoptr(values[0], function.as_pointer()), unpacked)
+
+    return types.float64(address, arguments), generate
+
+
+@inline
+def _call_plugin(data: Data, address: int, arguments: Arguments) -> float:
+    """A plugin's wrapper reports failure as a negative value; Python raises it afterwards."""
+    value = _call_address(address, arguments)  # type: ignore[call-arg]
+    if value >= 0.0:
+        return value
+    data.faulty_address = address
+    for index in range(PLUGIN_ARGUMENTS):
+        data.faulty_arguments[index] = arguments[index]
+    return 0.0
+
+
+@inline
+def _piecewise(data: Data, violation: float) -> float:
+    points = data.penalty_options  # x, y, x, y, ...
+    end = 2
+    while end + 2 < len(points) and points[end] < violation:
+        end += 2
+    slope = (points[end + 1] - points[end - 1]) / (points[end] - points[end - 2])
+    return points[end - 1] + slope * (violation - points[end - 2])
+
+
+@kernel
+def _shaped_penalty(data: Data, violation: float, rate: float) -> float:
+    shape, option = data.penalty_shape, data.penalty_options[0]
+    if shape == EXPONENTIAL:
+        exponent = option * violation
+        if exponent > LARGEST_EXPONENT:
+            return rate * exp(LARGEST_EXPONENT) * (1 + exponent - LARGEST_EXPONENT) / option
+        return rate * (expm1(exponent) / option if exponent > 0 else violation)
+    if shape == QUADRATIC:
+        return rate * violation * violation
+    if shape == STEP:
+        return option + rate * violation
+    if shape == PIECEWISE:
+        return rate * _piecewise(data, violation)
+    return _call_plugin(data, data.penalty_address, (violation, rate, 0.0, 0.0, 0.0, 0.0))
+
+
+@inline
+def window_penalty(data: Data, place: Record, arrival: float) -> float:
+    violation, rate = excess(arrival, place.latest), place.late_rate
+    if violation == 0.0:
+        violation, rate = excess(place.earliest, arrival), place.early_rate
+    if violation == 0.0 or rate == UNCHARGED:
+        return 0.0
+    if data.penalty_shape == LINEAR:
+        return rate * violation
+    return _shaped_penalty(data, violation, rate)
+
+
+@inline
+def satisfaction(data: Data, place: Record, start: float) -> float:
+    inside = min(max(start, place.earliest), place.latest)
+    on_time = abs(inside - start) <= TOLERANCE
+    if data.satisfaction_shape == PLUGIN:
+        window = place.earliest, place.preferred_start, place.preferred_end, place.latest
+        arguments = (inside if on_time else start, *window, place.alpha)
+        return _call_plugin(data, data.satisfaction_address, arguments)
+    if not on_time:
+        return 0.0
+    if data.satisfaction_shape == FUZZY:
+        if inside < place.preferred_start and place.earliest > -inf:
+            ramp = place.preferred_start - place.earliest
+            return 1.0 - place.alpha * (place.preferred_start - inside) / ramp
+        if inside > place.preferred_end and place.latest < inf:
+            ramp = place.latest - place.preferred_end
+            return 1.0 - place.alpha * (inside - place.preferred_end) / ramp
+    return 1.0

@@ -1,0 +1,187 @@
+"""Bundles of arrays and numbers that kernels receive as one pointer.
+
+numba's own bundles are too slow for inner loops: a named tuple is copied on every call, and a
+structref counts references on every field access. Subclass `Struct` and annotate the fields;
+Python and kernels then read and write the same memory. No other kernel needs this file's insides.
+"""
+
+import operator
+from typing import Annotated, Any, ClassVar, get_args, get_origin
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import NativeValue, models, register_model, unbox
+from numba.np.arrayobj import load_item, populate_array, store_item
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Record = Any  # one element of a structured array; its fields are attributes
+Floats = Annotated[Array, np.float64, 1]
+Ints = Annotated[Array, np.int32, 1]
+FloatTable = Annotated[Array, np.float64, 2]
+IntTable = Annotated[Array, np.int32, 2]
+
+_WORDS_PER_FIELD = 3  # a value or address, then up to two lengths
+_WORD = ir.IntType(64)
+
+
+def record(ints: str = "", floats: str = "") -> np.dtype:
+    """A structured dtype from space-separated field names."""
+    fields = [(name, "i4") for name in ints.split()] + [(name, "f8") for name in floats.split()]
+    return np.dtype(fields, align=True)
+
+
+class _FieldArray(types.Array):
+    """An array without negative indices, whose handling would slow every access."""
+
+    def __init__(self, dtype: Any, ndim: int) -> None:
+        super().__init__(dtype, ndim, "C", name=f"field({dtype}, {ndim}d)")
+
+    @property
+    def key(self) -> Any:
+        return self.name
+
+    def copy(self, *arguments: Any, **changes: Any) -> Any:
+        return types.Array(self.dtype, self.ndim, "C").copy(*arguments, **changes)
+
+
+class _StructType(types.Type):
+    def __init__(self, name: str, fields: dict[str, Any]) -> None:
+        self.fields = fields
+        super().__init__(name)
+
+
+class Struct:
+    """Fields start as zero; arrays must be assigned before a kernel reads them."""
+
+    _numba_type_: ClassVar[_StructType]
+
+    def __init_subclass__(cls) -> None:
+        fields = {name: _numba_type(hint) for name, hint in cls.__annotations__.items()}
+        cls._numba_type_ = _StructType(cls.__name__, fields)
+        for index, (name, hint) in enumerate(cls.__annotations__.items()):
+            setattr(cls, name, _Field(index * _WORDS_PER_FIELD, hint))
+
+    def __init__(self, **values: Any) -> None:
+        self._words = np.zeros(len(self._numba_type_.fields) * _WORDS_PER_FIELD, np.int64)
+        self._kept_alive: dict[int, Any] = {}
+        self._address = self._words.ctypes.data
+        for name, value in values.items():
+            vars(type(self))[name].__set__(self, value)
+
+
+class _Field:
+    def __init__(self, word: int, hint: Any) -> None:
+        self.word, self.hint = word, hint
+
+    def __get__(self, struct: Struct, owner: type) -> Any:
+        if self.hint is float:
+            return float(struct._words.view(np.float64)[self.word])
+        if self.hint in (int, bool):
+            return self.hint(struct._words[self.word])
+        return struct._kept_alive[self.word]
+
+    def __set__(self, struct: Struct, value: Any) -> None:
+        if self.hint is float:
+            struct._words.view(np.float64)[self.word] = value
+        elif self.hint in (int, bool):
+            struct._words[self.word] = value
+        elif isinstance(value, Struct):
+            struct._kept_alive[self.word], struct._words[self.word] = value, value._address
+        else:
+            array = np.ascontiguousarray(value, get_args(self.hint)[1])
+            struct._kept_alive[self.word] = array
+            struct._words[self.word : self.word + 1 + array.ndim] = array.ctypes.data, *array.shape
+
+
+def _numba_type(hint: Any) -> Any:
+    if get_origin(hint) is Annotated:
+        _, dtype, ndim = get_args(hint)
+        return _FieldArray(numba.from_dtype(np.dtype(dtype)), ndim)
+    scalars = {int: types.int64, float: types.float64, bool: types.boolean}
+    return scalars.get(hint) or hint._numba_type_
+
+
+register_model(_StructType)(models.OpaqueModel)
+register_model(_FieldArray)(models.ArrayModel)
+
+
+@unbox(_StructType)
+def _unbox(struct_type: Any, struct: Any, unboxer: Any) -> Any:
+    address = unboxer.pyapi.object_getattr_string(struct, "_address")
+    pointer = unboxer.pyapi.long_as_voidptr(address)
+    unboxer.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, struct_type: Any, name: str) -> Any:
+        return struct_type.fields.get(name)
+
+
+def _slot(builder: Any, struct_type: Any, struct: Any, name: str, kind: Any, word: int = 0) -> Any:
+    index = list(struct_type.fields).index(name) * _WORDS_PER_FIELD + word
+    words = builder.bitcast(struct, _WORD.as_pointer())
+    return builder.bitcast(builder.gep(words, [_WORD(index)]), kind.as_pointer())
+
+
+@lower_getattr_generic(_StructType)
+def _read_field(context: Any, builder: Any, struct_type: Any, struct: Any, name: str) -> Any:
+    def read(kind: Any, word: int = 0) -> Any:
+        return builder.load(_slot(builder, struct_type, struct, name, kind, word))
+
+    field = struct_type.fields[name]
+    if not isinstance(field, _FieldArray):
+        return context.data_model_manager[field].from_data(builder, read(context.get_data_type(field)))
+    item = context.get_data_type(field.dtype)
+    size = _WORD(context.get_abi_sizeof(item))
+    shape = [read(_WORD, 1 + axis) for axis in range(field.ndim)]
+    strides = [size] if field.ndim == 1 else [builder.mul(shape[1], size), size]
+    array = context.make_array(field)(context, builder)
+    populate_array(array, read(item.as_pointer()), shape, strides, size, meminfo=None)
+    return array._getvalue()
+
+
+@lower_setattr_generic(_StructType)
+def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (struct_type, value_type), (struct, value) = signature.args, arguments
+    field = struct_type.fields[name]
+    value = context.cast(builder, value, value_type, field)
+    value = context.data_model_manager[field].as_data(builder, value)
+    builder.store(value, _slot(builder, struct_type, struct, name, value.type))
+
+
+def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, arguments[0])
+    if isinstance(index_type, types.BaseTuple):
+        indices = list(zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True))
+    else:
+        indices = [(arguments[1], index_type)]
+    wide = [context.cast(builder, index, kind, types.intp) for index, kind in indices]
+    return cgutils.get_item_pointer(
+        context, builder, array_type, array, wide, boundscheck=context.enable_boundscheck
+    )
+
+
+@lower_builtin(operator.getitem, _FieldArray, types.Integer)
+@lower_builtin(operator.getitem, _FieldArray, types.BaseTuple)
+def _read_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer = _item_pointer(context, builder, signature, arguments)
+    return load_item(context, builder, signature.args[0], pointer)
+
+
+@lower_builtin(operator.setitem, _FieldArray, types.Integer, types.Any)
+@lower_builtin(operator.setitem, _FieldArray, types.BaseTuple, types.Any)
+def _write_item(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    array_type, _, value_type = signature.args
+    value = context.cast(builder, arguments[2], value_type, array_type.dtype)
+    pointer = _item_pointer(context, builder, signature, arguments)
+    store_item(context, builder, array_type, value, pointer)

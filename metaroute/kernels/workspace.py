@@ -1,0 +1,154 @@
+"""The memory that local search and ruin-and-recreate work in.
+
+A route is a doubly linked list of nodes. A customer's node has its place number; each route
+slot has a start and an end node; reload nodes come from a pool.
+"""
+
+from typing import Annotated
+
+import numpy as np
+
+from metaroute.kernels.data import Data
+from metaroute.kernels.evaluate import TALLY
+from metaroute.kernels.jit import inline
+from metaroute.kernels.struct import Array, Floats, Ints, IntTable, Record, Struct, record
+from metaroute.kernels.walk import STATE
+
+UNROUTED = -1
+TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying wins
+
+# `rank` is the route's position in `Workspace.ranked`; `saved_in` the last step that saved it.
+ROUTE = record(
+    ints="vehicle_type size reloads rank start end saved_in in_use",
+    floats="capacity cost_factor cost overload overtime dissatisfaction",
+)
+SAVED = record(
+    ints="route vehicle_type first end", floats="cost overload overtime dissatisfaction"
+)
+
+
+class Splice(Struct):
+    """A route as it might be: its nodes up to `head`, then `stops`, then the nodes from `tail`."""
+
+    head: int
+    tail: int
+    stops: Ints
+    count: int
+    whole: Ints  # the same route written out
+    tally: Annotated[Array, TALLY, 1]
+
+
+class Workspace(Struct):
+    data: Data
+    neighbours: IntTable
+    random_state: int
+
+    nodes: Annotated[Array, STATE, 1]
+    routes: Annotated[Array, ROUTE, 1]
+    ranked: Ints  # route slots, those in use first
+    route_count: int
+    used: Ints  # vehicles per group
+    spare_reloads: Ints
+    spare_reload_count: int
+    dissatisfaction: float
+
+    # The search may break limits, at these prices.
+    load_weight: float
+    time_weight: float
+    satisfaction_weight: float
+
+    # The routes that the current step has changed, as they were before it.
+    step: int
+    saved: Annotated[Array, SAVED, 1]
+    saved_count: int
+    saved_stops: Ints
+    saved_length: int
+    saved_dissatisfaction: float
+
+    unrouted: Ints
+    unrouted_keys: Floats
+    unrouted_count: int
+    best_change: float
+    best_head: int
+    best_form: int
+
+    first: Splice
+    second: Splice
+    cursors: Annotated[Array, STATE, 1]
+    priced: int  # candidate moves looked at
+    tour: Ints
+
+
+def new_workspace(data: Data) -> Workspace:
+    """It still needs its neighbours, generator and prices."""
+    places, customers = len(data.places), data.customers
+    slots = min(customers, int(data.vehicles["count"].sum())) + 2
+    reloads = 2 * customers + 2 if data.has_reloads else 0
+    routes = np.zeros(slots, ROUTE)
+    routes["start"] = places + 2 * np.arange(slots)
+    routes["end"] = routes["start"] + 1
+    routes["rank"] = np.arange(slots)
+    nodes = np.zeros(places + 2 * slots + reloads, STATE)
+    nodes["place"][:places] = np.arange(places)
+    nodes["route"] = UNROUTED
+    nodes["route"][places : places + 2 * slots] = np.arange(2 * slots) // 2
+    room = 3 * customers + 8
+
+    def splice() -> Splice:
+        return Splice(stops=np.zeros(room), whole=np.zeros(room), tally=np.zeros(1, TALLY))
+
+    return Workspace(
+        data=data,
+        nodes=nodes,
+        routes=routes,
+        ranked=np.arange(slots),
+        used=np.zeros(len(data.vehicles)),
+        spare_reloads=places + 2 * slots + np.arange(reloads),
+        spare_reload_count=reloads,
+        saved=np.zeros(slots, SAVED),
+        saved_stops=np.zeros(room),
+        unrouted=np.zeros(customers),
+        unrouted_keys=np.zeros(customers),
+        first=splice(),
+        second=splice(),
+        cursors=np.zeros(2, STATE),
+        tour=np.zeros(room),
+    )
+
+
+@inline
+def uniform(work: Workspace) -> float:
+    """In [0, 1), from Knuth's 64-bit linear congruential generator."""
+    state = np.uint64(work.random_state) * np.uint64(6364136223846793005)
+    state += np.uint64(1442695040888963407)
+    work.random_state = np.int64(state)  # type: ignore[assignment]
+    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def below(work: Workspace, limit: int) -> int:
+    return int(uniform(work) * limit)
+
+
+@inline
+def is_depot(work: Workspace, node: int) -> bool:
+    return node >= len(work.data.places)
+
+
+@inline
+def has_vehicle(work: Workspace, vehicle_type: int) -> bool:
+    vehicle = work.data.vehicles[vehicle_type]
+    return work.used[vehicle.group] < vehicle.count
+
+
+@inline
+def weighed(work: Workspace, tally: Record) -> float:
+    """A route's cost with its violations priced in."""
+    violations = work.load_weight * tally.overload + work.time_weight * tally.overtime
+    return tally.cost + violations + TIE_BREAK * work.data.cost_scale * tally.dissatisfaction
+
+
+@inline
+def floor_price(work: Workspace, dissatisfaction: float) -> float:
+    """The price of missing the satisfaction floor, which binds the plan as a whole."""
+    return work.satisfaction_weight * max(0.0, dissatisfaction - work.data.allowed_dissatisfaction)

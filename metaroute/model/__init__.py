@@ -1,0 +1,1 @@
+"""The routing model and its reference costing. Imports nothing else of metaroute."""

@@ -1,0 +1,122 @@
+"""Faults that can be found without searching."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from metaroute.model.instance import Matrix, Place
+from metaroute.model.plan import Plan
+from metaroute.model.problem import Problem, VehicleType
+from metaroute.model.timetable import excess
+
+_NOT_NEGATIVE = ("demand", "service", "early_rate", "late_rate")
+
+
+def place_faults(place: Place) -> Iterator[tuple[str, str]]:
+    """(field, cause) for each value that contradicts the model."""
+    for name in _NOT_NEGATIVE:
+        if (getattr(place, name) or 0) < 0:
+            yield name, f"{getattr(place, name):g} is negative"
+    if place.alpha is not None and not 0 <= place.alpha <= 1:
+        yield "alpha", f"{place.alpha:g} is not between 0 and 1"
+    if place.is_depot and place.demand > 0:
+        yield "demand", "a depot cannot have demand"
+    window = f"[{place.earliest:g}, {place.latest:g}]"
+    if place.earliest > place.latest:
+        yield "latest", f"the window {window} is reversed: it ends before it starts"
+        return
+    start, end = place.preferred_start, place.preferred_end
+    if start is not None and end is not None and start > end:
+        yield "preferred_end", f"the preferred period [{start:g}, {end:g}] is reversed"
+    for name, time in (("preferred_start", start), ("preferred_end", end)):
+        if time is not None and not place.earliest <= time <= place.latest:
+            yield name, f"the preferred time {time:g} lies outside the window {window}"
+    if place.hard_earliest > place.earliest > -inf or place.hard_earliest > place.latest:
+        yield "hard_earliest", f"the hard limit {place.hard_earliest:g} cuts the window {window}"
+    if place.hard_latest < place.latest < inf or place.hard_latest < place.earliest:
+        yield "hard_latest", f"the hard limit {place.hard_latest:g} cuts the window {window}"
+
+
+def plan_faults(problem: Problem, plan: Plan) -> Iterator[str]:
+    """Why this is not a plan for the problem at all, feasible or not."""
+    for route in plan.routes:
+        if route.vehicle_type not in range(len(problem.fleet)):
+            yield f"there is no vehicle type {route.vehicle_type}"
+        if not route.trips or not all(route.trips):
+            yield "a route or trip is empty"
+    visits = Counter(plan.customers)
+    for place, times in visits.items():
+        if place not in problem.customers:
+            yield f"there is no customer numbered {place}"
+        elif times > 1:
+            yield f"customer {problem.places[place].id} is repeated: served {times} times"
+    for customer in problem.customers:
+        if customer not in visits:
+            yield f"customer {problem.places[customer].id} is missing: never served"
+
+
+def impossible_customers(problem: Problem) -> Iterator[str]:
+    """Customers that no vehicle could serve even with nothing else to do."""
+    direct, quickest = problem.travel.time, _QuickestTimes(problem)
+    for customer in problem.customers:
+        place = problem.places[customer]
+        able = [each for each in problem.fleet if not excess(place.demand, each.capacity)]
+        if not able:
+            largest = max(vehicle.capacity for vehicle in problem.fleet)
+            yield f"customer {place.id}: demand {place.demand:g} exceeds every capacity ({largest:g})"
+            continue
+        for time in (direct, quickest):
+            causes = []
+            for vehicle in able:
+                out, back = time(vehicle.depot, customer), time(customer, vehicle.depot)
+                causes.append(_obstacle(problem, vehicle, customer, out, back))
+            if not all(causes):
+                break
+        else:
+            yield f"customer {place.id}: {causes[0]}"
+
+
+def _obstacle(problem: Problem, vehicle: VehicleType, customer: int, out: float, back: float) -> str:
+    place, terms, show = problem.places[customer], problem.terms[customer], problem.show_time
+    arrival = max(vehicle.start, place.release) + vehicle.loading_time + out
+    if excess(arrival, terms.hard_latest):
+        return (
+            f"unreachable: its hard window closes at {show(terms.hard_latest)}, "
+            f"and no vehicle can arrive before {show(arrival)}"
+        )
+    remaining = place.service + (back if problem.rules.time_returns else 0.0)
+    closes = problem.terms[vehicle.depot].hard_latest
+    if excess(max(arrival, terms.hard_earliest) + remaining, closes):
+        return f"no vehicle can serve it and be back before the depot closes at {show(closes)}"
+    if excess(vehicle.loading_time + out + remaining, vehicle.max_shift):
+        return f"serving it alone takes longer than the shift of {vehicle.max_shift:g}"
+    return ""
+
+
+class _QuickestTimes:
+    """In a user's matrix, the way by other places may be quicker than the direct arc."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._from_depot = cache(self._shortest_paths)
+
+    def __call__(self, origin: int, target: int) -> float:
+        if not {"time", "distance"} & self._problem.travel.matrices.keys():
+            return self._problem.travel.time(origin, target)
+        if origin in self._problem.depots:
+            return float(self._from_depot(origin, False)[target])
+        return float(self._from_depot(target, True)[origin])
+
+    def _shortest_paths(self, depot: int, inbound: bool) -> Matrix:
+        travel = self._problem.travel
+        arcs = travel.matrices.get("time")
+        if arcs is None:
+            arcs = travel.matrices["distance"] / travel.speed
+        arcs = arcs.T if inbound else arcs
+        times = arcs[depot]
+        while ((relaxed := (times[:, None] + arcs).min(axis=0)) < times).any():
+            times = np.minimum(times, relaxed)
+        return times

@@ -1,0 +1,41 @@
+"""The errors that users are meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_PROBLEMS_SHOWN = 100
+
+
+class InputError(ValueError):
+    """Bad input. `problems` has one message per fault found."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = list(problems)
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"- {problem}" for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(lines):
+            lines.append(f"... and {len(self.problems) - len(lines)} more")
+        return "\n".join([f"{len(self.problems)} problems:", *lines])
+
+
+class PluginError(InputError):
+    """A user's component raised, or broke its contract."""
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise all the problems at once, if there are any."""
+    if distinct := list(dict.fromkeys(problems)):
+        raise InputError(*distinct)
+
+
+def suggest(name: object, valid: Iterable[str]) -> str:
+    """The nearest valid name and the choices, as the end of an error message."""
+    choices = sorted(valid)
+    nearest = get_close_matches(str(name), choices, n=1, cutoff=0.5)
+    hint = f"did you mean '{nearest[0]}'? " if nearest else ""
+    listed = ", ".join(choices[:30]) + (", ..." if len(choices) > 30 else "")
+    return f"{hint}Valid: {listed or 'none'}"

@@ -1,0 +1,58 @@
+"""What an input file says: places, matrices and the settings it implies."""
+
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.float64]
+
+
+class Window(NamedTuple):
+    """What a satisfaction shape knows of a customer. Open ends are infinite."""
+
+    earliest: float
+    preferred_start: float
+    preferred_end: float
+    latest: float
+    alpha: float
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A depot or a customer. A depot's window is its opening hours."""
+
+    id: str
+    is_depot: bool = False
+    x: float | None = None  # the longitude, in a geographic instance
+    y: float | None = None
+    demand: float = 0.0
+    service: float = 0.0
+    earliest: float = -inf
+    latest: float = inf
+    preferred_start: float | None = None
+    preferred_end: float | None = None
+    hard_earliest: float = -inf
+    hard_latest: float = inf
+    release: float = -inf
+    hard: bool = False
+    early_rate: float | None = None
+    late_rate: float | None = None
+    alpha: float | None = None
+    owner: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Places in file order. `matrices` may hold distance, time and cost, in that same order."""
+
+    name: str
+    places: tuple[Place, ...]
+    matrices: dict[str, Matrix] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)  # a config layer
+    geographic: bool = False
+    clock: bool = False  # times are hours of the day
+    benchmark: bool = False  # plans number every depot, used or not
+    notes: tuple[str, ...] = ()  # how the file was read, where that took a decision

@@ -1,0 +1,55 @@
+"""The Python side of the kernels that edit plans."""
+
+from collections.abc import Sequence
+from math import inf
+from random import Random
+
+from metaroute.kernels.jit import precompile
+from metaroute.kernels.recreate import recreate
+from metaroute.kernels.routes import load_tour, store_tour
+from metaroute.kernels.workspace import new_workspace
+from metaroute.model.plan import Plan, Route
+from metaroute.search.packing import plan_of, tour_of
+from metaroute.search.run import Run
+
+_REACH, _BLINK = 30, 0.01
+_STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
+
+
+class Editor:
+    """A workspace, compiled on construction and so outside the run's clock."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._scorer = run, run.scorer
+        self.work = work = new_workspace(run.scorer.data)
+        run.scorer.prepare_neighbours()
+        precompile(load_tour, work, 0)
+        precompile(store_tour, work)
+        precompile(recreate, work, _REACH, _BLINK, inf)
+        self.scale_prices(_STRICT)
+
+    def scale_prices(self, factor: float) -> None:
+        """Set the prices of broken limits, in customers' worth of cost."""
+        work, data = self.work, self.work.data
+        work.load_weight = factor * data.cost_scale / data.load_scale
+        work.time_weight = factor * data.cost_scale / data.time_scale
+        work.satisfaction_weight = factor * data.cost_scale
+
+    def load(self, routes: Sequence[Route], rng: Random) -> None:
+        """Take up these routes, and insert any customers that they lack."""
+        work, tour = self.work, tour_of(routes)
+        work.neighbours, work.random_state = self._scorer.neighbours, rng.getrandbits(63)
+        work.tour[: len(tour)] = tour
+        load_tour(work, len(tour))
+        recreate(work, _REACH, _BLINK, inf)
+
+    def plan(self) -> Plan:
+        self._scorer.raise_plugin_failure()
+        return plan_of(self.work.tour[: store_tour(self.work)])
+
+    def complete(self, routes: Sequence[Route], rng: Random) -> Plan:
+        self.load(routes, rng)
+        return self.plan()
+
+    def construct(self, rng: Random) -> Plan:
+        return self.complete((), rng)

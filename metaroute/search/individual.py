@@ -1,0 +1,61 @@
+"""DEAP individuals. Module-level classes, since those from `deap.creator` do not survive pickling."""
+
+from array import array
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from deap import base
+
+
+class Score(NamedTuple):
+    """What a plan is worth, before any constraint handler."""
+
+    objective: float
+    violation: float  # 0 for a feasible plan
+    satisfaction: float
+
+
+class Fitness(base.Fitness):
+    """Minimised. `score` is what the value was made from, and holds only while that is valid."""
+
+    weights = (-1.0,)
+    score = Score(0.0, 0.0, 0.0)
+
+    def __deepcopy__(self, memo: Any) -> "Fitness":
+        twin = Fitness()
+        vars(twin).update(vars(self))
+        return twin
+
+
+class Individual(array):  # type: ignore[type-arg]
+    """Genes in a flat array: slices are copies, as DEAP's operators expect, and cloning is cheap."""
+
+    __slots__ = ("fitness",)
+    fitness: Fitness
+
+    def __deepcopy__(self, memo: Any) -> "Individual":
+        return clone(self)
+
+    def __copy__(self) -> "Individual":
+        return clone(self)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return Individual, (self.typecode, self.tolist()), (None, {"fitness": self.fitness})
+
+
+def new_individual(typecode: str, genes: Iterable[Any]) -> Individual:
+    individual = Individual(typecode, genes)
+    individual.fitness = Fitness()
+    return individual
+
+
+def clone(original: Individual) -> Individual:
+    twin = Individual(original.typecode, original)
+    twin.fitness = fitness = object.__new__(Fitness)
+    fitness.wvalues, fitness.score = original.fitness.wvalues, original.fitness.score
+    return twin
+
+
+# A sort key, higher for the better, that costs no Python call.
+merit = attrgetter("fitness.wvalues")

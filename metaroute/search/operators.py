@@ -1,0 +1,117 @@
+"""Components as toolbox entries: bound to the run's generator, and checked if they are plugins."""
+
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Any
+
+from metaroute.config.choice import Choice
+from metaroute.search.genome import checked_plan
+from metaroute.search.individual import Individual, clone
+from metaroute.search.run import Run
+
+Operator = Callable[..., Any]
+
+
+def variation(choice: Choice, run: Run) -> Operator:
+    """A crossover or mutation that changes its arguments in place, whatever a plugin's own habit."""
+    operator = choice.build(run)
+    if choice.component.built_in:
+        return operator
+
+    def adopting(*arguments: Any) -> None:
+        *individuals, _ = arguments
+        children = _children(operator(*arguments), individuals, choice)
+        for individual, genes in zip(individuals, [run.genome.individual(each, choice) for each in children], strict=True):
+            individual[:] = genes
+
+    return adopting
+
+
+def _children(returned: Any, given: list[Individual], choice: Choice) -> Sequence[Any]:
+    if returned is None:
+        return given
+    nested = isinstance(returned, tuple | list) and len(returned) > 0 and hasattr(returned[0], "__len__")
+    children = returned if nested else [returned]
+    if len(children) != len(given):
+        raise choice.component.error(f"returned {len(children)} chromosomes instead of {len(given)}")
+    return children
+
+
+def mating(choice: Choice | None, run: Run) -> Operator:
+    cross, rng = variation(choice, run) if choice else None, run.rng
+
+    def mate(first: Individual, second: Individual) -> tuple[Individual, Individual]:
+        if cross:
+            cross(first, second, rng)
+        return first, second
+
+    return mate
+
+
+class Mutation:
+    """Operators that each apply at the same rate, independently.
+
+    The loop asks `chance()` how often at least one applies, so that it clones only then.
+    """
+
+    def __init__(self, choices: list[Choice], rate: Callable[[], float], run: Run) -> None:
+        self._operators = [variation(choice, run) for choice in choices]
+        self._rate, self._rng = rate, run.rng
+        self.chance()
+
+    def chance(self) -> float:
+        self._each = rate = self._rate()
+        # For each operator, its chance given that none before it applied and one must.
+        left = range(len(self._operators), 0, -1)
+        self._steps = [(operator, rate / (1 - (1 - rate) ** count) if rate > 1e-9 else 1 / count) for operator, count in zip(self._operators, left, strict=True)]
+        return 1 - (1 - rate) ** len(self._operators)
+
+    def __call__(self, individual: Individual) -> tuple[Individual]:
+        rng, applied = self._rng, False
+        for operator, if_first in self._steps:
+            if rng.random() < (self._each if applied else if_first):
+                operator(individual, rng)
+                applied = True
+        return (individual,)
+
+
+def choosing(choice: Choice, run: Run) -> Operator:
+    """Selection or replacement: both pick from the individuals they are given."""
+    pick, rng = choice.build(run), run.rng
+
+    def checked(population: list[Individual], second: Any) -> list[Individual]:
+        is_selection = choice.component.kind == "selection"
+        pool = population if is_selection else population + second
+        before = [(each.tobytes(), each.fitness.wvalues) for each in pool]
+        picked = pick(list(population), second if is_selection else list(second), rng)
+        wanted = second if is_selection else len(population)
+        if not isinstance(picked, list | tuple) or len(picked) != wanted:
+            raise choice.component.error(f"must return a list of {wanted} individuals")
+        known = set(before)
+        if not all(isinstance(each, Individual) and (each.tobytes(), each.fitness.wvalues) in known for each in picked):
+            raise choice.component.error("returned something other than the individuals it was given")
+        if before != [(each.tobytes(), each.fitness.wvalues) for each in pool]:
+            raise choice.component.error("changed an individual; it may only choose among them")
+        return list(picked)
+
+    return (lambda population, second: pick(population, second, rng)) if choice.component.built_in else checked
+
+
+def improving(choices: list[Choice], run: Run) -> Operator:
+    steps: list[tuple[Choice, Callable[[Any, Random], Any]]] = [(each, each.build(run)) for each in choices]
+
+    def improve(individual: Individual) -> Individual:
+        """A new, unevaluated individual; or the same, if nothing changed."""
+        plan = original = run.decode(individual)
+        for choice, step in steps:
+            if not run.finished:
+                plan = checked_plan(step(plan, run.rng), choice, run)
+        if plan == original:
+            return individual
+        run.offer(plan)  # the decoder may not find these trips again
+        improved = clone(individual)
+        improved[:] = Individual(individual.typecode, run.encode(plan))
+        del improved.fitness.values
+        return improved
+
+    return improve

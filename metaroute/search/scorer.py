@@ -1,0 +1,87 @@
+"""Scoring plans and chromosomes: by the kernels where they know the model, else by the reference."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from metaroute.config.case import Case
+from metaroute.kernels.decode import DIRECT, Decoding, decode_and_score, new_decoding
+from metaroute.kernels.jit import precompile
+from metaroute.kernels.neighbours import fill_neighbours
+from metaroute.kernels.struct import Array
+from metaroute.model.costing import Costing
+from metaroute.model.plan import Plan, Route
+from metaroute.search.individual import Score
+from metaroute.search.packing import pack, plan_of, tour_of
+from metaroute.search.plugin_shapes import PluginShape
+
+_NEIGHBOURS = 100
+
+
+class Scorer:
+    """A problem in compiled form. `notes` say which plugins take a slower path."""
+
+    def __init__(self, case: Case) -> None:
+        self.problem, model = case.problem, case.config.model
+        self.data = pack(self.problem, model)
+        self.notes: list[str] = []
+        self._shapes: dict[int | None, PluginShape] = {}
+        for kind in ("penalty", "satisfaction"):
+            choice = getattr(model, kind)
+            if choice.component.kernel is None:
+                shape = PluginShape(choice, getattr(self.problem.rules, kind))
+                self._shapes[shape.address] = shape
+                setattr(self.data, f"{kind}_address", shape.address)
+                if not shape.is_compiled:
+                    self.notes.append(f"numba cannot compile {kind} '{choice.name}', so it runs as Python: slower, same answer")
+        in_python = [each for each in (model.objective, *model.constraints) if each.component.kernel is None]
+        self.kernels_decide = not in_python
+        if in_python:
+            names = " and ".join(f"{each.component.kind} '{each.name}'" for each in in_python)
+            self.notes.append(f"plans are costed in Python, to honour {names}: slower than the kernels")
+        self._direct = new_decoding(self.data, DIRECT)
+        precompile(decode_and_score, self._direct, np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros((1, 3)))
+
+    def prepare_neighbours(self) -> None:
+        precompile(fill_neighbours, self.data, np.zeros((1, 1), np.int32), np.zeros(1))
+
+    @cached_property
+    def neighbours(self) -> Array:
+        width = min(_NEIGHBOURS, self.data.customers - 1)
+        neighbours = np.zeros((len(self.data.places), width), np.int32)
+        if width:
+            fill_neighbours(self.data, neighbours, np.zeros(width))
+        return neighbours
+
+    def raise_plugin_failure(self) -> None:
+        """Call after any kernel that costs stops."""
+        if self.data.faulty_address:
+            shape, self.data.faulty_address = self._shapes[self.data.faulty_address], 0
+            shape.raise_failure(tuple(self.data.faulty_arguments.tolist()))
+
+    def _run(self, decoding: Decoding, genes: Array, lengths: Sequence[int]) -> tuple[Array, int]:
+        scores = np.empty((len(lengths), 3))
+        length = decode_and_score(decoding, genes, np.array(lengths, np.int64), scores)
+        self.raise_plugin_failure()
+        return scores, length
+
+    def kernel_scores(self, decoding: Decoding, chromosomes: Sequence[Any]) -> Array:
+        """A row of objective, violation and satisfaction for each buffer of 32-bit genes."""
+        genes = np.frombuffer(bytearray().join(chromosomes), np.int32)
+        return self._run(decoding, genes, list(map(len, chromosomes)))[0]
+
+    def decode(self, decoding: Decoding, genes: Any) -> Plan:
+        length = self._run(decoding, np.array(genes, np.int32), [len(genes)])[1]
+        return plan_of(decoding.tour[:length])
+
+    def route_scores(self, routes: Sequence[Route]) -> Array:
+        return self.kernel_scores(self._direct, [np.array(tour_of([each]), np.int32).data for each in routes])
+
+    def score(self, plan: Plan) -> Score:
+        if self.kernels_decide:
+            tour = np.array(tour_of(plan.routes), np.int32)
+            return Score(*self._run(self._direct, tour, [len(tour)])[0][0].tolist())
+        costing = Costing(self.problem, plan)
+        return Score(costing.objective, costing.violation, costing.satisfaction)

@@ -1,0 +1,80 @@
+"""Running one search from start to finish."""
+
+import random
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from metaroute.config.case import Case
+from metaroute.config.choice import blaming
+from metaroute.model.checks import impossible_customers
+from metaroute.model.errors import refuse
+from metaroute.search.genome import checked_plan
+from metaroute.search.run import Run
+
+DEFAULT_EVALUATIONS = 200_000
+INTERRUPTED = "interrupted"
+
+
+def check_possible(case: Case) -> None:
+    refuse(f"{case.problem.name}: {cause}" for cause in impossible_customers(case.problem))
+
+
+def search(run: Run, on_start: Callable[[Run], None] | None = None) -> None:
+    """Leaves the outcome in `run`. Building the algorithm, with any compilation, is not timed."""
+    choice = run.case.config.algorithm
+    with _seeded_globals(run.seed), blaming(run.case.config.choices):
+        algorithm = choice.build(run)
+        run.default_to(DEFAULT_EVALUATIONS)
+        run.start_clock()
+        with _graceful_interrupt(run):
+            if on_start:
+                on_start(run)
+            plan = algorithm()
+        if plan is not None:
+            run.offer(checked_plan(plan, choice, run))
+        run.details["seconds"] = run.seconds
+    if run.best is None:
+        if run.stopped_by == INTERRUPTED:
+            raise KeyboardInterrupt
+        raise choice.component.error("neither returned a plan nor gave one to run.evaluate")
+    if not run.finished:
+        run.stop("algorithm")
+
+
+@contextmanager
+def _seeded_globals(seed: int) -> Iterator[None]:
+    """DEAP's own operators draw from the global generators."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(f"{seed} global")
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
+@contextmanager
+def _graceful_interrupt(run: Run) -> Iterator[None]:
+    """The first Ctrl-C ends the search with its best plan; the second interrupts as usual."""
+    previous = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or previous in (signal.SIG_IGN, None):
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, previous)
+        run.stop(INTERRUPTED)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        if run.best is None:
+            raise
+    finally:
+        signal.signal(signal.SIGINT, previous)

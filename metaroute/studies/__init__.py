@@ -1,0 +1,1 @@
+"""Questions answered by several searches: collaboration, frontier, the paper."""

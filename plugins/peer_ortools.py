@@ -1,0 +1,107 @@
+"""OR-Tools' guided local search as a baseline. Needs the `peers` extra."""
+
+from math import inf
+from typing import Any
+
+from metaroute import InputError, Plan, Route, Run, component
+from metaroute.search.integer_model import IntegerModel, require
+
+_COST_SCALE = 100  # penalty rates must be whole numbers too
+_LONGEST_SECONDS = 10**7
+
+
+@component("algorithm", "ortools")
+class OrTools:
+    """OR-Tools: parallel cheapest insertion, then guided local search. A solution counts as one evaluation."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._solver = run, require("ortools.constraint_solver.pywrapcp")
+        self._enums = require("ortools.constraint_solver.routing_enums_pb2")
+        problem, self._model = run.problem, IntegerModel(run, "ortools")
+        unsupported = {
+            "a budget other than stop.seconds": not run.limits.seconds,
+            "reloads": any(each.multi_trip for each in problem.fleet),
+            "release times": any(place.release > 0 for place in problem.places),
+            "loading times": any(each.loading_time for each in problem.fleet),
+            "distance limits": any(each.max_distance < inf for each in problem.fleet),
+            "a penalty shape other than linear": self._model.has_soft_windows and run.case.config.model.penalty.name != "linear",
+            "a penalty for arriving early and waiting; set model.penalty.early: 0": any(
+                terms.early_rate and terms.window.earliest > 0 for terms in problem.terms
+            ),
+        }
+        if causes := [feature for feature, present in unsupported.items() if present]:
+            raise InputError(*(f"ortools cannot express {cause}" for cause in causes))
+        count = len(problem.customers)
+        self._types = [at for at, each in enumerate(problem.fleet) for _ in range(min(each.count, count))]
+        homes = [problem.fleet[at].depot for at in self._types]
+        self._index = self._solver.RoutingIndexManager(len(problem.places), len(homes), homes, homes)
+        self._routing = self._solver.RoutingModel(self._index)
+        for depot in set(problem.depots) - set(homes):
+            self._routing.AddDisjunction([self._index.NodeToIndex(depot)], 0)
+        self._add_costs_and_loads()
+        if any(terms.window.latest < inf or terms.hard_latest < inf for terms in problem.terms) or any(each.max_shift < inf for each in problem.fleet):
+            self._add_time()
+
+    def _add_costs_and_loads(self) -> None:
+        model, routing, problem = self._model, self._routing, self._run.problem
+        # Matrices, not Python callbacks: those would slow it down many times over.
+        factors = {model.cost_factor(each) for each in problem.fleet}
+        arcs = {each: routing.RegisterTransitMatrix((model.costs * each * _COST_SCALE).tolist()) for each in factors}
+        for vehicle, at in enumerate(self._types):
+            routing.SetArcCostEvaluatorOfVehicle(arcs[model.cost_factor(problem.fleet[at])], vehicle)
+            routing.SetFixedCostOfVehicle(model.fixed_cost(problem.fleet[at]) * _COST_SCALE, vehicle)
+        demands = routing.RegisterUnaryTransitVector([model.up(place.demand) for place in problem.places])
+        capacities = [model.down(problem.fleet[at].capacity) for at in self._types]
+        routing.AddDimensionWithVehicleCapacity(demands, 0, capacities, True, "load")
+
+    def _add_time(self) -> None:
+        model, routing, problem = self._model, self._routing, self._run.problem
+        services = [[model.up(place.service)] for place in problem.places]
+        transits = routing.RegisterTransitMatrix((model.times + services).tolist())
+        routing.AddDimension(transits, model.down(inf), model.down(inf), False, "time")
+        time = routing.GetDimensionOrDie("time")
+        for customer in problem.customers:
+            index, terms = self._index.NodeToIndex(customer), problem.terms[customer]
+            opens, closes = model.hard_window(customer)
+            time.CumulVar(index).SetRange(max(opens, model.up(terms.window.earliest)), closes)
+            if terms.late_rate and terms.window.latest < inf:
+                rate = round(terms.late_rate * _COST_SCALE * model.factor_scale)
+                time.SetCumulVarSoftUpperBound(index, model.down(terms.window.latest), rate)
+        for vehicle, at in enumerate(self._types):
+            each = problem.fleet[at]
+            for index in (routing.Start(vehicle), routing.End(vehicle)):
+                time.CumulVar(index).SetRange(model.up(each.start), model.hard_window(each.depot)[1])
+            if each.max_shift < inf:
+                time.SetSpanUpperBoundForVehicle(model.down(each.max_shift), vehicle)
+
+    def __call__(self) -> Plan:
+        run, parameters = self._run, self._solver.DefaultRoutingSearchParameters()
+        parameters.first_solution_strategy = self._enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
+        parameters.local_search_metaheuristic = self._enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+        parameters.time_limit.FromMilliseconds(int(1000 * min(run.limits.seconds or inf, _LONGEST_SECONDS)))
+        self._least, self._reported = inf, -inf
+        self._routing.AddAtSolutionCallback(self._on_solution)
+        solution = self._routing.SolveWithParameters(parameters)
+        if solution is None:
+            raise RuntimeError("OR-Tools found no feasible plan in the time given")
+        return self._plan(solution.Value)
+
+    def _on_solution(self) -> None:
+        run, cost = self._run, self._routing.CostVar().Max()
+        run.count_improvement(1)
+        if cost < self._least and run.progress > self._reported + 0.02:
+            self._least, self._reported = cost, run.progress
+            run.offer(self._plan(lambda variable: variable.Value()))
+        if run.finished:
+            self._routing.solver().FinishCurrentSearch()
+
+    def _plan(self, value: Any) -> Plan:
+        routes, routing = [], self._routing
+        for vehicle, at in enumerate(self._types):
+            stops, index = [], value(routing.NextVar(routing.Start(vehicle)))
+            while not routing.IsEnd(index):
+                stops.append(self._index.IndexToNode(index))
+                index = value(routing.NextVar(index))
+            if trip := tuple(stop for stop in stops if stop in self._run.problem.customers):
+                routes.append(Route(at, (trip,)))
+        return Plan(tuple(routes))

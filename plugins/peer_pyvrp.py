@@ -1,0 +1,85 @@
+"""PyVRP as a baseline, with its default parameters. Needs the `peers` extra."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from metaroute import InputError, Plan, Route, Run, component
+from metaroute.search.integer_model import IntegerModel, require
+
+
+@component("algorithm", "pyvrp")
+class PyVRP:
+    """PyVRP's iterated local search. An iteration counts as one evaluation."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._pyvrp = run, require("pyvrp")
+        model = IntegerModel(run, "pyvrp")
+        if model.has_soft_windows:
+            raise InputError("pyvrp cannot express soft windows; set model.windows: hard")
+        if any(each.max_distance < inf for each in run.problem.fleet) and not np.array_equal(model.costs, model.distances):
+            raise InputError("pyvrp cannot express a distance limit beside costs other than distances")
+        self._data = self._problem_data(model)
+
+    def _problem_data(self, model: IntegerModel) -> Any:
+        pyvrp, problem = self._pyvrp, self._run.problem
+        loading = {each.depot: each.loading_time for each in problem.fleet}
+        if any(each.loading_time != loading[each.depot] for each in problem.fleet):
+            raise InputError("pyvrp cannot express different loading times at one depot")
+        depots = [
+            pyvrp.Depot(at, *model.hard_window(at), model.up(loading.get(at, 0))) for at in problem.depots
+        ]
+        clients = []
+        for at in problem.customers:
+            place, (opens, closes) = problem.places[at], model.hard_window(at)
+            times = {"tw_early": opens, "tw_late": closes, "release_time": model.up(place.release)}
+            clients.append(pyvrp.Client(at, [model.up(place.demand)], service_duration=model.up(place.service), **times))
+        vehicle_types = [
+            pyvrp.VehicleType(
+                num_available=min(each.count, len(clients)),
+                capacity=[model.down(each.capacity)],
+                start_depot=each.depot,
+                end_depot=each.depot,
+                fixed_cost=model.fixed_cost(each),
+                tw_early=model.up(each.start),
+                tw_late=model.hard_window(each.depot)[1],
+                shift_duration=model.down(each.max_shift),
+                max_distance=model.down(each.max_distance),
+                unit_distance_cost=model.cost_factor(each),
+                reload_depots=[each.depot] if each.multi_trip else [],
+            )
+            for each in problem.fleet
+        ]
+        locations = [pyvrp.Location(place.x or 0, place.y or 0) for place in problem.places]
+        return pyvrp.ProblemData(locations, clients, depots, vehicle_types, [model.costs], [model.times])
+
+    def __call__(self) -> Plan:
+        run, pyvrp, to_plan = self._run, self._pyvrp, self._plan
+
+        class Progress(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[name-defined]
+            reported = -inf
+
+            def on_iteration(self, *_: Any) -> None:
+                run.count_improvement(1)
+
+            def on_best(self, best: Any) -> None:
+                if run.progress > self.reported + 0.02:  # rarely, so that our trace does not slow it
+                    self.reported = run.progress
+                    run.offer(to_plan(best))
+
+        params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Progress()))
+        result = pyvrp.solve(self._data, lambda _: run.finished, run.seed % 2**32, collect_stats=False, params=params)
+        return to_plan(result.best)
+
+    def _plan(self, solution: Any) -> Plan:
+        routes, first_customer = [], self._run.problem.customers.start
+        for route in solution.routes():
+            trips: list[list[int]] = []
+            for activity in route:
+                if activity.is_depot():
+                    trips.append([])
+                else:
+                    trips[-1].append(first_customer + activity.idx)
+            routes.append(Route(route.vehicle_type(), tuple(tuple(trip) for trip in trips if trip)))
+        return Plan(tuple(routes))
