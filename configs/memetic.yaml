@@ -12,6 +12,6 @@ algorithm:
   crossover: route_exchange
   crossover_rate: 1
   mutation: none
-  improvement: [ruin_recreate, local_search]
+  improvement: [ruin_recreate, local_search, set_partitioning]
   replacement: diverse
   acceptance: none

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from metaroute.components.acceptance import Annealing, Threshold
     from metaroute.config.component import component
     from metaroute.experiments.runner import load_experiment, run_experiment
-    from metaroute.io.generator import generate
+    from metaroute.config.generator import generate
     from metaroute.model.costing import Costing
     from metaroute.model.errors import InputError, PluginError
     from metaroute.model.instance import Window
@@ -31,7 +31,7 @@ _MODULES = {
     "components.acceptance": ("Annealing", "Threshold"),
     "config.component": ("component",),
     "experiments.runner": ("load_experiment", "run_experiment"),
-    "io.generator": ("generate",),
+    "config.generator": ("generate",),
     "model.costing": ("Costing",),
     "model.errors": ("InputError", "PluginError"),
     "model.instance": ("Window",),

@@ -24,7 +24,8 @@ class OrTools:
             "release times": any(place.release > 0 for place in problem.places),
             "loading times": any(each.loading_time for each in problem.fleet),
             "distance limits": any(each.max_distance < inf for each in problem.fleet),
-            "a penalty shape other than linear": self._model.has_soft_windows and run.case.config.model.penalty.name != "linear",
+            "a penalty shape other than linear": self._model.has_soft_windows
+            and run.case.config.model.penalty.name != "linear",
             "a penalty for arriving early and waiting; set model.penalty.early: 0": any(
                 terms.early_rate and terms.window.earliest > 0 for terms in problem.terms
             ),
@@ -32,25 +33,40 @@ class OrTools:
         if causes := [feature for feature, present in unsupported.items() if present]:
             raise InputError(*(f"ortools cannot express {cause}" for cause in causes))
         count = len(problem.customers)
-        self._types = [at for at, each in enumerate(problem.fleet) for _ in range(min(each.count, count))]
+        self._types = [
+            at for at, each in enumerate(problem.fleet) for _ in range(min(each.count, count))
+        ]
         homes = [problem.fleet[at].depot for at in self._types]
-        self._index = self._solver.RoutingIndexManager(len(problem.places), len(homes), homes, homes)
+        self._index = self._solver.RoutingIndexManager(
+            len(problem.places), len(homes), homes, homes
+        )
         self._routing = self._solver.RoutingModel(self._index)
         for depot in set(problem.depots) - set(homes):
             self._routing.AddDisjunction([self._index.NodeToIndex(depot)], 0)
         self._add_costs_and_loads()
-        if any(terms.window.latest < inf or terms.hard_latest < inf for terms in problem.terms) or any(each.max_shift < inf for each in problem.fleet):
+        if any(
+            terms.window.latest < inf or terms.hard_latest < inf for terms in problem.terms
+        ) or any(each.max_shift < inf for each in problem.fleet):
             self._add_time()
 
     def _add_costs_and_loads(self) -> None:
         model, routing, problem = self._model, self._routing, self._run.problem
         # Matrices, not Python callbacks: those would slow it down many times over.
         factors = {model.cost_factor(each) for each in problem.fleet}
-        arcs = {each: routing.RegisterTransitMatrix((model.costs * each * _COST_SCALE).tolist()) for each in factors}
+        arcs = {
+            each: routing.RegisterTransitMatrix((model.costs * each * _COST_SCALE).tolist())
+            for each in factors
+        }
         for vehicle, at in enumerate(self._types):
-            routing.SetArcCostEvaluatorOfVehicle(arcs[model.cost_factor(problem.fleet[at])], vehicle)
-            routing.SetFixedCostOfVehicle(model.fixed_cost(problem.fleet[at]) * _COST_SCALE, vehicle)
-        demands = routing.RegisterUnaryTransitVector([model.up(place.demand) for place in problem.places])
+            routing.SetArcCostEvaluatorOfVehicle(
+                arcs[model.cost_factor(problem.fleet[at])], vehicle
+            )
+            routing.SetFixedCostOfVehicle(
+                model.fixed_cost(problem.fleet[at]) * _COST_SCALE, vehicle
+            )
+        demands = routing.RegisterUnaryTransitVector(
+            [model.up(place.demand) for place in problem.places]
+        )
         capacities = [model.down(problem.fleet[at].capacity) for at in self._types]
         routing.AddDimensionWithVehicleCapacity(demands, 0, capacities, True, "load")
 
@@ -70,15 +86,23 @@ class OrTools:
         for vehicle, at in enumerate(self._types):
             each = problem.fleet[at]
             for index in (routing.Start(vehicle), routing.End(vehicle)):
-                time.CumulVar(index).SetRange(model.up(each.start), model.hard_window(each.depot)[1])
+                time.CumulVar(index).SetRange(
+                    model.up(each.start), model.hard_window(each.depot)[1]
+                )
             if each.max_shift < inf:
                 time.SetSpanUpperBoundForVehicle(model.down(each.max_shift), vehicle)
 
     def __call__(self) -> Plan:
         run, parameters = self._run, self._solver.DefaultRoutingSearchParameters()
-        parameters.first_solution_strategy = self._enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
-        parameters.local_search_metaheuristic = self._enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
-        parameters.time_limit.FromMilliseconds(int(1000 * min(run.limits.seconds or inf, _LONGEST_SECONDS)))
+        parameters.first_solution_strategy = (
+            self._enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
+        )
+        parameters.local_search_metaheuristic = (
+            self._enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+        )
+        parameters.time_limit.FromMilliseconds(
+            int(1000 * min(run.limits.seconds or inf, _LONGEST_SECONDS))
+        )
         self._least, self._reported = inf, -inf
         self._routing.AddAtSolutionCallback(self._on_solution)
         solution = self._routing.SolveWithParameters(parameters)

@@ -18,8 +18,12 @@ class PyVRP:
         model = IntegerModel(run, "pyvrp")
         if model.has_soft_windows:
             raise InputError("pyvrp cannot express soft windows; set model.windows: hard")
-        if any(each.max_distance < inf for each in run.problem.fleet) and not np.array_equal(model.costs, model.distances):
-            raise InputError("pyvrp cannot express a distance limit beside costs other than distances")
+        if any(each.max_distance < inf for each in run.problem.fleet) and not np.array_equal(
+            model.costs, model.distances
+        ):
+            raise InputError(
+                "pyvrp cannot express a distance limit beside costs other than distances"
+            )
         self._data = self._problem_data(model)
 
     def _problem_data(self, model: IntegerModel) -> Any:
@@ -28,13 +32,18 @@ class PyVRP:
         if any(each.loading_time != loading[each.depot] for each in problem.fleet):
             raise InputError("pyvrp cannot express different loading times at one depot")
         depots = [
-            pyvrp.Depot(at, *model.hard_window(at), model.up(loading.get(at, 0))) for at in problem.depots
+            pyvrp.Depot(at, *model.hard_window(at), model.up(loading.get(at, 0)))
+            for at in problem.depots
         ]
         clients = []
         for at in problem.customers:
             place, (opens, closes) = problem.places[at], model.hard_window(at)
             times = {"tw_early": opens, "tw_late": closes, "release_time": model.up(place.release)}
-            clients.append(pyvrp.Client(at, [model.up(place.demand)], service_duration=model.up(place.service), **times))
+            clients.append(
+                pyvrp.Client(
+                    at, [model.up(place.demand)], service_duration=model.up(place.service), **times
+                )
+            )
         vehicle_types = [
             pyvrp.VehicleType(
                 num_available=min(each.count, len(clients)),
@@ -52,7 +61,9 @@ class PyVRP:
             for each in problem.fleet
         ]
         locations = [pyvrp.Location(place.x or 0, place.y or 0) for place in problem.places]
-        return pyvrp.ProblemData(locations, clients, depots, vehicle_types, [model.costs], [model.times])
+        return pyvrp.ProblemData(
+            locations, clients, depots, vehicle_types, [model.costs], [model.times]
+        )
 
     def __call__(self) -> Plan:
         run, pyvrp, to_plan = self._run, self._pyvrp, self._plan
@@ -64,12 +75,16 @@ class PyVRP:
                 run.count_improvement(1)
 
             def on_best(self, best: Any) -> None:
-                if run.progress > self.reported + 0.02:  # rarely, so that our trace does not slow it
+                if (
+                    run.progress > self.reported + 0.02
+                ):  # rarely, so that our trace does not slow it
                     self.reported = run.progress
                     run.offer(to_plan(best))
 
         params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Progress()))
-        result = pyvrp.solve(self._data, lambda _: run.finished, run.seed % 2**32, collect_stats=False, params=params)
+        result = pyvrp.solve(
+            self._data, lambda _: run.finished, run.seed % 2**32, collect_stats=False, params=params
+        )
         return to_plan(result.best)
 
     def _plan(self, solution: Any) -> Plan:

@@ -40,9 +40,13 @@ class Annealing:
         reheat: Annotated[float, Field(gt=0, le=1)] = 0.5,
     ) -> None:
         if factor and (generations or cooling != "geometric"):
-            raise InputError("acceptance: factor is geometric cooling by generation; drop cooling and generations")
+            raise InputError(
+                "acceptance: factor is geometric cooling by generation; drop cooling and generations"
+            )
         if repeat and not (factor or generations):
-            raise InputError("acceptance: repeat needs factor or generations, to say how long one cooling takes")
+            raise InputError(
+                "acceptance: repeat needs factor or generations, to say how long one cooling takes"
+            )
         if start != "auto" and end != "auto" and end > start:
             raise InputError(f"acceptance: end ({end:g}) must not be above start ({start:g})")
         self._cooling, self._start_acceptance = cooling, start_acceptance
@@ -64,7 +68,9 @@ class Annealing:
             self._start = self._accepting(median(losses))
         end = min(self._start, self._end or self._start * _END_OVER_START)
         position = self._position(progress, end / self._start)
-        self.temperature = _cooled(self._cooling, self._start, end, self._after_reheating(position, contests))
+        self.temperature = _cooled(
+            self._cooling, self._start, end, self._after_reheating(position, contests)
+        )
         self._generation += 1
 
     def _accepting(self, loss: float) -> float:
@@ -83,10 +89,17 @@ class Annealing:
             return position
         if position < self._reheated_at:  # a repeat has begun
             self._reheated_at = self._reheated_to = 0.0
-        since = (position - self._reheated_at) / (1 - self._reheated_at) if self._reheated_at < 1 else 1.0
+        since = (
+            (position - self._reheated_at) / (1 - self._reheated_at)
+            if self._reheated_at < 1
+            else 1.0
+        )
         effective = self._reheated_to + (1 - self._reheated_to) * since
         least = min((child for child, _ in contests), default=inf)
-        self._best, self._stale = min(least, self._best), 0 if least < self._best else self._stale + 1
+        self._best, self._stale = (
+            min(least, self._best),
+            0 if least < self._best else self._stale + 1,
+        )
         if self._stale >= self._reheat_after:
             effective *= 1 - self._reheat
             self._stale, self._reheated_at, self._reheated_to = 0, position, effective

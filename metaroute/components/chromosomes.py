@@ -89,4 +89,6 @@ class Routes:
     def is_valid(self, genes: Sequence[int]) -> bool:
         problem = self._run.problem
         has_vehicles = FIRST_MARK - len(problem.fleet) < min(genes, default=0) <= FIRST_MARK
-        return has_vehicles and sorted(gene for gene in genes if gene >= 0) == list(problem.customers)
+        return has_vehicles and sorted(gene for gene in genes if gene >= 0) == list(
+            problem.customers
+        )

@@ -30,7 +30,9 @@ class StaticPenalty:
 class AdaptivePenalty(StaticPenalty):
     """A penalty whose weight is steered until the wanted share of offspring is feasible."""
 
-    def __init__(self, run: Run, *, weight: Positive = 2.0, feasible_share: Share = 0.5, every: Count = 10) -> None:
+    def __init__(
+        self, run: Run, *, weight: Positive = 2.0, feasible_share: Share = 0.5, every: Count = 10
+    ) -> None:
         super().__init__(run, weight=weight)
         self._wanted, self._every = feasible_share, every
         self._generations = 0
@@ -39,7 +41,10 @@ class AdaptivePenalty(StaticPenalty):
         self._generations += 1
         if self._generations % self._every:
             return False
-        share, before = sum(not score.violation for score in scores) / max(1, len(scores)), self.weight
+        share, before = (
+            sum(not score.violation for score in scores) / max(1, len(scores)),
+            self.weight,
+        )
         self.weight *= 1.2 if share < self._wanted else 0.9
         self.weight = min(max(self.weight, _WEIGHT_RANGE[0]), _WEIGHT_RANGE[1])
         return self.weight != before

@@ -60,7 +60,11 @@ def edge_recombination(first: Genes, second: Genes, rng: Random) -> None:
             adjacent = edges.pop(gene)
             for other in adjacent:
                 edges[other].remove(gene)
-            gene = min(adjacent, key=lambda each: (len(edges[each]), rng.random())) if adjacent else rng.choice(list(edges))
+            gene = (
+                min(adjacent, key=lambda each: (len(edges[each]), rng.random()))
+                if adjacent
+                else rng.choice(list(edges))
+            )
             genes.append(gene)
         return genes
 

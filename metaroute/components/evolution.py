@@ -51,7 +51,9 @@ class Evolution:
         run.population_size = _fitted_population(run) if population == "auto" else population
         self._run, self._offspring = run, offspring or run.population_size
         if (run.population_size + self._offspring) * customers > _MOST_GENES:
-            raise InputError(f"algorithm.population: too large: the limit is {_MOST_GENES:,} genes in all")
+            raise InputError(
+                f"algorithm.population: too large: the limit is {_MOST_GENES:,} genes in all"
+            )
         self.toolbox = assemble(run, parts)
 
     def __call__(self) -> None:

@@ -30,7 +30,9 @@ class Insertion:
         built: Chromosomes = []
         while len(built) < count:
             out_of_time = bool(built) and self._run.finished
-            built.append(built[-1] if out_of_time else self._run.encode(self._editor.construct(rng)))
+            built.append(
+                built[-1] if out_of_time else self._run.encode(self._editor.construct(rng))
+            )
         return built
 
 
@@ -38,7 +40,9 @@ class Insertion:
 class FromPlan:
     """Your plan (.sol or result.json) and others; the result is never worse than your plan."""
 
-    def __init__(self, run: Run, *, path: Path, others: Annotated[Any, Uses("initial")] = "random") -> None:
+    def __init__(
+        self, run: Run, *, path: Path, others: Annotated[Any, Uses("initial")] = "random"
+    ) -> None:
         self._run, self._plan, self._others = run, read_plan(path, run.problem), others.build(run)
 
     def __call__(self, count: int, rng: Random) -> Chromosomes:

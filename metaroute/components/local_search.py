@@ -34,7 +34,13 @@ class LocalSearch:
         self,
         run: Run,
         *,
-        moves: Annotated[tuple[Move, ...], Field(min_length=1)] = ("relocate", "swap", "two_opt", "tail_swap", "trips"),
+        moves: Annotated[tuple[Move, ...], Field(min_length=1)] = (
+            "relocate",
+            "swap",
+            "two_opt",
+            "tail_swap",
+            "trips",
+        ),
         neighbours: Annotated[int, Field(ge=1, le=100)] = 20,
     ) -> None:
         self._run, self._editor, self._reach = run, Editor(run), neighbours
@@ -52,7 +58,12 @@ class LocalSearch:
             for first in range(0, len(order), _CUSTOMERS_PER_CALL):
                 if run.finished or run.evaluations_left <= 1:
                     break
-                improving |= kernel.descend(work, order[first : first + _CUSTOMERS_PER_CALL], self._moves, self._reach) > 0
+                improving |= (
+                    kernel.descend(
+                        work, order[first : first + _CUSTOMERS_PER_CALL], self._moves, self._reach
+                    )
+                    > 0
+                )
                 evaluations, work.priced = divmod(work.priced, _MOVES_PER_EVALUATION)
                 run.count_improvement(int(min(max(1, evaluations), run.evaluations_left - 1)))
         # The moves know only the built-in model; a plugin objective or constraint has the last word.

@@ -24,7 +24,9 @@ def two_positions(size: int, rng: Random) -> tuple[int, int]:
 
 
 @component("mutation")
-def transposition(genes: Genes, rng: Random, *, swaps: Annotated[int, Field(ge=1, le=1000)] = 2) -> None:
+def transposition(
+    genes: Genes, rng: Random, *, swaps: Annotated[int, Field(ge=1, le=1000)] = 2
+) -> None:
     """The paper's multi-point transposition: swaps from 1 to `swaps` pairs of genes."""
     for _ in range(1 + rng.getrandbits(30) % swaps):
         first, second = two_positions(len(genes), rng)
@@ -63,13 +65,19 @@ class Mix:
         self,
         run: Run,
         *,
-        of: Annotated[Any, Uses("mutation", many=True)] = ("transposition", "inversion", "insertion"),
+        of: Annotated[Any, Uses("mutation", many=True)] = (
+            "transposition",
+            "inversion",
+            "insertion",
+        ),
         weights: list[Amount] | None = None,
     ) -> None:
         self._operators = [variation(choice, run) for choice in of]
         self._weights = [1.0] * len(of) if weights is None else weights
         if len(self._weights) != len(of) or not sum(self._weights):
-            raise InputError(f"mutation mix: give {len(of) or 'mutations and their'} weights, not all 0")
+            raise InputError(
+                f"mutation mix: give {len(of) or 'mutations and their'} weights, not all 0"
+            )
 
     def __call__(self, genes: Genes, rng: Random) -> None:
         rng.choices(self._operators, self._weights)[0](genes, rng)

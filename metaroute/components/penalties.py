@@ -24,7 +24,9 @@ def exponential(violation: float, rate: float, *, growth: Amount = 1.0) -> float
     """rate x (exp(growth x violation) - 1) / growth."""
     exponent = growth * violation
     if exponent > shapes.LARGEST_EXPONENT:  # go on along the tangent: finite and still rising
-        return rate * exp(shapes.LARGEST_EXPONENT) * (1 + exponent - shapes.LARGEST_EXPONENT) / growth
+        return (
+            rate * exp(shapes.LARGEST_EXPONENT) * (1 + exponent - shapes.LARGEST_EXPONENT) / growth
+        )
     return rate * (expm1(exponent) / growth if exponent > 0 else violation)
 
 
@@ -48,7 +50,10 @@ def _rising(points: Points) -> Points:
 
 @compiled("penalty", shapes.PIECEWISE)
 def piecewise(
-    violation: float, rate: float, *, points: Annotated[Points, Field(min_length=1), AfterValidator(_rising)]
+    violation: float,
+    rate: float,
+    *,
+    points: Annotated[Points, Field(min_length=1), AfterValidator(_rising)],
 ) -> float:
     """rate x the line through [violation, penalty] points, from [0, 0] and on past the last."""
     segments = list(pairwise(points if points[0][0] == 0 else [(0.0, 0.0), *points]))

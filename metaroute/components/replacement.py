@@ -28,7 +28,11 @@ def _best(pool: Population, count: int) -> Population:
 
 @component("replacement")
 def generational(
-    population: Population, offspring: Population, rng: Random, *, elite: Annotated[int, Field(ge=0)] = 1
+    population: Population,
+    offspring: Population,
+    rng: Random,
+    *,
+    elite: Annotated[int, Field(ge=0)] = 1,
 ) -> Population:
     """The offspring take over, but for the `elite` best parents, who displace the worst of them."""
     kept = min(len(population), max(elite, len(population) - len(offspring)))
@@ -82,7 +86,9 @@ class Diverse:
         following, preceding = np.stack([self._successors[key] for key in keys], axis=1)
         if self._run.scorer.data.timed:  # direction matters
             return np.array([(row != following).sum(axis=1) for row in following])
-        return np.array([((row != following) & (row != preceding)).sum(axis=1) for row in following])
+        return np.array(
+            [((row != following) & (row != preceding)).sum(axis=1) for row in following]
+        )
 
     def _adjacency(self, individual: Individual) -> np.ndarray:
         following = [0] * len(self._run.problem.places)

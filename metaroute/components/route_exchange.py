@@ -26,7 +26,9 @@ class RouteExchange:
         plans = self._run.decode(first), self._run.decode(second)
         for genes, own, donor in ((first, *plans), (second, *reversed(plans))):
             cross = self._with_routes if len(donor.routes) > 1 else _with_trips
-            genes[:] = array(genes.typecode, self._run.encode(self._editor.complete(cross(own, donor, rng), rng)))
+            genes[:] = array(
+                genes.typecode, self._run.encode(self._editor.complete(cross(own, donor, rng), rng))
+            )
 
     def _with_routes(self, own: Plan, donor: Plan, rng: Random) -> list[Route]:
         count = rng.randint(1, min(self._most_routes, (len(donor.routes) + 1) // 2))
@@ -41,7 +43,9 @@ class RouteExchange:
 
     def _neighbouring_routes(self, plan: Plan, count: int, rng: Random) -> list[Route]:
         """Grown from a random route, each time by the one with the most customers nearby."""
-        route_of = {customer: at for at, route in enumerate(plan.routes) for customer in route.customers}
+        route_of = {
+            customer: at for at, route in enumerate(plan.routes) for customer in route.customers
+        }
         neighbours = self._run.scorer.neighbours
         chosen, closeness = [rng.randrange(len(plan.routes))], Counter[int]()
         while len(chosen) < count:

@@ -6,19 +6,15 @@ from random import Random
 from time import perf_counter
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from metaroute.config.component import component
 from metaroute.config.settings import Amount, Count, Positive, Share
-from metaroute.kernels.anneal import Annealer, anneal
-from metaroute.kernels.jit import precompile
 from metaroute.model.plan import Plan
 from metaroute.search.editor import Editor
-from metaroute.search.packing import plan_of
 from metaroute.search.run import Run, is_better
 
-_SECONDS_PER_CALL = 0.001
+_SECONDS_PER_CALL = 0.003
 _REPORTS = 10
 
 
@@ -55,32 +51,27 @@ class RuinRecreate:
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
         self._blink = blink
-        self._state = Annealer(
-            work=self._editor.work,
-            seeds=run.problem.customers,
-            removals=removals,
-            longest_string=longest_string,
-            reach=neighbours,
-            blink=blink,
-            crossing_rate=crossing_rate,
-            shake_rate=shake_rate,
-            quick_moves=quick_moves,
-            feasible_share=feasible_share,
-            adjustment=adjustment,
-            best=np.zeros_like(self._editor.work.tour),
+        state = self._state = self._editor.annealer
+        state.removals, state.longest_string, state.reach, state.blink = (
+            removals,
+            longest_string,
+            neighbours,
+            blink,
         )
-        precompile(anneal, self._state, 0, 0.0)
+        state.crossing_rate, state.shake_rate, state.quick_moves = (
+            crossing_rate,
+            shake_rate,
+            quick_moves,
+        )
+        state.feasible_share, state.adjustment = feasible_share, adjustment
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         self._editor.load(plan.routes, rng)
         if not self._run.scorer.kernels_decide:
             return self._anneal_in_python(plan, rng)
         run, state, reported = self._run, self._state, 0.0
-        state.best_violation = state.best_cost = inf
-        anneal(state, 0, 0.0)
         for steps, position, temperature in self._schedule(None):
-            anneal(state, steps, temperature)
-            run.scorer.raise_plugin_failure()
+            self._editor.anneal(steps, temperature)
             run.count_improvement(steps)
             if position >= reported + 1 / _REPORTS:
                 reported = position
@@ -88,11 +79,8 @@ class RuinRecreate:
                     for listener in run.on_plan:
                         listener(self._editor.plan())
                 if (state.best_violation, state.best_cost) < run.best_score[1::-1]:
-                    run.offer(self._best())
-        return self._best()
-
-    def _best(self) -> Plan:
-        return plan_of(self._state.best[: self._state.best_length])
+                    run.offer(self._editor.best())
+        return self._editor.best()
 
     def _schedule(self, fixed_steps: int | None) -> Iterator[tuple[int, float, float]]:
         """Batches of steps, each with its position from 0 to 1 and its temperature."""
@@ -138,14 +126,16 @@ class RuinRecreate:
         for _, _, temperature in self._schedule(1):
             state.blink = rng.choice((self._blink, 0.3, 0.8))
             self._editor.scale_prices(100.0)
-            anneal(state, 1, 1e30)
+            self._editor.anneal(1, 1e30)
             candidate = self._editor.plan()
             run.count_improvement(1)
             score = current_score if candidate == current else run.offer(candidate)
             if is_better(score, best_score):
                 best, best_score = candidate, score
             unit = abs(current_score.objective) / (state.cost or 1.0)  # of the plugin's objective
-            if fitness(score) <= fitness(current_score) - unit * temperature * log(1 - rng.random()):
+            if fitness(score) <= fitness(current_score) - unit * temperature * log(
+                1 - rng.random()
+            ):
                 current, current_score = candidate, score
             else:
                 self._editor.load(current.routes, rng)

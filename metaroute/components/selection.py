@@ -32,7 +32,11 @@ def _spin(population: Population, weights: np.ndarray, count: int, rng: Random) 
 
 @component("selection")
 def rank(
-    population: Population, count: int, rng: Random, *, pressure: Annotated[float, Field(ge=1, le=2)] = 1.8
+    population: Population,
+    count: int,
+    rng: Random,
+    *,
+    pressure: Annotated[float, Field(ge=1, le=2)] = 1.8,
 ) -> Population:
     """Chances fall linearly with rank; the best has `pressure` times the average."""
     weights = np.linspace(pressure, 2 - pressure, len(population))
@@ -41,7 +45,11 @@ def rank(
 
 @component("selection")
 def tournament(
-    population: Population, count: int, rng: Random, *, size: Annotated[int, Field(ge=1, le=1000)] = 3
+    population: Population,
+    count: int,
+    rng: Random,
+    *,
+    size: Annotated[int, Field(ge=1, le=1000)] = 3,
 ) -> Population:
     """The best of `size` drawn at random, each time."""
     # The chance that all `size` draws rank at each position or behind it.

@@ -58,7 +58,9 @@ class Config:
         """Every setting spelled out: a config that needs no other, whatever the defaults become."""
         plugins = [show_path(Path(name)) if os.path.isabs(name) else name for name in self.plugins]
         sections = plain({**vars(self), "plugins": plugins}, show_path)
-        sections["algorithm"] = {"inherit": False, "name": self.algorithm.name} | plain(self.algorithm.options, show_path)
+        sections["algorithm"] = {"inherit": False, "name": self.algorithm.name} | plain(
+            self.algorithm.options, show_path
+        )
         return {"format": CONFIG_FORMAT, **sections}
 
 
@@ -98,7 +100,9 @@ def locate_instance(name: PathLike, origin: Origin) -> tuple[Path, list[Section]
     layers = expand(load_yaml(path), (path.resolve(),))
     named = [entry for layer in layers for entry in names_under(layer, "instance")]
     if not named:
-        raise InputError(f"{shown(path)}: as an instance, it needs 'instance:' with the file of places")
+        raise InputError(
+            f"{shown(path)}: as an instance, it needs 'instance:' with the file of places"
+        )
     return named[-1][1].locate(named[-1][0]), layers
 
 
@@ -109,13 +113,20 @@ def load_case(instance: PathLike | Instance, layers: list[Section]) -> Case:
     return assemble_case(path, own_layers + layers)
 
 
-def assemble_case(source: Path | Instance, layers: list[Section], read: Callable[[Path, ReadOptions], Instance] = read_instance) -> Case:
+def assemble_case(
+    source: Path | Instance,
+    layers: list[Section],
+    read: Callable[[Path, ReadOptions], Instance] = read_instance,
+) -> Case:
     """Later wins: the default preset, what the instance file says, then the layers."""
     registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
     defaults = expand(load_yaml(bundled_folder("configs") / _DEFAULT_PRESET))
     options = _read_options(Merger(registry).merge(layers), registry)
     instance = read(source, options) if isinstance(source, Path) else source
-    implied = located(instance.settings, Origin(shown(source) if isinstance(source, Path) else instance.name, Path()))
+    implied = located(
+        instance.settings,
+        Origin(shown(source) if isinstance(source, Path) else instance.name, Path()),
+    )
     config = _validated(Merger(registry).merge([*defaults, implied, *layers]), registry)
     if isinstance(source, Path):
         return Case(with_matrices(instance, config.travel, options), config, source)
@@ -126,7 +137,9 @@ def _read_options(merged: Section, registry: Registry) -> ReadOptions:
     """The settings that are needed before the instance can be read."""
     validator = Validator(registry)
     validator.known_keys(merged, TOP_KEYS, "")
-    given = validator.section(InputSettings, merged.get("input"), "input", merged.origins.get("input", _NOWHERE))
+    given = validator.section(
+        InputSettings, merged.get("input"), "input", merged.origins.get("input", _NOWHERE)
+    )
     columns = _columns(merged, validator)
     refuse(validator.problems)
     fleet = [each for each in as_list(merged.get("fleet")) if isinstance(each, Section)]
@@ -142,7 +155,9 @@ def _read_options(merged: Section, registry: Registry) -> ReadOptions:
 def _columns(merged: Section, validator: Validator) -> dict[str, str]:
     columns = merged.get("columns") or {}
     if not isinstance(columns, dict):
-        validator.fault(merged.origins["columns"], "columns", "expected a mapping such as {demand: Tonnes}")
+        validator.fault(
+            merged.origins["columns"], "columns", "expected a mapping such as {demand: Tonnes}"
+        )
         return {}
     return {field: str(title) for field, title in columns.items()}
 
@@ -165,15 +180,21 @@ def _validated(merged: Section, registry: Registry) -> Config:
 
     seed = merged.get("seed", 0)
     if type(seed) is not int or seed < 0:
-        validator.fault(origin("seed"), "seed", f"{seed!r} is not valid; expected a whole number (at least 0)")
+        validator.fault(
+            origin("seed"), "seed", f"{seed!r} is not valid; expected a whole number (at least 0)"
+        )
     fleet = as_list(merged.get("fleet")) or [None]
     config = Config(
         input=section(InputSettings, "input"),
         columns=_columns(merged, validator),
-        fleet=tuple(validator.section(VehicleSettings, each, "fleet", origin("fleet")) for each in fleet),
+        fleet=tuple(
+            validator.section(VehicleSettings, each, "fleet", origin("fleet")) for each in fleet
+        ),
         travel=section(TravelSettings, "travel"),
         model=section(ModelSettings, "model"),
-        algorithm=validator.choices(Uses("algorithm"), merged["algorithm"], "evolution", "algorithm", origin("algorithm")),
+        algorithm=validator.choices(
+            Uses("algorithm"), merged["algorithm"], "evolution", "algorithm", origin("algorithm")
+        ),
         stop=section(StopSettings, "stop"),
         seed=seed,
         plugins=tuple(dict.fromkeys(registry.plugins)),

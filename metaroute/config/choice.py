@@ -27,18 +27,33 @@ class Choice:
     def build(self, run: Any = None) -> Any:
         return self.component.bind(self.options, run)
 
-    def build_numeric(self, run: Any = None, low: float | None = None, high: float | None = None) -> Callable[..., float]:
+    def build_numeric(
+        self, run: Any = None, low: float | None = None, high: float | None = None
+    ) -> Callable[..., float]:
         """A plugin's every answer is checked: one NaN would silently disorder a population."""
         function = self.build(run)
         if self.component.built_in:
             return function
-        wanted = "a finite number" + (f" from {low:g}" if low is not None else "") + (f" to {high:g}" if high is not None else "")
+        wanted = (
+            "a finite number"
+            + (f" from {low:g}" if low is not None else "")
+            + (f" to {high:g}" if high is not None else "")
+        )
 
         def checked(*arguments: Any) -> float:
             value = function(*arguments)
             number = isinstance(value, Real) or type(value).__name__ == "bool"
-            if not number or not isfinite(value) or (low is not None and value < low) or (high is not None and value > high):
-                given = "" if self.component.kind in ("objective", "constraint") else f" for {arguments}"
+            if (
+                not number
+                or not isfinite(value)
+                or (low is not None and value < low)
+                or (high is not None and value > high)
+            ):
+                given = (
+                    ""
+                    if self.component.kind in ("objective", "constraint")
+                    else f" for {arguments}"
+                )
                 raise self.component.error(f"returned {value!r}{given}; expected {wanted}")
             return float(value)
 
@@ -60,7 +75,9 @@ def choices_in(value: Any) -> Iterator[Choice]:
 def plain(value: Any, show_path: Callable[[Path], str] = str) -> Any:
     """A validated setting as data for YAML or JSON."""
     if isinstance(value, Choice):
-        return {"name": value.name, **plain(value.options, show_path)} if value.options else value.name
+        return (
+            {"name": value.name, **plain(value.options, show_path)} if value.options else value.name
+        )
     if isinstance(value, dict | BaseModel):
         return {key: plain(item, show_path) for key, item in dict(value).items()}
     if isinstance(value, list | tuple):
@@ -78,11 +95,18 @@ def blaming(choices: Iterable[Choice]) -> Iterator[None]:
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        owners = {code: each.component for each in choices if not each.component.built_in for code in each.component.codes}
+        owners = {
+            code: each.component
+            for each in choices
+            if not each.component.built_in
+            for code in each.component.codes
+        }
         frames = [(frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__)]
         culprit = next((code for code, _ in reversed(frames) if code in owners), None)
         if culprit is None:
             raise
-        line = next(line for code, line in reversed(frames) if code.co_filename == culprit.co_filename)
+        line = next(
+            line for code, line in reversed(frames) if code.co_filename == culprit.co_filename
+        )
         cause = f"raised {type(error).__name__}: {error}"
         raise owners[culprit].error(cause, f"{culprit.co_filename}, line {line}") from error

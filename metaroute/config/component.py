@@ -135,7 +135,10 @@ class Catalogue:
 
     def add(self, new: Component) -> None:
         old = self.entries.get((new.kind, new.name), new)
-        same_source = (old.target.__module__, old.target.__qualname__) == (new.target.__module__, new.target.__qualname__)
+        same_source = (old.target.__module__, old.target.__qualname__) == (
+            new.target.__module__,
+            new.target.__qualname__,
+        )
         # Running a notebook cell again redefines its components; a file has no such excuse.
         if old is not new and not (same_source and self is IMPORTED):
             owner = "a built-in" if old.built_in else old.location
@@ -170,7 +173,9 @@ def component(
     return _registrar(kind, name, (encodings,) if isinstance(encodings, str) else encodings, None)
 
 
-def compiled(kind: str, kernel: int, name: str | None = None, encodings: tuple[str, ...] | None = None) -> Callable[[Target], Target]:
+def compiled(
+    kind: str, kernel: int, name: str | None = None, encodings: tuple[str, ...] | None = None
+) -> Callable[[Target], Target]:
     """`component`, for a built-in that the kernels implement too."""
     return _registrar(kind, name, encodings, kernel)
 
@@ -183,7 +188,9 @@ def _registrar(
         default_name = words.lstrip("_") if isinstance(target, type) else target.__name__
         new = Component(kind, name or default_name, target, encodings, kernel)
         new.check_signature()
-        imported_by_file = _receiving.get() is not IMPORTED and not target.__module__.startswith(FILE_MODULE_PREFIX)
+        imported_by_file = _receiving.get() is not IMPORTED and not target.__module__.startswith(
+            FILE_MODULE_PREFIX
+        )
         (IMPORTED if imported_by_file else _receiving.get()).add(new)
         return target
 

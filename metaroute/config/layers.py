@@ -82,7 +82,18 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
     return key.strip(), _Reader(text, origin, numbered=False).read(key.strip().split(".")[-1])
 
 
-def find_file(name: str | os.PathLike[str], origin: Origin, what: str, subfolders: tuple[str, ...]) -> Path:
+def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
+    """In the order of each key's last mention, since later wins."""
+    overrides: dict[str, Any] = {}
+    for key, value in map(parse_assignment, assignments or ()):
+        overrides.pop(key, None)
+        overrides[key] = value
+    return overrides
+
+
+def find_file(
+    name: str | os.PathLike[str], origin: Origin, what: str, subfolders: tuple[str, ...]
+) -> Path:
     """A path, or else the name of a file that comes with metaroute."""
     path = origin.locate(name)
     if is_file(path) or (os.path.exists(path) and not path.is_dir()):
@@ -90,7 +101,9 @@ def find_file(name: str | os.PathLike[str], origin: Origin, what: str, subfolder
     folders = [bundled_folder("configs") / subfolder for subfolder in subfolders]
     bundled = {file.stem: file for folder in folders for file in folder.glob("*.yaml")}
     if what == "instance":
-        bundled = {stem: file for stem, file in bundled.items() if file.with_suffix(".csv").exists()}
+        bundled = {
+            stem: file for stem, file in bundled.items() if file.with_suffix(".csv").exists()
+        }
     if str(name) in bundled:
         return bundled[str(name)]
     prefix = f"{origin.label}: " if origin.label else ""
@@ -145,9 +158,22 @@ class _Reader:
         self.values += 1
         where = self._at(node.start_mark).label
         if depth > _DEEPEST or self.values > limits.YAML_VALUES:
-            raise InputError(f"{where}: aliases or nesting expand without end, or past {limits.YAML_VALUES:,} values")
+            raise InputError(
+                f"{where}: aliases or nesting expand without end, or past {limits.YAML_VALUES:,} values"
+            )
         kind = str(node.tag).removeprefix(_TAG)
-        if kind not in ("map", "seq", "str", "int", "float", "bool", "null", "timestamp", "value", "merge"):
+        if kind not in (
+            "map",
+            "seq",
+            "str",
+            "int",
+            "float",
+            "bool",
+            "null",
+            "timestamp",
+            "value",
+            "merge",
+        ):
             raise InputError(f"{where}: the tag {node.tag} is not allowed")
         if isinstance(node, MappingNode):
             return self._section(node, depth)

@@ -57,7 +57,9 @@ class Merger:
                     merged.put(key, self._merged(merged.get(key), value, shape, origin), origin)
         return merged
 
-    def _merged(self, old: Any, new: Any, shape: Uses | type[BaseModel] | None, origin: Origin) -> Any:
+    def _merged(
+        self, old: Any, new: Any, shape: Uses | type[BaseModel] | None, origin: Origin
+    ) -> Any:
         if isinstance(shape, Uses):
             new = _named(new, origin)
         if isinstance(new, list):
@@ -83,9 +85,19 @@ class Merger:
             result.put(key, self._merged(result.get(key), value, inner, origin), origin)
         return result
 
-    def _merged_into_list(self, old: list[Any], new: Section, shape: Any, origin: Origin) -> list[Any]:
+    def _merged_into_list(
+        self, old: list[Any], new: Section, shape: Any, origin: Origin
+    ) -> list[Any]:
         """A key that is an item's name or position changes that item; other keys change them all."""
-        labels = [{str(at), item.get("name") if isinstance(item, Section) and isinstance(item.get("name"), str) else None} for at, item in enumerate(old)]
+        labels = [
+            {
+                str(at),
+                item.get("name")
+                if isinstance(item, Section) and isinstance(item.get("name"), str)
+                else None,
+            }
+            for at, item in enumerate(old)
+        ]
         common = new.keeping(key for key in new if not any(key in each for each in labels))
         items = []
         for item, own_labels in zip(old, labels, strict=True):

@@ -34,13 +34,22 @@ def depots_of(vehicle: VehicleSettings, instance: Instance) -> list[str]:
 
 
 def build_problem(
-    instance: Instance, fleet: tuple[VehicleSettings, ...], travel: TravelSettings, model: ModelSettings
+    instance: Instance,
+    fleet: tuple[VehicleSettings, ...],
+    travel: TravelSettings,
+    model: ModelSettings,
 ) -> Problem:
     known = [place.id for place in instance.places if place.is_depot]
     used = [depot for vehicle in fleet for depot in depots_of(vehicle, instance)]
-    refuse(f"fleet.depot: {instance.name} has no depot '{each}'; {suggest(each, known)}" for each in used if each not in known)
+    refuse(
+        f"fleet.depot: {instance.name} has no depot '{each}'; {suggest(each, known)}"
+        for each in used
+        if each not in known
+    )
     numbered = list(enumerate(instance.places))
-    order = [at for at, place in numbered if place.is_depot and (instance.benchmark or place.id in used)]
+    order = [
+        at for at, place in numbered if place.is_depot and (instance.benchmark or place.id in used)
+    ]
     order += [at for at, place in numbered if not place.is_depot]
     places = tuple(instance.places[at] for at in order)
     return Problem(
@@ -53,11 +62,15 @@ def build_problem(
     )
 
 
-def _vehicle_types(instance: Instance, places: tuple[Place, ...], fleet: tuple[VehicleSettings, ...]) -> tuple[VehicleType, ...]:
+def _vehicle_types(
+    instance: Instance, places: tuple[Place, ...], fleet: tuple[VehicleSettings, ...]
+) -> tuple[VehicleType, ...]:
     depots = {place.id: at for at, place in enumerate(places) if place.is_depot}
     customers = len(places) - len(depots)
     names = [vehicle.name or str(number) for number, vehicle in enumerate(fleet, 1)]
-    refuse(f"fleet: two vehicle types are named '{name}'" for name in names if names.count(name) > 1)
+    refuse(
+        f"fleet: two vehicle types are named '{name}'" for name in names if names.count(name) > 1
+    )
     types = []
     for group, vehicle in enumerate(fleet):
         for depot in depots_of(vehicle, instance):
@@ -84,15 +97,21 @@ def _vehicle_types(instance: Instance, places: tuple[Place, ...], fleet: tuple[V
 
 def _travel(instance: Instance, order: list[int], settings: TravelSettings) -> Travel:
     places = [instance.places[at] for at in order]
-    points = tuple((place.x, place.y) for place in places if place.x is not None and place.y is not None)
+    points = tuple(
+        (place.x, place.y) for place in places if place.x is not None and place.y is not None
+    )
     located = len(points) == len(places)
     matrices = {name: matrix[np.ix_(order, order)] for name, matrix in instance.matrices.items()}
     has_windows = any(place.earliest > -inf or place.latest < inf for place in places)
     if not located and "distance" not in matrices:
         if "cost" not in matrices or (has_windows and "time" not in matrices):
-            raise InputError(f"{instance.name}: without coordinates, give travel.distances, or both travel.costs and travel.times")
+            raise InputError(
+                f"{instance.name}: without coordinates, give travel.distances, or both travel.costs and travel.times"
+            )
     if instance.geographic and has_windows and settings.speed is None and "time" not in matrices:
-        raise InputError(f"{instance.name}: has time windows, so set travel.speed, in {settings.unit} an hour")
+        raise InputError(
+            f"{instance.name}: has time windows, so set travel.speed, in {settings.unit} an hour"
+        )
     return Travel(
         points if located else None,
         matrices,
@@ -111,7 +130,8 @@ def _rules(model: ModelSettings) -> Rules:
         penalty=model.penalty.build_numeric(low=0),
         satisfaction=model.satisfaction.build_numeric(low=0, high=1),
         constraints={
-            choice.name + (f" {at + 1}" if names.count(choice.name) > 1 else ""): choice.build_numeric()
+            choice.name
+            + (f" {at + 1}" if names.count(choice.name) > 1 else ""): choice.build_numeric()
             for at, choice in enumerate(model.constraints)
         },
         windows=model.windows,

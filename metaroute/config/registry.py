@@ -57,16 +57,27 @@ class Registry:
         self.plugins.append(str(path))
         for each in _run_plugin_file(str(path), read_bytes(path)).entries.values():
             known = self._catalogue.entries.get((each.kind, each.name))
-            if known is None or known.location != each.location or known.target.__qualname__ != each.target.__qualname__:
+            if (
+                known is None
+                or known.location != each.location
+                or known.target.__qualname__ != each.target.__qualname__
+            ):
                 self._catalogue.add(each)
-            self._catalogue.entries[each.kind, each.name] = each  # the file may also have been imported
+            self._catalogue.entries[each.kind, each.name] = (
+                each  # the file may also have been imported
+            )
 
     def of_kind(self, kind: str) -> list[Component]:
         return [each for each in self._catalogue.entries.values() if each.kind == kind]
 
     def find(self, kind: str, name: str) -> Component:
         peer = bundled_folder("plugins") / f"peer_{name}.py"
-        if kind == "algorithm" and (kind, name) not in self._catalogue.entries and name.isidentifier() and peer.exists():
+        if (
+            kind == "algorithm"
+            and (kind, name) not in self._catalogue.entries
+            and name.isidentifier()
+            and peer.exists()
+        ):
             self._add_file(peer)
         if (kind, name) not in self._catalogue.entries and "." in name:
             self._catalogue.add(_imported_component(kind, name))
@@ -90,7 +101,9 @@ def _import_built_in_and_installed() -> None:
 @lru_cache(maxsize=64)
 def _run_plugin_file(path: str, content: bytes) -> Catalogue:
     """Run from the bytes given, which on a worker come with the job and not from its disk."""
-    module = ModuleType(FILE_MODULE_PREFIX + hashlib.sha256(path.encode() + content).hexdigest()[:12])
+    module = ModuleType(
+        FILE_MODULE_PREFIX + hashlib.sha256(path.encode() + content).hexdigest()[:12]
+    )
     module.__file__ = path
     sys.modules[module.__name__] = module
     source = decode(content, path).text
@@ -105,12 +118,16 @@ def _loading(what: str, path: str | None = None) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path]
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path
+        ]
         line = frames[-1].lineno if frames else getattr(error, "lineno", None)
         if isinstance(error, PluginError) and (not path or str(error).startswith(path)):
             raise
         where = f"{shown(Path(path))}, line {line}: " if path else ""
-        raise PluginError(f"{where}{what} failed to load: {type(error).__name__}: {error}") from error
+        raise PluginError(
+            f"{where}{what} failed to load: {type(error).__name__}: {error}"
+        ) from error
 
 
 def _imported_component(kind: str, path: str) -> Component:

@@ -22,7 +22,12 @@ _TYPE_WORDS = {
     "object": "a mapping",
     "array": "a list",
 }
-_BOUND_WORDS = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "at most", "exclusiveMaximum": "below"}
+_BOUND_WORDS = {
+    "minimum": "at least",
+    "exclusiveMinimum": "above",
+    "maximum": "at most",
+    "exclusiveMaximum": "below",
+}
 _NAMES: Schema = {"type": ["string", "array"], "items": {"type": "string"}}
 
 
@@ -55,7 +60,11 @@ def describe(schema: Schema) -> str:
         return "a time, at least 0"
     if kind == "array" and "items" in schema:
         return f"a list, each {describe(schema['items'])}"
-    bounds = [f"{words} {schema[key]:,g}" for key, words in _BOUND_WORDS.items() if schema.get(key, limits.MAGNITUDE) != limits.MAGNITUDE]
+    bounds = [
+        f"{words} {schema[key]:,g}"
+        for key, words in _BOUND_WORDS.items()
+        if schema.get(key, limits.MAGNITUDE) != limits.MAGNITUDE
+    ]
     noun = "a path" if schema.get("format") == "path" else _TYPE_WORDS.get(kind or "", "any value")
     return f"{noun} ({', '.join(bounds)})" if bounds else noun
 
@@ -63,8 +72,13 @@ def describe(schema: Schema) -> str:
 def config_schema(registry: Registry) -> Schema:
     definitions = {kind: _kind_schema(kind, registry.of_kind(kind)) for kind in KINDS}
     sections = {name: _section_schema(model) for name, model in SECTIONS.items()}
-    sections["fleet"] = {"anyOf": [sections["fleet"], {"type": "array", "items": sections["fleet"]}]}
-    models = [*SECTIONS.values(), *(each.options for kind in KINDS for each in registry.of_kind(kind))]
+    sections["fleet"] = {
+        "anyOf": [sections["fleet"], {"type": "array", "items": sections["fleet"]}]
+    }
+    models = [
+        *SECTIONS.values(),
+        *(each.options for kind in KINDS for each in registry.of_kind(kind)),
+    ]
     for model in models:
         definitions |= _model_schema(model).get("$defs", {})
     return {
@@ -112,6 +126,10 @@ def _kind_schema(kind: str, components: list[Component]) -> Schema:
         if each.name != "evolution":  # which an algorithm without a name is taken to be
             condition["required"] = ["name"]
         cases.append({"if": condition, "then": options})
-    mapping = {"type": "object", "properties": {"name": name}, **({"allOf": cases} if cases else {})}
+    mapping = {
+        "type": "object",
+        "properties": {"name": name},
+        **({"allOf": cases} if cases else {}),
+    }
     number = [{"type": "number", "minimum": 0, "maximum": 1}] if kind == "schedule" else []
     return {"anyOf": [name, mapping, {"type": "null"}, *number]}

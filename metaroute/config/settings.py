@@ -40,7 +40,9 @@ def _key(default: Any, description: str) -> Any:
 
 class VehicleSettings(Settings):
     name: str | None = _key(None, "A label for this vehicle type.")
-    depot: str | list[str] | None = _key(None, "A depot's id, or several for the solver to choose from. Default: any.")
+    depot: str | list[str] | None = _key(
+        None, "A depot's id, or several for the solver to choose from. Default: any."
+    )
     vehicles: Count | None = _key(None, "How many there are. Default: no limit.")
     capacity: Positive | None = _key(None, "The most that one trip carries. Default: no limit.")
     multi_trip: bool = _key(False, "Whether a vehicle may reload at its depot.")
@@ -72,11 +74,17 @@ class TravelSettings(Settings):
 
 class ModelSettings(Settings):
     objective: Annotated[Any, Uses("objective")] = _key("total_distance", "What is minimised.")
-    windows: Literal["soft", "hard", "mixed"] = _key("soft", "mixed is hard for the customers marked so.")
+    windows: Literal["soft", "hard", "mixed"] = _key(
+        "soft", "mixed is hard for the customers marked so."
+    )
     penalty: Annotated[Any, Uses("penalty")] = _key("linear", "The price of missing a soft window.")
-    satisfaction: Annotated[Any, Uses("satisfaction")] = _key("fuzzy", "How a start of service is rated.")
+    satisfaction: Annotated[Any, Uses("satisfaction")] = _key(
+        "fuzzy", "How a start of service is rated."
+    )
     min_satisfaction: Share = _key(0.0, "The floor on mean satisfaction; 0 turns it off.")
-    constraints: Annotated[Any, Uses("constraint", many=True)] = _key([], "Further hard constraints.")
+    constraints: Annotated[Any, Uses("constraint", many=True)] = _key(
+        [], "Further hard constraints."
+    )
     wait: bool = _key(True, "Whether an early vehicle waits; if not, it serves at once.")
     waiting_cost: Amount = _key(0.0, "Cost per unit of time spent waiting at customers.")
     time_returns: bool = _key(True, "Whether the drive back to the depot takes time.")
@@ -93,10 +101,14 @@ class StopSettings(Settings):
 
 class InputSettings(Settings):
     encoding: str | None = _key(None, "Such as cp1252 or gbk. Default: detected.")
-    decimal: Literal["point", "comma"] | None = _key(None, "Settles 1,234. Default: from the other cells.")
+    decimal: Literal["point", "comma"] | None = _key(
+        None, "Settles 1,234. Default: from the other cells."
+    )
     sheet: str | None = _key(None, "The workbook sheet that holds the places.")
     time_unit: TimeUnit | None = _key(None, "Of plain numbers in a table's time columns.")
-    duration_unit: TimeUnit | None = _key(None, "Of plain service and travel times. Default: time_unit.")
+    duration_unit: TimeUnit | None = _key(
+        None, "Of plain service and travel times. Default: time_unit."
+    )
 
 
 SECTIONS: dict[str, type[Settings]] = {

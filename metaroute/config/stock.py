@@ -18,7 +18,10 @@ _REFUSED = {
     "cxMessyOnePoint": "changes a chromosome's length; use ox or uniform",
     "mutFlipBit": "is for bits; use inversion",
     "mutUniformInt": "would repeat customers; use transposition",
-    **dict.fromkeys(("cxESBlend", "cxESTwoPoint", "cxESTwoPoints", "mutESLogNormal"), "is for evolution strategies; use uniform or random_reset"),
+    **dict.fromkeys(
+        ("cxESBlend", "cxESTwoPoint", "cxESTwoPoints", "mutESLogNormal"),
+        "is for evolution strategies; use uniform or random_reset",
+    ),
 }
 _ON_PERMUTATIONS = ("cxOrdered", "cxPartialyMatched", "cxUniformPartialyMatched")
 _ON_ANY = ("mutShuffleIndexes", "mutInversion")
@@ -49,4 +52,6 @@ def stock_component(kind: str, path: str, operator: Callable[..., Any]) -> Compo
     adapted.__signature__ = inspect.Signature([*parameters[:arguments], rng, *options])  # type: ignore[attr-defined]
     if kind == "selection" or name in _ON_ANY:
         return Component(kind, path, adapted)
-    return Component(kind, path, adapted, ("permutation",) if name in _ON_PERMUTATIONS else ("keys",))
+    return Component(
+        kind, path, adapted, ("permutation",) if name in _ON_PERMUTATIONS else ("keys",)
+    )

@@ -29,13 +29,19 @@ class Validator:
     def known_keys(self, section: Section, valid: Any, path: str) -> Section:
         for key in section:
             if key not in valid:
-                self.fault(section.origins[key], path, f"unknown key '{key}'; {suggest(key, valid)}")
+                self.fault(
+                    section.origins[key], path, f"unknown key '{key}'; {suggest(key, valid)}"
+                )
         return section.keeping(valid)
 
     def section(self, model: type[Model], value: Any, path: str, origin: Origin) -> Model:
         value = Section() if value is None else value
         if not isinstance(value, Section):
-            self.fault(origin, path, f"expected keys such as {', '.join(list(model.model_fields)[:3])}, not {value!r}")
+            self.fault(
+                origin,
+                path,
+                f"expected keys such as {', '.join(list(model.model_fields)[:3])}, not {value!r}",
+            )
             value = Section()
         given = self.known_keys(value, model.model_fields, path)
         values = dict(given)
@@ -45,16 +51,30 @@ class Validator:
                 default = located(None if field.is_required() else field.default, at)
                 values[key] = self.choices(uses, given.get(key, default), default, dotted, at)
             elif isinstance(given.get(key), bool) and not _takes_booleans(model, key):
-                self.fault(at, dotted, f"{given[key]} is not valid; expected {describe(field_schema(model, key))}")
+                self.fault(
+                    at,
+                    dotted,
+                    f"{given[key]} is not valid; expected {describe(field_schema(model, key))}",
+                )
         try:
             valid = model(**values)
         except ValidationError as error:
             for detail in error.errors():
                 self._report(model, str(detail["loc"][0]), detail, given, path, origin)
             return model.model_construct()
-        return valid.model_copy(update={key: _anchored(getattr(valid, key), given.origins[key]) for key in given})
+        return valid.model_copy(
+            update={key: _anchored(getattr(valid, key), given.origins[key]) for key in given}
+        )
 
-    def _report(self, model: type[BaseModel], key: str, detail: Any, given: Section, path: str, origin: Origin) -> None:
+    def _report(
+        self,
+        model: type[BaseModel],
+        key: str,
+        detail: Any,
+        given: Section,
+        path: str,
+        origin: Origin,
+    ) -> None:
         expected = describe(field_schema(model, key))
         if key not in given:
             cause = f"is required: {expected}"
@@ -68,9 +88,15 @@ class Validator:
         if not uses.many:
             return self._choice(uses.kind, value, default, path, origin)
         items = value if isinstance(value, list) else [] if _is_none(value) else [value]
-        return [choice for item in items if (choice := self._choice(uses.kind, item, default, path, origin))]
+        return [
+            choice
+            for item in items
+            if (choice := self._choice(uses.kind, item, default, path, origin))
+        ]
 
-    def _choice(self, kind: str, value: Any, default: Any, path: str, origin: Origin) -> Choice | None:
+    def _choice(
+        self, kind: str, value: Any, default: Any, path: str, origin: Origin
+    ) -> Choice | None:
         if kind in OPTIONAL_KINDS and _is_none(value):
             return None
         if kind == "schedule" and isinstance(value, int | float):
@@ -79,7 +105,11 @@ class Validator:
         name = section.get("name", default) if isinstance(section, Section) else None
         if not isinstance(name, str) or name == "none" and "name" not in section:
             names = [each.name for each in self._registry.of_kind(kind)]
-            self.fault(origin, path, f"expected a {kind}'s name, or a mapping with its name and options. Valid: {', '.join(names)}")
+            self.fault(
+                origin,
+                path,
+                f"expected a {kind}'s name, or a mapping with its name and options. Valid: {', '.join(names)}",
+            )
             return None
         try:
             component = self._registry.find(kind, name)

@@ -164,7 +164,9 @@ class CellParser:
         try:
             return self.time(cell)
         except ValueError:
-            raise ValueError(f"'{cell}' is not a duration; write it as 0.5, 0:30 or 30 min") from None
+            raise ValueError(
+                f"'{cell}' is not a duration; write it as 0.5, 0:30 or 30 min"
+            ) from None
 
 
 def window_ends(cell: Any) -> tuple[str, str]:

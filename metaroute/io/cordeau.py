@@ -42,7 +42,14 @@ def read_cordeau(text: str, source: str, name: str) -> Instance:
             faults.add(line, "expected two numbers: the route duration and the capacity")
             continue
         depot = places[row][1].id
-        fleet.append({"depot": depot, "vehicles": vehicles, "capacity": sizes[1], "max_shift": sizes[0] or None})
+        fleet.append(
+            {
+                "depot": depot,
+                "vehicles": vehicles,
+                "capacity": sizes[1],
+                "max_shift": sizes[0] or None,
+            }
+        )
     faults.check_places(list(places))
     faults.refuse()
     settings = benchmark_settings(fleet, "exact")
@@ -59,7 +66,9 @@ def _place(line: Line, is_depot: bool, has_window: bool, faults: Faults) -> Plac
         faults.add(line, f"{len(values) + 1} values instead of {7 + patterns + 2 * has_window}")
         return Place(id_, is_depot)
     if not is_depot and values[4] > 1:
-        faults.add(line, f"place {id_} wants {values[4]:g} visits; visit frequencies are not modelled")
+        faults.add(
+            line, f"place {id_} wants {values[4]:g} visits; visit frequencies are not modelled"
+        )
     x, y, service, demand = values[:4]
     earliest, latest = values[-2:] if has_window else (-inf, inf)
     return Place(id_, is_depot, x, y, demand, service, earliest, latest)

@@ -79,7 +79,9 @@ def prepare_folder(folder: Path) -> None:
         probe.touch()
         probe.unlink()
     except OSError as error:
-        raise InputError(f"{shown(folder)}: cannot be the output folder: {error.strerror}") from error
+        raise InputError(
+            f"{shown(folder)}: cannot be the output folder: {error.strerror}"
+        ) from error
 
 
 def shown(path: Path) -> str:

@@ -86,7 +86,9 @@ class HeaderReader:
 
     def __init__(self, mapping: dict[str, str]) -> None:
         pairs = [(a, b) if a in FIELDS or b not in FIELDS else (b, a) for a, b in mapping.items()]
-        refuse(f"columns: no field '{a}'; {suggest(a, FIELDS)}" for a, _ in pairs if a not in FIELDS)
+        refuse(
+            f"columns: no field '{a}'; {suggest(a, FIELDS)}" for a, _ in pairs if a not in FIELDS
+        )
         self._titles = dict(pairs)
         self._named = {_key(title): (field, _NAMED_BY_USER) for field, title in pairs}
 

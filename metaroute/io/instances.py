@@ -16,7 +16,11 @@ from metaroute.io.vrplib_parts import is_vrplib
 from metaroute.model.errors import InputError
 from metaroute.model.instance import Instance
 
-_BENCHMARK_READERS = ((is_vrplib, read_vrplib), (is_solomon, read_solomon), (is_cordeau, read_cordeau))
+_BENCHMARK_READERS = (
+    (is_vrplib, read_vrplib),
+    (is_solomon, read_solomon),
+    (is_cordeau, read_cordeau),
+)
 _HEAD_CHARACTERS = 4096
 
 

@@ -41,7 +41,9 @@ class Faults:
         values = []
         for word in words:
             try:
-                values.append(_PARSER.number(word) if "," not in word else CellParser(None).number(word))
+                values.append(
+                    _PARSER.number(word) if "," not in word else CellParser(None).number(word)
+                )
             except ValueError as error:
                 self.add(line, f"{what}: {error}")
                 values.append(0.0)

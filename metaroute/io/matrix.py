@@ -28,11 +28,17 @@ def read_matrix(
     sheet = _open(path, sheet_name, positions, options)
     rows = list(islice(sheet.rows, limits.PLACES))
     # The header may lack its corner cell, as R writes it.
-    shift = int(as_text(sheet.header[0]) in positions and all(len(r) > len(sheet.header) for _, r in rows))
+    shift = int(
+        as_text(sheet.header[0]) in positions and all(len(r) > len(sheet.header) for _, r in rows)
+    )
     header = [""] * shift + [as_text(cell) for cell in sheet.header]
     label_column = min((_first_filled(cells) for _, cells in rows), default=0)
     targets = [(id_, at) for at, id_ in enumerate(header) if at > label_column and id_ in positions]
-    origins = [(as_text(cells[label_column]), (number, cells)) for number, cells in rows if len(cells) > label_column]
+    origins = [
+        (as_text(cells[label_column]), (number, cells))
+        for number, cells in rows
+        if len(cells) > label_column
+    ]
     origins = [(id_, row) for id_, row in origins if id_ in positions]
     refuse([
         *_label_faults(sheet.source, "column", [id_ for id_, _ in targets], ids),
@@ -40,7 +46,11 @@ def read_matrix(
     ])  # fmt: skip
 
     columns = [at for _, at in sorted(targets, key=lambda target: positions[target[0]])]
-    sample = (cell for _, (_, cells) in origins[:_ROWS_SEARCHED_FOR_DECIMALS] for cell in cells[label_column + 1 :])
+    sample = (
+        cell
+        for _, (_, cells) in origins[:_ROWS_SEARCHED_FOR_DECIMALS]
+        for cell in cells[label_column + 1 :]
+    )
     unit = (options.duration_unit or options.time_unit or "hours") if is_time else "hours"
     parser = CellParser(sheet.decimal(sample, options), duration_unit=unit)
     matrix, problems = np.zeros((len(ids), len(ids))), []

@@ -20,7 +20,9 @@ from metaroute.model.problem import Problem
 RESULT_FORMAT = 1
 
 _ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})?\s*:(.*)")
-_EXTRA = "Types of extra vehicles:"  # only in a plan that needs more vehicles than a mixed fleet has
+_EXTRA = (
+    "Types of extra vehicles:"  # only in a plan that needs more vehicles than a mixed fleet has
+)
 
 
 def _vehicle_types(problem: Problem) -> list[int]:
@@ -32,7 +34,9 @@ def format_plan(problem: Problem, plan: Plan, cost: float) -> str:
     slots = _vehicle_types(problem) if len(problem.fleet) > 1 else []
     routes: list[Route | None] = [None] * len(slots)
     for route in plan.routes:
-        free = (at for at, type_ in enumerate(slots) if type_ == route.vehicle_type and not routes[at])
+        free = (
+            at for at, type_ in enumerate(slots) if type_ == route.vehicle_type and not routes[at]
+        )
         if (slot := next(free, None)) is None:
             routes.append(route)
         else:
@@ -79,7 +83,9 @@ def _sol_routes(text: str, problem: Problem, faults: Faults) -> list[Route]:
         elif types and number in taken:
             faults.add(line, f"vehicle {number} has two routes")
         else:
-            routes.append(_route(line, match[2], types[number - 1] if types else 0, problem, faults))
+            routes.append(
+                _route(line, match[2], types[number - 1] if types else 0, problem, faults)
+            )
         taken.add(number)
     return routes
 
@@ -88,7 +94,9 @@ def _route(line: Line, stops: str, vehicle_type: int, problem: Problem, faults: 
     places, home = [], problem.fleet[vehicle_type].depot
     for word in stops.replace(",", " ").split():
         if not re.fullmatch("[0-9]{1,9}", word) or int(word) >= len(problem.places):
-            faults.add(line, f"'{word}' is no place: they count from 0 to {len(problem.places) - 1}")
+            faults.add(
+                line, f"'{word}' is no place: they count from 0 to {len(problem.places) - 1}"
+            )
         elif int(word) in problem.depots and int(word) != home:
             faults.add(line, f"depot {word} is not this vehicle's own, which is {home}")
         else:
@@ -99,7 +107,9 @@ def _route(line: Line, stops: str, vehicle_type: int, problem: Problem, faults: 
 
 def _result_routes(text: str, problem: Problem, faults: Faults) -> list[Route]:
     numbers = {place.id: number for number, place in enumerate(problem.places)}
-    types = {(each.name, problem.places[each.depot].id): at for at, each in enumerate(problem.fleet)}
+    types = {
+        (each.name, problem.places[each.depot].id): at for at, each in enumerate(problem.fleet)
+    }
     try:
         result = json.loads(text)
         if result["format"] > RESULT_FORMAT:
@@ -108,9 +118,14 @@ def _result_routes(text: str, problem: Problem, faults: Faults) -> list[Route]:
         return [
             Route(
                 types[vehicle["type"], vehicle["depot"]],
-                tuple(tuple(numbers[stop["customer"]] for stop in trip["stops"]) for trip in vehicle["trips"]),
+                tuple(
+                    tuple(numbers[stop["customer"]] for stop in trip["stops"])
+                    for trip in vehicle["trips"]
+                ),
             )
             for vehicle in result["vehicles"]
         ]
     except (json.JSONDecodeError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"{faults.source}: is not a result for this problem (at {error})") from None
+        raise InputError(
+            f"{faults.source}: is not a result for this problem (at {error})"
+        ) from None

@@ -6,7 +6,17 @@ from metaroute.io.plans import RESULT_FORMAT
 from metaroute.model.costing import Costing
 from metaroute.model.timetable import Shift, Stop, Trip
 
-_STOP_FIELDS = ("arrival", "wait", "start", "departure", "load", "early", "late", "penalty", "satisfaction")
+_STOP_FIELDS = (
+    "arrival",
+    "wait",
+    "start",
+    "departure",
+    "load",
+    "early",
+    "late",
+    "penalty",
+    "satisfaction",
+)
 
 
 def costing_record(costing: Costing) -> dict[str, Any]:
@@ -68,11 +78,23 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
     problem, rows = costing.problem, []
     for vehicle, number, shift, trip in _numbered_trips(costing):
         for stop in trip.stops:
-            row = {"vehicle": vehicle, "trip": number, "depot": problem.places[shift.vehicle.depot].id}
+            row = {
+                "vehicle": vehicle,
+                "trip": number,
+                "depot": problem.places[shift.vehicle.depot].id,
+            }
             row |= _stop_record(stop) | {"trip_departure": trip.departure, "trip_return": trip.end}
             if problem.clock:
-                row |= {f"{key}_clock": problem.show_time(getattr(stop, key)) for key in ("arrival", "start", "departure")}
-            rows.append({key: round(cell, 9) if isinstance(cell, float) else cell for key, cell in row.items()})
+                row |= {
+                    f"{key}_clock": problem.show_time(getattr(stop, key))
+                    for key in ("arrival", "start", "departure")
+                }
+            rows.append(
+                {
+                    key: round(cell, 9) if isinstance(cell, float) else cell
+                    for key, cell in row.items()
+                }
+            )
     return rows
 
 
@@ -93,9 +115,18 @@ def geojson(costing: Costing) -> dict[str, Any]:
     for vehicle, number, shift, trip in _numbered_trips(costing):
         path = [shift.vehicle.depot, *(stop.place for stop in trip.stops), shift.vehicle.depot]
         which = {"vehicle": vehicle, "trip": number}
-        features.append(feature("LineString", [position(place) for place in path], load=trip.load, **which))
+        features.append(
+            feature("LineString", [position(place) for place in path], load=trip.load, **which)
+        )
         features += [
-            feature("Point", position(stop.place), id=stop.customer, kind="customer", **which, **_stop_record(stop))
+            feature(
+                "Point",
+                position(stop.place),
+                id=stop.customer,
+                kind="customer",
+                **which,
+                **_stop_record(stop),
+            )
             for stop in trip.stops
         ]
     return {"type": "FeatureCollection", "features": features}

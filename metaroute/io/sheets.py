@@ -48,7 +48,7 @@ def is_workbook(content: bytes) -> bool:
 
 def text_sheet(text: Text, source: str, judge: Judge) -> Sheet | None:
     """Split by whichever delimiter gives the best header."""
-    head = text.text[:2**20]
+    head = text.text[: 2**20]
     scores = {}
     for delimiter in _DELIMITERS:
         try:
@@ -92,7 +92,9 @@ def _rejoin_windows(cells: list[str], delimiter: str) -> list[str]:
     return joined
 
 
-def workbook_sheet(content: bytes, source: str, judge: Judge, name: str | None, option: str) -> Sheet | None:
+def workbook_sheet(
+    content: bytes, source: str, judge: Judge, name: str | None, option: str
+) -> Sheet | None:
     """The named sheet, or the only one with a header. `option` is where a user names it."""
     found = {}
     for title, table in _tables(content, source, name):

@@ -11,17 +11,26 @@ _COLUMNS = ("x", "y", "demand", "earliest", "latest", "service")
 
 
 def is_solomon(head: str) -> bool:
-    return bool(re.search(r"(?im)^\s*VEHICLE(\s+NUMBER.*)?\s*$", head) and re.search(r"(?i)CAPACITY", head))
+    return bool(
+        re.search(r"(?im)^\s*VEHICLE(\s+NUMBER.*)?\s*$", head) and re.search(r"(?i)CAPACITY", head)
+    )
 
 
 def read_solomon(text: str, source: str, name: str) -> Instance:
     faults, lines = Faults(source), list(islice(numbered_lines(text), limits.PLACES + 20))
     top = next(at for at, line in enumerate(lines) if line.text.upper().startswith("VEHICLE"))
-    titles = [at for at, line in enumerate(lines) if at > top and line.text.upper().startswith("CUST")]
+    titles = [
+        at for at, line in enumerate(lines) if at > top and line.text.upper().startswith("CUST")
+    ]
     if not titles:
         faults.add(lines[-1], "the file is cut off: it has no CUSTOMER table")
         faults.refuse()
-    sizes = [(line, word) for line in lines[top : titles[0]] for word in line.text.split() if not word.strip(":").isalpha()]
+    sizes = [
+        (line, word)
+        for line in lines[top : titles[0]]
+        for word in line.text.split()
+        if not word.strip(":").isalpha()
+    ]
     if len(sizes) != 2:
         faults.add(lines[top], "expected two numbers under VEHICLE: NUMBER and CAPACITY")
         faults.refuse()
@@ -45,11 +54,16 @@ def read_solomon(text: str, source: str, name: str) -> Instance:
 def _place(line: Line, faults: Faults) -> Place | None:
     id_, *words = line.text.split()
     if len(words) != len(_COLUMNS):
-        cause = "is the file cut off?" if len(words) < len(_COLUMNS) else "extra columns are not modelled"
+        cause = (
+            "is the file cut off?"
+            if len(words) < len(_COLUMNS)
+            else "extra columns are not modelled"
+        )
         faults.add(line, f"{len(words) + 1} values instead of 7; {cause}")
         return None
     x, y, demand, earliest, latest, service = (
-        faults.numbers(line, [word], column)[0] for column, word in zip(_COLUMNS, words, strict=True)
+        faults.numbers(line, [word], column)[0]
+        for column, word in zip(_COLUMNS, words, strict=True)
     )
     return Place(id_, False, x, y, demand, service, earliest, latest)
 

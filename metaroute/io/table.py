@@ -17,14 +17,43 @@ from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
 
 _NUMBERS = ("x", "y", "lat", "lon", "demand", "early_rate", "late_rate", "alpha")
-_TIMES = ("earliest", "latest", "preferred_start", "preferred_end", "hard_earliest", "hard_latest", "release")
+_TIMES = (
+    "earliest",
+    "latest",
+    "preferred_start",
+    "preferred_end",
+    "hard_earliest",
+    "hard_latest",
+    "release",
+)
 _PAIRS = {
     "window": ("earliest", "latest"),
     "preferred": ("preferred_start", "preferred_end"),
     "coordinates": ("x", "y"),
 }
-_DEPOT_WORDS = {"depot", "d", "warehouse", "hub", "dc", "distribution center", "distribution centre", "仓库", "配送中心"}
-_CUSTOMER_WORDS = {"customer", "c", "client", "stop", "delivery", "store", "shop", "farm", "客户", ""}
+_DEPOT_WORDS = {
+    "depot",
+    "d",
+    "warehouse",
+    "hub",
+    "dc",
+    "distribution center",
+    "distribution centre",
+    "仓库",
+    "配送中心",
+}
+_CUSTOMER_WORDS = {
+    "customer",
+    "c",
+    "client",
+    "stop",
+    "delivery",
+    "store",
+    "shop",
+    "farm",
+    "客户",
+    "",
+}
 _LONGEST_CLOCK = 72.0  # hours; larger plain times are in some other unit
 _LONGEST_PLAIN_SERVICE = 4.0  # hours; more, beside clock times, was probably meant as minutes
 
@@ -58,7 +87,9 @@ class _Table:
         first_rows: dict[str, int] = {}
         for row, place in zip(self.records, places, strict=True):
             if place.id and first_rows.setdefault(place.id, row) != row:
-                self._fault(row, "id", f"duplicate id '{place.id}', as in row {first_rows[place.id]}")
+                self._fault(
+                    row, "id", f"duplicate id '{place.id}', as in row {first_rows[place.id]}"
+                )
         times = [place.latest for place in places] + [place.earliest for place in places]
         times = [time for time in times if abs(time) <= limits.MAGNITUDE]
         in_hours = self._check_units(places, times)
@@ -110,7 +141,11 @@ class _Table:
 
     def _check_cut_off(self, rows: list[tuple[int, list[Any]]]) -> None:
         width = min((len(row) for _, row in rows[:-1]), default=0)
-        if self.sheet.ends_mid_line and rows and len(rows[-1][1]) < min(width, len(self.sheet.header)):
+        if (
+            self.sheet.ends_mid_line
+            and rows
+            and len(rows[-1][1]) < min(width, len(self.sheet.header))
+        ):
             self._fault(rows[-1][0], None, "the file is cut off: it ends in the middle of this row")
 
     def _check_columns(self) -> None:
@@ -152,12 +187,20 @@ class _Table:
         else:
             ids = {row: as_text(fields.get("id")) for row, fields in self.records.items()}
             depots = {row for row, id_ in ids.items() if id_ in self.options.depots}
-            depots |= {row for row, id_ in ids.items() if re.match(r"(?i)(depot|warehouse)(\b|\d)", id_)}
-            idle = {row for row, each in self.records.items() if re.fullmatch(r"[0.,]*", as_text(each.get("demand")))}
+            depots |= {
+                row for row, id_ in ids.items() if re.match(r"(?i)(depot|warehouse)(\b|\d)", id_)
+            }
+            idle = {
+                row
+                for row, each in self.records.items()
+                if re.fullmatch(r"[0.,]*", as_text(each.get("demand")))
+            }
             if not depots:
                 depots = idle if len(idle) == 1 else {row for row in idle if ids[row] == "0"}
             if depots:
-                self.notes.append(f"no kind column: row {', '.join(map(str, sorted(depots)))} taken as depot")
+                self.notes.append(
+                    f"no kind column: row {', '.join(map(str, sorted(depots)))} taken as depot"
+                )
         if not depots:
             cause = "no depot: write depot in a kind column, or name its id as fleet.depot"
             self.problems.append((0, f"{self.sheet.source}: {cause}"))
@@ -195,7 +238,9 @@ class _Table:
                     self._fault(row, field, f"{values[axis]:g} is not between -{most} and {most}")
         if is_depot and values.pop("service", 0):
             self._fault(row, "service", "a depot has no service time; use fleet.loading_time")
-        place = Place(as_text(fields.get("id")) if "id" in self.columns else f"row {row}", is_depot, **values)
+        place = Place(
+            as_text(fields.get("id")) if "id" in self.columns else f"row {row}", is_depot, **values
+        )
         for field, cause in place_faults(place):
             self._fault(row, field, cause)
         return place
@@ -207,7 +252,9 @@ class _Table:
             for field in (*_TIMES, "service")
             if not self._unit(field)
         }
-        plain_times = [(rows[0], field) for field, rows in plain.items() if rows and field != "service"]
+        plain_times = [
+            (rows[0], field) for field, rows in plain.items() if rows and field != "service"
+        ]
         clocked = len(self._cells(*_TIMES)) > sum(len(plain.get(field, ())) for field in _TIMES)
         timed_service = len(self._cells("service")) > len(plain.get("service", ()))
         by_row = dict(zip(self.records, places, strict=True))
@@ -221,7 +268,9 @@ class _Table:
             cause = "the unit of plain times is ambiguous; set input.time_unit to hours or minutes"
             self._fault(*plain_times[0], cause)
         fractions = {
-            match[1] if (match := re.fullmatch(r"\d\d?\.(\d\d)", str(self.records[row][field]))) else "other"
+            match[1]
+            if (match := re.fullmatch(r"\d\d?\.(\d\d)", str(self.records[row][field])))
+            else "other"
             for field in _TIMES
             for row in plain.get(field, ())
             if isinstance(self.records[row][field], str)
@@ -230,12 +279,16 @@ class _Table:
             cause = "times like 8.30 are ambiguous; write 8:30, or set input.time_unit to hours"
             self._fault(*plain_times[0], cause)
         in_hours = bool(times) and small
-        long = [row for row in plain.get("service", ()) if by_row[row].service > _LONGEST_PLAIN_SERVICE]
+        long = [
+            row for row in plain.get("service", ()) if by_row[row].service > _LONGEST_PLAIN_SERVICE
+        ]
         if long and (clocked or timed_service):
             cause = "is ambiguous beside clock times; set input.duration_unit to minutes or hours"
             self._fault(long[0], "service", f"{by_row[long[0]].service:g} {cause}")
         elif long and in_hours:
-            self.notes.append("service is in the windows' unit; if in minutes, set input.duration_unit")
+            self.notes.append(
+                "service is in the windows' unit; if in minutes, set input.duration_unit"
+            )
             return False
         return in_hours
 

@@ -66,7 +66,9 @@ def _guess_code_page(content: bytes) -> str:
     words = _FOREIGN_WORD.findall(content[:_SAMPLE_BYTES])
     sample = b" ".join(words)
     pairs = re.findall(rb"[\x80-\xff].?", sample)
-    common_hanzi = sum(len(p) == 2 and p[1] > 0xA0 and (p[0] < 0xA4 or 0xB0 <= p[0] <= 0xD7) for p in pairs)
+    common_hanzi = sum(
+        len(p) == 2 and p[1] > 0xA0 and (p[0] < 0xA4 or 0xB0 <= p[0] <= 0xD7) for p in pairs
+    )
     if common_hanzi > 0.7 * len(pairs) and _decodes(content, "gb18030"):
         return "gb18030"
     if _decodes(content, "cp1252") and all(_looks_western(word) for word in words):

@@ -22,7 +22,9 @@ _ROUNDING_OF_TYPE = {
 def read_vrplib(text: str, source: str, name: str) -> Instance:
     faults = Faults(source)
     parts = Parts(text, faults)
-    kind = (parts.word("TYPE").split() or ["VRPTW" if "TIME_WINDOW" in parts.sections else "CVRP"])[0]
+    kind = (parts.word("TYPE").split() or ["VRPTW" if "TIME_WINDOW" in parts.sections else "CVRP"])[
+        0
+    ]
     _check_outline(parts, kind, ends_mid_line=not text.endswith("\n"))
     faults.refuse()
 
@@ -42,7 +44,9 @@ def read_vrplib(text: str, source: str, name: str) -> Instance:
     matrices = {} if explicit is None else {"distance": explicit}
     if weight_type in tsplib_weights.COMPUTED:
         limits.check_places(len(ids), source, limits.MATRIX_PLACES)
-        matrices["distance"] = tsplib_weights.computed(weight_type, np.array([points[id_][1] for id_ in ids]))
+        matrices["distance"] = tsplib_weights.computed(
+            weight_type, np.array([points[id_][1] for id_ in ids])
+        )
     settings = benchmark_settings(fleet, rounding)
     return Instance(name, tuple(place for _, place in places), matrices, settings, benchmark=True)
 
@@ -50,7 +54,10 @@ def read_vrplib(text: str, source: str, name: str) -> Instance:
 def _check_outline(parts: Parts, kind: str, ends_mid_line: bool) -> None:
     faults, weight_type = parts.faults, parts.word("EDGE_WEIGHT_TYPE")
     if kind not in _ROUNDING_OF_TYPE:
-        faults.add(parts.keys["TYPE"], f"TYPE {kind} is not modelled; valid: {', '.join(_ROUNDING_OF_TYPE)}")
+        faults.add(
+            parts.keys["TYPE"],
+            f"TYPE {kind} is not modelled; valid: {', '.join(_ROUNDING_OF_TYPE)}",
+        )
         return
     weight_types = (*tsplib_weights.EUCLIDEAN, *tsplib_weights.COMPUTED, "EXPLICIT")
     if "EDGE_WEIGHT_TYPE" in parts.keys and weight_type not in weight_types:
@@ -84,7 +91,12 @@ def _node_ids(parts: Parts) -> list[str]:
 def _depot_ids(parts: Parts, ids: list[str]) -> list[str]:
     if "DEPOT" not in parts.sections:
         return ids[:1]
-    listed = [(line, word) for line in parts.sections["DEPOT"] for word in line.text.split() if word != "-1"]
+    listed = [
+        (line, word)
+        for line in parts.sections["DEPOT"]
+        for word in line.text.split()
+        if word != "-1"
+    ]
     for line, word in listed:
         if word not in ids:
             parts.faults.add(line, f"DEPOT_SECTION: there is no node {word}")
@@ -111,8 +123,13 @@ def _places(
         (service,) = values("SERVICE_TIME", id_, 0.0 if is_depot else common_service)
         earliest, latest = values("TIME_WINDOW", id_, -inf, inf)
         if is_depot and service:
-            parts.faults.add(tables["SERVICE_TIME"][id_][0], "SERVICE_TIME_SECTION: a depot's service time is not modelled; use fleet.loading_time")
-        culprit = tables["TIME_WINDOW" if earliest > latest else "SERVICE_TIME" if service < 0 else "DEMAND"]
+            parts.faults.add(
+                tables["SERVICE_TIME"][id_][0],
+                "SERVICE_TIME_SECTION: a depot's service time is not modelled; use fleet.loading_time",
+            )
+        culprit = tables[
+            "TIME_WINDOW" if earliest > latest else "SERVICE_TIME" if service < 0 else "DEMAND"
+        ]
         place = Place(id_, is_depot, x, y, demand, service, earliest, latest, release=release)
         places.append((culprit[id_][0] if id_ in culprit else None, place))
     return places
@@ -121,7 +138,9 @@ def _places(
 def _fleet(parts: Parts, kind: str, depots: list[str]) -> list[dict[str, Any]] | dict[str, Any]:
     faults, count_line = parts.faults, parts.keys.get("VEHICLES")
     count = faults.count(count_line, count_line.text, "VEHICLES") if count_line else None
-    common: dict[str, Any] = {field: parts.number(key) for key, field in VEHICLE_FIELDS.items() if key in parts.keys}
+    common: dict[str, Any] = {
+        field: parts.number(key) for key, field in VEHICLE_FIELDS.items() if key in parts.keys
+    }
     if limit := parts.number("DISTANCE"):  # it counts service time, as in the CMT instances
         common["max_shift"] = limit
     if "TSP" in kind:

@@ -15,7 +15,16 @@ VEHICLE_FIELDS = {
     "VEHICLES_MAX_DISTANCE": "max_distance",
     "VEHICLES_RELOAD_DEPOT": "reload_depot",
 }
-_REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE", "AUTHOR", "SOURCE"}
+_REMARKS = {
+    "NAME",
+    "COMMENT",
+    "DISPLAY_DATA_TYPE",
+    "NODE_COORD_TYPE",
+    "BEST_KNOWN",
+    "OPTIMAL_VALUE",
+    "AUTHOR",
+    "SOURCE",
+}
 _KEYS = {
     *("TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", "SCALE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", *VEHICLE_FIELDS, *_REMARKS),
@@ -58,7 +67,9 @@ class Parts:
         section = name.removesuffix("_SECTION")
         known, seen = (_KEYS, self.keys) if section == name else (_SECTIONS, self.sections)
         if section not in known:
-            self.faults.add(value, f"{name} is not modelled, and skipping it could change the problem")
+            self.faults.add(
+                value, f"{name} is not modelled, and skipping it could change the problem"
+            )
             return []
         if section in seen and section not in _REMARKS:
             self.faults.add(value, f"{name} is given twice")
@@ -76,7 +87,9 @@ class Parts:
         line = self.keys.get(key)
         return self.faults.numbers(line, [line.text], key)[0] if line else None
 
-    def table(self, section: str, width: int, ids: list[str], counted_by: str) -> dict[str, tuple[Line, list[float]]]:
+    def table(
+        self, section: str, width: int, ids: list[str], counted_by: str
+    ) -> dict[str, tuple[Line, list[float]]]:
         """A section's rows by their first word, with a fault for each that is wrong or missing."""
         rows: dict[str, tuple[Line, list[float]]] = {}
         name, valid = f"{section}_SECTION", set(ids)
@@ -85,9 +98,13 @@ class Parts:
             if id_ in rows:
                 self.faults.add(line, f"{name}: duplicate id {id_}")
             elif id_ not in valid:
-                self.faults.add(line, f"{name}: id {id_} is unknown, and {counted_by} is {len(ids)}")
+                self.faults.add(
+                    line, f"{name}: id {id_} is unknown, and {counted_by} is {len(ids)}"
+                )
             elif len(words) != width:
-                self.faults.add(line, f"{name}: {len(words)} values after the id instead of {width}")
+                self.faults.add(
+                    line, f"{name}: {len(words)} values after the id instead of {width}"
+                )
             rows[id_] = line, self.faults.numbers(line, (words + ["0"] * width)[:width], name)
         missing = [id_ for id_ in ids if id_ not in rows]
         if section in self.sections and missing:

@@ -7,11 +7,12 @@ from metaroute.kernels.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.jit import entry, inline, kernel
 from metaroute.kernels.moves import TAIL_SWAP, TWO_OPT, try_move
 from metaroute.kernels.recreate import recreate
-from metaroute.kernels.routes import begin_step, step_change, store_tour, undo_step
+from metaroute.kernels.routes import begin_step, load_tour, step_change, store_tour, undo_step
 from metaroute.kernels.ruin import cross_routes, remove_strings
 from metaroute.kernels.struct import Ints, Struct
 from metaroute.kernels.workspace import TIE_BREAK, Workspace, below, uniform
 
+CONTINUE = -1
 _STEPS_PER_ADJUSTMENT = 50
 _PRICE_RANGE = 1e-2, 1e5  # in customers' worth of cost for a customer's worth of violation
 
@@ -90,7 +91,9 @@ def _adjust_prices(state: Annealer) -> None:
     state.overtime_steps += state.overtime > 0.0
     state.unsatisfying_steps += work.dissatisfaction > data.allowed_dissatisfaction + TOLERANCE
     if state.steps % _STEPS_PER_ADJUSTMENT == 0:
-        work.load_weight = _adjusted(state, work.load_weight, state.overloaded_steps, data.load_scale)
+        work.load_weight = _adjusted(
+            state, work.load_weight, state.overloaded_steps, data.load_scale
+        )
         work.time_weight = _adjusted(state, work.time_weight, state.overtime_steps, data.time_scale)
         work.satisfaction_weight = _adjusted(
             state, work.satisfaction_weight, state.unsatisfying_steps, 1.0
@@ -135,9 +138,17 @@ def _quick_move(state: Annealer, limit: float) -> bool:
 
 
 @entry
-def anneal(state: Annealer, steps: int, temperature: float) -> None:
-    """Go on from the workspace's plan at one temperature, keeping the best plan in `state.best`."""
+def anneal(state: Annealer, length: int, steps: int, temperature: float) -> None:
+    """Take steps at one temperature, keeping the best plan in `state.best`.
+
+    Starts anew from the first `length` stops of `work.tour`, inserting any customers that they
+    lack; or, given CONTINUE, from where it left off. One entry for both halves the compilation.
+    """
     work = state.work
+    if length != CONTINUE:
+        load_tour(work, length)
+        recreate(work, state.reach, state.blink, inf)
+        state.best_violation = state.best_cost = inf
     _note_best(state, False)
     for _ in range(steps):
         changed = _ruin_and_recreate(state, _threshold(work, temperature))

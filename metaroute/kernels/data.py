@@ -10,17 +10,17 @@ from typing import Annotated
 import numpy as np
 
 from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.struct import Array, Floats, FloatTable, Struct, record
+from metaroute.kernels.struct import Array, Floats, FloatTable, Record, Struct, record
 
 TOLERANCE = 1e-6
 RELOAD = -1
 FIRST_MARK = -2
 UNCHARGED = -1.0  # as a penalty rate
-EXACT, NEAREST, TRUNCATE, UP, DOWN = range(5)
 ALL_LEGS, LOADED_LEGS = range(2)
 
+POINT = record(floats="x y")
 PLACE = record(
-    floats="x y demand service wait_until hard_latest release hard_earliest "
+    floats="demand service wait_until hard_latest release hard_earliest "
     "earliest preferred_start preferred_end latest alpha early_rate late_rate"
 )
 VEHICLE = record(
@@ -33,6 +33,7 @@ class Data(Struct):
     """Places are numbered depots first. Without tables, arcs come from the coordinates."""
 
     places: Annotated[Array, PLACE, 1]
+    points: Annotated[Array, POINT, 1]
     vehicles: Annotated[Array, VEHICLE, 1]
     depots: int
     customers: int
@@ -44,8 +45,10 @@ class Data(Struct):
     symmetric: bool
     sphere_radius: float
     detour: float
-    rounding: int
-    speed: float
+    rounding_step: float  # 0 for none
+    steps_per_unit: float
+    rounding_offset: float
+    pace: float  # time per unit of distance
     unit_cost: float
     free_returns: bool
     time_returns: bool
@@ -87,28 +90,26 @@ def excess(value: float, limit: float) -> float:
 
 
 @kernel
+def _great_circle(data: Data, a: Record, b: Record) -> float:
+    across = cos(radians(a.y)) * cos(radians(b.y)) * sin(radians(b.x - a.x) / 2) ** 2
+    haversine = sin(radians(b.y - a.y) / 2) ** 2 + across
+    return 2 * data.sphere_radius * asin(min(1.0, sqrt(haversine)))
+
+
+@inline
 def computed_distance(data: Data, origin: int, target: int) -> float:
-    a, b = data.places[origin], data.places[target]
-    if data.sphere_radius == 0.0:
-        beeline = sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2)
-    else:
-        across = cos(radians(a.y)) * cos(radians(b.y)) * sin(radians(b.x - a.x) / 2) ** 2
-        haversine = sin(radians(b.y - a.y) / 2) ** 2 + across
-        beeline = 2 * data.sphere_radius * asin(min(1.0, sqrt(haversine)))
-    return rounded(data, data.detour * beeline)
+    a, b = data.points[origin], data.points[target]
+    if data.sphere_radius > 0.0:
+        return rounded(data, data.detour * _great_circle(data, a, b))
+    east, north = a.x - b.x, a.y - b.y
+    return rounded(data, data.detour * sqrt(east * east + north * north))
 
 
 @inline
 def rounded(data: Data, distance: float) -> float:
-    if data.rounding == NEAREST:
-        return np.floor(distance + 0.5)
-    if data.rounding == TRUNCATE:
-        return np.floor(distance * 10 + 1e-9) / 10
-    if data.rounding == UP:
-        return np.ceil(distance - 1e-9)
-    if data.rounding == DOWN:
-        return np.floor(distance + 1e-9)
-    return distance
+    if data.rounding_step == 0.0:
+        return distance
+    return np.floor(distance * data.steps_per_unit + data.rounding_offset) * data.rounding_step
 
 
 @inline
@@ -134,7 +135,7 @@ def arc_time(data: Data, origin: int, target: int) -> float:
         return data.times[origin, target]
     if not data.time_returns and target < data.depots:
         return 0.0
-    return computed_distance(data, origin, target) / data.speed
+    return computed_distance(data, origin, target) * data.pace
 
 
 @entry

@@ -95,7 +95,9 @@ def _survey_fleet(work: Decoding, position: int) -> None:
 @inline
 def _value(data: Data, vehicle: Record, back: Record, distance: float) -> float:
     too_far = excess(distance, vehicle.max_distance) / data.distance_scale
-    violation = back.overload / data.load_scale + overtime(vehicle, back) / data.time_scale + too_far
+    violation = (
+        back.overload / data.load_scale + overtime(vehicle, back) / data.time_scale + too_far
+    )
     cost = vehicle.fixed_cost + vehicle.cost_factor * back.transport + back.charges
     return cost + _VIOLATION_WEIGHT * data.cost_scale * violation
 
@@ -146,7 +148,10 @@ def _grow_trip(work: Decoding, start: int, vehicle_type: int, previous: int) -> 
         cost, time = arc_cost(data, here, vehicle.depot), arc_time(data, here, vehicle.depot)
         reach_depot(data, vehicle, state, cost, time, trial)
         total = distance + arc_distance(data, here, vehicle.depot)
-        broken = overtime(vehicle, trial) > base_overtime + 1e-9 or excess(total, vehicle.max_distance) > 0.0
+        broken = (
+            overtime(vehicle, trial) > base_overtime + 1e-9
+            or excess(total, vehicle.max_distance) > 0.0
+        )
         if broken and end > start and work.method != GREEDY_BY_LOAD:
             break
         end, back, trial, trip.distance = end + 1, trial, back, total

@@ -50,7 +50,9 @@ def _harmless_delay(data: Data, vehicle: Record, tour: Array, first: int, end: i
 
 
 @kernel
-def tally_route(data: Data, vehicle: Record, tour: Array, first: int, end: int, tally: Record) -> None:
+def tally_route(
+    data: Data, vehicle: Record, tour: Array, first: int, end: int, tally: Record
+) -> None:
     """Cost one vehicle's stops, tour[first:end], which hold no empty trip."""
     clock = vehicle.start
     if vehicle.max_shift < inf:
@@ -73,7 +75,9 @@ def tally_route(data: Data, vehicle: Record, tour: Array, first: int, end: int, 
                 outside = excess(start, place.hard_latest) + excess(place.hard_earliest, start)
                 overtime += outside
                 if data.soft or outside > 0.0:
-                    charges += window_penalty(data, place, arrival) + data.waiting_cost * (start - arrival)
+                    charges += window_penalty(data, place, arrival) + data.waiting_cost * (
+                        start - arrival
+                    )
                     dissatisfaction += 1.0 - satisfaction(data, place, start)
                 clock = start + place.service
             here, index = customer, index + 1

@@ -2,7 +2,8 @@
 
 from metaroute.kernels.data import arc_cost, excess
 from metaroute.kernels.jit import kernel
-from metaroute.kernels.recreate import PLAIN, insert
+from metaroute.kernels.positions import PLAIN
+from metaroute.kernels.recreate import insert
 from metaroute.kernels.routes import clear_route, open_route, read_route, save_route, write_route
 from metaroute.kernels.splice import begin_splice, price_whole
 from metaroute.kernels.workspace import Workspace, below, has_vehicle, uniform, weighed
@@ -30,7 +31,9 @@ def _least_cost(work: Workspace, slot: int, vehicle_type: int) -> float:
     start, end = work.nodes[route.start], work.nodes[route.end]
     last = work.nodes[end.previous]
     transport = end.transport - start.leg_cost - last.leg_cost
-    transport += arc_cost(data, vehicle.depot, start.next) + arc_cost(data, last.place, vehicle.depot)
+    transport += arc_cost(data, vehicle.depot, start.next) + arc_cost(
+        data, last.place, vehicle.depot
+    )
     overload = work.load_weight * excess(last.load, vehicle.capacity)
     return vehicle.fixed_cost + vehicle.cost_factor * transport + overload
 
@@ -62,7 +65,11 @@ def shake_fleet(work: Workspace) -> None:
     vehicle_type = below(work, len(work.data.vehicles))
     slot = work.saved[below(work, work.saved_count)].route
     own_type, emptied = work.routes[slot].vehicle_type, work.routes[slot].size == 0
-    if has_vehicle(work, vehicle_type) and work.unrouted_count > 0 and (emptied or uniform(work) < 0.5):
+    if (
+        has_vehicle(work, vehicle_type)
+        and work.unrouted_count > 0
+        and (emptied or uniform(work) < 0.5)
+    ):
         index = below(work, work.unrouted_count)
         customer = work.unrouted[index]
         work.unrouted_count -= 1

@@ -52,7 +52,9 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """A kernel small and hot enough to be copied into its callers."""
-    return _compiled_once(function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=True)
+    return _compiled_once(
+        function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=True
+    )
 
 
 def _compiled_once(function: Function, **options: Any) -> Function:

@@ -197,13 +197,15 @@ def _toggle_reload(work: Workspace, u: int) -> int:
     return 1
 
 
-@entry
+@kernel
 def try_move(work: Workspace, move: int, u: int, v: int, limit: float) -> float:
     """Apply the move if its predicted change is at most `limit`. Returns that, or infinity."""
     work.priced += 1
     arcs_limit = _transport_limit(work, u, v, limit)
     if move in (RELOCATE, RELOCATE_BEFORE):
-        splices = _relocate(work, u, u, v if move == RELOCATE else work.nodes[v].previous, arcs_limit)
+        splices = _relocate(
+            work, u, u, v if move == RELOCATE else work.nodes[v].previous, arcs_limit
+        )
     elif move == SWAP:
         splices = _swap(work, u, v, arcs_limit)
     elif move == TWO_OPT:

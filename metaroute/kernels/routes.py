@@ -248,7 +248,7 @@ def undo_step(work: Workspace) -> None:
     work.dissatisfaction = work.saved_dissatisfaction
 
 
-@entry
+@kernel
 def load_tour(work: Workspace, length: int) -> None:
     """Take up `work.tour`. Customers that it lacks, or has no vehicle for, are left unrouted."""
     data, tour = work.data, work.tour

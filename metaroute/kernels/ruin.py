@@ -18,7 +18,9 @@ def drop_empty_trips(work: Workspace, slot: int) -> None:
     node = nodes[route.start].next
     while route.reloads > 0 and node != route.end:
         following = nodes[node].next
-        if is_depot(work, node) and (is_depot(work, nodes[node].previous) or following == route.end):
+        if is_depot(work, node) and (
+            is_depot(work, nodes[node].previous) or following == route.end
+        ):
             detach(work, node)
         node = following
     last = nodes[route.end].previous

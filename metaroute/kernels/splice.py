@@ -105,7 +105,9 @@ def price_whole(work: Workspace, splice: Splice, vehicle_type: int) -> float:
         cursor.place = vehicle.depot
         _walk(work, vehicle, splice.whole, length, -inf)
         cost = arc_cost(data, cursor.place, vehicle.depot)
-        reach_depot(data, vehicle, cursor, cost, arc_time(data, cursor.place, vehicle.depot), cursor)
+        reach_depot(
+            data, vehicle, cursor, cost, arc_time(data, cursor.place, vehicle.depot), cursor
+        )
         tally_end(vehicle, cursor, tally)
     return weighed(work, tally)
 
@@ -222,4 +224,6 @@ def apply_move(work: Workspace, both: bool) -> None:
     clear_route(work, slot)
     write_route(work, slot, work.routes[slot].vehicle_type, work.first.whole, 0, length)
     if both:
-        write_route(work, other, work.routes[other].vehicle_type, work.second.whole, 0, other_length)
+        write_route(
+            work, other, work.routes[other].vehicle_type, work.second.whole, 0, other_length
+        )

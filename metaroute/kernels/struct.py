@@ -139,7 +139,9 @@ def _read_field(context: Any, builder: Any, struct_type: Any, struct: Any, name:
 
     field = struct_type.fields[name]
     if not isinstance(field, _FieldArray):
-        return context.data_model_manager[field].from_data(builder, read(context.get_data_type(field)))
+        return context.data_model_manager[field].from_data(
+            builder, read(context.get_data_type(field))
+        )
     item = context.get_data_type(field.dtype)
     size = _WORD(context.get_abi_sizeof(item))
     shape = [read(_WORD, 1 + axis) for axis in range(field.ndim)]

@@ -22,9 +22,7 @@ ROUTE = record(
     ints="vehicle_type size reloads rank start end saved_in in_use",
     floats="capacity cost_factor cost overload overtime dissatisfaction",
 )
-SAVED = record(
-    ints="route vehicle_type first end", floats="cost overload overtime dissatisfaction"
-)
+SAVED = record(ints="route vehicle_type first end", floats="cost overload overtime dissatisfaction")
 
 
 class Splice(Struct):
@@ -68,6 +66,13 @@ class Workspace(Struct):
     unrouted: Ints
     unrouted_keys: Floats
     unrouted_count: int
+
+    # Positions for one insertion, each after a head node; and the best found.
+    heads: Ints
+    bounds: Floats
+    position_count: int
+    listing: int
+    listed_in: Ints  # per node, the last listing that had it as a head
     best_change: float
     best_head: int
     best_form: int
@@ -109,6 +114,9 @@ def new_workspace(data: Data) -> Workspace:
         saved_stops=np.zeros(room),
         unrouted=np.zeros(customers),
         unrouted_keys=np.zeros(customers),
+        heads=np.zeros(len(nodes) + 1),
+        bounds=np.zeros(len(nodes)),
+        listed_in=np.zeros(len(nodes)),
         first=splice(),
         second=splice(),
         cursors=np.zeros(2, STATE),

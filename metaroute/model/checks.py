@@ -79,7 +79,9 @@ def impossible_customers(problem: Problem) -> Iterator[str]:
             yield f"customer {place.id}: {causes[0]}"
 
 
-def _obstacle(problem: Problem, vehicle: VehicleType, customer: int, out: float, back: float) -> str:
+def _obstacle(
+    problem: Problem, vehicle: VehicleType, customer: int, out: float, back: float
+) -> str:
     place, terms, show = problem.places[customer], problem.terms[customer], problem.show_time
     arrival = max(vehicle.start, place.release) + vehicle.loading_time + out
     if excess(arrival, terms.hard_latest):

@@ -130,7 +130,9 @@ def _serve(problem: Problem, origin: int, customer: int, clock: float, on_board:
         load=excess(on_board, place.demand),
         early=early,
         late=late,
-        penalty=sum((rules.penalty(by, rate) for by, rate in sides if by and rate is not None), 0.0),
+        penalty=sum(
+            (rules.penalty(by, rate) for by, rate in sides if by and rate is not None), 0.0
+        ),
         satisfaction=rules.satisfaction(_snapped(start, terms.window), terms.window),
     )
 

@@ -39,7 +39,9 @@ class Annealed:
         if len(offspring) != len(parents):
             raise ValueError(f"{len(offspring)} offspring need as many parents, not {len(parents)}")
         changed = list(compress(range(len(offspring)), map(is_not, offspring, parents)))
-        contests = [(-offspring[at].fitness.wvalues[0], -parents[at].fitness.wvalues[0]) for at in changed]
+        contests = [
+            (-offspring[at].fitness.wvalues[0], -parents[at].fitness.wvalues[0]) for at in changed
+        ]
         if hasattr(self.accept, "prepare"):
             self.accept.prepare(contests, self.progress())
         winners, accept, rng = list(offspring), self.accept.__call__, self.rng  # type: ignore[operator]

@@ -1,12 +1,13 @@
 """The Python side of the kernels that edit plans."""
 
 from collections.abc import Sequence
-from math import inf
 from random import Random
 
+import numpy as np
+
+from metaroute.kernels.anneal import CONTINUE, Annealer, anneal
 from metaroute.kernels.jit import precompile
-from metaroute.kernels.recreate import recreate
-from metaroute.kernels.routes import load_tour, store_tour
+from metaroute.kernels.routes import store_tour
 from metaroute.kernels.workspace import new_workspace
 from metaroute.model.plan import Plan, Route
 from metaroute.search.packing import plan_of, tour_of
@@ -20,12 +21,18 @@ class Editor:
     """A workspace, compiled on construction and so outside the run's clock."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._scorer = run, run.scorer
+        self._scorer = run.scorer
         self.work = work = new_workspace(run.scorer.data)
+        self.annealer = Annealer(
+            work=work,
+            seeds=run.problem.customers,
+            reach=_REACH,
+            blink=_BLINK,
+            best=np.zeros_like(work.tour),
+        )
         run.scorer.prepare_neighbours()
-        precompile(load_tour, work, 0)
+        precompile(anneal, self.annealer, 0, 0, 0.0)
         precompile(store_tour, work)
-        precompile(recreate, work, _REACH, _BLINK, inf)
         self.scale_prices(_STRICT)
 
     def scale_prices(self, factor: float) -> None:
@@ -40,8 +47,15 @@ class Editor:
         work, tour = self.work, tour_of(routes)
         work.neighbours, work.random_state = self._scorer.neighbours, rng.getrandbits(63)
         work.tour[: len(tour)] = tour
-        load_tour(work, len(tour))
-        recreate(work, _REACH, _BLINK, inf)
+        anneal(self.annealer, len(tour), 0, 0.0)
+
+    def anneal(self, steps: int, temperature: float) -> None:
+        anneal(self.annealer, CONTINUE, steps, temperature)
+        self._scorer.raise_plugin_failure()
+
+    def best(self) -> Plan:
+        """The least violating, then cheapest plan since `load`."""
+        return plan_of(self.annealer.best[: self.annealer.best_length])
 
     def plan(self) -> Plan:
         self._scorer.raise_plugin_failure()

@@ -33,10 +33,14 @@ class Genome:
         try:
             individual = new_individual(self.chromosome.typecode, genes)
         except (TypeError, OverflowError) as error:
-            raise maker.component.error(f"gave {genes!r:.80}, which is no chromosome ({error})") from None
+            raise maker.component.error(
+                f"gave {genes!r:.80}, which is no chromosome ({error})"
+            ) from None
         if not maker.component.built_in and not self.chromosome.is_valid(individual):
             shown = f"{individual.tolist()!r:.120}"
-            raise maker.component.error(f"broke a chromosome: {shown} is no valid {self._choices[0].name}")
+            raise maker.component.error(
+                f"broke a chromosome: {shown} is no valid {self._choices[0].name}"
+            )
         return individual
 
     def _expressed(self, genes: Sequence[Any]) -> Any:
@@ -44,7 +48,9 @@ class Genome:
         if not chromosome.built_in:  # kernels trust their input
             order = list(order)
             if sorted(order) != list(range(len(self._run.problem.customers))):
-                raise chromosome.error(f"expressed {order!r:.120}, which is no permutation of 0..n-1")
+                raise chromosome.error(
+                    f"expressed {order!r:.120}, which is no permutation of 0..n-1"
+                )
             return array("i", order)
         return order if isinstance(order, array) else array("i", order)
 
@@ -53,14 +59,20 @@ class Genome:
         if self._decoding is not None:
             return self._run.scorer.decode(self._decoding, order)
         customers = self._run.problem.customers
-        return checked_plan(self.decoder([customers[gene] for gene in order]), self._choices[1], self._run)
+        return checked_plan(
+            self.decoder([customers[gene] for gene in order]), self._choices[1], self._run
+        )
 
     def scores(self, individuals: Sequence[Individual]) -> list[Score]:
         """Each is counted as an evaluation, and the run learns of any new best."""
         run, scorer = self._run, self._run.scorer
         if self._decoding is None or not scorer.kernels_decide:
             return [self._score_slowly(individual) for individual in individuals]
-        orders = individuals if self._choices[0].component.kernel is not None else [self._expressed(each) for each in individuals]
+        orders = (
+            individuals
+            if self._choices[0].component.kernel is not None
+            else [self._expressed(each) for each in individuals]
+        )
         table = scorer.kernel_scores(self._decoding, orders)
         scores = [_make_score(Score, row) for row in table.tolist()]
         best, before = run.best_score, run.evaluations
@@ -84,7 +96,9 @@ class Genome:
     def fitness(self, score: Score) -> float:
         value = self.handler(score.objective, score.violation)
         if not isinstance(value, (int, float)) or not -inf < value <= inf:
-            raise self._choices[2].component.error(f"returned {value!r} for {score[:2]}; expected a number")
+            raise self._choices[2].component.error(
+                f"returned {value!r} for {score[:2]}; expected a number"
+            )
         return value
 
     def evaluate_all(self, individuals: Sequence[Individual]) -> None:
@@ -108,7 +122,13 @@ def checked_plan(plan: Any, maker: Choice, run: Run) -> Plan:
     if maker.component.built_in:
         return plan
     try:
-        routes = (Route(each.vehicle_type.__index__(), tuple(tuple(stop.__index__() for stop in trip) for trip in each.trips)) for each in plan.routes)
+        routes = (
+            Route(
+                each.vehicle_type.__index__(),
+                tuple(tuple(stop.__index__() for stop in trip) for trip in each.trips),
+            )
+            for each in plan.routes
+        )
         sound = Plan(tuple(routes))
     except (AttributeError, TypeError):
         raise maker.component.error(f"returned {plan!r:.80}; expected a Plan of Routes") from None

@@ -21,7 +21,9 @@ def require(module: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(f"{module.split('.')[0]} is not installed; it comes with metaroute's 'peers' extra") from error
+        raise InputError(
+            f"{module.split('.')[0]} is not installed; it comes with metaroute's 'peers' extra"
+        ) from error
 
 
 class IntegerModel:
@@ -35,7 +37,8 @@ class IntegerModel:
         limits.check_places(len(problem.places), peer, limits.MATRIX_PLACES)
         data, rules = run.scorer.data, problem.rules
         self.has_soft_windows = any(
-            (terms.early_rate and terms.window.earliest > 0) or terms.window.latest < terms.hard_latest
+            (terms.early_rate and terms.window.earliest > 0)
+            or terms.window.latest < terms.hard_latest
             for terms in problem.terms
         ) or (data.soft and run.case.config.model.penalty.name != "linear")
         unsupported = {
@@ -44,7 +47,8 @@ class IntegerModel:
             "waiting costs": rules.waiting_cost > 0,
             "serving without waiting": not rules.wait,
             "vehicles whose depot the solver chooses": any(
-                each.count < len(problem.customers) and sum(other.group == each.group for other in problem.fleet) > 1
+                each.count < len(problem.customers)
+                and sum(other.group == each.group for other in problem.fleet) > 1
                 for each in problem.fleet
             ),
         }
@@ -52,7 +56,9 @@ class IntegerModel:
             raise InputError(*(f"{peer} cannot express {cause}" for cause in causes))
 
         tabulate(data, problem)
-        columns = [data.places[name] for name in ("demand", "service", "earliest", "latest", "release")]
+        columns = [
+            data.places[name] for name in ("demand", "service", "earliest", "latest", "release")
+        ]
         self.scale = _least_scale([data.costs, data.times, *columns])
         self.factor_scale = _least_scale([data.vehicles["cost_factor"]])
         self.costs = np.rint(data.costs * self.scale).astype(np.int64)
@@ -79,6 +85,8 @@ class IntegerModel:
 def _least_scale(arrays: list[Array]) -> int:
     finite = [values[np.isfinite(values)] for values in arrays]
     for scale in (1, 10, 100):
-        if all(np.allclose(each * scale, np.rint(each * scale), rtol=0, atol=_GUARD) for each in finite):
+        if all(
+            np.allclose(each * scale, np.rint(each * scale), rtol=0, atol=_GUARD) for each in finite
+        ):
             return scale
     return 1000

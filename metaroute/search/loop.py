@@ -51,7 +51,9 @@ def _mated(toolbox: Toolbox, run: Run, parents: list[Individual]) -> list[Indivi
     return offspring
 
 
-def _mutated(toolbox: Toolbox, run: Run, offspring: list[Individual], parents: list[Individual]) -> list[Individual]:
+def _mutated(
+    toolbox: Toolbox, run: Run, offspring: list[Individual], parents: list[Individual]
+) -> list[Individual]:
     mutate, clone = toolbox.mutate, toolbox.clone
     for at in _lucky(len(offspring), toolbox.mutation_rate(), run):
         child = offspring[at]

@@ -21,7 +21,9 @@ def variation(choice: Choice, run: Run) -> Operator:
     def adopting(*arguments: Any) -> None:
         *individuals, _ = arguments
         children = _children(operator(*arguments), individuals, choice)
-        for individual, genes in zip(individuals, [run.genome.individual(each, choice) for each in children], strict=True):
+        for individual, genes in zip(
+            individuals, [run.genome.individual(each, choice) for each in children], strict=True
+        ):
             individual[:] = genes
 
     return adopting
@@ -30,10 +32,14 @@ def variation(choice: Choice, run: Run) -> Operator:
 def _children(returned: Any, given: list[Individual], choice: Choice) -> Sequence[Any]:
     if returned is None:
         return given
-    nested = isinstance(returned, tuple | list) and len(returned) > 0 and hasattr(returned[0], "__len__")
+    nested = (
+        isinstance(returned, tuple | list) and len(returned) > 0 and hasattr(returned[0], "__len__")
+    )
     children = returned if nested else [returned]
     if len(children) != len(given):
-        raise choice.component.error(f"returned {len(children)} chromosomes instead of {len(given)}")
+        raise choice.component.error(
+            f"returned {len(children)} chromosomes instead of {len(given)}"
+        )
     return children
 
 
@@ -63,7 +69,10 @@ class Mutation:
         self._each = rate = self._rate()
         # For each operator, its chance given that none before it applied and one must.
         left = range(len(self._operators), 0, -1)
-        self._steps = [(operator, rate / (1 - (1 - rate) ** count) if rate > 1e-9 else 1 / count) for operator, count in zip(self._operators, left, strict=True)]
+        self._steps = [
+            (operator, rate / (1 - (1 - rate) ** count) if rate > 1e-9 else 1 / count)
+            for operator, count in zip(self._operators, left, strict=True)
+        ]
         return 1 - (1 - rate) ** len(self._operators)
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
@@ -88,17 +97,28 @@ def choosing(choice: Choice, run: Run) -> Operator:
         if not isinstance(picked, list | tuple) or len(picked) != wanted:
             raise choice.component.error(f"must return a list of {wanted} individuals")
         known = set(before)
-        if not all(isinstance(each, Individual) and (each.tobytes(), each.fitness.wvalues) in known for each in picked):
-            raise choice.component.error("returned something other than the individuals it was given")
+        if not all(
+            isinstance(each, Individual) and (each.tobytes(), each.fitness.wvalues) in known
+            for each in picked
+        ):
+            raise choice.component.error(
+                "returned something other than the individuals it was given"
+            )
         if before != [(each.tobytes(), each.fitness.wvalues) for each in pool]:
             raise choice.component.error("changed an individual; it may only choose among them")
         return list(picked)
 
-    return (lambda population, second: pick(population, second, rng)) if choice.component.built_in else checked
+    return (
+        (lambda population, second: pick(population, second, rng))
+        if choice.component.built_in
+        else checked
+    )
 
 
 def improving(choices: list[Choice], run: Run) -> Operator:
-    steps: list[tuple[Choice, Callable[[Any, Random], Any]]] = [(each, each.build(run)) for each in choices]
+    steps: list[tuple[Choice, Callable[[Any, Random], Any]]] = [
+        (each, each.build(run)) for each in choices
+    ]
 
     def improve(individual: Individual) -> Individual:
         """A new, unevaluated individual; or the same, if nothing changed."""

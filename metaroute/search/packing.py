@@ -14,8 +14,16 @@ from metaroute.kernels.struct import Array
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 
-_MOST_PLACES_TABULATED = 3000  # beyond, computing an arc is as quick as fetching it, and saves gigabytes
-_ROUNDINGS = {"exact": layout.EXACT, "nearest": layout.NEAREST, "truncate": layout.TRUNCATE, "up": layout.UP, "down": layout.DOWN}
+# A larger table misses the processor's cache so often that a square root is quicker.
+_MOST_TABULATED_ON_PLANE, _MOST_TABULATED_ON_SPHERE = 330, 3000
+# A distance is floored to a multiple of the step, after adding the offset, in steps.
+_STEP_AND_OFFSET = {
+    "exact": (0.0, 0.0),
+    "nearest": (1.0, 0.5),
+    "truncate": (0.1, 1e-9),
+    "down": (1.0, 1e-9),
+    "up": (1.0, 1 - 1e-9),
+}
 
 
 def tour_of(routes: Sequence[Route]) -> list[int]:
@@ -47,22 +55,28 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
     customers = len(problem.customers)
     penalty, satisfaction = model.penalty.component.kernel, model.satisfaction.component.kernel
     own_options = [model.penalty.options[name] for name in model.penalty.component.parameters]
+    step, offset = _STEP_AND_OFFSET[travel.rounding]
     data = Data(
+        points=np.array(list(travel.points or ()), layout.POINT),
         places=_places(problem),
         vehicles=_vehicles(problem),
         depots=len(problem.depots),
         customers=customers,
         sphere_radius=travel.sphere_radius,
         detour=travel.detour,
-        rounding=_ROUNDINGS[travel.rounding],
-        speed=travel.speed,
+        rounding_step=step,
+        steps_per_unit=1 / (step or 1),
+        rounding_offset=offset,
+        pace=1 / travel.speed,
         unit_cost=travel.unit_cost,
         free_returns=model.objective.component.kernel == layout.LOADED_LEGS,
         time_returns=rules.time_returns,
         waiting_cost=rules.waiting_cost,
         allowed_dissatisfaction=customers - rules.min_satisfaction * customers,
         penalty_shape=PLUGIN if penalty is None else penalty,
-        penalty_options=np.zeros(1) if penalty in (None, LINEAR) or not own_options else _shape_options(own_options[0]),
+        penalty_options=np.zeros(1)
+        if penalty in (None, LINEAR) or not own_options
+        else _shape_options(own_options[0]),
         satisfaction_shape=PLUGIN if satisfaction is None else satisfaction,
         faulty_arguments=np.zeros(PLUGIN_ARGUMENTS),
         load_scale=scales.load,
@@ -72,7 +86,8 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
         cost_per_time=_cost_per_time(problem),
     )
     data.symmetric = not data.free_returns and data.time_returns
-    if travel.matrices or len(problem.places) <= _MOST_PLACES_TABULATED:
+    most_tabulated = _MOST_TABULATED_ON_SPHERE if travel.sphere_radius else _MOST_TABULATED_ON_PLANE
+    if travel.matrices or len(problem.places) <= most_tabulated:
         tabulate(data, problem)
     _note_features(data, problem)
     return data
@@ -95,15 +110,19 @@ def _places(problem: Problem) -> Array:
     rows = []
     for place, terms in zip(problem.places, problem.terms, strict=True):
         wait_until = max(place.earliest, terms.hard_earliest) if problem.rules.wait else -inf
-        rates = (UNCHARGED if rate is None else rate for rate in (terms.early_rate, terms.late_rate))
+        rates = (
+            UNCHARGED if rate is None else rate for rate in (terms.early_rate, terms.late_rate)
+        )
         limits = (wait_until, terms.hard_latest, place.release, terms.hard_earliest)
-        rows.append((place.x or 0, place.y or 0, place.demand, place.service, *limits, *terms.window, *rates))
+        rows.append((place.demand, place.service, *limits, *terms.window, *rates))
     return np.array(rows, layout.PLACE)
 
 
 def _vehicles(problem: Problem) -> Array:
     names = layout.VEHICLE.names or ()
-    return np.array([tuple(getattr(each, name) for name in names) for each in problem.fleet], layout.VEHICLE)
+    return np.array(
+        [tuple(getattr(each, name) for name in names) for each in problem.fleet], layout.VEHICLE
+    )
 
 
 def tabulate(data: Data, problem: Problem) -> None:
@@ -115,13 +134,17 @@ def tabulate(data: Data, problem: Problem) -> None:
         layout.fill_distances(data, "distance" in given)
 
     # Equal tables share their memory, and so the processor's cache.
-    costs = given.get("cost", data.distances if data.unit_cost == 1 else data.distances * data.unit_cost)
-    times = given.get("time", data.distances if data.speed == 1 else data.distances / data.speed)
+    costs = given.get(
+        "cost", data.distances if data.unit_cost == 1 else data.distances * data.unit_cost
+    )
+    times = given.get("time", data.distances if data.pace == 1 else data.distances * data.pace)
     into_customer = np.arange(size) >= data.depots
     data.costs = costs * into_customer if data.free_returns else costs
     data.times = times if data.time_returns else times * into_customer
     if given:
-        data.symmetric = data.symmetric and all(np.array_equal(each, each.T) for each in (costs, times))
+        data.symmetric = data.symmetric and all(
+            np.array_equal(each, each.T) for each in (costs, times)
+        )
 
 
 def _note_features(data: Data, problem: Problem) -> None:
@@ -130,7 +153,9 @@ def _note_features(data: Data, problem: Problem) -> None:
     opens, closes = places["earliest"] > -inf, places["latest"] < inf
     uncharged = 0.0 if data.penalty_shape == LINEAR else UNCHARGED  # other shapes may add a fee
     charges_early = bool((opens & (places["early_rate"] > uncharged)).any())
-    ramps = (places["preferred_start"] > places["earliest"]) | (places["preferred_end"] < places["latest"])
+    ramps = (places["preferred_start"] > places["earliest"]) | (
+        places["preferred_end"] < places["latest"]
+    )
     served_early = not rules.wait and bool(opens.any())
     rated = bool(ramps.any()) or served_early or data.satisfaction_shape == PLUGIN
 
@@ -141,9 +166,15 @@ def _note_features(data: Data, problem: Problem) -> None:
     data.soft = charges_early or may_be_late or rated or rules.waiting_cost > 0
     hard_limits = (data.places["hard_latest"] < inf).any() or (places["hard_earliest"] > -inf).any()
     data.timed = data.soft or data.has_shifts or bool(hard_limits or closes.any())
-    data.later_is_worse = not (charges_early or rules.waiting_cost > 0 or (rated and rules.min_satisfaction > 0))
+    data.later_is_worse = not (
+        charges_early or rules.waiting_cost > 0 or (rated and rules.min_satisfaction > 0)
+    )
     refuses_early = not rules.wait and bool((places["hard_earliest"] > -inf).any())
     data.later_is_worse = data.later_is_worse and not refuses_early
-    data.costed_whole = (data.soft and data.has_shifts) or refuses_early or bool((vehicles["max_distance"] < inf).any())
+    data.costed_whole = (
+        (data.soft and data.has_shifts)
+        or refuses_early
+        or bool((vehicles["max_distance"] < inf).any())
+    )
     if not data.has_releases:
         places["release"] = -inf

@@ -34,7 +34,11 @@ class PluginShape:
             _compiled[key] = _compile(choice)
         self.is_compiled = _compiled[key] is not None
         self._callback = _CALLBACK(self._call_back)
-        self.address = _compiled[key].address if self.is_compiled else ctypes.cast(self._callback, ctypes.c_void_p).value
+        self.address = (
+            _compiled[key].address
+            if self.is_compiled
+            else ctypes.cast(self._callback, ctypes.c_void_p).value
+        )
 
     def _call(self, arguments: tuple[float, ...]) -> float:
         if self._is_penalty:
@@ -68,7 +72,9 @@ def _compile(choice: Choice) -> Any:
             options = tuple(_frozen(choice.options[name]) for name in names)
             shape = numba.njit(boundscheck=True)(function)
             wrap = _penalty_wrapper if choice.component.kind == "penalty" else _satisfaction_wrapper
-            return numba.cfunc(numba.float64(*[numba.float64] * PLUGIN_ARGUMENTS))(wrap(shape, options))
+            return numba.cfunc(numba.float64(*[numba.float64] * PLUGIN_ARGUMENTS))(
+                wrap(shape, options)
+            )
     except Exception:  # numba refuses code in many ways
         return None
 
@@ -89,9 +95,13 @@ def _penalty_wrapper(shape: Any, options: tuple[Any, ...]) -> Callable[..., floa
 
 
 def _satisfaction_wrapper(shape: Any, options: tuple[Any, ...]) -> Callable[..., float]:
-    def call(start: float, earliest: float, best_from: float, best_to: float, latest: float, alpha: float) -> float:
+    def call(
+        start: float, earliest: float, best_from: float, best_to: float, latest: float, alpha: float
+    ) -> float:
         try:
-            value = float(shape(start, Window(earliest, best_from, best_to, latest, alpha), *options))
+            value = float(
+                shape(start, Window(earliest, best_from, best_to, latest, alpha), *options)
+            )
         except Exception:
             return _FAILED
         return value if 0 <= value <= 1 else _FAILED

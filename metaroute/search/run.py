@@ -156,7 +156,21 @@ class Run:
 
     def keep(self, plan: Plan, score: Score) -> None:
         self.best, self.best_score, self.last_improved = plan, score, self.generation
-        self.trace.append(TracePoint(self.evaluations, self.seconds, score.objective, not score.violation))
+        self.trace.append(
+            TracePoint(self.evaluations, self.seconds, score.objective, not score.violation)
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """How the finished search went."""
+        return {
+            "seed": self.seed,
+            "evaluations": self.evaluations,
+            "improvement_evaluations": self.improvement_evaluations,
+            "generations": max(0, self.generation - 1),
+            "stopped_by": self.stopped_by,
+            "notes": self.notes,
+            **self.details,
+        }
 
     def decode(self, genes: Sequence[Any]) -> Plan:
         """The plan that a chromosome stands for."""

@@ -35,14 +35,26 @@ class Scorer:
                 self._shapes[shape.address] = shape
                 setattr(self.data, f"{kind}_address", shape.address)
                 if not shape.is_compiled:
-                    self.notes.append(f"numba cannot compile {kind} '{choice.name}', so it runs as Python: slower, same answer")
-        in_python = [each for each in (model.objective, *model.constraints) if each.component.kernel is None]
+                    self.notes.append(
+                        f"numba cannot compile {kind} '{choice.name}', so it runs as Python: slower, same answer"
+                    )
+        in_python = [
+            each for each in (model.objective, *model.constraints) if each.component.kernel is None
+        ]
         self.kernels_decide = not in_python
         if in_python:
             names = " and ".join(f"{each.component.kind} '{each.name}'" for each in in_python)
-            self.notes.append(f"plans are costed in Python, to honour {names}: slower than the kernels")
+            self.notes.append(
+                f"plans are costed in Python, to honour {names}: slower than the kernels"
+            )
         self._direct = new_decoding(self.data, DIRECT)
-        precompile(decode_and_score, self._direct, np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros((1, 3)))
+        precompile(
+            decode_and_score,
+            self._direct,
+            np.zeros(1, np.int32),
+            np.zeros(1, np.int64),
+            np.zeros((1, 3)),
+        )
 
     def prepare_neighbours(self) -> None:
         precompile(fill_neighbours, self.data, np.zeros((1, 1), np.int32), np.zeros(1))
@@ -77,7 +89,9 @@ class Scorer:
         return plan_of(decoding.tour[:length])
 
     def route_scores(self, routes: Sequence[Route]) -> Array:
-        return self.kernel_scores(self._direct, [np.array(tour_of([each]), np.int32).data for each in routes])
+        return self.kernel_scores(
+            self._direct, [np.array(tour_of([each]), np.int32).data for each in routes]
+        )
 
     def score(self, plan: Plan) -> Score:
         if self.kernels_decide:

@@ -12,6 +12,7 @@ from metaroute.config.case import Case
 from metaroute.config.choice import blaming
 from metaroute.model.checks import impossible_customers
 from metaroute.model.errors import refuse
+from metaroute.model.plan import Plan
 from metaroute.search.genome import checked_plan
 from metaroute.search.run import Run
 
@@ -23,8 +24,8 @@ def check_possible(case: Case) -> None:
     refuse(f"{case.problem.name}: {cause}" for cause in impossible_customers(case.problem))
 
 
-def search(run: Run, on_start: Callable[[Run], None] | None = None) -> None:
-    """Leaves the outcome in `run`. Building the algorithm, with any compilation, is not timed."""
+def search(run: Run, on_start: Callable[[Run], None] | None = None) -> Plan:
+    """The best plan found. Building the algorithm, with any compilation, is not timed."""
     choice = run.case.config.algorithm
     with _seeded_globals(run.seed), blaming(run.case.config.choices):
         algorithm = choice.build(run)
@@ -43,6 +44,7 @@ def search(run: Run, on_start: Callable[[Run], None] | None = None) -> None:
         raise choice.component.error("neither returned a plan nor gave one to run.evaluate")
     if not run.finished:
         run.stop("algorithm")
+    return run.best
 
 
 @contextmanager
@@ -62,7 +64,10 @@ def _seeded_globals(seed: int) -> Iterator[None]:
 def _graceful_interrupt(run: Run) -> Iterator[None]:
     """The first Ctrl-C ends the search with its best plan; the second interrupts as usual."""
     previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or previous in (signal.SIG_IGN, None):
+    if threading.current_thread() is not threading.main_thread() or previous in (
+        signal.SIG_IGN,
+        None,
+    ):
         yield
         return
 

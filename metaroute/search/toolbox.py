@@ -17,16 +17,23 @@ from metaroute.search.run import Run
 
 def assemble(run: Run, parts: dict[str, Any]) -> base.Toolbox:
     """`parts` holds the options of the `evolution` algorithm."""
-    run.genome = genome = Genome(run, parts["chromosome"], parts["decoder"], parts["constraint_handler"])
+    run.genome = genome = Genome(
+        run, parts["chromosome"], parts["decoder"], parts["constraint_handler"]
+    )
     refuse(mismatches(parts, genome.chromosome.encoding))
     mutation = Mutation(parts["mutation"], _rate(parts["mutation_rate"], run), run)
 
     toolbox = base.Toolbox()
-    toolbox.register("chromosome", lambda: genome.individual(genome.chromosome.random(run.rng), parts["chromosome"]))
+    toolbox.register(
+        "chromosome",
+        lambda: genome.individual(genome.chromosome.random(run.rng), parts["chromosome"]),
+    )
     toolbox.register("population", _starting_population(parts["initial"], run))
     toolbox.register("decoder", genome.decode)
     toolbox.register("objective", lambda plan: run.scorer.score(plan).objective)
-    toolbox.register("constraint_handler", lambda objective, violation: genome.handler(objective, violation))
+    toolbox.register(
+        "constraint_handler", lambda objective, violation: genome.handler(objective, violation)
+    )
     toolbox.register("clone", clone)
     toolbox.register("select", choosing(parts["selection"], run))
     toolbox.register("mate", mating(parts["crossover"], run))
@@ -35,12 +42,18 @@ def assemble(run: Run, parts: dict[str, Any]) -> base.Toolbox:
     toolbox.register("evaluate", genome.evaluate)
     toolbox.register("evaluate_all", genome.evaluate_all)
     toolbox.register("adapt", genome.adapt)
-    toolbox.register("crossover_rate", _rate(parts["crossover_rate"], run) if parts["crossover"] else float)
+    toolbox.register(
+        "crossover_rate", _rate(parts["crossover_rate"], run) if parts["crossover"] else float
+    )
     toolbox.register("mutation_rate", mutation.chance)
-    toolbox.register("improvement_rate", _rate(parts["improvement_rate"], run) if parts["improvement"] else float)
+    toolbox.register(
+        "improvement_rate", _rate(parts["improvement_rate"], run) if parts["improvement"] else float
+    )
 
     replace = choosing(parts["replacement"], run)
-    toolbox.register("replace", lambda population, offspring, parents=None: replace(population, offspring))
+    toolbox.register(
+        "replace", lambda population, offspring, parents=None: replace(population, offspring)
+    )
     toolbox.annealed = None
     if parts["acceptance"]:
         toolbox.annealed = Annealed(parts["acceptance"].build(run), run.rng, lambda: run.progress)

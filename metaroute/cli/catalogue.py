@@ -1,0 +1,103 @@
+"""The `components` command."""
+
+import inspect
+import json
+from typing import Any
+
+from metaroute.cli.console import print_json
+from metaroute.config.case import user_layers
+from metaroute.config.component import KINDS, OPTIONAL_KINDS, Component
+from metaroute.config.layers import parse_assignments
+from metaroute.config.merge import names_under
+from metaroute.config.registry import Registry
+from metaroute.config.schema import config_schema, describe, field_schema
+from metaroute.config.settings import SECTIONS, uses_of
+from metaroute.model.errors import InputError, suggest
+
+
+def show(
+    kind: str | None,
+    configs: list[str] | None,
+    sets: list[str] | None,
+    markdown: bool,
+    schema: bool,
+) -> None:
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"unknown kind '{kind}'; {suggest(kind, KINDS)}")
+    layers = user_layers(configs, parse_assignments(sets))
+    registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
+    kinds = [kind] if kind else list(KINDS)
+    if schema:
+        print_json(config_schema(registry))
+    elif markdown:
+        print(reference_page(registry, kinds), end="")
+    else:
+        print("\n\n".join(_listing(registry, each) for each in kinds))
+
+
+def _options(model: Any) -> list[tuple[str, str, str]]:
+    """Name, default and valid values."""
+    rows = []
+    for name, field in model.model_fields.items():
+        default = (
+            "required"
+            if field.is_required()
+            else json.dumps(field.default, default=str).replace('"', "")
+        )
+        valid = describe(field_schema(model, name))
+        if uses := uses_of(model, name):
+            valid = (
+                "a number or a schedule"
+                if uses.kind == "schedule"
+                else f"{'one or a list of' if uses.many else 'one of'}: {uses.kind}"
+            )
+        rows.append((name, default, valid))
+    return rows
+
+
+def _summary(component: Component) -> str:
+    return component.summary + (
+        f" For {' or '.join(component.encodings)} genes." if component.encodings else ""
+    )
+
+
+def _listing(registry: Registry, kind: str) -> str:
+    lines = [f"{kind}:"] + ["  none"] * (kind in OPTIONAL_KINDS)
+    for component in registry.of_kind(kind):
+        lines.append(f"  {component.name:<20} {_summary(component)}".rstrip())
+        lines += [
+            f"      {f'{name} = {default}':<36} {valid}"
+            for name, default, valid in _options(component.options)
+        ]
+    return "\n".join(lines if len(lines) > 1 else [*lines, "  (no built-in; a plugin can add one)"])
+
+
+def reference_page(registry: Registry, kinds: list[str]) -> str:
+    lines = [
+        "# Reference",
+        "",
+        "Every config key and component. `make docs` writes this page from the registry.",
+    ]
+    for section, model in SECTIONS.items():
+        lines += [
+            "",
+            f"## Section `{section}`",
+            "",
+            "| Key | Default | Valid | Meaning |",
+            "|---|---|---|---|",
+        ]
+        lines += [
+            f"| `{name}` | `{default}` | {valid} | {model.model_fields[name].description} |"
+            for name, default, valid in _options(model)
+        ]
+    for kind in (each for each in kinds if registry.of_kind(each)):
+        lines += ["", f"## Kind `{kind}`"] + ["", "`none` turns it off."] * (kind in OPTIONAL_KINDS)
+        for component in registry.of_kind(kind):
+            details = inspect.cleandoc(component.target.__doc__ or "").partition("\n")[2]
+            lines += ["", f"### `{component.name}`", "", _summary(component), *details.splitlines()]
+            if options := _options(component.options):
+                lines += ["", "| Option | Default | Valid |", "|---|---|---|"]
+                lines += [
+                    f"| `{name}` | `{default}` | {valid} |" for name, default, valid in options
+                ]
+    return "\n".join(lines) + "\n"

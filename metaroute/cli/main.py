@@ -1,0 +1,204 @@
+"""The commands and their options. Their work is imported on use, so that --help is quick."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="Vehicle routing with soft time windows, by metaheuristics that you compose in YAML.",
+    epilog="Exit status: 0 done, 1 no feasible plan or failed runs, 2 bad input, 130 interrupted.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+Instance = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A table, a benchmark file, or zhu2020.")
+]
+Configs = Annotated[
+    list[str] | None,
+    typer.Option("--config", "-c", help="A YAML file or bundled config; later ones win."),
+]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="One setting, over all configs."),
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder for results and figures.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="Default: the config's, or 0.")]
+Jobs = Annotated[int | None, typer.Option(min=1, help="Worker processes. Default: all cores.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from metaroute import __version__
+
+        print(f"metaroute {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Holds the options that come before a command."""
+
+
+@app.command()
+def solve(
+    instance: Instance,
+    config: Configs = None,
+    sets: Sets = None,
+    seed: Seed = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Search time; replaces the stopping rules."),
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Search for a plan."""
+    from metaroute.cli import single
+
+    raise typer.Exit(single.solve(instance, config, sets, seed, time_limit, out, as_json))
+
+
+@app.command()
+def evaluate(
+    instance: Instance,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A .sol file or a result.json.")],
+    config: Configs = None,
+    sets: Sets = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Cost a plan, and check that it is feasible."""
+    from metaroute.cli import single
+
+    raise typer.Exit(single.evaluate(instance, plan, config, sets, out, as_json))
+
+
+@app.command()
+def run(
+    experiment: Annotated[
+        str, typer.Argument(metavar="EXPERIMENT", help="A YAML file or a bundled name.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: results/<experiment>.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Of a dask.distributed cluster.")
+    ] = None,
+) -> None:
+    """Run or resume an experiment, and report on it."""
+    from metaroute.cli import batch
+
+    raise typer.Exit(batch.run(experiment, out, jobs, scheduler))
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Rebuild an experiment's report from its stored runs."""
+    from metaroute.cli import batch
+
+    raise typer.Exit(batch.report(folder))
+
+
+@app.command()
+def components(
+    kind: Annotated[str | None, typer.Argument(metavar="[KIND]")] = None,
+    config: Configs = None,
+    sets: Sets = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="As a reference page.")] = False,
+    schema: Annotated[bool, typer.Option("--schema", help="As a JSON Schema for configs.")] = False,
+) -> None:
+    """List the components and their options, with those of any config's plugins."""
+    from metaroute.cli import catalogue
+
+    catalogue.show(kind, config, sets, markdown, schema)
+
+
+@app.command()
+def collaborate(
+    instance: Instance,
+    config: Configs = None,
+    sets: Sets = None,
+    seed: Seed = None,
+    out: Out = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Compare owners delivering alone with pooling, and share the cost."""
+    from metaroute.cli import batch
+
+    raise typer.Exit(batch.collaborate(instance, config, sets, seed, out, jobs, as_json))
+
+
+@app.command()
+def frontier(
+    instance: Instance,
+    config: Configs = None,
+    sets: Sets = None,
+    method: Annotated[str, typer.Option(help="sweep (the satisfaction floor) or nsga2.")] = "sweep",
+    points: Annotated[
+        int, typer.Option(min=2, help="The sweep's resolution: at most this many floors.")
+    ] = 40,
+    seed: Seed = None,
+    out: Out = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Find the plans that trade cost against satisfaction."""
+    from metaroute.cli import batch
+
+    raise typer.Exit(
+        batch.frontier(instance, config, sets, method, points, seed, out, jobs, as_json)
+    )
+
+
+@app.command()
+def generate(
+    out: Annotated[
+        Path, typer.Argument(metavar="FILE.yaml", help="Its places go to FILE.csv beside it.")
+    ],
+    customers: int = 50,
+    layout: Annotated[str, typer.Option(help="scattered or clustered.")] = "scattered",
+    tightness: Annotated[
+        float, typer.Option(help="0 gives windows of the whole day, 1 of half an hour.")
+    ] = 0.6,
+    owners: Annotated[int, typer.Option(help="Each has a depot and a share of the customers.")] = 1,
+    seed: int = 0,
+) -> None:
+    """Write a random instance."""
+    from metaroute.cli import single
+
+    single.generate(
+        out, customers=customers, layout=layout, tightness=tightness, owners=owners, seed=seed
+    )
+
+
+def main() -> None:
+    from metaroute.model.errors import InputError
+
+    # A search uses one core; idle linear-algebra threads would only slow its start and its neighbours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="metaroute")
+    except InputError as error:
+        if os.environ.get("METAROUTE_DEBUG"):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,95 @@
+"""The commands that work on one instance and one plan."""
+
+from pathlib import Path
+from typing import Any
+
+from metaroute import api
+from metaroute.cli.console import (
+    ProgressBar,
+    announce_compiling,
+    output_to_stderr,
+    print_json,
+    print_saved,
+    say,
+)
+from metaroute.cli.summaries import describe_case, print_result
+from metaroute.config.case import load_case, user_layers
+from metaroute.config.layers import parse_assignments
+from metaroute.io.files import prepare_folder
+from metaroute.kernels.jit import on_first_compile
+from metaroute.model.errors import InputError
+from metaroute.result import Result
+from metaroute.search.run import Run
+from metaroute.search.solver import INTERRUPTED
+
+Texts = list[str] | None
+
+
+def solve(
+    instance: str,
+    configs: Texts,
+    sets: Texts,
+    seed: int | None,
+    time_limit: float | None,
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    if time_limit is not None and not 0 < time_limit < float("inf"):
+        raise InputError(f"--time-limit: {time_limit:g} is not valid; expected seconds above 0")
+    with output_to_stderr(), on_first_compile(announce_compiling), ProgressBar() as bar:
+        case = api.search_case(instance, configs, parse_assignments(sets), seed, time_limit)
+        describe_case(case)
+        if out:
+            prepare_folder(out)
+
+        def show(run: Run) -> None:
+            best = f"best {run.best_score.objective:.4f}{' (infeasible)' if run.best_score.violation else ''}"
+            bar.show(
+                run.progress, f"{run.evaluations:,} evaluations" + (f", {best}" if run.best else "")
+            )
+
+        def start(run: Run) -> None:
+            for note in run.notes:
+                say(f"Note: {note}")
+            budget = ", ".join(f"{key} {value:,}" for key, value in run.limits if value)
+            say(
+                f"Searching with seed {run.seed} until {budget}. Ctrl-C keeps the best plan so far."
+            )
+            run.watcher = show
+
+        result = api.solve_case(case, on_start=start)
+    status = _finish(result, out, as_json)
+    if not out and not as_json:
+        say("Add --out DIR to save the plan, the timetable and the figures.")
+    return 130 if result.search["stopped_by"] == INTERRUPTED else status
+
+
+def evaluate(
+    instance: str, plan: Path, configs: Texts, sets: Texts, out: Path | None, as_json: bool
+) -> int:
+    with output_to_stderr():
+        case = load_case(instance, user_layers(configs, parse_assignments(sets)))
+        describe_case(case)
+        result = api.evaluate_case(case, plan)
+    return _finish(result, out, as_json)
+
+
+def _finish(result: Result, out: Path | None, as_json: bool) -> int:
+    """Printing comes first, so that a full disk does not lose the plan."""
+    try:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            print_result(result)
+        print(end="", flush=True)
+    finally:
+        if out:
+            print_saved(out, result.save(out))
+    return 0 if result.feasible else 1
+
+
+def generate(out: Path, **recipe: Any) -> None:
+    from metaroute.config.generator import generate as generate_instance
+    from metaroute.config.generator import write_instance
+
+    print_saved(out.parent, write_instance(generate_instance(**recipe), out))

@@ -1,0 +1,132 @@
+"""Seeded random instances in the image of the paper's case: a working day in a 40 by 40 district."""
+
+import random
+from math import ceil, inf, sqrt
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from metaroute.config.layers import dump_yaml, here, located
+from metaroute.config.settings import CONFIG_FORMAT, Settings, Share
+from metaroute.config.validate import Validator
+from metaroute.io import limits
+from metaroute.io.files import shown, write_text
+from metaroute.io.spreadsheet import write_csv
+from metaroute.model.errors import InputError, refuse
+from metaroute.model.instance import Instance, Place
+
+_SIDE, _DAY_START, _DAY_END, _NARROWEST = 40.0, 8.0, 18.0, 0.5
+_CUSTOMERS_PER_VEHICLE = 12
+_COLUMNS = (
+    "x",
+    "y",
+    "demand",
+    "service",
+    "earliest",
+    "latest",
+    "preferred_start",
+    "preferred_end",
+    "owner",
+)
+
+
+class Recipe(Settings):
+    customers: Annotated[int, Field(ge=1, le=limits.PLACES - 100)] = 50
+    layout: Literal["scattered", "clustered"] = "scattered"
+    tightness: Share = 0.6
+    owners: Annotated[int, Field(ge=1, le=100)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+def generate(
+    customers: int = 50,
+    *,
+    layout: str = "scattered",
+    tightness: float = 0.6,
+    owners: int = 1,
+    seed: int = 0,
+) -> Instance:
+    """An instance for `solve`, `evaluate` and the studies. The same arguments always give the same."""
+    given = {
+        "customers": customers,
+        "layout": layout,
+        "tightness": tightness,
+        "owners": owners,
+        "seed": seed,
+    }
+    validator, origin = Validator(), here("generate")
+    recipe = validator.section(Recipe, located(given, origin), "", origin)
+    refuse(validator.problems)
+    return follow(recipe)
+
+
+def follow(recipe: Recipe) -> Instance:
+    if recipe.owners > recipe.customers:
+        raise InputError(f"generate: {recipe.owners} owners need at least as many customers")
+    draw = random.Random(
+        recipe.seed
+    ).random  # the one method whose sequence Python promises to keep
+
+    def point(margin: float) -> tuple[float, float]:
+        return margin + draw() * (_SIDE - 2 * margin), margin + draw() * (_SIDE - 2 * margin)
+
+    names = [f"D{number}" for number in range(1, recipe.owners + 1)]
+    places = [
+        Place(name, True, round(x, 2), round(y, 2), owner=name)
+        for name in names
+        for x, y in [point(12)]
+    ]
+    centres = [point(5) for _ in range(max(2, round(sqrt(recipe.customers) / 1.5)))]
+    for number in range(recipe.customers):
+        x, y = point(0)
+        if recipe.layout == "clustered":
+            x, y = (
+                centre + 5 * (draw() - draw()) for centre in centres[int(draw() * len(centres))]
+            )
+        day = _DAY_END - _DAY_START
+        width = min(
+            day, _NARROWEST + (day - _NARROWEST) * (1 - recipe.tightness) * (0.75 + draw() / 2)
+        )
+        opens = _DAY_START + draw() * (day - width)
+        preferred = opens + draw() * width / 2
+        times = (opens, opens + width, preferred, preferred + width / 2)
+        numbers = (x, y, 0.5 + 1.5 * draw(), 0.15 + 0.25 * draw(), *times)
+        fields = {name: round(value, 2) for name, value in zip(_COLUMNS, numbers, strict=False)}
+        places.append(Place(str(number + 1), owner=names[number % recipe.owners], **fields))  # type: ignore[arg-type]
+    settings = {
+        "fleet": {
+            "vehicles": ceil(recipe.customers / _CUSTOMERS_PER_VEHICLE),
+            "capacity": 8,
+            "multi_trip": True,
+            "start": _DAY_START,
+        },
+        "travel": {"speed": 60, "detour": 1.2, "cost": 1},
+        "model": {"penalty": {"early": 10, "late": 20}},
+    }
+    return Instance(
+        f"{recipe.layout}-{recipe.customers}-s{recipe.seed}",
+        tuple(places),
+        settings=settings,
+        clock=True,
+    )
+
+
+def write_instance(instance: Instance, path: Path) -> list[Path]:
+    """The settings as YAML, and the places as CSV beside it."""
+    paths = [path.with_suffix(".yaml"), path.with_suffix(".csv")]
+    refuse(f"{shown(each)}: exists already; choose another name" for each in paths if each.exists())
+    rows = []
+    for place in instance.places:
+        cells = [getattr(place, name) for name in _COLUMNS]
+        rows.append(
+            [
+                place.id,
+                "depot" if place.is_depot else "customer",
+                *(None if cell in (inf, -inf) else cell for cell in cells),
+            ]
+        )
+    write_csv(paths[1], ["id", "kind", *_COLUMNS], rows)
+    settings = {"format": CONFIG_FORMAT, "instance": paths[1].name, "input": {"time_unit": "hours"}}
+    write_text(paths[0], dump_yaml(settings | instance.settings))
+    return paths

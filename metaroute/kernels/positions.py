@@ -1,0 +1,223 @@
+"""Where one customer could be inserted, and the cheapest such position.
+
+Positions are listed first, then bounded in one pass without branches, so that the processor can
+overlap their memory reads. Only if the bound is not exact are the most promising priced in full.
+"""
+
+from math import inf
+
+from metaroute.kernels.data import RELOAD, arc_cost, arc_time, excess
+from metaroute.kernels.jit import inline, kernel
+from metaroute.kernels.shapes import window_penalty
+from metaroute.kernels.splice import add_stop, begin_splice, price_move
+from metaroute.kernels.struct import Record
+from metaroute.kernels.workspace import UNROUTED, Workspace, floor_price, is_depot, uniform
+
+PLAIN, THEN_RELOAD, AFTER_RELOAD = range(3)  # forms of insertion
+NOWHERE = -1
+
+
+@inline
+def begin_listing(work: Workspace) -> None:
+    work.listing = work.listing % 2_000_000_000 + 1  # stays within the 32 bits of `listed_in`
+    work.position_count, work.best_change, work.best_head = 0, inf, NOWHERE
+
+
+@inline
+def _listed(work: Workspace, head: int, count: int) -> int:
+    """Add the position after `head` unless it has been listed. Returns the new count."""
+    is_new = work.listed_in[head] != work.listing
+    work.listed_in[head], work.heads[count] = work.listing, head
+    return count + is_new
+
+
+@kernel
+def list_near(work: Workspace, customer: int, first: int, end: int) -> None:
+    """Either side of the customer's neighbours from rank `first` to `end`."""
+    count, nodes, neighbours = work.position_count, work.nodes, work.neighbours
+    for rank in range(first, min(end, neighbours.shape[1])):
+        neighbour = neighbours[customer, rank]
+        if nodes[neighbour].route != UNROUTED:
+            count = _listed(work, nodes[neighbour].previous, _listed(work, neighbour, count))
+    work.position_count = count
+
+
+@kernel
+def list_depot_legs(work: Workspace, slot: int) -> None:
+    """Legs from and to the depot are long, so they pass customers that are nobody's neighbours."""
+    route, nodes = work.routes[slot], work.nodes
+    if route.size == 0:
+        return
+    count = _listed(
+        work, nodes[route.end].previous, _listed(work, route.start, work.position_count)
+    )
+    node, reloads = route.start, route.reloads
+    while reloads > 0:
+        node = nodes[node].next
+        if is_depot(work, node):
+            count, reloads = (
+                _listed(work, node, _listed(work, nodes[node].previous, count)),
+                reloads - 1,
+            )
+    work.position_count = count
+
+
+@kernel
+def list_everywhere(work: Workspace) -> None:
+    for rank in range(work.route_count):
+        route = work.routes[work.ranked[rank]]
+        node = route.start
+        while node != route.end:
+            work.position_count, node = (
+                _listed(work, node, work.position_count),
+                work.nodes[node].next,
+            )
+
+
+@inline
+def _added_overtime(
+    work: Workspace, a: Record, place: Record, arrival: float, onward: float
+) -> float:
+    """From serving `place` after node `a`, and then needing `onward` to reach the next node."""
+    b, start = work.nodes[a.next], max(arrival, place.wait_until)
+    on_time = min(start, place.hard_latest)
+    warp = a.warp + start - on_time + max(0.0, on_time + place.service + onward - b.closes)
+    return warp + b.warp_after - work.routes[a.route].overtime
+
+
+@kernel
+def _bound_plain(work: Workspace, customer: int) -> None:
+    """The change in transport, overload and time warp: the whole change, under hard windows."""
+    data, nodes, routes, place = work.data, work.nodes, work.routes, work.data.places[customer]
+    heads, bounds, load_weight = work.heads, work.bounds, work.load_weight
+    symmetric, warps = data.symmetric, data.timed and not data.costed_whole
+    for index in range(work.position_count):
+        a = nodes[heads[index]]
+        b, route = nodes[a.next], routes[a.route]
+        # Reading a symmetric table along the customer's own row stays in the cache.
+        origin, target = (customer, a.place) if symmetric else (a.place, customer)
+        detour = arc_cost(data, origin, target) + arc_cost(data, customer, b.place) - a.leg_cost
+        overload = min(
+            place.demand, max(0.0, a.load + b.load_after + place.demand - route.capacity)
+        )
+        change = route.cost_factor * detour + load_weight * overload
+        if warps:
+            arrival = a.clock + arc_time(data, origin, target)
+            change += work.time_weight * _added_overtime(
+                work, a, place, arrival, arc_time(data, customer, b.place)
+            )
+        bounds[index] = change
+
+
+@inline
+def _least_soft_change(work: Workspace, a: Record, place: Record, arrival: float) -> float:
+    """The customer's own penalty, less all that a delay could spare the stops after it."""
+    data, route = work.data, work.routes[a.route]
+    if data.costed_whole:
+        transport = route.cost_factor * work.nodes[route.end].transport
+        charges = route.cost - transport - data.vehicles[route.vehicle_type].fixed_cost
+        spared = charges + work.time_weight * route.overtime
+        return -spared - floor_price(work, work.dissatisfaction)
+    if not data.soft:
+        return 0.0
+    if data.later_is_worse:
+        return window_penalty(data, place, arrival)
+    spared = work.nodes[route.end].charges - a.charges + floor_price(work, work.dissatisfaction)
+    return window_penalty(data, place, arrival) - spared
+
+
+@kernel
+def _bound_soft(work: Workspace, customer: int) -> None:
+    for index in range(work.position_count):
+        a = work.nodes[work.heads[index]]
+        arrival = a.clock + arc_time(work.data, a.place, customer)
+        work.bounds[index] += _least_soft_change(work, a, work.data.places[customer], arrival)
+
+
+@inline
+def _bound_reload(work: Workspace, customer: int, head: int, form: int) -> float:
+    """For an insertion that also ends a trip, just before or just after the customer."""
+    data, a, place = work.data, work.nodes[head], work.data.places[customer]
+    b, route = work.nodes[a.next], work.routes[a.route]
+    vehicle = data.vehicles[route.vehicle_type]
+    if not vehicle.multi_trip or is_depot(work, a.next if form == THEN_RELOAD else head):
+        return inf
+    one, two = (customer, vehicle.depot) if form == THEN_RELOAD else (vehicle.depot, customer)
+    arcs = arc_cost(data, a.place, one) + arc_cost(data, one, two) + arc_cost(data, two, b.place)
+    load = place.demand + (a.load if form == THEN_RELOAD else b.load_after)
+    overload = excess(load, route.capacity) - excess(a.load + b.load_after, route.capacity)
+    change = route.cost_factor * (arcs - a.leg_cost) + work.load_weight * overload
+    if change >= work.best_change and data.later_is_worse and not data.costed_whole:
+        return inf
+    between = arc_time(data, one, two) + vehicle.loading_time
+    arrival = a.clock + arc_time(data, a.place, one) + (0.0 if form == THEN_RELOAD else between)
+    onward = arc_time(data, two, b.place) + (between if form == THEN_RELOAD else 0.0)
+    if data.timed and not data.costed_whole:
+        change += work.time_weight * _added_overtime(work, a, place, arrival, onward)
+    return change + _least_soft_change(work, a, place, arrival)
+
+
+@kernel
+def price_insertion(work: Workspace, customer: int, head: int, form: int) -> float:
+    begin_splice(work.first, head, work.nodes[head].next)
+    if form == AFTER_RELOAD:
+        add_stop(work.first, RELOAD)
+    add_stop(work.first, customer)
+    if form == THEN_RELOAD:
+        add_stop(work.first, RELOAD)
+    return price_move(work, False, work.best_change)
+
+
+@inline
+def _least(work: Workspace) -> tuple[int, float]:
+    bounds, at, least = work.bounds, 0, inf
+    for index in range(work.position_count):
+        at = index if bounds[index] < least else at
+        least = min(least, bounds[index])
+    return at, least
+
+
+@inline
+def _offer(work: Workspace, change: float, head: int, form: int) -> None:
+    if change < work.best_change:
+        work.best_change, work.best_head, work.best_form = change, head, form
+
+
+@kernel
+def _choose_with_reload(work: Workspace, customer: int, blink: float) -> None:
+    """A trip is split in the middle only if it would be overloaded."""
+    for index in range(work.position_count):
+        head = work.heads[index]
+        a = work.nodes[head]
+        load = a.load + work.nodes[a.next].load_after + work.data.places[customer].demand
+        if load > work.routes[a.route].capacity or is_depot(work, head) or is_depot(work, a.next):
+            for form in (THEN_RELOAD, AFTER_RELOAD):
+                if (
+                    _bound_reload(work, customer, head, form) < work.best_change
+                    and uniform(work) >= blink
+                ):
+                    _offer(work, price_insertion(work, customer, head, form), head, form)
+
+
+@kernel
+def choose_listed(work: Workspace, customer: int, blink: float) -> None:
+    """Update the best insertion from the listed positions, overlooking each with chance `blink`."""
+    data = work.data
+    _bound_plain(work, customer)
+    if data.soft or data.costed_whole:
+        _bound_soft(work, customer)
+    bounded_exactly = not (data.soft or data.has_shifts or data.costed_whole)
+    for remaining in range(work.position_count, 0, -1):
+        index, change = _least(work)
+        if change >= work.best_change:
+            break
+        head, work.bounds[index] = work.heads[index], inf
+        if remaining > 1 and uniform(work) < blink:
+            continue
+        if bounded_exactly and data.places[customer].release <= work.nodes[head].release:
+            _offer(work, change, head, PLAIN)
+            break
+        _offer(work, price_insertion(work, customer, head, PLAIN), head, PLAIN)
+    if data.has_reloads:
+        _choose_with_reload(work, customer, blink)
+    work.position_count = 0

@@ -1,0 +1,200 @@
+"""The figures of one result: routes, timetable and convergence."""
+
+from collections.abc import Sequence
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
+
+from metaroute.model.costing import Costing
+from metaroute.report.canvas import colour, drawable, new_figure, save_figure, styled
+from metaroute.report.route_map import draw_routes, sketch_of, tours_of
+
+_MOST_LABELLED_STOPS = 110
+_MOST_LOGGED_POINTS = 1500
+
+
+def save_plan_figures(
+    folder: Path, costing: Costing, logbook: Sequence[dict[str, Any]], trace: Sequence[Any]
+) -> list[Path]:
+    with styled():
+        figures = {"routes": routes_figure(costing), "timetable": timetable_figure(costing)}
+        if trace:
+            figures["convergence"] = convergence_figure(
+                logbook, trace, drawable(costing.problem.name)
+            )
+        return [
+            path for name, figure in figures.items() for path in save_figure(figure, folder / name)
+        ]
+
+
+def headline(costing: Costing) -> str:
+    flag = "" if costing.feasible else " (INFEASIBLE)"
+    return f"{drawable(costing.problem.name)}: objective {costing.objective:,.2f}{flag}, satisfaction {costing.satisfaction:.1%}"
+
+
+def routes_figure(costing: Costing) -> Figure:
+    figure = new_figure(7.5, 6.2)
+    axes = figure.add_subplot()
+    handles = draw_routes(axes, sketch_of(costing.problem), tours_of(costing))
+    axes.set_title(headline(costing))
+    figure.legend(handles=handles, loc="outside right upper")
+    return figure
+
+
+def timetable_figure(costing: Costing) -> Figure:
+    """A row per customer, in order of service, against its window."""
+    problem, stops = costing.problem, costing.stops
+    labelled = len(stops) <= _MOST_LABELLED_STOPS
+    height = min(14.0, 2.2 + 0.2 * len(stops)) if labelled else 11.0
+    figure = new_figure(8, height)
+    axes, rows = figure.add_subplot(), np.arange(len(stops))
+    windows = np.array([problem.terms[stop.place].window[:4] for stop in stops])
+    arrival, start, departure = np.array(
+        [(stop.arrival, stop.start, stop.departure) for stop in stops]
+    ).T
+    finite = windows[np.isfinite(windows)]
+    first = min(min(trip.departure for trip in costing.trips), finite.min(initial=inf))
+    last = max(departure.max(), finite.max(initial=-inf), first + 1e-6)
+    windows = windows.clip(first, last)
+    row_height = 0.75 * 72 * (height - 1.6) / len(stops)
+
+    def spans(begin: np.ndarray, end: np.ndarray, shade: str, label: str, thickness: float) -> None:
+        if (end > begin).any():
+            axes.hlines(
+                rows,
+                begin,
+                end,
+                color=shade,
+                linewidth=max(0.3, min(11, row_height) * thickness),
+                label=label,
+            )
+
+    if finite.size:
+        spans(windows[:, 0], windows[:, 3], "#DCE6EE", "time window", 1)
+    if (windows[:, :2] != windows[:, :1]).any() or (windows[:, 2] != windows[:, 3]).any():
+        spans(windows[:, 1], windows[:, 2], "#A5D6C2", "preferred period", 1)
+    spans(arrival, start, colour(4), "waiting", 0.25)
+    spans(start, departure, "#222222", "service", 0.5)
+    late = np.array([stop.late > 0 for stop in stops])
+    for chosen, shade, label in ((~late, colour(0), "arrival"), (late, "#CC0000", "late arrival")):
+        if chosen.any():
+            axes.scatter(
+                arrival[chosen],
+                rows[chosen],
+                s=min(20, max(1, row_height**2 / 2)),
+                color=shade,
+                linewidths=0,
+                label=label,
+                zorder=3,
+            )
+    _mark_trips(axes, costing, labelled)
+    if labelled:
+        names = [drawable(stop.customer, f"#{stop.place}") for stop in stops]
+        axes.set_yticks(rows, names, fontsize=min(8, row_height))
+    if problem.clock:
+        axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: problem.show_time(time)))
+    axes.set(
+        ylim=(len(stops) - 0.3, -0.7),
+        xlabel="time",
+        ylabel="customers, in order of service",
+        title=headline(costing),
+    )
+    legend = figure.legend(loc="outside lower center", ncols=6)
+    for handle in legend.legend_handles:
+        if hasattr(handle, "set_sizes"):
+            handle.set_sizes([20])
+        elif hasattr(handle, "set_linewidth"):
+            handle.set_linewidth(5)
+    return figure
+
+
+def _mark_trips(axes: Any, costing: Costing, labelled: bool) -> None:
+    row = -0.5
+    for vehicle, shift in enumerate(costing.shifts if labelled else (), 1):
+        for number, trip in enumerate(shift.trips, 1):
+            names = [f"vehicle {vehicle}"] * (len(costing.shifts) > 1) + [f"trip {number}"] * (
+                len(shift.trips) > 1
+            )
+            axes.text(
+                1.01,
+                row + len(trip.stops) / 2,
+                ", ".join(names),
+                transform=axes.get_yaxis_transform(),
+                va="center",
+                fontsize=7,
+                color="#555555",
+            )
+            row += len(trip.stops)
+            axes.axhline(row, color="#BBBBBB", linewidth=0.5)
+
+
+def convergence_figure(
+    logbook: Sequence[dict[str, Any]], trace: Sequence[Any], title: str
+) -> Figure:
+    logged = list(logbook)[:: max(1, len(logbook) // _MOST_LOGGED_POINTS)]
+    heated = [row for row in logged if row["temperature"]]
+    figure = new_figure(7, 5.2 if heated else 3.8)
+    grid = figure.subplots(
+        1 + bool(heated), sharex=True, squeeze=False, height_ratios=[2, 1][: 1 + bool(heated)]
+    )[:, 0]
+    draw_convergence(grid[0], logged, trace, logbook[-1]["evaluations"] if logbook else 0)
+    grid[0].set_title(f"{title}: convergence")
+    if heated:
+        grid[1].plot(
+            [row["evaluations"] for row in heated],
+            [row["temperature"] for row in heated],
+            color=colour(1),
+        )
+        grid[1].set_ylabel("temperature", color=colour(1))
+        grid[1].set_ylim(bottom=0)
+        rated = [row for row in heated if row["acceptance_rate"] is not None]
+        twin = grid[1].twinx()
+        twin.plot(
+            [row["evaluations"] for row in rated],
+            [row["acceptance_rate"] for row in rated],
+            ".",
+            color="grey",
+            markersize=1.5,
+        )
+        twin.set_ylabel("worse children accepted", color="grey")
+        twin.set_ylim(0, 1)
+        twin.spines["right"].set_visible(True)
+    grid[-1].set_xlabel("evaluations")
+    return figure
+
+
+def draw_convergence(
+    axes: Any, logged: Sequence[dict[str, Any]], trace: Sequence[Any], last_evaluation: int
+) -> None:
+    evaluations, _, objectives, feasible = (np.array(column) for column in zip(*trace, strict=True))
+    if len(logged) > 1:
+        axes.plot(
+            [row["evaluations"] for row in logged],
+            [row["mean"] for row in logged],
+            color=colour(5),
+            linewidth=0.8,
+            label="population mean",
+        )
+    evaluations = np.append(evaluations, max(last_evaluation, evaluations[-1]))
+    objectives, feasible = np.append(objectives, objectives[-1]), np.append(feasible, feasible[-1])
+    for chosen, dash, label in (
+        (~feasible, ":", "least violating plan"),
+        (feasible, "-", "best plan"),
+    ):
+        if chosen.any():
+            axes.step(
+                evaluations[chosen],
+                objectives[chosen],
+                dash,
+                where="post",
+                color=colour(0),
+                label=label,
+            )
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.set_ylabel("objective")
+    axes.legend()

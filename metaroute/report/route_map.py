@@ -1,0 +1,151 @@
+"""Routes on a map."""
+
+from itertools import pairwise
+from math import cos, radians
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from metaroute.model.costing import Costing
+from metaroute.model.problem import Problem
+from metaroute.report.canvas import colour, drawable
+
+Sketch = dict[str, Any]  # all that a map needs of a problem, as plain data that a store can keep
+
+_MOST_LABELLED, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 60, 250, 10
+_MOST_PROJECTED = 2000
+
+
+def sketch_of(problem: Problem) -> Sketch:
+    points, kind = problem.travel.points, "sphere" if problem.travel.sphere_radius else "plane"
+    return {
+        "ids": [place.id for place in problem.places],
+        "depots": len(problem.depots),
+        "kind": kind if points else "projected",
+        "points": [list(point) for point in points] if points else _projected(problem),
+    }
+
+
+def _projected(problem: Problem) -> list[list[float]]:
+    """Points whose distances resemble the matrix (classical multidimensional scaling)."""
+    matrix = problem.travel.matrices.get("distance", problem.travel.matrices.get("cost"))
+    if matrix is None:
+        return []
+    landmarks = np.arange(0, len(matrix), -(-len(matrix) // _MOST_PROJECTED))
+    squares = ((matrix[:, landmarks] + matrix[landmarks].T) / 2) ** 2
+    centred = squares - squares[landmarks].mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(-centred[landmarks] / 2)
+    return (
+        -centred @ vectors[:, :-3:-1] / (2 * np.sqrt(np.maximum(values[:-3:-1], 1e-9)))
+    ).tolist()
+
+
+def tours_of(costing: Costing) -> list[list[list[int]]]:
+    """For each vehicle its trips, each from depot to depot."""
+    homes = [shift.vehicle.depot for shift in costing.shifts]
+    return [
+        [[home, *trip, home] for trip in route.trips]
+        for home, route in zip(homes, costing.plan.routes, strict=True)
+    ]
+
+
+def draw_routes(
+    axes: Any, sketch: Sketch, tours: list[list[list[int]]], first_colour: int | None = None
+) -> list[Line2D]:
+    """Returns legend entries. With `first_colour`, all trips take that one colour."""
+    points, depots = np.array(sketch["points"]), sketch["depots"]
+    small = len(points) <= _MOST_LABELLED
+    by_trip = len(tours) == 1
+    groups = [[trip] for trip in tours[0]] if by_trip else tours
+    legs: list[tuple[int, int, str]] = []
+    for index, trips in enumerate(groups):
+        shade = colour(index if first_colour is None else first_colour)
+        legs += [(a, b, shade) for trip in trips for a, b in pairwise(trip)]
+    crowded = len(points) > _MOST_WITH_DEPOT_LEGS
+    for at_depot in (True, False):
+        chosen = [
+            leg for leg in legs if (leg[1] < depots or (leg[0] < depots and not small)) == at_depot
+        ]
+        style: Any = (
+            {"linestyles": (0, (3, 2)), "alpha": 0.12 if crowded else 0.55} if at_depot else {}
+        )
+        lines = [points[[a, b]] for a, b, _ in chosen]
+        axes.add_collection(
+            LineCollection(
+                lines,
+                colors=[leg[2] for leg in chosen],
+                linewidths=0.6 if crowded else 1.2,
+                **style,
+            )
+        )
+    served = [(b, shade) for _, b, shade in legs if b >= depots]
+    size = 22 if small else max(0.5, min(12, 3000 / len(points)))
+    axes.scatter(
+        *points[[b for b, _ in served]].T,
+        c=[shade for _, shade in served],
+        s=size,
+        linewidths=0,
+        zorder=3,
+    )
+    axes.scatter(*points[:depots].T, marker="s", c="black", s=45, zorder=4)
+    if small:
+        _annotate(axes, sketch, points, legs)
+    _frame(axes, sketch["kind"], points)
+    word = "trip" if by_trip else "vehicle"
+    handles = [
+        Line2D([], [], color=colour(at), label=f"{word} {at + 1}") for at in range(len(groups))
+    ]
+    keys = [Line2D([], [], color="black", marker="s", linestyle="", label="depot")]
+    keys.append(
+        Line2D([], [], color="grey", linestyle="--", label="empty return" if small else "depot leg")
+    )
+    return (handles if len(groups) <= _MOST_IN_LEGEND else []) + keys
+
+
+def _annotate(
+    axes: Any, sketch: Sketch, points: np.ndarray, legs: list[tuple[int, int, str]]
+) -> None:
+    for at, (id_, point) in enumerate(zip(sketch["ids"], points, strict=True)):
+        weight = "bold" if at < sketch["depots"] else "normal"
+        axes.annotate(
+            drawable(id_, f"#{at}"),
+            point,
+            xytext=(4, 4),
+            textcoords="offset points",
+            fontsize=8,
+            weight=weight,
+            zorder=5,
+        )
+    for a, b, shade in legs:
+        if b >= sketch["depots"] and (points[a] != points[b]).any():
+            tail, head = (points[a] + share * (points[b] - points[a]) for share in (0.5, 0.6))
+            axes.annotate(
+                "",
+                head,
+                tail,
+                arrowprops={
+                    "arrowstyle": "-|>",
+                    "color": shade,
+                    "lw": 0,
+                    "shrinkA": 0,
+                    "shrinkB": 0,
+                    "mutation_scale": 13,
+                },
+            )
+
+
+def _frame(axes: Any, kind: str, points: np.ndarray) -> None:
+    axes.margins(0.07)
+    axes.autoscale_view()
+    stretch = 1 / max(0.05, cos(radians(points[:, 1].mean()))) if kind == "sphere" else 1
+    axes.set_aspect(stretch, adjustable="datalim")
+    if kind == "projected":
+        axes.set(xticks=[], yticks=[], xlabel="schematic: laid out from the matrix")
+    else:
+        axes.set(
+            xlabel="longitude" if kind == "sphere" else "x",
+            ylabel="latitude" if kind == "sphere" else "y",
+        )

@@ -1,0 +1,94 @@
+"""The outcome of costing a plan or of a search."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from metaroute.config.case import Case, PathLike
+from metaroute.config.choice import blaming
+from metaroute.config.layers import dump_yaml
+from metaroute.io.files import prepare_folder, write_text
+from metaroute.io.plans import format_plan
+from metaroute.io.results import costing_record, geojson, timetable_rows
+from metaroute.io.spreadsheet import write_records, write_xlsx
+from metaroute.model.costing import Costing
+from metaroute.model.plan import Plan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A plan as the reference costs it. After a search, `search` and `logbook` tell how it went."""
+
+    _case: Case
+    costing: Costing
+    search: dict[str, Any] = field(default_factory=dict)
+    logbook: list[dict[str, Any]] = field(default_factory=list)  # a deap.tools.Logbook
+    trace: list[Any] = field(
+        default_factory=list
+    )  # (evaluations, seconds, objective, feasible) of each new best
+
+    @property
+    def plan(self) -> Plan:
+        return self.costing.plan
+
+    @property
+    def objective(self) -> float:
+        return self.costing.objective
+
+    @property
+    def feasible(self) -> bool:
+        return self.costing.feasible
+
+    @property
+    def satisfaction(self) -> float:
+        return self.costing.satisfaction
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """Every setting spelled out. As a config, it repeats the search."""
+        return self._case.config.resolved()
+
+    def __repr__(self) -> str:
+        return f"Result(objective={self.objective:.4f}, feasible={self.feasible}, satisfaction={self.satisfaction:.4f})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What result.json holds."""
+        return costing_record(self.costing) | self.search
+
+    def timetable(self) -> list[dict[str, Any]]:
+        """A row per customer, ready for pandas.DataFrame."""
+        return timetable_rows(self.costing)
+
+    def save(self, folder: PathLike, *, figures: bool = True) -> list[Path]:
+        """Write the result, plan, timetable, config and figures. Returns their paths."""
+        folder, problem = Path(folder), self.costing.problem
+        prepare_folder(folder)
+        texts = {
+            "result.json": json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n",
+            "plan.sol": format_plan(problem, self.plan, self.objective),
+            "config.yaml": dump_yaml(self.config),
+        }
+        if self._case.instance.geographic and problem.travel.points:
+            texts["routes.geojson"] = json.dumps(geojson(self.costing), ensure_ascii=False)
+        for name, text in texts.items():
+            write_text(folder / name, text)
+        write_records(folder / "timetable.csv", self.timetable())
+        write_xlsx(folder / "timetable.xlsx", self.timetable(), "timetable")
+        written = [folder / name for name in (*texts, "timetable.csv", "timetable.xlsx")]
+        if self.logbook:
+            write_records(folder / "logbook.csv", self.logbook)
+            written.append(folder / "logbook.csv")
+        if figures:
+            from metaroute.report.plan_figures import save_plan_figures
+
+            written += save_plan_figures(folder, self.costing, self.logbook, self.trace)
+        return written
+
+
+def costed(case: Case, plan: Plan) -> Costing:
+    """The reference costing, with any plugin in it run now, while its errors can be named."""
+    costing = Costing(case.problem, plan)
+    with blaming(case.config.choices):
+        _ = costing.objective, costing.violations
+    return costing
