@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from metaroute.api import evaluate, make_toolbox, solve
     from metaroute.components.acceptance import Annealing, Threshold
     from metaroute.config.component import component
-    from metaroute.experiments.runner import load_experiment, run_experiment
     from metaroute.config.generator import generate
+    from metaroute.experiment import Experiment, load_experiment, run_experiment
     from metaroute.model.costing import Costing
     from metaroute.model.errors import InputError, PluginError
     from metaroute.model.instance import Window
@@ -30,7 +30,7 @@ _MODULES = {
     "api": ("evaluate", "make_toolbox", "solve"),
     "components.acceptance": ("Annealing", "Threshold"),
     "config.component": ("component",),
-    "experiments.runner": ("load_experiment", "run_experiment"),
+    "experiment": ("Experiment", "load_experiment", "run_experiment"),
     "config.generator": ("generate",),
     "model.costing": ("Costing",),
     "model.errors": ("InputError", "PluginError"),
@@ -44,7 +44,7 @@ _MODULES = {
     "studies.frontier": ("frontier",),
 }
 __all__ = [
-    "Annealed", "Annealing", "Costing", "InputError", "Plan", "PluginError", "Problem", "Result",
+    "Annealed", "Annealing", "Costing", "Experiment", "InputError", "Plan", "PluginError", "Problem", "Result",
     "Route", "Run", "Threshold", "Window", "collaborate", "component", "evaluate", "frontier",
     "generate", "load_experiment", "make_toolbox", "run_experiment", "solve",
 ]  # fmt: skip

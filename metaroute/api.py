@@ -12,7 +12,7 @@ from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
-from metaroute.result import Result, costed
+from metaroute.result import Result
 from metaroute.search.run import Run
 from metaroute.search.solver import check_possible, search
 
@@ -95,7 +95,7 @@ def evaluate_case(case: Case, plan: PathLike | Plan) -> Result:
         refuse(plan_faults(case.problem, plan))
     else:
         plan = read_plan(Path(plan).absolute(), case.problem)
-    return Result(case, costed(case, plan))
+    return Result(case, case.cost(plan))
 
 
 def solve_case(
@@ -108,4 +108,4 @@ def solve_case(
     run.on_generation = on_generation
     plan = search(run, on_start)
     with_budget = replace(case, config=replace(case.config, stop=run.limits))
-    return Result(with_budget, costed(case, plan), run.summary(), run.logbook, run.trace)
+    return Result(with_budget, case.cost(plan), run.summary(), run.logbook, run.trace)

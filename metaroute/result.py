@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.case import Case, PathLike
-from metaroute.config.choice import blaming
 from metaroute.config.layers import dump_yaml
 from metaroute.io.files import prepare_folder, write_text
 from metaroute.io.plans import format_plan
@@ -84,11 +83,3 @@ class Result:
 
             written += save_plan_figures(folder, self.costing, self.logbook, self.trace)
         return written
-
-
-def costed(case: Case, plan: Plan) -> Costing:
-    """The reference costing, with any plugin in it run now, while its errors can be named."""
-    costing = Costing(case.problem, plan)
-    with blaming(case.config.choices):
-        _ = costing.objective, costing.violations
-    return costing

@@ -47,7 +47,7 @@ class Evolution:
         customers = len(run.problem.customers)
         if improvement:
             steps = min(max(_STEPS_PER_CUSTOMER * customers, _FEWEST_STEPS), _MOST_STEPS)
-            run.default_to(steps if run.scorer.kernels_decide else _PYTHON_STEPS)
+            run.default_to(evaluations=steps if run.scorer.kernels_decide else _PYTHON_STEPS)
         run.population_size = _fitted_population(run) if population == "auto" else population
         self._run, self._offspring = run, offspring or run.population_size
         if (run.population_size + self._offspring) * customers > _MOST_GENES:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from metaroute.config.component import Uses, component
 from metaroute.config.settings import Amount, Share
+from metaroute.kernels.data import FIRST_MARK, RELOAD
 from metaroute.model.errors import InputError
 from metaroute.search.operators import variation
 from metaroute.search.run import Run
@@ -55,6 +56,20 @@ def random_reset(genes: Genes, rng: Random, *, share: Share = 0.0) -> None:
     """Draws new random keys for a share of the customers, at least one."""
     for _ in range(max(1, round(share * len(genes)))):
         genes[rng.randrange(len(genes))] = rng.random()
+
+
+@component("mutation", encodings=("routes",))
+def separator(genes: Genes, rng: Random, run: Run) -> None:
+    """Ends a trip or a route at a random place, or joins two."""
+    separators = [at for at, gene in enumerate(genes) if gene < 0]
+    vehicles = [at for at in separators if genes[at] <= FIRST_MARK]
+    if len(separators) > 1 and rng.random() < 0.5:
+        del genes[rng.choice([at for at in separators if [at] != vehicles])]
+        return
+    vehicle_type = rng.randrange(len(run.problem.fleet))
+    vehicle = run.problem.fleet[vehicle_type]
+    reloads = vehicle.multi_trip and (len(vehicles) >= vehicle.count or rng.random() < 0.5)
+    genes.insert(rng.randrange(len(genes)), RELOAD if reloads else FIRST_MARK - vehicle_type)
 
 
 @component("mutation")

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +26,10 @@ from metaroute.config.validate import Validator
 from metaroute.io.files import bundled_folder, shown
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
+from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
+from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 
 PathLike = str | os.PathLike[str]
@@ -76,12 +78,24 @@ class Case:
         with blaming(config.choices):
             return build_problem(self.instance, config.fleet, config.travel, config.model)
 
+    def cost(self, plan: Plan) -> Costing:
+        """The reference costing, with any plugin in it run now, while its errors can be named."""
+        costing = Costing(self.problem, plan)
+        with blaming(self.config.choices):
+            _ = costing.objective, costing.violations
+        return costing
+
+
+def as_configs(configs: Configs) -> list[ConfigLike]:
+    if isinstance(configs, str | os.PathLike | Mapping):
+        return [configs]
+    return list(configs or ())
+
 
 def user_layers(configs: Configs, overrides: Mapping[str, Any] | None = None) -> list[Section]:
     """Names, paths and mappings, then dotted overrides, as layers in that order."""
-    single = configs is None or isinstance(configs, str | os.PathLike | Mapping)
     layers = []
-    for config in as_list(configs) if single else list(configs):  # type: ignore[arg-type]
+    for config in as_configs(configs):
         if isinstance(config, Mapping):
             layers += expand(located(config, here("config")))
         else:
@@ -120,17 +134,20 @@ def assemble_case(
 ) -> Case:
     """Later wins: the default preset, what the instance file says, then the layers."""
     registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
-    defaults = expand(load_yaml(bundled_folder("configs") / _DEFAULT_PRESET))
     options = _read_options(Merger(registry).merge(layers), registry)
     instance = read(source, options) if isinstance(source, Path) else source
     implied = located(
         instance.settings,
         Origin(shown(source) if isinstance(source, Path) else instance.name, Path()),
     )
-    config = _validated(Merger(registry).merge([*defaults, implied, *layers]), registry)
-    if isinstance(source, Path):
-        return Case(with_matrices(instance, config.travel, options), config, source)
-    return Case(instance, config)
+    config = _validated(Merger(registry).merge([*_defaults(), implied, *layers]), registry)
+    path = source if isinstance(source, Path) else None
+    return Case(with_matrices(instance, config.travel, options), config, path)
+
+
+@cache
+def _defaults() -> list[Section]:
+    return expand(load_yaml(bundled_folder("configs") / _DEFAULT_PRESET))
 
 
 def _read_options(merged: Section, registry: Registry) -> ReadOptions:

@@ -10,7 +10,7 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from metaroute.io import limits
-from metaroute.io.files import bundled_folder, is_file, read_bytes, shown
+from metaroute.io.files import bundled_folder, read_bytes, shown
 from metaroute.io.text import decode
 from metaroute.model.errors import InputError, suggest
 
@@ -96,7 +96,7 @@ def find_file(
 ) -> Path:
     """A path, or else the name of a file that comes with metaroute."""
     path = origin.locate(name)
-    if is_file(path) or (os.path.exists(path) and not path.is_dir()):
+    if os.path.exists(path) and not path.is_dir():
         return path
     folders = [bundled_folder("configs") / subfolder for subfolder in subfolders]
     bundled = {file.stem: file for folder in folders for file in folder.glob("*.yaml")}

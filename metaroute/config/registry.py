@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import linecache
+import os
 import pkgutil
 import sys
 import traceback
@@ -23,7 +24,7 @@ from metaroute.config.component import (
 )
 from metaroute.config.layers import Origin
 from metaroute.config.stock import stock_component
-from metaroute.io.files import bundled_folder, is_file, read_bytes, shown
+from metaroute.io.files import bundled_folder, read_bytes, shown
 from metaroute.io.text import decode
 from metaroute.model.errors import InputError, PluginError, suggest
 
@@ -43,8 +44,12 @@ class Registry:
             self._add_file(file)
 
     def _import_or_locate(self, name: str, origin: Origin) -> Path | None:
-        for path in (origin.locate(name), bundled_folder("plugins") / f"{name}.py"):
-            if is_file(path):
+        for path in (
+            origin.locate(name),
+            origin.locate(f"{name}.py"),
+            bundled_folder("plugins") / f"{name}.py",
+        ):
+            if os.path.isfile(path):
                 return path
         if name.endswith(".py") or not all(part.isidentifier() for part in name.split(".")):
             raise InputError(f"{origin.label}: plugins: no such file: {shown(origin.locate(name))}")
@@ -100,7 +105,7 @@ def _import_built_in_and_installed() -> None:
 
 @lru_cache(maxsize=64)
 def _run_plugin_file(path: str, content: bytes) -> Catalogue:
-    """Run from the bytes given, which on a worker come with the job and not from its disk."""
+    """Cached by content, so an edited file is run again and an unchanged one is not."""
     module = ModuleType(
         FILE_MODULE_PREFIX + hashlib.sha256(path.encode() + content).hexdigest()[:12]
     )

@@ -4,38 +4,13 @@ import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 
 from metaroute.io import limits
 from metaroute.model.errors import InputError
 
-Snapshot = dict[str, bytes]
-
-_snapshot: ContextVar[Snapshot | None] = ContextVar("snapshot", default=None)
-
-
-@contextmanager
-def reading_through(snapshot: Snapshot) -> Iterator[Snapshot]:
-    """Serve reads from the snapshot, and add to it what it lacks.
-
-    An experiment records its inputs so, and replays them on workers that share no disk.
-    """
-    token = _snapshot.set(snapshot)
-    try:
-        yield snapshot
-    finally:
-        _snapshot.reset(token)
-
-
-def is_file(path: Path) -> bool:
-    return str(path) in (_snapshot.get() or ()) or os.path.isfile(path)
-
 
 def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
-    snapshot = _snapshot.get()
-    if snapshot is not None and str(path) in snapshot:
-        return snapshot[str(path)]
     try:
         too_large = path.stat().st_size > most
         with path.open("rb") as file:
@@ -44,8 +19,6 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
         raise InputError(f"{shown(path)}: cannot be read: {error.strerror}") from error
     if too_large or len(content) > most:
         raise InputError(f"{shown(path)}: too large: the limit is {most // 2**20} MB")
-    if snapshot is not None:
-        snapshot[str(path)] = content
     return content
 
 

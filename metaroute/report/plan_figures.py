@@ -11,7 +11,7 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from metaroute.model.costing import Costing
 from metaroute.report.canvas import colour, drawable, new_figure, save_figure, styled
-from metaroute.report.route_map import draw_routes, sketch_of, tours_of
+from metaroute.report.route_map import draw_plan
 
 _MOST_LABELLED_STOPS = 110
 _MOST_LOGGED_POINTS = 1500
@@ -39,7 +39,7 @@ def headline(costing: Costing) -> str:
 def routes_figure(costing: Costing) -> Figure:
     figure = new_figure(7.5, 6.2)
     axes = figure.add_subplot()
-    handles = draw_routes(axes, sketch_of(costing.problem), tours_of(costing))
+    handles = draw_plan(axes, costing)
     axes.set_title(headline(costing))
     figure.legend(handles=handles, loc="outside right upper")
     return figure

@@ -8,61 +8,35 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from metaroute.io.sketch import Sketch, sketch_of
 from metaroute.model.costing import Costing
-from metaroute.model.problem import Problem
+from metaroute.model.plan import Plan
 from metaroute.report.canvas import colour, drawable
 
-Sketch = dict[str, Any]  # all that a map needs of a problem, as plain data that a store can keep
-
 _MOST_LABELLED, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 60, 250, 10
-_MOST_PROJECTED = 2000
 
 
-def sketch_of(problem: Problem) -> Sketch:
-    points, kind = problem.travel.points, "sphere" if problem.travel.sphere_radius else "plane"
-    return {
-        "ids": [place.id for place in problem.places],
-        "depots": len(problem.depots),
-        "kind": kind if points else "projected",
-        "points": [list(point) for point in points] if points else _projected(problem),
-    }
+def tours_of(plan: Plan, homes: list[int]) -> list[list[list[int]]]:
+    """For each vehicle its trips, each from depot to depot. `homes` has each vehicle type's depot."""
+    return [[[homes[type_], *trip, homes[type_]] for trip in trips] for type_, trips in plan.routes]
 
 
-def _projected(problem: Problem) -> list[list[float]]:
-    """Points whose distances resemble the matrix (classical multidimensional scaling)."""
-    matrix = problem.travel.matrices.get("distance", problem.travel.matrices.get("cost"))
-    if matrix is None:
-        return []
-    landmarks = np.arange(0, len(matrix), -(-len(matrix) // _MOST_PROJECTED))
-    squares = ((matrix[:, landmarks] + matrix[landmarks].T) / 2) ** 2
-    centred = squares - squares[landmarks].mean(axis=0)
-    centred -= centred.mean(axis=1, keepdims=True)
-    values, vectors = np.linalg.eigh(-centred[landmarks] / 2)
-    return (
-        -centred @ vectors[:, :-3:-1] / (2 * np.sqrt(np.maximum(values[:-3:-1], 1e-9)))
-    ).tolist()
-
-
-def tours_of(costing: Costing) -> list[list[list[int]]]:
-    """For each vehicle its trips, each from depot to depot."""
-    homes = [shift.vehicle.depot for shift in costing.shifts]
-    return [
-        [[home, *trip, home] for trip in route.trips]
-        for home, route in zip(homes, costing.plan.routes, strict=True)
-    ]
+def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> list[Line2D]:
+    tours = tours_of(costing.plan, [vehicle.depot for vehicle in costing.problem.fleet])
+    return draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
 
 
 def draw_routes(
-    axes: Any, sketch: Sketch, tours: list[list[list[int]]], first_colour: int | None = None
+    axes: Any, sketch: Sketch, tours: list[list[list[int]]], one_colour: int | None = None
 ) -> list[Line2D]:
-    """Returns legend entries. With `first_colour`, all trips take that one colour."""
+    """Returns legend entries. With `one_colour`, all trips take that one colour."""
     points, depots = np.array(sketch["points"]), sketch["depots"]
     small = len(points) <= _MOST_LABELLED
     by_trip = len(tours) == 1
     groups = [[trip] for trip in tours[0]] if by_trip else tours
     legs: list[tuple[int, int, str]] = []
     for index, trips in enumerate(groups):
-        shade = colour(index if first_colour is None else first_colour)
+        shade = colour(index if one_colour is None else one_colour)
         legs += [(a, b, shade) for trip in trips for a, b in pairwise(trip)]
     crowded = len(points) > _MOST_WITH_DEPOT_LEGS
     for at_depot in (True, False):

@@ -24,6 +24,8 @@ class Editor:
         self._scorer = run.scorer
         self.work = work = new_workspace(run.scorer.data)
         self.annealer = Annealer(
+            removals=10,
+            longest_string=10,
             work=work,
             seeds=run.problem.customers,
             reach=_REACH,

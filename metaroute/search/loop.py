@@ -17,23 +17,32 @@ _objective = attrgetter("fitness.score.objective")
 
 
 def evolve(toolbox: Toolbox, run: Run, offspring_count: int) -> None:
-    population = _evaluated(toolbox, run, _improved(toolbox, run, toolbox.population()))
+    population = first_generation(toolbox, run)
     toolbox.adapt(population, [])
     _record(toolbox, run, population)
-    idle = 0
     while not run.finished:
-        before = run.evaluations
         parents = toolbox.select(population, offspring_count + offspring_count % 2)
-        offspring = _mated(toolbox, run, parents)[:offspring_count]
-        offspring = _mutated(toolbox, run, offspring, parents)
-        offspring = _improved(toolbox, run, offspring)
-        offspring = _evaluated(toolbox, run, offspring)
+        offspring = breed(toolbox, run, parents, offspring_count)
         toolbox.adapt(offspring, population)
         population = toolbox.replace(population, offspring, parents[: len(offspring)])
         _record(toolbox, run, population)
-        idle = idle + 1 if run.evaluations == before else 0
-        if idle >= _MOST_IDLE_GENERATIONS and not (run.limits.generations or run.limits.seconds):
-            run.stop("no variation")
+
+
+def first_generation(toolbox: Toolbox, run: Run) -> list[Individual]:
+    return _evaluated(toolbox, run, _improved(toolbox, run, toolbox.population()))
+
+
+def breed(toolbox: Toolbox, run: Run, parents: list[Individual], count: int) -> list[Individual]:
+    """Mate, mutate, improve, evaluate. Child i comes from parent i."""
+    before = run.evaluations
+    offspring = _mated(toolbox, run, parents)[:count]
+    offspring = _mutated(toolbox, run, offspring, parents)
+    offspring = _improved(toolbox, run, offspring)
+    offspring = _evaluated(toolbox, run, offspring)
+    run.idle_generations = run.idle_generations + 1 if run.evaluations == before else 0
+    if run.idle_generations > _MOST_IDLE_GENERATIONS and not run.limits.generations:
+        run.stop("no variation")
+    return offspring
 
 
 def _lucky(count: int, chance: float, run: Run) -> list[int]:

@@ -47,6 +47,7 @@ class Run:
         self.rng = random.Random(seed)
         self.limits = case.config.stop
         self.generation = self.evaluations = self.improvement_evaluations = 0
+        self.idle_generations = 0  # in a row, without a changed child
         self.last_improved = 0  # the generation
         self.population: list[Any] = []
         self.population_size = 1
@@ -69,10 +70,10 @@ class Run:
     def scorer(self) -> Scorer:
         return Scorer(self.case)
 
-    def default_to(self, evaluations: int) -> None:
+    def default_to(self, **budget: float) -> None:
         """The budget to use if the config sets none."""
         if not (self.limits.evaluations or self.limits.seconds or self.limits.generations):
-            self.limits = self.limits.model_copy(update={"evaluations": evaluations})
+            self.limits = self.limits.model_copy(update=budget)
 
     def start_clock(self) -> None:
         self.notes += self.scorer.notes

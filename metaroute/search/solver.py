@@ -27,9 +27,9 @@ def check_possible(case: Case) -> None:
 def search(run: Run, on_start: Callable[[Run], None] | None = None) -> Plan:
     """The best plan found. Building the algorithm, with any compilation, is not timed."""
     choice = run.case.config.algorithm
-    with _seeded_globals(run.seed), blaming(run.case.config.choices):
+    with seeded_globals(run.seed), blaming(run.case.config.choices):
         algorithm = choice.build(run)
-        run.default_to(DEFAULT_EVALUATIONS)
+        run.default_to(evaluations=DEFAULT_EVALUATIONS)
         run.start_clock()
         with _graceful_interrupt(run):
             if on_start:
@@ -48,7 +48,7 @@ def search(run: Run, on_start: Callable[[Run], None] | None = None) -> Plan:
 
 
 @contextmanager
-def _seeded_globals(seed: int) -> Iterator[None]:
+def seeded_globals(seed: int) -> Iterator[None]:
     """DEAP's own operators draw from the global generators."""
     python_state, numpy_state = random.getstate(), np.random.get_state()
     random.seed(f"{seed} global")

@@ -1,0 +1,165 @@
+"""The commands that make many runs: experiments and studies."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from metaroute.cli.console import (
+    ProgressBar,
+    announce_compiling,
+    output_to_stderr,
+    print_json,
+    print_table,
+    say,
+)
+from metaroute.cli.summaries import count, describe_case
+from metaroute.config.layers import parse_assignments
+from metaroute.experiments.jobs import Record
+from metaroute.experiments.runner import Watcher
+from metaroute.io.files import shown
+from metaroute.kernels.jit import on_first_compile
+from metaroute.model.errors import InputError
+
+Texts = list[str] | None
+
+_MOST_ROWS_PRINTED = 60
+
+
+class _Progress(Watcher):
+    def __init__(self, bar: ProgressBar) -> None:
+        self._bar, self._total, self._done, self._failed = bar, 0, 0, 0
+
+    def begun(self, to_run: int, stored: int) -> None:
+        if not self._total:
+            say(f"{count(to_run, 'run')} to do; {stored:,} already stored.")
+        self._total += to_run
+        if to_run:
+            self._show()
+
+    def finished(self, label: str, record: Record) -> None:
+        self._done += 1
+        if "error" in record:
+            self._failed += 1
+            say(f"Failed: {label}: {record['error']}")
+        self._show()
+
+    def _show(self) -> None:
+        self._bar.show(
+            self._done / self._total,
+            f"{self._done:,} of {self._total:,} runs"
+            + (f", {self._failed} failed" if self._failed else ""),
+        )
+
+
+@contextmanager
+def _watched() -> Iterator[Watcher]:
+    try:
+        with output_to_stderr(), on_first_compile(announce_compiling), ProgressBar() as bar:
+            yield _Progress(bar)
+    except KeyboardInterrupt:
+        say(
+            "Interrupted. Finished runs in an output folder are kept, and the same command resumes."
+        )
+        raise SystemExit(130) from None
+
+
+def run(experiment: str, out: Path | None, jobs: int | None, scheduler: str | None) -> int:
+    if experiment == "paper" and not os.path.isfile(experiment):
+        return _run_paper(out, jobs, scheduler)
+    from metaroute.experiment import run_watched
+
+    with _watched() as watcher:
+        finished = run_watched(experiment, out, jobs, scheduler, watcher)
+    return _conclude(finished)
+
+
+def _run_paper(out: Path | None, jobs: int | None, scheduler: str | None) -> int:
+    from metaroute.studies.paper import reproduce_paper
+
+    if scheduler:
+        raise InputError("--scheduler: the paper's study runs on local cores only")
+    with _watched() as watcher:
+        page, findings = reproduce_paper(out, jobs, watcher)
+    print("\n".join([*findings, f"Report: {shown(page)}"]))
+    return 0
+
+
+def report(folder: Path) -> int:
+    from metaroute.experiment import load_experiment
+
+    stored = load_experiment(folder)
+    stored.write_report()
+    return _conclude(stored)
+
+
+def _conclude(experiment: Any) -> int:
+    from metaroute.report.experiment_tables import family_table, summary_table
+
+    table = summary_table(experiment._analysis)
+    if len(table.rows) <= _MOST_ROWS_PRINTED:
+        print_table(table.header[:5], [row[:5] for row in table.rows], 2)
+    if families := family_table(experiment._analysis):
+        print_table(families.header, families.rows, 2)
+    print(experiment.verdict)
+    print(
+        f"Report: {shown(experiment.folder / 'report.html')}, beside runs.csv, the tables and figures/"
+    )
+    rows = experiment.rows
+    return int(any(row["error"] for row in rows) or not any(row["feasible"] for row in rows))
+
+
+def collaborate(
+    instance: str,
+    configs: Texts,
+    sets: Texts,
+    seed: int | None,
+    out: Path | None,
+    jobs: int | None,
+    as_json: bool,
+) -> int:
+    from metaroute.api import search_case
+    from metaroute.studies.collaboration import collaborate_case
+
+    with _watched() as watcher:
+        case = search_case(instance, configs, parse_assignments(sets), seed, None)
+        describe_case(case)
+        study = collaborate_case(case, out, jobs, watcher)
+    _print_study(study, out, as_json)
+    return 0 if study.shares else 1
+
+
+def frontier(
+    instance: str,
+    configs: Texts,
+    sets: Texts,
+    method: str,
+    points: int,
+    seed: int | None,
+    out: Path | None,
+    jobs: int | None,
+    as_json: bool,
+) -> int:
+    from metaroute.studies.frontier import frontier_case, frontier_of
+
+    with _watched() as watcher:
+        case = frontier_case(instance, configs, parse_assignments(sets), method, seed)
+        describe_case(case)
+        study = frontier_of(case, method, points, out, jobs, watcher)
+    _print_study(study, out, as_json)
+    return 0 if study.points else 1
+
+
+def _print_study(study: Any, out: Path | None, as_json: bool) -> None:
+    if as_json:
+        print_json(study.to_dict())
+    else:
+        for table in study._tables():
+            print_table(table.header, table.rows)
+        print(study.verdict)
+    say(
+        f"Report: {shown(out.absolute() / 'report.html')}"
+        if out
+        else "Add --out DIR to save the plans and a report."
+    )

@@ -1,0 +1,83 @@
+"""Running an experiment, and reading one back."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from metaroute.config.case import PathLike
+from metaroute.experiments.analysis import Analysis
+from metaroute.experiments.grid import plan_cells, run_cells
+from metaroute.experiments.results import Results
+from metaroute.experiments.runner import Watcher, running
+from metaroute.experiments.spec import load_spec
+from metaroute.experiments.store import Store
+from metaroute.experiments.verdict import caveats, verdict
+from metaroute.report.experiment_report import OUTPUTS, comparison_rows, write_report
+
+
+class Experiment:
+    """The stored runs of an experiment, and what they show."""
+
+    def __init__(self, store: Store) -> None:
+        self.folder = store.folder
+        self._store, self._analysis = store, Analysis(Results(store))
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """A row per run, as in runs.csv; ready for pandas.DataFrame."""
+        return self._analysis.results.rows
+
+    @property
+    def comparisons(self) -> list[dict[str, Any]]:
+        """A row per significance test, as in comparisons.csv."""
+        return comparison_rows(self._analysis)
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion, then any caveats; a sentence or two per line."""
+        return "\n".join(verdict(self._analysis) + caveats(self._analysis))
+
+    def write_report(self) -> Path:
+        """Rebuild the tables, figures and page. Returns the page's path."""
+        with self._store.locked():
+            self._store.claim(OUTPUTS)
+            write_report(self._analysis)
+        return self.folder / "report.html"
+
+
+def run_experiment(
+    experiment: PathLike | Mapping[str, Any],
+    out: PathLike | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Experiment:
+    """Run what `out` lacks of an experiment (a path, bundled name or mapping), and write its report.
+
+    `out` defaults to results/<its name>. `jobs` is the number of local workers, by default one per
+    core; `scheduler` is the address of a dask.distributed cluster to use instead.
+    """
+    return run_watched(experiment, out, jobs, scheduler, None)
+
+
+def run_watched(
+    experiment: PathLike | Mapping[str, Any],
+    out: PathLike | None,
+    jobs: int | None,
+    scheduler: str | None,
+    watcher: Watcher | None,
+) -> Experiment:
+    spec = load_spec(experiment)
+    cells = plan_cells(spec)
+    store = Store(Path(out or Path("results", spec.name)).absolute())
+    with running(store, jobs, scheduler, watcher) as runner:
+        store.claim(OUTPUTS)
+        run_cells(spec, cells, runner)
+        finished = Experiment(store)
+        write_report(finished._analysis)
+    return finished
+
+
+def load_experiment(folder: PathLike) -> Experiment:
+    """Read a folder that `run_experiment` wrote. It needs no input file and runs no plugin."""
+    return Experiment(Store(Path(folder).absolute()))

@@ -1,0 +1,276 @@
+"""A run as a parcel that any process can carry out, keyed by all that decides its result."""
+
+import hashlib
+import inspect
+import json
+import os
+import pickle
+import platform
+import sys
+import tempfile
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from metaroute.config.case import Case, assemble_case, user_layers
+from metaroute.config.component import FILE_MODULE_PREFIX, IMPORTED, Component
+from metaroute.io.files import read_bytes
+from metaroute.model.costing import Costing
+from metaroute.model.errors import InputError
+from metaroute.model.instance import Instance
+from metaroute.model.plan import Plan, Route
+from metaroute.search.run import Run, TracePoint
+from metaroute.search.solver import search
+
+Record = dict[str, Any]
+
+STORE_FORMAT = 1
+_MOST_TRACE_POINTS = 120
+_LIBRARIES = ("metaroute", "deap", "numba", "numpy", "scipy", "pyvrp", "ortools")
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A case without its seed. It refers to no file that it does not carry."""
+
+    key: str
+    content: bytes
+
+
+class Job(NamedTuple):
+    parcel: Parcel
+    seed: int
+
+
+def digest(*parts: Any) -> str:
+    hasher = hashlib.sha256()
+    for part in parts:
+        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
+        hasher.update(b"%d:" % len(data) + data)
+    return hasher.hexdigest()[:24]
+
+
+@lru_cache(maxsize=4)
+def _places_digest(places: tuple[Any, ...]) -> str:
+    return digest(repr(places))
+
+
+def instance_digest(instance: Instance) -> str:
+    matrices = [
+        part
+        for name, matrix in sorted(instance.matrices.items())
+        for part in (name, matrix.tobytes())
+    ]
+    return digest(
+        _places_digest(instance.places), instance.geographic, instance.benchmark, *matrices
+    )
+
+
+def search_settings(case: Case, show_path: Any = str) -> dict[str, Any]:
+    """The resolved config, less the seed and what only says how to read the instance."""
+    config = case.config
+    travel = config.travel.model_copy(update=dict.fromkeys(("distances", "times", "costs")))
+    settings = replace(config, travel=travel).resolved(show_path)
+    return {
+        key: value for key, value in settings.items() if key not in ("input", "columns", "seed")
+    }
+
+
+def content_digest(path: Path) -> str:
+    return digest(read_bytes(path)) if path.is_file() else str(path)
+
+
+def pack(case: Case) -> Parcel:
+    files: dict[str, bytes] = {}
+
+    def carry(path: Path) -> str:
+        if path.is_file():
+            files[str(path)] = read_bytes(path)
+        return str(path)
+
+    plugins = [each.component for each in case.config.choices if not each.component.built_in]
+    defined_here = [
+        (each.kind, each.name, each.target, each.encodings)
+        for each in plugins
+        if IMPORTED.entries.get((each.kind, each.name)) is each
+    ]
+    instance = replace(case.instance, settings={})
+    try:
+        content = cloudpickle.dumps((instance, search_settings(case, carry), files, defined_here))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(
+            f"a component cannot be sent to the workers ({error}); put it in a plugin file"
+        ) from error
+    sources = [source_digest(each) for each in plugins]
+    return Parcel(
+        digest(instance_digest(instance), search_settings(case, content_digest), sources), content
+    )
+
+
+def source_digest(component: Component) -> str:
+    target = inspect.unwrap(component.target)
+    file = getattr(sys.modules.get(target.__module__), "__file__", None)
+    if file and (
+        target.__module__.startswith(FILE_MODULE_PREFIX)
+        or (target.__module__ != "__main__" and "<locals>" not in target.__qualname__)
+    ):
+        return content_digest(Path(file))
+    return digest(_fingerprint(target, set()))
+
+
+def _fingerprint(value: Any, seen: set[int]) -> Any:
+    """Code from a notebook or script, with the helpers and constants that it uses."""
+    if isinstance(value, CodeType):
+        return [
+            value.co_code.hex(),
+            value.co_names,
+            [_fingerprint(each, seen) for each in value.co_consts],
+        ]
+    if isinstance(value, FunctionType | type) and id(value) not in seen:
+        seen.add(id(value))
+        if value.__module__ != "__main__" and "<locals>" not in value.__qualname__:
+            return value.__qualname__
+        if isinstance(value, type):
+            used = [
+                *value.__bases__,
+                *(each for name, each in vars(value).items() if callable(each) or name[0] != "_"),
+            ]
+        else:
+            used = [
+                value.__code__,
+                value.__defaults__,
+                *(cell.cell_contents for cell in value.__closure__ or ()),
+            ]
+            used += [
+                value.__globals__[name]
+                for name in _names(value.__code__)
+                if name in value.__globals__
+            ]
+        return [_fingerprint(each, seen) for each in used]
+    if isinstance(value, set | frozenset):
+        return sorted(map(repr, value))
+    if hasattr(value, "tolist") and not isinstance(value, type):
+        value = value.tolist()
+    return (
+        repr(value)
+        if isinstance(value, int | float | str | tuple | list | dict)
+        else type(value).__name__
+    )
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)]
+    return [*code.co_names, *inner]
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="metaroute-")
+
+
+@lru_cache(maxsize=8)
+def _unpack(parcel: Parcel) -> tuple[Case, dict[str, Any], dict[str, str]]:
+    """The case, its settings, and where each carried file is on this machine."""
+    instance, settings, files, defined_there = pickle.loads(parcel.content)
+    local = {}
+    for path, content in files.items():
+        if not (os.path.isfile(path) and Path(path).read_bytes() == content):
+            copy = Path(_scratch().name, digest(content), os.path.basename(path))
+            copy.parent.mkdir(exist_ok=True)
+            copy.write_bytes(content)
+            local[path] = str(copy)
+    before = dict(IMPORTED.entries)
+    IMPORTED.entries.update({(each[0], each[1]): Component(*each) for each in defined_there})
+    try:
+        return assemble_case(instance, user_layers(_relocated(settings, local))), settings, local
+    finally:  # a long-lived worker must not mix them into another experiment
+        for kind, name, *_ in defined_there:
+            if (kind, name) not in before:
+                del IMPORTED.entries[kind, name]
+
+
+def _relocated(value: Any, local: dict[str, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _relocated(item, local) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_relocated(item, local) for item in value]
+    return local.get(value, value) if isinstance(value, str) else value
+
+
+def carry_out(job: Job) -> Record:
+    """Never raises: a failure is a record with an `error`."""
+    local: dict[str, str] = {}
+    try:
+        case, settings, local = _unpack(job.parcel)
+        run = Run(case, job.seed)
+        plan = search(run)
+        return {
+            **_header(job),
+            **measures(case.cost(plan)),
+            **run.summary(),
+            "plan": plan.routes,
+            "trace": _thinned(run.trace),
+            "config": settings,
+            "versions": _versions(),
+        }
+    except Exception as error:
+        message = (
+            str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        )
+        for path, copy in local.items():
+            message = message.replace(copy, path)
+        return failure(job, message)
+
+
+def _header(job: Job) -> Record:
+    return {"format": STORE_FORMAT, "key": job.parcel.key, "seed": job.seed}
+
+
+def failure(job: Job, message: str) -> Record:
+    return {**_header(job), "error": message}
+
+
+def measures(costing: Costing) -> Record:
+    return {
+        "objective": costing.objective,
+        "feasible": costing.feasible,
+        "violation": costing.violation,
+        "satisfaction": costing.satisfaction,
+        "total_cost": costing.total_cost,
+        "penalty": costing.penalty,
+        "distance": costing.total_distance,
+        "vehicles": len(costing.shifts),
+        "trips": len(costing.trips),
+    }
+
+
+def plan_in(record: Record) -> Plan:
+    return Plan(tuple(Route(type_, tuple(map(tuple, trips))) for type_, trips in record["plan"]))
+
+
+def _thinned(trace: list[TracePoint]) -> list[list[Any]]:
+    """Evenly by count, but keeping the first feasible point and the last ones."""
+    step = -(-len(trace) // (_MOST_TRACE_POINTS // 2))
+    return [
+        [point.evaluations, round(point.seconds, 5), point.objective, point.feasible]
+        for at, point in enumerate(trace)
+        if at % step == 0
+        or len(trace) - at <= _MOST_TRACE_POINTS // 2
+        or point.feasible != trace[at - 1].feasible
+    ]
+
+
+@cache
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for library in _LIBRARIES:
+        try:
+            found[library] = version(library)
+        except PackageNotFoundError:
+            continue
+    return found

@@ -1,0 +1,129 @@
+"""A stored experiment, read back as tidy rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from metaroute.experiments.jobs import Record
+from metaroute.experiments.statistics import Sample
+from metaroute.experiments.store import Store, recosting_name, run_name
+from metaroute.io.files import shown
+from metaroute.model.errors import InputError
+
+_MEASURES = ("satisfaction", "total_cost", "penalty", "distance", "violation", "vehicles", "trips")
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """One run. `cost` is what it is ranked by: under the common model, and infinite unless feasible."""
+
+    row: dict[str, Any]
+    cost: float
+    satisfaction: float
+    trace: Sample  # evaluations, seconds and objective of each feasible new best
+
+
+class Results:
+    def __init__(self, store: Store) -> None:
+        manifest = store.read("manifest")
+        if manifest is None:
+            raise InputError(
+                f"{shown(store.folder)}: holds no experiment; `metaroute run` makes one"
+            )
+        self.store, self.manifest = store, manifest
+        self.instances: list[str] = [each["name"] for each in manifest["instances"]]
+        self.variants: list[str] = [each["label"] for each in manifest["variants"]]
+        self.cells: dict[tuple[str, str], Record] = {
+            (cell["instance"], cell["variant"]): cell for cell in manifest["cells"]
+        }
+        self.models_differ = any(cell["common_key"] for cell in self.cells.values())
+        self.versions: dict[str, set[str]] = {}
+        self._variant_entries = {each["label"]: each for each in manifest["variants"]}
+        self.outcomes = {pair: dict(self._read(cell)) for pair, cell in self.cells.items()}
+
+    def _read(self, cell: Record) -> Iterator[tuple[int, Outcome]]:
+        for seed in self.manifest["seeds"]:
+            record = common = self.record(cell, seed)
+            if record and cell["common_key"] and "error" not in record:
+                common = self.store.read(recosting_name(record, cell["common_key"]))
+            if record is None or common is None:
+                continue
+            for library, version in record.get("versions", {}).items():
+                self.versions.setdefault(library, set()).add(version)
+            feasible = record.get("feasible", False) and common.get("feasible", False)
+            trace = np.array(
+                [point[:3] for point in record.get("trace", ()) if point[3]], float
+            ).reshape(-1, 3)
+            row = self._row(cell, seed, record, common)
+            yield (
+                seed,
+                Outcome(
+                    row,
+                    common["objective"] if feasible else inf,
+                    common.get("satisfaction", -inf),
+                    trace,
+                ),
+            )
+
+    def record(self, cell: Record, seed: int) -> Record | None:
+        return self.store.read(run_name(cell["key"], seed))
+
+    def _row(self, cell: Record, seed: int, record: Record, common: Record) -> dict[str, Any]:
+        row = {
+            "instance": cell["instance"],
+            "variant": cell["variant"],
+            "seed": seed,
+            "objective": record.get("objective"),
+            "feasible": record.get("feasible", False),
+            **{
+                key: record.get(key)
+                for key in ("evaluations", "seconds", "improvement_evaluations", *_MEASURES)
+            },
+            "best_known": cell["best_known"],
+            "gap_percent": gap(record["objective"], cell["best_known"])
+            if record.get("feasible")
+            else None,
+        }
+        if self.models_differ:
+            row |= {
+                f"common_{key}": common.get(key)
+                for key in ("objective", "feasible", "satisfaction")
+            }
+        variant = self._variant_entries[cell["variant"]]
+        if variant["point"]:
+            point = {
+                key: value if isinstance(value, int | float | str) else str(value)
+                for key, value in variant["point"].items()
+            }
+            row |= {"base_variant": variant["base"], **point}
+        return row | {
+            "stopped_by": record.get("stopped_by"),
+            "error": record.get("error") or common.get("error"),
+        }
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return [outcome.row for outcomes in self.outcomes.values() for outcome in outcomes.values()]
+
+    @property
+    def missing(self) -> int:
+        return len(self.cells) * len(self.manifest["seeds"]) - sum(map(len, self.outcomes.values()))
+
+    def costs(self, instance: str, variant: str) -> Sample:
+        return np.array([outcome.cost for outcome in self.outcomes[instance, variant].values()])
+
+    def paired(self, instance: str, variants: list[str], measure: str = "cost") -> Sample:
+        """A row per variant and a column per seed that all of them have run. Lower is better."""
+        runs = [self.outcomes[instance, variant] for variant in variants]
+        seeds = [seed for seed in runs[0] if all(seed in each for each in runs)]
+        sign = 1 if measure == "cost" else -1
+        return np.array(
+            [[sign * getattr(each[seed], measure) for seed in seeds] for each in runs], float
+        )
+
+
+def gap(cost: float, best_known: float | None) -> float | None:
+    return 100 * (cost / best_known - 1) if best_known else None

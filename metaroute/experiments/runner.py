@@ -1,0 +1,73 @@
+"""Running what a store lacks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from metaroute.config.case import Case
+from metaroute.config.choice import blaming
+from metaroute.experiments.executors import DaskExecutor, LocalExecutor
+from metaroute.experiments.jobs import Job, Record
+from metaroute.experiments.store import Store, run_name
+from metaroute.model.errors import InputError, PluginError
+from metaroute.search.run import Run
+
+
+class Watcher:
+    """Told how a batch goes. This one keeps quiet."""
+
+    def begun(self, to_run: int, stored: int) -> None:
+        """Before any job starts."""
+
+    def finished(self, label: str, record: Record) -> None:
+        """After a job's record is stored."""
+
+
+def check_runnable(case: Case) -> None:
+    """Assemble the algorithm, which refuses what cannot work, and compiles the kernels once."""
+    try:
+        with blaming(case.config.choices):
+            case.config.algorithm.build(Run(case, 0))
+    except PluginError:
+        return  # its runs will fail and be reported, and the others go on
+
+
+@dataclass
+class Runner:
+    store: Store
+    executor: LocalExecutor | DaskExecutor
+    watcher: Watcher
+
+    def stored(self, job: Job) -> Record | None:
+        """A failed run counts as not done, and is tried again."""
+        record = self.store.read(run_name(job.parcel.key, job.seed))
+        return record if record and "error" not in record and "plan" in record else None
+
+    def complete(
+        self, jobs: Sequence[Job], label: Callable[[Job], str]
+    ) -> Iterator[tuple[Job, Record]]:
+        """Each job with its record: first those stored, then the others as they finish."""
+        distinct = list({(job.parcel.key, job.seed): job for job in jobs}.values())
+        missing = []
+        for job in distinct:
+            if record := self.stored(job):
+                yield job, record
+            else:
+                missing.append(job)
+        self.watcher.begun(len(missing), len(distinct) - len(missing))
+        for job, record in self.executor.outcomes(missing):
+            self.store.write(run_name(job.parcel.key, job.seed), record)
+            self.watcher.finished(f"{label(job)}, seed {job.seed}", record)
+            yield job, record
+
+
+@contextmanager
+def running(
+    store: Store, workers: int | None, scheduler: str | None, watcher: Watcher | None
+) -> Iterator[Runner]:
+    if workers is not None and workers < 1:
+        raise InputError(f"jobs: {workers} is not valid; expected a whole number (at least 1)")
+    with store.locked():
+        executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(workers)
+        with closing(executor):
+            yield Runner(store, executor, watcher or Watcher())

@@ -1,0 +1,306 @@
+"""An experiment file: its instances, variants, grid and seeds, as layers of config."""
+
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from metaroute.config.case import PathLike, check_format, locate_instance
+from metaroute.config.generator import Recipe, follow
+from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
+from metaroute.config.merge import as_list, expand
+from metaroute.config.settings import TOP_KEYS
+from metaroute.config.validate import Validator
+from metaroute.model.errors import InputError, refuse, suggest
+from metaroute.model.instance import Instance
+
+MOST_RUNS = 200_000
+MOST_CASES = 10_000
+_DEFAULT_SEEDS = 30
+_SHARED_KEYS = tuple(key for key in TOP_KEYS if key not in ("instance", "seed"))
+_OWN_KEYS = ("title", "instances", "seeds", "variants", "grid", "compare_under", "comparisons")
+_ENTRY_KEYS = ("path", "generate", "name", "family")
+
+
+@dataclass(frozen=True)
+class InstanceEntry:
+    name: str
+    source: Path | Instance
+    own_layers: list[Section]  # from the YAML file that it is, if it is one
+    settings: Section  # from its entry in the experiment
+    family: str | None
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One variant at one point of the grid."""
+
+    label: str
+    base: str
+    point: dict[str, Any]
+    inherited: list[Section]
+    own: list[Section]
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    title: str
+    instances: list[InstanceEntry]
+    variants: list[Variant]
+    seeds: list[int]
+    shared: Section
+    compare_under: Variant | None
+    comparisons: list[list[str]]
+
+    def layers(self, entry: InstanceEntry, variant: Variant) -> list[Section]:
+        """A shared `algorithm` follows the variant's presets, which would reset it; the budget comes last."""
+        shared = [self.shared, entry.settings]
+        budgets = [each for each in shared if each.get("stop")]
+        return [
+            *entry.own_layers,
+            *(layer for each in shared for layer in expand(each.without("algorithm", "stop"))),
+            *variant.inherited,
+            *(each.keeping(["algorithm"]) for each in shared),
+            *variant.own,
+            *(
+                layer
+                for each in budgets
+                for layer in (
+                    setting("stop.inherit", False, each.origins["stop"]),
+                    each.keeping(["stop"]),
+                )
+            ),
+        ]
+
+
+def load_spec(experiment: PathLike | Mapping[str, Any]) -> Spec:
+    if isinstance(experiment, Mapping):
+        origin, name = here("experiment"), "experiment"
+        file = located(experiment, origin)
+    else:
+        path = find_file(experiment, here(""), "experiment", ("experiments", "benchmarks"))
+        origin, name, file = Origin(str(experiment), path.parent), path.stem, load_yaml(path)
+    return _SpecReader(file, origin).read(name)
+
+
+class _SpecReader:
+    def __init__(self, file: Section, origin: Origin) -> None:
+        self.file, self.origin, self.validator = file, origin, Validator()
+
+    def _fault(self, key: str, cause: str) -> None:
+        self.validator.fault(self.file.origins.get(key, self.origin), key, cause)
+
+    def read(self, name: str) -> Spec:
+        self.validator.known_keys(self.file, (*_OWN_KEYS, *_SHARED_KEYS), "")
+        check_format(self.file, self.validator)
+        seeds, grid, bases = self._seeds(), self._grid(), self._bases()
+        points = prod(map(len, grid.values()))
+        _check_size(len(seeds), len(bases) * points)
+        instances = _distinctly_named(
+            [entry for item in as_list(self.file.get("instances")) for entry in self._entries(item)]
+        )
+        _check_size(len(seeds), len(bases) * points * len(instances))
+        if not self.file.get("instances"):
+            self._fault("instances", "list at least one, such as [zhu2020]")
+        variants = [
+            self._at_point(base, dict(zip(grid, values, strict=True)), grid)
+            for base in bases
+            for values in product(*grid.values())
+        ]
+        labels = [variant.label for variant in variants]
+        for label in [label for label, times in Counter(labels).items() if times > 1]:
+            self._fault("grid", f"'{label}' comes twice")
+        spec = Spec(
+            name, str(self.file.get("title") or name), instances, variants, seeds,
+            self.file.keeping(_SHARED_KEYS), self._common_model(variants), self._comparisons(labels),
+        )  # fmt: skip
+        refuse(self.validator.problems)
+        return spec
+
+    def _seeds(self) -> list[int]:
+        seeds = self.file.get("seeds", _DEFAULT_SEEDS)
+        if type(seeds) is int and seeds > 0:
+            _check_size(seeds, 1)
+            return list(range(seeds))
+        if (
+            isinstance(seeds, list)
+            and seeds
+            and all(type(seed) is int and seed >= 0 for seed in seeds)
+            and len(set(seeds)) == len(seeds)
+        ):
+            return seeds
+        self._fault(
+            "seeds",
+            f"{seeds!r} is not valid; expected how many (at least 1), or a list of distinct whole numbers",
+        )
+        return []
+
+    def _grid(self) -> Section:
+        grid = self.file.get("grid") or Section()
+        if not isinstance(grid, Section) or not all(
+            isinstance(each, list) and each for each in grid.values()
+        ):
+            self._fault("grid", "expected dotted keys, each with a list of values")
+            return Section()
+        for key in [key for key in grid if key.split(".")[0] in ("stop", "seed")]:
+            self._fault(
+                "grid",
+                f"{key} would give variants unequal budgets or seeds; list an instance twice, each with its own stop",
+            )
+        return grid
+
+    def _bases(self) -> list[Variant]:
+        variants = self.file.get("variants")
+        if isinstance(variants, list) and all(isinstance(each, str) for each in variants):
+            variants = located(
+                {Path(each).stem: each for each in variants}, self.file.origins["variants"]
+            )
+        if not isinstance(variants, Section) or not variants:
+            self._fault(
+                "variants", "expected names, each with a config, such as {ga: {extends: ga}}"
+            )
+            return []
+        bases = [
+            self._variant(name, config, variants.origins[name]) for name, config in variants.items()
+        ]
+        for base in bases:
+            for key in base.own[0].keys() & (
+                {"seed", "stop"} if self.file.get("stop") else {"seed"}
+            ):
+                self.validator.fault(
+                    base.own[0].origins[key],
+                    f"variants.{base.label}.{key}",
+                    "all variants share the experiment's budget and seeds",
+                )
+        return bases
+
+    def _variant(self, name: str, config: Any, origin: Origin) -> Variant:
+        if config is None or isinstance(config, str | list):
+            config = located({"extends": config}, origin)
+        if not isinstance(config, Section):
+            raise InputError(
+                f"{origin.label}: {name}: expected a config, such as {{extends: sa-ga}}"
+            )
+        *inherited, own = expand(config)
+        return Variant(name, name, {}, inherited, [own])
+
+    def _at_point(self, base: Variant, point: dict[str, Any], grid: Section) -> Variant:
+        if not point:
+            return base
+        short = {key: key.removesuffix(".name").split(".")[-1] for key in point}
+        names = short if len(set(short.values())) == len(short) else {key: key for key in point}
+        label = (
+            f"{base.label} [{', '.join(f'{names[key]}={value}' for key, value in point.items())}]"
+        )
+        changes = [
+            layer
+            for key, value in point.items()
+            for layer in expand(setting(key, value, grid.origins[key]))
+        ]
+        return replace(base, label=label, point=point, own=base.own + changes)
+
+    def _common_model(self, variants: list[Variant]) -> Variant | None:
+        under = self.file.get("compare_under")
+        if under is None:
+            return None
+        named = [variant for variant in variants if under in (variant.label, variant.base)]
+        return (
+            named[0]
+            if named
+            else self._variant("compare_under", under, self.file.origins["compare_under"])
+        )
+
+    def _comparisons(self, labels: list[str]) -> list[list[str]]:
+        pairs = as_list(self.file.get("comparisons"))
+        if not all(
+            isinstance(pair, list) and len(pair) == 2 and pair[0] != pair[1] for pair in pairs
+        ):
+            self._fault("comparisons", "expected pairs of variants, such as [[sa-ga, ga]]")
+            return []
+        for name in [name for pair in pairs for name in pair if str(name) not in labels]:
+            self._fault("comparisons", f"no variant '{name}'; {suggest(name, labels)}")
+        return [[str(name) for name in pair] for pair in pairs]
+
+    def _entries(self, item: Any) -> list[InstanceEntry]:
+        entry = (
+            item
+            if isinstance(item, Section)
+            else located({"path": item}, self.file.origins["instances"])
+        )
+        entry = self.validator.known_keys(entry, (*_ENTRY_KEYS, *_SHARED_KEYS), "instances")
+        if ("path" in entry) == ("generate" in entry):
+            self._fault("instances", "each is a path, or a mapping with either path or generate")
+            return []
+        sources: list[tuple[str, Path | Instance, list[Section]]] = []
+        try:
+            if "generate" in entry:
+                before = len(self.validator.problems)
+                recipe = self.validator.section(
+                    Recipe, entry["generate"], "generate", entry.origins["generate"]
+                )
+                if len(self.validator.problems) == before:
+                    sources = [((instance := follow(recipe)).name, instance, [])]
+            else:
+                names = _matching(str(entry["path"]), entry.origins["path"])
+                sources = [
+                    (Path(name).stem, *locate_instance(name, entry.origins["path"]))
+                    for name in names
+                ]
+        except InputError as error:
+            self.validator.problems += error.problems
+        own_name, family = entry.get("name"), entry.get("family")
+        return [
+            InstanceEntry(
+                name if own_name is None else str(own_name) if len(sources) == 1 else f"{own_name} {name}",
+                source, layers, entry.without(*_ENTRY_KEYS), None if family is None else str(family),
+            )
+            for name, source, layers in sources
+        ]  # fmt: skip
+
+
+def _check_size(seeds: int, cases: int) -> None:
+    if seeds * cases > MOST_RUNS or cases > MOST_CASES:
+        raise InputError(
+            f"the experiment is too large: the limit is {MOST_RUNS:,} runs, and {MOST_CASES:,} "
+            "combinations of instance, variant and grid point; split it"
+        )
+
+
+def _matching(pattern: str, origin: Origin) -> list[str]:
+    for variable in re.findall(r"\$\{?(\w+)", pattern):
+        if variable not in os.environ and not origin.locate(pattern).exists():
+            raise InputError(
+                f"{origin.label}: instances: set the environment variable {variable}, for {pattern}"
+            )
+    if variables := re.match(r"\$\{?(\w+)\}?(.*)", pattern):  # relative to where it was set
+        pattern = os.path.abspath(os.environ.get(variables[1], "")) + variables[2]
+    pattern = os.path.expanduser(os.path.expandvars(pattern))
+    if not re.search(r"[*?\[]", pattern) or origin.locate(pattern).exists():
+        return [pattern]
+    found = glob.glob(pattern, root_dir=origin.folder, recursive=True)
+    files = sorted(
+        name for name in found if not name.endswith(".sol") and origin.locate(name).is_file()
+    )
+    if not files:
+        raise InputError(f"{origin.label}: instances: no file matches {pattern}")
+    return files
+
+
+def _distinctly_named(entries: list[InstanceEntry]) -> list[InstanceEntry]:
+    seen: Counter[str] = Counter()
+    named = []
+    for entry in entries:
+        seen[entry.name] += 1
+        named.append(
+            entry
+            if seen[entry.name] == 1
+            else replace(entry, name=f"{entry.name} ({seen[entry.name]})")
+        )
+    return named

@@ -1,0 +1,256 @@
+"""An experiment's figures: a panel per instance, a colour per variant."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from metaroute.experiments.analysis import Analysis
+from metaroute.experiments.jobs import plan_in
+from metaroute.experiments.statistics import Sample, quantile
+from metaroute.report.canvas import colour, drawable, line_style, new_figure, panels
+from metaroute.report.route_map import draw_routes, tours_of
+
+MOST_PANELS, MOST_VARIANTS = 9, 10
+_CURVE_POINTS = 150
+_MOST_DOTS = 200
+
+
+class Figures:
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._results = analysis, analysis.results
+        count = len(analysis.instances)
+        spread = np.linspace(0, count - 1, min(count, MOST_PANELS)).round().astype(int)
+        self.instances = [analysis.instances[at] for at in spread]
+        self.variants = [
+            each
+            for each in self._results.variants
+            if each in analysis.ranked_variants[:MOST_VARIANTS]
+        ]
+
+    def _panels(self, height: float = 3.0) -> tuple[Figure, list[tuple[Any, str]]]:
+        figure, grid = panels(
+            len(self.instances), 3.7, height if len(self.instances) > 1 else height + 0.8
+        )
+        for axes, instance in zip(grid, self.instances, strict=True):
+            axes.set_title(drawable(instance))
+        return figure, list(zip(grid, self.instances, strict=True))
+
+    def _legend(self, figure: Figure) -> None:
+        handles = [Line2D([], [], **line_style(at)) for at in range(len(self.variants))]
+        names = [drawable(variant) for variant in self.variants]
+        across = max(1, int(figure.get_figwidth() / (0.8 + 0.075 * max(map(len, names)))))
+        for text, name in zip(
+            figure.legend(
+                handles, ["-"] * len(names), loc="outside lower center", ncols=across
+            ).texts,
+            names,
+            strict=True,
+        ):
+            text.set_text(name)  # given directly, a name that starts with _ would be dropped
+
+    def _effort(self, axes: Any, instance: str) -> tuple[int, float]:
+        """The trace column that the budget is in, and how far the longest run went."""
+        column, name = (
+            (1, "seconds")
+            if self._results.cells[instance, self.variants[0]]["config"]["stop"]["seconds"]
+            else (0, "evaluations")
+        )
+        axes.set_xlabel(name)
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        if not column:
+            axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        longest = max(
+            each.row[name] or 0
+            for variant in self.variants
+            for each in self._results.outcomes[instance, variant].values()
+        )
+        axes.set_xlim(0, longest or 1)
+        return column, longest
+
+    def _traces(self, instance: str, variant: str) -> list[Sample]:
+        """Under differing models, as percent above the variant's own best: their objectives do not compare."""
+        traces = [each.trace for each in self._results.outcomes[instance, variant].values()]
+        best = min((trace[-1, 2] for trace in traces if len(trace)), default=1.0)
+        if not self._results.models_differ:
+            return traces
+        return [
+            np.column_stack([trace[:, :2], 100 * (trace[:, 2] - best) / (abs(best) or 1)])
+            for trace in traces
+        ]
+
+    def convergence(self) -> Figure:
+        figure, grid = self._panels()
+        for axes, instance in grid:
+            column, longest = self._effort(axes, instance)
+            steps, shown = np.linspace(0, longest, _CURVE_POINTS), []
+            for at, variant in enumerate(self.variants):
+                curves = [
+                    np.r_[inf, trace[:, 2]][trace[:, column].searchsorted(steps, "right")]
+                    for trace in self._traces(instance, variant)
+                ]
+                low, median, high = (
+                    np.where(np.isfinite(each), each, np.nan)
+                    for each in (
+                        quantile(np.transpose(curves), share) for share in (0.25, 0.5, 0.75)
+                    )
+                )
+                axes.plot(steps, median, **line_style(at))
+                axes.fill_between(steps, low, high, color=colour(at), alpha=0.15, linewidth=0)
+                shown += [*low, *median[_CURVE_POINTS // 10 :], high[-1]][_CURVE_POINTS // 5 :]
+            values = np.array(shown)[np.isfinite(shown)]
+            if values.size and np.ptp(values):  # the steep start would flatten all that matters
+                axes.set_ylim(
+                    values.min() - 0.05 * np.ptp(values), values.max() + 0.15 * np.ptp(values)
+                )
+            axes.set_ylabel(
+                "% above own best" if self._results.models_differ else "best cost so far"
+            )
+        self._legend(figure)
+        return figure
+
+    def boxes(self, measure: str = "cost") -> Figure:
+        figure, grid = self._panels(1.2 + 0.33 * len(self.variants))
+        jitter = np.random.default_rng(0)
+        for axes, instance in grid:
+            labels = []
+            for at, variant in enumerate(self.variants):
+                values = np.array(
+                    [
+                        getattr(each, measure)
+                        for each in self._results.outcomes[instance, variant].values()
+                    ]
+                )
+                finite = values[np.isfinite(values)]
+                left_out = len(values) - len(finite)
+                labels.append(
+                    drawable(variant).replace(" [", "\n[")
+                    + (f"\n({left_out} infeasible)" if left_out else "")
+                )
+                if finite.size:
+                    axes.boxplot(
+                        finite,
+                        positions=[at],
+                        widths=0.6,
+                        orientation="horizontal",
+                        whis=(0, 100),
+                        medianprops={"color": "black", "linewidth": 1.6},
+                    )
+                    dots = finite[:_MOST_DOTS]
+                    axes.scatter(
+                        dots,
+                        at + jitter.uniform(-0.2, 0.2, len(dots)),
+                        s=9,
+                        color=colour(at),
+                        alpha=0.6,
+                        linewidths=0,
+                    )
+            axes.set_yticks(range(len(labels)), labels)
+            axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=measure)
+            axes.xaxis.set_major_locator(MaxNLocator(4))
+        return figure
+
+    def time_to_target(self) -> Figure:
+        figure, grid = self._panels()
+        for axes, instance in grid:
+            column, longest = self._effort(axes, instance)
+            traces = [self._traces(instance, variant) for variant in self.variants]
+            finals = [trace[-1, 2] for each in traces for trace in each if len(trace)]
+            target = float(np.median(finals)) if finals else -inf
+            for at, runs in enumerate(traces):
+                reaching = (
+                    trace[trace[:, 2] <= target + 1e-9 * abs(target), column] for trace in runs
+                )
+                times = sorted(each[0] for each in reaching if len(each))
+                shares = np.r_[np.arange(len(times) + 1), len(times)] / len(runs)
+                axes.step([0, *times, longest], shares, where="post", **line_style(at))
+            unit = "% above own best" if self._results.models_differ else ""
+            axes.set(
+                ylim=(-0.02, 1.02),
+                ylabel="share of runs at target",
+                title=f"{drawable(instance)}\ntarget {target:,.2f}{unit}",
+            )
+        self._legend(figure)
+        return figure
+
+    def critical_difference(self) -> Figure:
+        ranking, count = self._analysis.ranking, len(self._results.variants)
+        ranks = dict(zip(self._results.variants, ranking.mean_ranks, strict=True))
+        ordered = [each for each in self._analysis.ranked_variants if each in self.variants]
+        critical, positions = ranking.critical_difference or 0.0, [ranks[each] for each in ordered]
+        reach = [
+            max(at for at, other in enumerate(positions) if other - rank <= critical)
+            for rank in positions
+        ]
+        groups = [
+            (first, last)
+            for first, last in enumerate(reach)
+            if last > first and (first == 0 or last > reach[first - 1])
+        ]
+        half, top = (len(ordered) + 1) // 2, 0.6 + 0.3 * len(groups)
+        figure = new_figure(9, 1.5 + 0.25 * (top + half))
+        axes = figure.add_subplot()
+        for at, (variant, rank) in enumerate(zip(ordered, positions, strict=True)):
+            left = at < half
+            edge, depth = (1 if left else count), top + (at if left else len(ordered) - 1 - at)
+            axes.plot(
+                [rank, rank, edge],
+                [0, depth, depth],
+                color=colour(self.variants.index(variant)),
+                clip_on=False,
+            )
+            axes.annotate(
+                f"{drawable(variant)} ({rank:.2f})",
+                (edge, depth),
+                (-5 if left else 5, 0),
+                textcoords="offset points",
+                ha="right" if left else "left",
+                va="center",
+                annotation_clip=False,
+            )
+        for level, (first, last) in enumerate(groups):
+            axes.plot(
+                [positions[first], positions[last]],
+                [0.35 + 0.3 * level] * 2,
+                color="black",
+                linewidth=3.5,
+                clip_on=False,
+            )
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set(ticks_position="top", label_position="top")
+        axes.set(
+            xlim=(1, count),
+            ylim=(top + half - 0.5, 0),
+            yticks=[],
+            xlabel=f"mean rank, lower is better; critical difference {critical:.2f}",
+        )
+        for side, spine in axes.spines.items():
+            spine.set_visible(side == "top")
+        return figure
+
+    def best_plans(self) -> Figure:
+        figure, grid = self._panels(3.6)
+        for axes, instance in grid:
+            runs = [
+                (outcome.cost, outcome.row["violation"], variant, seed)
+                for variant in self._results.variants
+                for seed, outcome in self._results.outcomes[instance, variant].items()
+                if not outcome.row["error"]
+            ]
+            if not runs:
+                continue
+            cost, _, variant, seed = min(runs)
+            cell = self._results.cells[instance, variant]
+            record, sketch = (
+                self._results.record(cell, seed),
+                self._results.store.read(cell["sketch"]),
+            )
+            if record and sketch:
+                draw_routes(axes, sketch, tours_of(plan_in(record), cell["homes"]))
+            axes.set_title(
+                f"{drawable(instance)}: {f'{cost:,.2f}' if cost < inf else 'INFEASIBLE'}\n{drawable(variant)}, seed {seed}"
+            )
+        return figure

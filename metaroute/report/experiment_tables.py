@@ -1,0 +1,213 @@
+"""An experiment's tables."""
+
+from collections import Counter
+from statistics import fmean
+from typing import Any
+
+from metaroute.experiments.analysis import Analysis, Comparison
+from metaroute.experiments.results import Results
+from metaroute.report.tables import Table, number
+
+_MOST_FAILURES_LISTED = 50
+_MOST_VARIANTS_ACROSS = 8
+
+
+def summary_table(analysis: Analysis) -> Table:
+    summaries = list(analysis.summaries.values())
+    has_gaps = any(each.mean_gap is not None for each in summaries)
+    header = [
+        "instance",
+        "variant",
+        "feasible",
+        "best",
+        "median",
+        "95% interval",
+        "IQR",
+        *["mean gap %"] * has_gaps,
+    ]
+    header += ["satisfaction", "evaluations", "in local search", "seconds"]
+    rows = [
+        [
+            each.instance, each.variant, f"{each.feasible}/{each.runs}", number(each.best), number(each.median),
+            " to ".join(map(number, each.median_interval)), number(each.iqr), *[number(each.mean_gap)] * has_gaps,
+            number(each.satisfaction, 3), number(each.evaluations, 0), f"{each.improvement_share:.0%}", number(each.seconds),
+        ]
+        for each in summaries
+    ]  # fmt: skip
+    note = "Costs over all seeds, with a bootstrap interval for the median. Satisfaction is the median; effort is the mean per run."
+    return Table(
+        "Results",
+        header,
+        rows,
+        note
+        + " The gap is of the feasible runs, to the best known plan costed under the same model."
+        * has_gaps,
+        2,
+    )
+
+
+def family_table(analysis: Analysis) -> Table | None:
+    families: dict[str, list[str]] = {}
+    for entry in analysis.results.manifest["instances"]:
+        if entry["name"] in analysis.instances:
+            families.setdefault(entry["family"] or "all", []).append(entry["name"])
+    rows = []
+    for family, instances in families.items():
+        for variant in analysis.results.variants:
+            summaries = [analysis.summaries[instance, variant] for instance in instances]
+            if gaps := [each.mean_gap for each in summaries if each.mean_gap is not None]:
+                feasible = f"{sum(each.feasible for each in summaries)}/{sum(each.runs for each in summaries)}"
+                rows.append(
+                    [
+                        family,
+                        variant,
+                        f"{len(gaps)}/{len(instances)}",
+                        feasible,
+                        number(fmean(gaps), 3),
+                    ]
+                )
+    header = ["family", "variant", "instances with a gap", "feasible runs", "mean gap %"]
+    return (
+        Table(
+            "Gap to best known", header, rows, "The mean over instances, of the feasible runs.", 2
+        )
+        if rows
+        else None
+    )
+
+
+def _outcome(test: Comparison) -> str:
+    if test.better:
+        return f"{test.better} is better"
+    if not test.wins and not test.losses:
+        return "identical"
+    return "no significant difference" if test.enough else "too few to tell"
+
+
+def comparison_table(title: str, tests: list[Comparison], note: str) -> Table | None:
+    if not tests:
+        return None
+    has_effects = tests[0].a12 is not None
+    rows = []
+    for test in tests:
+        interval = (
+            f" ({test.a12_interval[0]:.2f} to {test.a12_interval[1]:.2f})"
+            if test.a12_interval
+            else ""
+        )
+        counts = f"{test.wins}/{test.pairs - test.wins - test.losses}/{test.losses}"
+        effect = [number(test.a12) + interval] * has_effects
+        rows.append(
+            [
+                test.instance,
+                test.measure,
+                test.first,
+                test.second,
+                _outcome(test),
+                counts,
+                *effect,
+                f"{test.p:.2g}",
+                f"{test.p_holm:.2g}",
+            ]
+        )
+    header = [
+        "instance",
+        "measure",
+        "A",
+        "B",
+        "outcome",
+        "A wins/ties/loses",
+        *["A12 (95% interval)"] * has_effects,
+        "p",
+        "p (Holm)",
+    ]
+    return Table(title, header, rows, note, 5)
+
+
+def _flattened(value: Any, path: str = "") -> dict[str, str]:
+    if isinstance(value, dict):
+        items = value.items()
+    elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        items = {
+            item["name"] if isinstance(item, dict) and item.get("name") else str(at): item
+            for at, item in enumerate(value)
+        }.items()
+    else:
+        text = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+        return {path.removesuffix(".name"): "none" if value in (None, []) else text}
+    return {
+        key: text
+        for name, item in items
+        for key, text in _flattened(item, f"{path}.{name}".lstrip(".")).items()
+    }
+
+
+def difference_table(results: Results) -> Table | None:
+    configs = [
+        _flattened(results.cells[results.instances[0], variant]["config"])
+        for variant in results.variants
+    ]
+    keys = sorted({key for config in configs for key in config})
+    # An option shows only if it differs between the variants that have its component.
+    differing = [
+        key for key in keys
+        if len({config[key] for config in configs if key in config}) > 1
+        or (key.count(".") < 3 and len({key in config for config in configs}) > 1 and key.rpartition(".")[0] not in keys)
+        or (key.startswith("algorithm.improvement.") and key.count(".") == 2 and len({key in config for config in configs}) > 1)
+    ]  # fmt: skip
+    if len(configs) < 2:
+        return None
+    title, note = (
+        "How the variants differ",
+        f"Settings that differ on {results.instances[0]}. The store holds each run's whole config.",
+    )
+    if len(configs) > _MOST_VARIANTS_ACROSS:
+        rows = [
+            [variant, *(config.get(key, "–") for key in differing)]
+            for variant, config in zip(results.variants, configs, strict=True)
+        ]
+        return Table(title, ["variant", *differing], rows, note, len(differing) + 1)
+    rows = [[key, *(config.get(key, "–") for config in configs)] for key in differing]
+    return Table(
+        title,
+        ["setting", *results.variants],
+        rows,
+        note if rows else "Their configs are the same.",
+        len(configs) + 1,
+    )
+
+
+def common_model_table(results: Results) -> Table | None:
+    model = next(
+        (cell["common_model"] for cell in results.cells.values() if cell["common_model"]), None
+    )
+    if model is None:
+        return None
+    note = "Every plan is costed again under this model, with its own variant's fleet."
+    return Table(
+        "The common model",
+        ["setting", "value"],
+        [list(each) for each in _flattened(model, "model").items()],
+        note,
+        2,
+    )
+
+
+def failure_table(results: Results) -> Table | None:
+    failures = Counter(
+        (row["instance"], row["variant"], row["error"]) for row in results.rows if row["error"]
+    )
+    rows = [
+        [*failure, str(times)] for failure, times in failures.most_common(_MOST_FAILURES_LISTED)
+    ]
+    return (
+        Table(
+            "Failed runs",
+            ["instance", "variant", "error", "runs"],
+            rows,
+            "runs.csv lists each one.",
+            3,
+        )
+        if rows
+        else None
+    )

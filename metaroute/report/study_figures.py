@@ -1,0 +1,77 @@
+"""The figures of the studies."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from metaroute.model.costing import Costing
+from metaroute.model.instance import Window
+from metaroute.report.canvas import colour, drawable, new_figure, panels
+from metaroute.report.route_map import draw_plan
+
+_MOST_PLANS, _MOST_NUMBERED = 9, 25
+
+
+def plans_side_by_side(arrangements: Mapping[str, Sequence[Costing]]) -> Figure:
+    """A panel each; where there are too many, the first and then the cheapest."""
+    costs = {
+        name: sum(each.objective for each in costings) for name, costings in arrangements.items()
+    }
+    first, *others = arrangements
+    shown = [
+        first,
+        *(
+            name
+            for name in others
+            if name in sorted(others, key=costs.__getitem__)[: _MOST_PLANS - 1]
+        ),
+    ]
+    figure, grid = panels(len(shown), 3.7, 3.7)
+    for axes, name in zip(grid, shown, strict=True):
+        costings = arrangements[name]
+        for at, costing in enumerate(costings):
+            draw_plan(axes, costing, at if len(costings) > 1 else None)
+        flag = "" if all(each.feasible for each in costings) else " (INFEASIBLE)"
+        axes.set_title(f"{drawable(name)}: {costs[name]:,.2f}{flag}")
+    return figure
+
+
+def frontier_figure(points: Sequence[Costing]) -> Figure:
+    figure = new_figure(7, 4.2)
+    axes = figure.add_subplot()
+    satisfactions, costs = (
+        [each.satisfaction for each in points],
+        [each.objective for each in points],
+    )
+    axes.step(satisfactions, costs, "o-", where="pre", color=colour(0), markersize=4)
+    for at, point in enumerate(
+        zip(satisfactions, costs, strict=True) if len(points) <= _MOST_NUMBERED else (), 1
+    ):
+        axes.annotate(str(at), point, (4, -10), textcoords="offset points", fontsize=8)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set(xlabel="mean satisfaction", ylabel="objective")
+    axes.margins(0.06)
+    return figure
+
+
+def shapes_figure(
+    window: Window, shapes: Mapping[str, tuple[str, Callable[[float], float]]]
+) -> Figure:
+    """Functions of time around one customer's window, by title: (what they measure, the function)."""
+    figure, grid = panels(len(shapes), 3.7, 2.4)
+    margin = (window.latest - window.earliest) / 3
+    times = np.linspace(window.earliest - margin, window.latest + margin, 1200)
+    for axes, (title, (measure, shape)) in zip(grid, shapes.items(), strict=True):
+        axes.plot(times, [shape(time) for time in times], color=colour(0))
+        axes.set_xticks(
+            window[:4],
+            [
+                f"{name}\n{time:g}"
+                for name, time in zip(("ET", "ET*", "LT*", "LT"), window, strict=False)
+            ],
+        )
+        axes.grid(axis="x", linestyle=":")
+        axes.set(title=title, ylabel=measure, xlabel="hour of the day")
+    return figure

@@ -1,0 +1,85 @@
+"""The sub-problems of a collaboration: some owners' customers, served from some depots."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from metaroute.config.case import Case
+from metaroute.config.problem import depots_of
+from metaroute.config.settings import VehicleSettings
+from metaroute.model.errors import InputError, refuse
+from metaroute.studies.shapley import Coalition
+
+
+class Owners:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        places, name = case.instance.places, case.instance.name
+        customers = [place for place in places if not place.is_depot]
+        self.names = list(
+            dict.fromkeys(place.owner for place in places if place.owner and not place.is_depot)
+        )
+        if len(self.names) < 2:
+            raise InputError(
+                f"{name}: collaboration needs an owner column with at least two owners of customers"
+            )
+        self._owner_of = {place.id: place.owner or place.id for place in places if place.is_depot}
+        self.hubs = list(self._owner_of)
+        refuse([
+            *(f"{name}: customer {place.id} has no owner" for place in customers if not place.owner),
+            *(f"{name}: owner {owner} has no depot" for owner in self.names if owner not in self._owner_of.values()),
+        ])  # fmt: skip
+        self.names = [
+            owner for owner in dict.fromkeys(self._owner_of.values()) if owner in self.names
+        ]
+        homes = [depots_of(vehicle, case.instance) for vehicle in case.config.fleet]
+        self._vehicle_owners = [
+            self._owner_of.get(each[0]) if len(each) == 1 else None for each in homes
+        ]
+        self.have_own_fleets = (
+            set(self._vehicle_owners) >= set(self.names) and None not in self._vehicle_owners
+        )
+
+    def depots(self, coalition: Iterable[str]) -> list[str]:
+        members = set(coalition)
+        return [depot for depot, owner in self._owner_of.items() if owner in members]
+
+    def _fleet(self, coalition: Coalition) -> list[VehicleSettings]:
+        vehicles = zip(self._case.config.fleet, self._vehicle_owners, strict=True)
+        return [
+            vehicle for vehicle, owner in vehicles if not self.have_own_fleets or owner in coalition
+        ]
+
+    def at_hub(self, coalition: Coalition, hub: str) -> Case:
+        """Members bring their own vehicles if each has some; otherwise any coalition has the whole fleet."""
+        fleet = [vehicle.model_copy(update={"depot": hub}) for vehicle in self._fleet(coalition)]
+        members = " + ".join(owner for owner in self.names if owner in coalition)
+        return self._restricted(f"{members} from {hub}", coalition, [hub], fleet)
+
+    def with_all_depots(self) -> Case:
+        """Every owner keeps the depots and vehicles that it has alone; any may serve any customer."""
+        everyone = frozenset(self.names)
+        fleet = [
+            vehicle.model_copy(
+                update={"depot": self.depots([owner]), "name": f"{owner} {vehicle.name or number}"}
+            )
+            for owner in self.names
+            for number, vehicle in enumerate(self._fleet(frozenset([owner])), 1)
+        ]
+        return self._restricted("all depots kept", everyone, self.depots(everyone), fleet)
+
+    def _restricted(
+        self, name: str, coalition: Coalition, depots: list[str], fleet: list[VehicleSettings]
+    ) -> Case:
+        instance = self._case.instance
+        kept = [
+            at
+            for at, place in enumerate(instance.places)
+            if (place.id in depots if place.is_depot else place.owner in coalition)
+        ]
+        matrices = {kind: matrix[np.ix_(kept, kept)] for kind, matrix in instance.matrices.items()}
+        part = replace(
+            instance, name=name, places=tuple(instance.places[at] for at in kept), matrices=matrices
+        )
+        return Case(part, replace(self._case.config, fleet=tuple(fleet)))

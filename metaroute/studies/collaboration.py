@@ -1,0 +1,292 @@
+"""Does pooling deliveries pay, at which hub, and who should pay what?"""
+
+import json
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from metaroute.api import Overrides, search_case
+from metaroute.config.case import Case, Configs, PathLike
+from metaroute.experiments.runner import Runner, Watcher
+from metaroute.io.files import write_text
+from metaroute.io.plans import format_plan
+from metaroute.model.costing import Costing
+from metaroute.model.instance import Instance
+from metaroute.report.canvas import styled
+from metaroute.report.page import page_files, picture, write_page
+from metaroute.report.study_figures import plans_side_by_side
+from metaroute.report.tables import Table, number
+from metaroute.result import Result
+from metaroute.studies import shapley
+from metaroute.studies.coalitions import Owners
+from metaroute.studies.session import STUDY_FORMAT, session, solve_all
+from metaroute.studies.shapley import Coalition
+
+MEASURES = {
+    "objective": "Objective",
+    "total_distance": "Total distance",
+    "loaded_distance": "Loaded distance",
+    "loaded_transport_cost": "Loaded transport cost",
+    "penalty": "Penalty",
+    "total_cost": "Total cost",
+    "satisfaction": "Mean satisfaction",
+    "vehicles": "Vehicles",
+    "service_time": "Time to the last service",
+    "load_factor": "Mean load factor",
+    "least_load_factor": "Lowest load factor",
+}
+_ALONE, _ALL_DEPOTS = "each alone", "all depots kept"
+
+
+def measures(costings: list[Costing]) -> dict[str, Any]:
+    """The paper's Table 5, for one plan or for several run side by side."""
+    shifts = [shift for costing in costings for shift in costing.shifts]
+    factors = [
+        trip.load / shift.vehicle.capacity
+        for shift in shifts
+        for trip in shift.trips
+        if shift.vehicle.capacity < inf
+    ]
+    return {
+        "feasible": all(costing.feasible for costing in costings),
+        **{
+            name: sum(getattr(costing, name) for costing in costings) for name in list(MEASURES)[:6]
+        },
+        "satisfaction": fmean(stop.satisfaction for costing in costings for stop in costing.stops),
+        "vehicles": len(shifts),
+        "service_time": sum(shift.trips[-1].stops[-1].departure - shift.start for shift in shifts),
+        "load_factor": fmean(factors) if factors else None,
+        "least_load_factor": min(factors, default=None),
+    }
+
+
+def measure_rows(columns: list[dict[str, Any]]) -> list[list[str]]:
+    digits = {"objective": 4, "vehicles": 0, "satisfaction": 3}
+    return [
+        [title, *(number(column.get(name), digits.get(name, 2)) for column in columns)]
+        for name, title in MEASURES.items()
+    ]
+
+
+def _cost(result: Result) -> float | None:
+    return result.objective if result.feasible else None
+
+
+@dataclass(frozen=True)
+class Collaboration:
+    """Costs are objectives; one is None where no feasible plan was found."""
+
+    alone: dict[str, Result]  # by owner
+    pooled: dict[str, Result]  # by hub
+    all_depots: Result
+    shares: dict[str, float]  # of the best hub's cost; empty if some coalition has no feasible plan
+    share_errors: dict[str, float]  # standard errors; 0 where the shares are exact
+    leavers: list[dict[str, Any]]  # groups that would pay less on their own
+
+    @property
+    def separate(self) -> float | None:
+        results = self.alone.values()
+        return (
+            sum(each.objective for each in results)
+            if all(each.feasible for each in results)
+            else None
+        )
+
+    @property
+    def hubs(self) -> dict[str, float | None]:
+        return {hub: _cost(result) for hub, result in self.pooled.items()}
+
+    @property
+    def best_hub(self) -> str:
+        return min(self.pooled, key=lambda hub: _rank(self.pooled[hub]))
+
+    @property
+    def savings(self) -> dict[str, float]:
+        return {owner: self.alone[owner].objective - share for owner, share in self.shares.items()}
+
+    def _arrangements(self) -> dict[str, list[Costing]]:
+        hubs = {f"hub {hub}": [result.costing] for hub, result in self.pooled.items()}
+        return {
+            _ALONE: [each.costing for each in self.alone.values()],
+            **hubs,
+            _ALL_DEPOTS: [self.all_depots.costing],
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": STUDY_FORMAT,
+            "separate": self.separate,
+            "alone": {owner: _cost(result) for owner, result in self.alone.items()},
+            "hubs": self.hubs,
+            "best_hub": self.best_hub,
+            "all_depots": _cost(self.all_depots),
+            "shares": self.shares,
+            "share_errors": self.share_errors,
+            "savings": self.savings,
+            "leavers": self.leavers,
+            "measures": {
+                name: measures(costings) for name, costings in self._arrangements().items()
+            },
+        }
+
+    @property
+    def verdict(self) -> str:
+        best, separate = self.hubs[self.best_hub], self.separate
+        if best is None:
+            return "No feasible plan was found from any hub; the fleet may be too small for all the customers."
+        lines = [f"The best hub is {self.best_hub}, at {best:,.4f}."]
+        if separate:
+            change = (
+                f"saves {1 - best / separate:.1%} on"
+                if best <= separate
+                else f"costs {best / separate - 1:.1%} more than"
+            )
+            lines[0] += f" Pooling there {change} the {separate:,.4f} of delivering alone."
+        if not self.shares:
+            lines.append(
+                "The cost cannot be shared: no feasible plan was found for some group of owners."
+            )
+        elif self.leavers:
+            lines += [
+                f"{' + '.join(each['owners'])} would pay {each['gain']:,.2f} less by leaving."
+                for each in self.leavers[:5]
+            ]
+        else:
+            among = " among those sampled" if len(self.shares) > shapley.MOST_OWNERS_EXACT else ""
+            lines.append(
+                f"With the cost split by Shapley value, no group of owners{among} would do better by leaving."
+            )
+        return "\n".join(lines)
+
+    def _tables(self) -> list[Table]:
+        columns = {name: measures(costings) for name, costings in self._arrangements().items()}
+        header = [
+            name + ("" if column["feasible"] else " (infeasible)")
+            for name, column in columns.items()
+        ]
+        tables = [
+            Table(
+                "Alone and pooled",
+                ["", *header],
+                measure_rows(list(columns.values())),
+                "Time to the last service is summed over the vehicles.",
+            )
+        ]
+        rows = [
+            [
+                owner,
+                number(self.alone[owner].objective),
+                number(share),
+                number(self.savings[owner]),
+                number(self.share_errors[owner]),
+            ]
+            for owner, share in self.shares.items()
+        ]
+        note = "Shapley values. A group of owners costs what its best own hub does."
+        return tables + [
+            Table(
+                f"Sharing the cost at {self.best_hub}",
+                ["owner", "alone", "share", "saving", "sampling error"],
+                rows,
+                note,
+            )
+        ] * bool(rows)
+
+
+def collaborate(
+    instance: PathLike | Instance,
+    config: Configs = None,
+    *,
+    overrides: Overrides = None,
+    seed: int | None = None,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+) -> Collaboration:
+    """Compare owners delivering alone with pooling at each depot. With `out`, it resumes and writes a report."""
+    return collaborate_case(search_case(instance, config, overrides, seed, None), out, jobs, None)
+
+
+def collaborate_case(
+    case: Case, out: PathLike | None, jobs: int | None, watcher: Watcher | None
+) -> Collaboration:
+    owners = Owners(case)
+    plan_names = [f"plans/alone-{at}.sol" for at in range(1, len(owners.names) + 1)]
+    plan_names += [
+        *(f"plans/hub-{at}.sol" for at in range(1, len(owners.hubs) + 1)),
+        "plans/all-depots.sol",
+    ]
+    with session(out, jobs, watcher) as runner:
+        runner.store.claim(["collaboration.json", *plan_names, *page_files(["plans"])])
+        study = study_collaboration(owners, case.config.seed, runner)
+        if out:
+            _save(study, case.instance.name, Path(out), plan_names)
+    return study
+
+
+def _rank(result: Result) -> tuple[float, float]:
+    return result.costing.violation, result.objective
+
+
+def study_collaboration(owners: Owners, seed: int, runner: Runner) -> Collaboration:
+    everyone, orders = frozenset(owners.names), shapley.joining_orders(owners.names, seed)
+    hubs = {
+        each: owners.hubs if each == everyone else owners.depots(each)
+        for each in shapley.coalitions_in(orders)
+    }
+    cases: dict[Any, Case] = {
+        (each, hub): owners.at_hub(each, hub) for each in hubs for hub in hubs[each]
+    }
+    results = solve_all(runner, cases | {_ALL_DEPOTS: owners.with_all_depots()})
+    best = {each: min((results[each, hub] for hub in hubs[each]), key=_rank) for each in hubs}
+    costs = {each: result.objective for each, result in best.items()}
+    sharing = owners.names if all(result.feasible for result in best.values()) else []
+    shares = {owner: shapley.share(owner, orders, costs) for owner in sharing}
+    return Collaboration(
+        alone={owner: best[frozenset([owner])] for owner in owners.names},
+        pooled={hub: results[everyone, hub] for hub in owners.hubs},
+        all_depots=results[_ALL_DEPOTS],
+        shares=shares,
+        share_errors={owner: shapley.standard_error(owner, orders, costs) for owner in sharing},
+        leavers=_leavers(shares, costs) if shares else [],
+    )
+
+
+def _leavers(shares: dict[str, float], costs: dict[Coalition, float]) -> list[dict[str, Any]]:
+    gains = {each: sum(shares[owner] for owner in each) - cost for each, cost in costs.items()}
+    better_off = [each for each, gain in gains.items() if gain > 1e-9 * max(costs.values())]
+    return [
+        {"owners": [owner for owner in shares if owner in each], "gain": gains[each]}
+        for each in sorted(better_off, key=lambda each: -gains[each])
+    ]
+
+
+def _save(study: Collaboration, name: str, folder: Path, plan_names: list[str]) -> None:
+    write_text(
+        folder / "collaboration.json",
+        json.dumps(study.to_dict(), indent=1, ensure_ascii=False) + "\n",
+    )
+    for file, result in zip(
+        plan_names, [*study.alone.values(), *study.pooled.values(), study.all_depots], strict=True
+    ):
+        write_text(
+            folder / file, format_plan(result.costing.problem, result.plan, result.objective)
+        )
+    with styled():
+        plans = picture(
+            folder,
+            "plans",
+            plans_side_by_side(study._arrangements()),
+            "The plans",
+            "Alone, a colour is an owner; pooled, a trip or vehicle. Dashes are depot legs.",
+        )
+    method = "Each cost is the best that the configured algorithm found in one run."
+    write_page(
+        folder,
+        f"Collaboration: {name}",
+        study.verdict.split("\n"),
+        [],
+        method,
+        [*study._tables(), plans],
+    )

@@ -1,0 +1,47 @@
+"""A study's searches go through the experiment executor: in parallel, stored and resumable."""
+
+import tempfile
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from metaroute.config.case import Case, PathLike
+from metaroute.experiments.jobs import Job, pack, plan_in
+from metaroute.experiments.runner import Runner, Watcher, check_runnable, running
+from metaroute.experiments.store import Store
+from metaroute.model.errors import InputError
+from metaroute.result import Result
+
+Key = TypeVar("Key", bound=Hashable)
+
+STUDY_FORMAT = 1
+_SEARCH_FIELDS = ("seed", "evaluations", "seconds", "stopped_by", "optimal", "lower_bound")
+
+
+@contextmanager
+def session(out: PathLike | None, jobs: int | None, watcher: Watcher | None) -> Iterator[Runner]:
+    """Without a folder, the runs are kept only while the study lasts."""
+    with ExitStack() as stack:
+        folder = Path(out or stack.enter_context(tempfile.TemporaryDirectory(prefix="metaroute-")))
+        yield stack.enter_context(running(Store(folder.absolute()), jobs, None, watcher))
+
+
+def solve_all(runner: Runner, cases: Mapping[Key, Case]) -> dict[Key, Result]:
+    """Largest first, so that the workers finish together."""
+    largest_first = sorted(cases, key=lambda key: -len(cases[key].problem.customers))
+    check_runnable(cases[largest_first[0]])
+    jobs = {key: Job(pack(cases[key]), cases[key].config.seed) for key in largest_first}
+    labels = {job.parcel.key: cases[key].problem.name for key, job in jobs.items()}
+    records = {
+        (job.parcel.key, job.seed): record
+        for job, record in runner.complete(list(jobs.values()), lambda job: labels[job.parcel.key])
+    }
+    results = {}
+    for key, case in cases.items():
+        record = records[jobs[key].parcel.key, jobs[key].seed]
+        if "error" in record:
+            raise InputError(f"{case.problem.name}: {record['error']}")
+        search = {field: record[field] for field in _SEARCH_FIELDS if field in record}
+        results[key] = Result(case, case.cost(plan_in(record)), search, trace=record["trace"])
+    return results
