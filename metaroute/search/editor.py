@@ -14,7 +14,7 @@ from metaroute.search.packing import plan_of, tour_of
 from metaroute.search.run import Run
 
 _REACH, _BLINK = 30, 0.01
-_STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
+STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
 
 
 class Editor:
@@ -35,7 +35,7 @@ class Editor:
         run.scorer.prepare_neighbours()
         precompile(anneal, self.annealer, 0, 0, 0.0)
         precompile(store_tour, work)
-        self.scale_prices(_STRICT)
+        self.scale_prices(STRICT)
 
     def scale_prices(self, factor: float) -> None:
         """Set the prices of broken limits, in customers' worth of cost."""

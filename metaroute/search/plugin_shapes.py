@@ -64,13 +64,12 @@ def _compile(choice: Choice) -> Any:
     function = getattr(choice.component.target, "py_func", choice.component.target)
     if not isinstance(function, FunctionType):
         return None
-    # numba passes by position, and takes keyword-only parameters so too.
     names = list(inspect.signature(function).parameters)[2:]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             options = tuple(_frozen(choice.options[name]) for name in names)
-            shape = numba.njit(boundscheck=True)(function)
+            shape = numba.njit(boundscheck=True)(_all_positional(function))
             wrap = _penalty_wrapper if choice.component.kind == "penalty" else _satisfaction_wrapper
             return numba.cfunc(numba.float64(*[numba.float64] * PLUGIN_ARGUMENTS))(
                 wrap(shape, options)
@@ -79,14 +78,22 @@ def _compile(choice: Choice) -> Any:
         return None
 
 
+def _all_positional(function: FunctionType) -> FunctionType:
+    """numba cannot fill keyword-only parameters."""
+    code = function.__code__
+    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
+    return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
+
+
 def _frozen(option: Any) -> Any:
     return tuple(map(_frozen, option)) if isinstance(option, list) else option
 
 
 def _penalty_wrapper(shape: Any, options: tuple[Any, ...]) -> Callable[..., float]:
     def call(violation: float, rate: float, _c: float, _d: float, _e: float, _f: float) -> float:
+        arguments = (violation, rate) + options  # noqa: RUF005 (numba cannot unpack into a tuple)
         try:
-            value = float(shape(violation, rate, *options))
+            value = float(shape(*arguments))
         except Exception:
             return _FAILED
         return value if 0 <= value < inf else _FAILED
@@ -98,10 +105,10 @@ def _satisfaction_wrapper(shape: Any, options: tuple[Any, ...]) -> Callable[...,
     def call(
         start: float, earliest: float, best_from: float, best_to: float, latest: float, alpha: float
     ) -> float:
+        window = Window(earliest, best_from, best_to, latest, alpha)
+        arguments = (start, window) + options  # noqa: RUF005
         try:
-            value = float(
-                shape(start, Window(earliest, best_from, best_to, latest, alpha), *options)
-            )
+            value = float(shape(*arguments))
         except Exception:
             return _FAILED
         return value if 0 <= value <= 1 else _FAILED

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from metaroute.search.genome import Genome
 
 _WATCH_SECONDS = 0.1
-_NOMINAL_EVALUATIONS_A_SECOND = 150_000
+_NOMINAL_KERNEL_RATE, _NOMINAL_PYTHON_RATE = 150_000, 3_000  # evaluations a second
 _SAME_COST = 1e-11  # relative
 
 
@@ -102,7 +102,8 @@ class Run:
     @property
     def expected_evaluations(self) -> float:
         """A guess from the config alone, so that it cannot make a run irreproducible."""
-        by_time = (self.limits.seconds or inf) * _NOMINAL_EVALUATIONS_A_SECOND
+        rate = _NOMINAL_KERNEL_RATE if self.scorer.kernels_decide else _NOMINAL_PYTHON_RATE
+        by_time = (self.limits.seconds or inf) * rate
         return min(self.limits.evaluations or inf, by_time)
 
     def stop(self, reason: str) -> None:
@@ -144,9 +145,12 @@ class Run:
         score = self.scorer.score(plan)
         if self.beats_best(score):
             self.keep(plan, score)
+        self.announce(plan)
+        return score
+
+    def announce(self, plan: Plan) -> None:
         for listener in self.on_plan:
             listener(plan)
-        return score
 
     def count_improvement(self, evaluations: int) -> None:
         self.evaluations += evaluations

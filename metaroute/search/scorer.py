@@ -88,6 +88,10 @@ class Scorer:
         length = self._run(decoding, np.array(genes, np.int32), [len(genes)])[1]
         return plan_of(decoding.tour[:length])
 
+    def tidied(self, tour: Any) -> Plan:
+        """The plan of a tour that a mutation may have left with empty trips."""
+        return self.decode(self._direct, tour)
+
     def route_scores(self, routes: Sequence[Route]) -> Array:
         return self.kernel_scores(
             self._direct, [np.array(tour_of([each]), np.int32).data for each in routes]

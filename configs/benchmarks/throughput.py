@@ -1,0 +1,96 @@
+"""Evaluations a second: `sa-ga` against a textbook DEAP program, and a plugin against a built-in.
+
+python configs/benchmarks/throughput.py SOLOMON_FILE
+"""
+
+import random
+import sys
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+from deap import algorithms, base, creator, tools
+
+from metaroute import Problem, component, make_toolbox, solve
+
+ROUNDS = 5
+SOFT = {"model": {"windows": "soft", "penalty": {"early": 1, "late": 1}}}
+
+
+@component("penalty")
+def plugin_quadratic(violation: float, rate: float) -> float:
+    return rate * violation * violation
+
+
+def textbook_objective(problem: Problem) -> Callable[[list[int]], tuple[float]]:
+    """Greedy cuts by capacity and linear penalties, on plain lists with a distance table."""
+    everywhere, capacity = range(len(problem.places)), problem.fleet[0].capacity
+    distance = [[problem.travel.distance(a, b) for b in everywhere] for a in everywhere]
+    places = [(each.demand, each.earliest, each.latest, each.service) for each in problem.places]
+
+    def objective(genes: list[int]) -> tuple[float]:
+        cost = load = clock = 0.0
+        here = 0
+        for gene in genes:
+            demand, earliest, latest, service = places[gene + 1]
+            if load + demand > capacity:
+                cost, load, clock, here = cost + distance[here][0], 0.0, 0.0, 0
+            clock += distance[here][gene + 1]
+            cost += distance[here][gene + 1] + max(0.0, earliest - clock) + max(0.0, clock - latest)
+            load, clock, here = load + demand, max(clock, earliest) + service, gene + 1
+        return (cost + distance[here][0],)
+
+    return objective
+
+
+def textbook_rate(problem: Problem) -> float:
+    size, toolbox = len(problem.customers), base.Toolbox()
+    toolbox.register("evaluate", textbook_objective(problem))
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    toolbox.register("mate", tools.cxOrdered)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=0.02)
+    population = [creator.Tour(random.sample(range(size), size)) for _ in range(100)]
+    started = perf_counter()
+    _, logbook = algorithms.eaSimple(population, toolbox, 0.8, 0.2, 100, verbose=False)
+    return sum(logbook.select("nevals")) / (perf_counter() - started)
+
+
+def our_rate(instance: str, preset: str, penalty: str = "linear") -> float:
+    """Children that are unchanged copies of a parent are neither evaluated nor counted."""
+    config: list[Any] = [preset, SOFT, {"model": {"penalty": penalty}}]
+    search = solve(instance, config, time_limit=2).search
+    return search["evaluations"] / search["seconds"]
+
+
+def compare(title: str, first: Callable[[], float], second: Callable[[], float]) -> None:
+    """In turns, so that noise hits both."""
+    rates = [(first(), second()) for _ in range(ROUNDS)]
+    ratios = [one / other for one, other in rates]
+    one, other = (median(column) for column in zip(*rates, strict=True))
+    print(
+        f"{title}: {one:,.0f} / {other:,.0f} a second, ratio {median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+    )
+
+
+def main(instance: str) -> None:
+    creator.create("Cost", base.Fitness, weights=(-1.0,))
+    creator.create("Tour", list, fitness=creator.Cost)
+    problem = make_toolbox(instance).run.problem
+    compare(
+        "sa-ga / textbook DEAP",
+        partial(our_rate, instance, "sa-ga"),
+        partial(textbook_rate, problem),
+    )
+    for preset in ("sa-ga", "memetic"):
+        rate = partial(our_rate, instance, preset)
+        compare(
+            f"{preset}, plugin / built-in penalty",
+            partial(rate, "plugin_quadratic"),
+            partial(rate, "quadratic"),
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

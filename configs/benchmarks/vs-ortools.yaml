@@ -1,0 +1,10 @@
+# memetic against OR-Tools on Solomon's instances with soft lateness; depot hours stay hard.
+format: 1
+title: memetic against OR-Tools, with soft lateness
+instances: [$METAROUTE_DATA/solomon/*]
+seeds: [11]
+stop: {seconds: 5}
+model:
+  windows: soft
+  penalty: {name: linear, early: 0, late: 1}
+variants: [memetic, ortools]

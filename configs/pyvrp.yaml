@@ -1,0 +1,2 @@
+# PyVRP as a baseline; needs the `peers` extra.
+algorithm: pyvrp

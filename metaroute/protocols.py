@@ -1,0 +1,137 @@
+"""The contract of each kind of component. A plain function or class fits without inheriting.
+
+Beyond the arguments shown, a function's parameters, or a class's constructor's, are options that
+YAML can set. A search component that has a parameter named `run` gets the `Run`. Draw randomness
+from `rng` only, so that a seed gives one result. Lower cost is always better.
+"""
+
+from collections.abc import MutableSequence, Sequence
+from random import Random
+from typing import Any, Protocol
+
+from metaroute.model.costing import Costing
+from metaroute.model.instance import Window
+from metaroute.model.plan import Plan
+from metaroute.search.individual import Individual, Score
+
+Genes = MutableSequence[Any]
+
+__all__ = [
+    "Acceptance", "Algorithm", "Chromosome", "Constraint", "ConstraintHandler", "Crossover", "Decoder", "Genes",
+    "Improvement", "Individual", "Initial", "Mutation", "Objective", "Penalty", "Replacement", "Satisfaction",
+    "Schedule", "Score", "Selection", "Stopping",
+]  # fmt: skip
+
+
+class Objective(Protocol):
+    def __call__(self, costing: Costing, /) -> float:
+        """The plan's cost. `costing.charges` holds penalties, waiting and fixed costs, to add if wanted."""
+
+
+class Constraint(Protocol):
+    def __call__(self, costing: Costing, /) -> float:
+        """How far the plan breaks it; 0 or less if it holds. Scale it so that one customer is about 1."""
+
+
+class Penalty(Protocol):
+    def __call__(self, violation: float, rate: float, /) -> float:
+        """The finite, non-negative price of arriving `violation` > 0 early or late."""
+
+
+class Satisfaction(Protocol):
+    def __call__(self, start: float, window: Window, /) -> float:
+        """From 0 to 1. A window's open ends are infinite."""
+
+
+class Algorithm(Protocol):
+    def __call__(self) -> Plan | None:
+        """Search until `run.finished`, giving plans to `run.evaluate`; the best of all is kept.
+
+        A class's constructor runs before the clock starts.
+        """
+
+
+class Chromosome(Protocol):
+    encoding: str  # "permutation", "keys", or a word of your own that your operators name
+    typecode: str  # of the array module: "i" or "d"
+
+    def random(self, rng: Random, /) -> Sequence[Any]:
+        """New genes."""
+
+    def express(self, genes: Sequence[Any], /) -> Sequence[int]:
+        """The order of service, as a permutation of 0..n-1."""
+
+    def from_plan(self, plan: Plan, /) -> Sequence[Any]:
+        """Genes that express the plan's order."""
+
+    def is_valid(self, genes: Sequence[Any], /) -> bool:
+        """Asked of whatever a plugin operator returns."""
+
+
+class Initial(Protocol):
+    def __call__(self, count: int, rng: Random, /) -> Sequence[Sequence[Any]]:
+        """That many chromosomes; `run.encode(plan)` makes one from a plan."""
+
+
+class Decoder(Protocol):
+    def __call__(self, order: Sequence[int], /) -> Plan:
+        """A plan for the customers in this order. They are indices into `run.problem.places`."""
+
+
+class ConstraintHandler(Protocol):
+    def __call__(self, objective: float, violation: float, /) -> float:
+        """The fitness, perhaps infinite.
+
+        A class may also have `update(scores) -> bool`, called with each generation's offspring;
+        True has everyone weighed again.
+        """
+
+
+class Selection(Protocol):
+    def __call__(
+        self, population: list[Individual], count: int, rng: Random, /
+    ) -> list[Individual]:
+        """That many of the population, unchanged. An individual's cost is `fitness.values[0]`."""
+
+
+class Crossover(Protocol):
+    def __call__(
+        self, first: Genes, second: Genes, rng: Random, /
+    ) -> tuple[Sequence[Any], Sequence[Any]] | None:
+        """Change these copies of the parents in place, or return two children."""
+
+
+class Mutation(Protocol):
+    def __call__(self, genes: Genes, rng: Random, /) -> Sequence[Any] | None:
+        """Change this copy in place, or return new genes."""
+
+
+class Improvement(Protocol):
+    def __call__(self, plan: Plan, rng: Random, /) -> Plan:
+        """A better plan, or the same. Cost candidates with `run.evaluate`, so that they are counted."""
+
+
+class Replacement(Protocol):
+    def __call__(
+        self, population: list[Individual], offspring: list[Individual], rng: Random, /
+    ) -> list[Individual]:
+        """As many as the population, from the two. The last generation may be short of offspring."""
+
+
+class Acceptance(Protocol):
+    def __call__(self, candidate: float, current: float, rng: Random, /) -> bool:
+        """Whether a child of this cost replaces its parent of that cost.
+
+        A class may also have `prepare(contests, progress)`, called first in each generation with
+        all its (candidate, current) pairs, and a `temperature` for the logbook.
+        """
+
+
+class Schedule(Protocol):
+    def __call__(self, progress: float, /) -> float:
+        """A rate from 0 to 1, when this share of the budget is used."""
+
+
+class Stopping(Protocol):
+    def __call__(self) -> bool:
+        """True to stop. It is asked often, once the run has a plan."""

@@ -1,0 +1,204 @@
+"""Contract checks for components, to call from pytest.
+
+def test_my_crossover():
+    check_component("crossover", "my_crossover", plugins=["my_operators.py"])
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from math import inf
+from random import Random
+from typing import Any
+
+from metaroute.api import search_case, solve_case
+from metaroute.config.case import Case, PathLike
+from metaroute.config.choice import Choice, blaming
+from metaroute.config.component import KINDS, MODEL_KINDS
+from metaroute.config.generator import generate
+from metaroute.config.layers import here
+from metaroute.config.registry import Registry
+from metaroute.model.errors import InputError, PluginError, suggest
+from metaroute.model.instance import Window
+from metaroute.search.run import Run
+
+__all__ = ["check_component"]
+
+_SIZES = (1, 2, 9)
+_KEYS = {
+    "objective": "model.objective",
+    "constraint": "model.constraints",
+    "penalty": "model.penalty",
+    "satisfaction": "model.satisfaction",
+    "algorithm": "algorithm",
+    "schedule": "algorithm.mutation_rate",
+    "stopping": "stop.when",
+}
+_HOSTS = {
+    "keys": {"algorithm.chromosome": "random_keys"},
+    "routes": {"algorithm.chromosome": "routes", "algorithm.decoder": "direct"},
+}
+
+
+def check_component(
+    kind: str,
+    name: str,
+    options: dict[str, Any] | None = None,
+    *,
+    plugins: Sequence[PathLike] = (),
+    overrides: dict[str, Any] | None = None,
+) -> None:
+    """Raise AssertionError unless the component keeps the contract of its kind.
+
+    It is called on edge cases, then used in short searches on 1, 2 and 9 customers, where all
+    that it returns is checked and a seed must give one result. `overrides` are further settings
+    for those searches.
+    """
+    if kind not in KINDS:
+        raise InputError(f"unknown kind '{kind}'; {suggest(kind, KINDS)}")
+    component = Registry((str(each), here("plugins")) for each in plugins).find(kind, name)
+    settings: dict[str, Any] = {"plugins": list(plugins), "algorithm.population": 6}
+    settings |= {
+        "algorithm.crossover_rate": 0.9,
+        "algorithm.mutation_rate": 0.9,
+        "stop.evaluations": 300,
+    }
+    settings |= _HOSTS.get(
+        (component.encodings or (getattr(component.target, "encoding", ""),))[0], {}
+    )
+    settings[_KEYS.get(kind, f"algorithm.{kind}")] = {
+        "inherit": False,
+        "name": name,
+        **(options or {}),
+    }
+    try:
+        for size in _SIZES:
+            case = search_case(
+                generate(size, seed=size), "sa-ga", settings | (overrides or {}), size, None
+            )
+            choice = next(
+                each
+                for each in case.config.choices
+                if (each.component.kind, each.name) == (kind, name)
+            )
+            with blaming([choice]):
+                _CHECKS.get(kind, lambda *_: None)(choice, case)
+            _check_search(choice, case)
+    except PluginError as error:
+        raise AssertionError(str(error)) from error
+
+
+def _require(condition: bool, choice: Choice, cause: str) -> None:
+    if not condition:
+        raise choice.component.error(cause)
+
+
+def _check_search(choice: Choice, case: Case) -> None:
+    def watch(run: Run) -> None:
+        for individual in run.population:
+            _require(
+                run.genome.chromosome.is_valid(individual),
+                choice,
+                "left an invalid chromosome in the population",
+            )
+            stale = (
+                abs(
+                    run.scorer.score(run.decode(individual)).objective
+                    - individual.fitness.score.objective
+                )
+                > 1e-6
+            )
+            _require(
+                not stale,
+                choice,
+                "gives a chromosome different costs, or changed one after it was costed",
+            )
+
+    first, again = solve_case(case, watch), solve_case(case)
+    same = first.plan == again.plan and [point[::2] for point in first.trace] == [
+        point[::2] for point in again.trace
+    ]
+    _require(
+        same,
+        choice,
+        "gave two results from one seed; draw from `rng` only, and keep no state between runs",
+    )
+    if choice.component.kind in MODEL_KINDS:
+        agree = abs(first.trace[-1][2] - first.objective) <= 1e-6 * max(1.0, abs(first.objective))
+        _require(
+            agree, choice, "gives different answers in the search and in the reference costing"
+        )
+
+
+def _check_penalty(choice: Choice, case: Case) -> None:
+    prices = [
+        case.problem.rules.penalty(violation, 2.0) for violation in (1e-5, 0.1, 1.0, 7.0, 100.0)
+    ]
+    _require(
+        all(a <= b for a, b in pairwise(prices)), choice, f"falls as the violation grows: {prices}"
+    )
+
+
+def _check_satisfaction(choice: Choice, case: Case) -> None:
+    for ends in (
+        (8, 9, 11, 12),
+        (8, 8, 12, 12),
+        (9, 9, 9, 9),
+        (-inf, -inf, inf, inf),
+        (-inf, 9, 11, inf),
+    ):
+        for start in (0.0, 8.0, 8.5, 9.0, 12.0, 1000.0):
+            value = case.problem.rules.satisfaction(start, Window(*ends, alpha=0.6))
+            _require(0 <= value <= 1, choice, f"gives {value} at {start} in {ends}")
+
+
+def _check_handler(choice: Choice, case: Case) -> None:
+    handler = choice.build(Run(case, 0))
+    _require(
+        handler(1.0, 0.0) < handler(2.0, 0.0),
+        choice,
+        "does not prefer the cheaper of two feasible plans",
+    )
+    _require(
+        handler(1.0, 0.0) < handler(1.0, 1.0),
+        choice,
+        "does not prefer a feasible plan at equal cost",
+    )
+
+
+def _check_acceptance(choice: Choice, case: Case) -> None:
+    accept = choice.build(Run(case, 0))
+    if hasattr(accept, "prepare"):
+        accept.prepare([(1.0, 2.0)], 0.0)
+    _require(
+        bool(accept(1.0, 2.0, Random(0))), choice, "refuses a better child; lower cost is better"
+    )
+
+
+def _check_schedule(choice: Choice, case: Case) -> None:
+    rate = choice.build_numeric(Run(case, 0), low=0, high=1)
+    _require(
+        all(0 <= rate(step / 12) <= 1 for step in range(13)), choice, "leaves the range from 0 to 1"
+    )
+
+
+def _check_selection(choice: Choice, case: Case) -> None:
+    toolbox = case.config.algorithm.build(Run(case, 0)).toolbox
+    population = toolbox.population()
+    for place, individual in enumerate(population):
+        individual.fitness.values = (10.0**place,)
+    picks = [each for _ in range(100) for each in toolbox.select(population, len(population))]
+    best, worst = (
+        sum(each.fitness == end.fitness for each in picks)
+        for end in (population[0], population[-1])
+    )
+    _require(worst < 1.6 * best + 1, choice, "favours the worst; lower cost is better")
+
+
+_CHECKS: dict[str, Callable[[Choice, Case], None]] = {
+    "penalty": _check_penalty,
+    "satisfaction": _check_satisfaction,
+    "constraint_handler": _check_handler,
+    "acceptance": _check_acceptance,
+    "schedule": _check_schedule,
+    "selection": _check_selection,
+}

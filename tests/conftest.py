@@ -1,0 +1,41 @@
+import os
+from pathlib import Path
+
+# Kernels skip bounds checks for speed; under test, a stray index must fail loudly.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+if os.environ.get("METAROUTE_DATA"):  # tests change folder
+    os.environ["METAROUTE_DATA"] = os.path.abspath(os.environ["METAROUTE_DATA"])
+
+
+@pytest.fixture
+def data():
+    if not os.environ.get("METAROUTE_DATA"):
+        pytest.skip("METAROUTE_DATA does not name the public instances")
+    return Path(os.environ["METAROUTE_DATA"])
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Work in an empty folder, and write files into it."""
+    monkeypatch.chdir(tmp_path)
+
+    def write_file(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write_file

@@ -1,0 +1,148 @@
+"""Cases and helpers that the tests share."""
+
+import random
+import subprocess
+import sys
+from math import inf
+from pathlib import Path
+
+import numpy as np
+
+from metaroute import Plan, Route
+from metaroute.config.case import load_case, user_layers
+from metaroute.model.instance import Instance, Place
+
+ROOT = Path(__file__).parent.parent
+PAPER_TABLE = (ROOT / "configs" / "zhu2020.csv").read_text()
+TABLE_4 = {
+    "constrained": "Route #1: 10 18 7 13 0 4 1 2 0 3 16 8 6 0 5 11 17 15 0 14 12 9\n",
+    "unconstrained": "Route #1: 13 7 18 0 14 12 9 16 0 4 1 2 0 10 5 11 17 0 3 8 6 15\n",
+}
+COMMAND = [sys.executable, "-m", "metaroute"]
+PENALTIES = [
+    {"name": "linear"},
+    {"name": "exponential", "growth": 0.05},
+    {"name": "quadratic"},
+    {"name": "step", "fee": 7},
+    {"name": "piecewise", "points": [[5, 1], [20, 30]]},
+]
+
+
+def command(*arguments, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def case_of(instance, config=None, **overrides):
+    """Dots in override keys are written as double underscores."""
+    dotted = {key.replace("__", "."): value for key, value in overrides.items()}
+    return load_case(instance, user_layers(config, dotted))
+
+
+def random_case(seed, customers=None, config=None, one_type=False, **overrides):
+    """A small case with a random selection of the model's features."""
+    rng = random.Random(seed)
+
+    def sometimes(value, otherwise=None, chance=0.3):
+        return value if rng.random() < chance else otherwise
+
+    count = customers or rng.choice([1, 2, 3, 6, 9, 12])
+    depots, timed, releases, ramps = (
+        1 if one_type else rng.choice([1, 1, 2]),
+        *(rng.random() < p for p in (0.85, 0.3, 0.6)),
+    )
+    places = [
+        Place(
+            f"D{at}",
+            True,
+            rng.uniform(0, 30),
+            rng.uniform(0, 30),
+            earliest=sometimes(5, -inf),
+            latest=sometimes(400, inf),
+        )
+        for at in range(depots)
+    ]
+    for at in range(count):
+        opens, width = rng.randint(50, 150), rng.choice([0, 20, 80, 200])
+        window = (
+            {"earliest": opens, "latest": opens + width} if timed and rng.random() < 0.85 else {}
+        )
+        if window and ramps:
+            window |= {
+                "preferred_start": sometimes(opens + width / 4, None, 0.7),
+                "preferred_end": sometimes(opens + width / 2, None, 0.7),
+            }
+        if window:
+            window |= {
+                "hard_earliest": sometimes(opens - 20, -inf, 0.1),
+                "hard_latest": sometimes(opens + width + 40, inf, 0.1),
+            }
+        places.append(
+            Place(
+                str(at + 1), False, rng.uniform(0, 30), rng.uniform(0, 30), rng.randint(0, 40) / 10, rng.choice([0, 5, 10]),
+                release=sometimes(rng.randint(0, 30), -inf, 0.5) if releases else -inf, hard=rng.random() < 0.3,
+                late_rate=sometimes(3.0, None, 0.1), alpha=sometimes(0.9, None, 0.1), **window,
+            )
+        )  # fmt: skip
+    size = (len(places), len(places))
+    names = sometimes(rng.sample(["distance", "time", "cost"], rng.randint(1, 3)), [], 0.25)
+    matrices = {
+        name: np.random.default_rng(rng.getrandbits(32)).uniform(1, 25, size)
+        * (1 - np.eye(len(places)))
+        for name in names
+    }
+    fleet = [
+        {
+            "depot": sometimes(f"D{rng.randrange(depots)}", None, 0.6),
+            "vehicles": rng.choice([1, 2, 3, None]),
+            "capacity": rng.choice([4, 7, 15]),
+            "multi_trip": rng.random() < 0.5,
+            "start": sometimes(3),
+            "max_shift": None if one_type else sometimes(150),
+            "max_distance": None if one_type else sometimes(120, None, 0.1),
+            "fixed_cost": sometimes(20, 0),
+            "cost_factor": sometimes(1.5, 1),
+            "loading_time": sometimes(2, 0),
+        }
+        for _ in range(1 if one_type else rng.choice([1, 1, 2]))
+    ]
+    settings = {
+        "fleet": fleet,
+        "travel": {
+            "speed": rng.choice([1, 2]),
+            "cost": rng.choice([1, 3]),
+            "rounding": rng.choice(["exact", "nearest", "truncate", "up", "down"]),
+        },
+        "model": {
+            "objective": rng.choice(["total_distance", "loaded_distance"]),
+            "windows": rng.choice(["soft", "hard", "mixed"]),
+            "penalty": rng.choice(PENALTIES) | {"early": rng.choice([0, 0.5, None]), "late": 2},
+            "satisfaction": rng.choice(["fuzzy", "fuzzy", "crisp"]),
+            "min_satisfaction": sometimes(0.7, 0),
+            "wait": rng.random() < 0.85,
+            "waiting_cost": sometimes(0.2, 0, 0.15),
+            "time_returns": rng.random() < 0.85,
+        },
+    }
+    return case_of(Instance("random", tuple(places), matrices, settings), config, **overrides)
+
+
+def random_plan(problem, rng):
+    """It serves everyone once, and may break any limit."""
+    order = rng.sample(problem.customers, len(problem.customers))
+    routes = []
+    while order:
+        trips = []
+        while order and (not trips or rng.random() < 0.4):
+            size = rng.randint(1, 4)
+            trips.append(tuple(order[:size]))
+            order = order[size:]
+        routes.append(Route(rng.randrange(len(problem.fleet)), tuple(trips)))
+    return Plan(tuple(routes))
+
+
+def one_route(*trips):
+    return Plan((Route(0, tuple(map(tuple, trips))),))
