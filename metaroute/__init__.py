@@ -44,10 +44,29 @@ _MODULES = {
     "studies.frontier": ("frontier",),
 }
 __all__ = [
-    "Annealed", "Annealing", "Costing", "Experiment", "InputError", "Plan", "PluginError", "Problem", "Result",
-    "Route", "Run", "Threshold", "Window", "collaborate", "component", "evaluate", "frontier",
-    "generate", "load_experiment", "make_toolbox", "run_experiment", "solve",
-]  # fmt: skip
+    "Annealed",
+    "Annealing",
+    "Costing",
+    "Experiment",
+    "InputError",
+    "Plan",
+    "PluginError",
+    "Problem",
+    "Result",
+    "Route",
+    "Run",
+    "Threshold",
+    "Window",
+    "collaborate",
+    "component",
+    "evaluate",
+    "frontier",
+    "generate",
+    "load_experiment",
+    "make_toolbox",
+    "run_experiment",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -52,7 +52,7 @@ def run_experiment(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Experiment:
-    """Run what `out` lacks of an experiment (a path, bundled name or mapping), and write its report.
+    """Run what `out` lacks of an experiment (a path, bundled name or mapping), and report.
 
     `out` defaults to results/<its name>. `jobs` is the number of local workers, by default one per
     core; `scheduler` is the address of a dask.distributed cluster to use instead.

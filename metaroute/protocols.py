@@ -17,20 +17,37 @@ from metaroute.search.individual import Individual, Score
 Genes = MutableSequence[Any]
 
 __all__ = [
-    "Acceptance", "Algorithm", "Chromosome", "Constraint", "ConstraintHandler", "Crossover", "Decoder", "Genes",
-    "Improvement", "Individual", "Initial", "Mutation", "Objective", "Penalty", "Replacement", "Satisfaction",
-    "Schedule", "Score", "Selection", "Stopping",
-]  # fmt: skip
+    "Acceptance",
+    "Algorithm",
+    "Chromosome",
+    "Constraint",
+    "ConstraintHandler",
+    "Crossover",
+    "Decoder",
+    "Genes",
+    "Improvement",
+    "Individual",
+    "Initial",
+    "Mutation",
+    "Objective",
+    "Penalty",
+    "Replacement",
+    "Satisfaction",
+    "Schedule",
+    "Score",
+    "Selection",
+    "Stopping",
+]
 
 
 class Objective(Protocol):
     def __call__(self, costing: Costing, /) -> float:
-        """The plan's cost. `costing.charges` holds penalties, waiting and fixed costs, to add if wanted."""
+        """The plan's cost. Add `costing.charges` for penalties, waiting and fixed costs."""
 
 
 class Constraint(Protocol):
     def __call__(self, costing: Costing, /) -> float:
-        """How far the plan breaks it; 0 or less if it holds. Scale it so that one customer is about 1."""
+        """How far the plan breaks it, about 1 per customer affected; 0 or less if it holds."""
 
 
 class Penalty(Protocol):
@@ -108,14 +125,14 @@ class Mutation(Protocol):
 
 class Improvement(Protocol):
     def __call__(self, plan: Plan, rng: Random, /) -> Plan:
-        """A better plan, or the same. Cost candidates with `run.evaluate`, so that they are counted."""
+        """A better plan, or the same. Cost candidates with `run.evaluate`, which counts them."""
 
 
 class Replacement(Protocol):
     def __call__(
         self, population: list[Individual], offspring: list[Individual], rng: Random, /
     ) -> list[Individual]:
-        """As many as the population, from the two. The last generation may be short of offspring."""
+        """As many as the population, from the two. The last generation may lack offspring."""
 
 
 class Acceptance(Protocol):

@@ -49,7 +49,10 @@ class Result:
         return self._case.config.resolved()
 
     def __repr__(self) -> str:
-        return f"Result(objective={self.objective:.4f}, feasible={self.feasible}, satisfaction={self.satisfaction:.4f})"
+        return (
+            f"Result(objective={self.objective:.4f}, feasible={self.feasible},"
+            f" satisfaction={self.satisfaction:.4f})"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""

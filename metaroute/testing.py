@@ -147,7 +147,7 @@ def _check_satisfaction(choice: Choice, case: Case) -> None:
         (-inf, 9, 11, inf),
     ):
         for start in (0.0, 8.0, 8.5, 9.0, 12.0, 1000.0):
-            value = case.problem.rules.satisfaction(start, Window(*ends, alpha=0.6))
+            value = case.problem.rules.satisfaction(start, Window._make((*ends, 0.6)))
             _require(0 <= value <= 1, choice, f"gives {value} at {start} in {ends}")
 
 

@@ -12,7 +12,7 @@ _LONGEST_SECONDS = 10**7
 
 @component("algorithm", "ortools")
 class OrTools:
-    """OR-Tools: parallel cheapest insertion, then guided local search. A solution counts as one evaluation."""
+    """OR-Tools' guided local search after cheapest insertion. A solution is one evaluation."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._solver = run, require("ortools.constraint_solver.pywrapcp")
@@ -24,8 +24,9 @@ class OrTools:
             "release times": any(place.release > 0 for place in problem.places),
             "loading times": any(each.loading_time for each in problem.fleet),
             "distance limits": any(each.max_distance < inf for each in problem.fleet),
-            "a penalty shape other than linear": self._model.has_soft_windows
-            and run.case.config.model.penalty.name != "linear",
+            "a penalty shape other than linear": (
+                self._model.has_soft_windows and run.case.config.model.penalty.name != "linear"
+            ),
             "a penalty for arriving early and waiting; set model.penalty.early: 0": any(
                 terms.early_rate and terms.window.earliest > 0 for terms in problem.terms
             ),

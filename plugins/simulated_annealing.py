@@ -12,7 +12,7 @@ _RELOAD = -1
 def simulated_annealing(
     run: Run, *, start: float = 0.5, end: float = 0.02, weight: float = 10.0
 ) -> None:
-    """Anneals one plan by moving stops. Temperatures and `weight` are in a customer's worth of cost."""
+    """Anneals one plan by moving stops. The options are in a customer's worth of cost."""
     problem, rng, unit = run.problem, run.rng, run.problem.scales.cost
     vehicles = [
         at

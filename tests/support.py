@@ -82,16 +82,26 @@ def random_case(seed, customers=None, config=None, one_type=False, **overrides):
             }
         places.append(
             Place(
-                str(at + 1), False, rng.uniform(0, 30), rng.uniform(0, 30), rng.randint(0, 40) / 10, rng.choice([0, 5, 10]),
-                release=sometimes(rng.randint(0, 30), -inf, 0.5) if releases else -inf, hard=rng.random() < 0.3,
-                late_rate=sometimes(3.0, None, 0.1), alpha=sometimes(0.9, None, 0.1), **window,
+                str(at + 1),
+                False,
+                rng.uniform(0, 30),
+                rng.uniform(0, 30),
+                rng.randint(0, 40) / 10,
+                rng.choice([0, 5, 10]),
+                release=sometimes(rng.randint(0, 30), -inf, 0.5) if releases else -inf,
+                hard=rng.random() < 0.3,
+                late_rate=sometimes(3.0, None, 0.1),
+                alpha=sometimes(0.9, None, 0.1),
+                **window,
             )
-        )  # fmt: skip
+        )
     size = (len(places), len(places))
     names = sometimes(rng.sample(["distance", "time", "cost"], rng.randint(1, 3)), [], 0.25)
     matrices = {
-        name: np.random.default_rng(rng.getrandbits(32)).uniform(1, 25, size)
-        * (1 - np.eye(len(places)))
+        name: (
+            np.random.default_rng(rng.getrandbits(32)).uniform(1, 25, size)
+            * (1 - np.eye(len(places)))
+        )
         for name in names
     }
     fleet = [

@@ -28,7 +28,10 @@ COST_UNITS = {
 
 def as_solomon(rows):
     table = "".join(f"{at:5} {' '.join(map(str, row))}\n" for at, row in enumerate(rows))
-    return f"MINE\n\nVEHICLE\nNUMBER     CAPACITY\n  3   50\n\nCUSTOMER\nCUST NO.  XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n{table}"
+    return (
+        "MINE\n\nVEHICLE\nNUMBER     CAPACITY\n  3   50\n\nCUSTOMER\nCUST NO.  XCOORD. YCOORD."
+        f" DEMAND READY TIME DUE DATE SERVICE TIME\n\n{table}"
+    )
 
 
 def as_vrplib(rows):
@@ -38,7 +41,10 @@ def as_vrplib(rows):
         "TIME_WINDOW": slice(3, 5),
         "SERVICE_TIME": slice(5, 6),
     }
-    text = f"NAME : mine\nTYPE : VRPTW\nDIMENSION : {len(rows)}\nVEHICLES: 3\nCAPACITY : 50\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    text = (
+        f"NAME : mine\nTYPE : VRPTW\nDIMENSION : {len(rows)}\nVEHICLES: 3\nCAPACITY :"
+        " 50\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    )
     for name, part in sections.items():  # in reverse, since ids and not positions count
         text += f"{name}_SECTION\n" + "".join(
             f"{at}\t{' '.join(map(str, row[part]))}\n"
@@ -236,7 +242,8 @@ def test_refusals(write, old, new, message):
 def test_cordeaus_depots_come_first_each_with_its_fleet(write):
     path = write(
         "p01",
-        "2 4 2 2\n0 80\n90 70\n1 3 4 0 7 1 2 1 2\n2 6 8 0 30 1 2 1 2\n3 0 0 0 0 0 0\n4 9 9 0 0 0 0\n",
+        "2 4 2 2\n0 80\n90 70\n1 3 4 0 7 1 2 1 2\n2 6 8 0 30 1 2 1 2\n3 0 0 0 0 0 0\n4 9 9 0 0"
+        " 0 0\n",
     )
     case = case_of(path)
     assert [each.id for each in case.problem.places] == ["3", "4", "1", "2"]

@@ -109,7 +109,10 @@ def test_ctrl_c_keeps_the_best_plan(write):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, metaroute.cli.main; print(*sorted({'numpy', 'numba', 'pydantic', 'deap'} & set(sys.modules)))"
+    code = (
+        "import sys, metaroute.cli.main; print(*sorted({'numpy', 'numba', 'pydantic', 'deap'} &"
+        " set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 

@@ -23,9 +23,11 @@ EXAMPLES = [
 ]
 REGISTRY = Registry((path, here("")) for path in EXAMPLES)
 COMPONENTS = [
-    (kind, each.name) for kind in KINDS for each in REGISTRY.of_kind(kind)
+    (kind, each.name)
+    for kind in KINDS
+    for each in REGISTRY.of_kind(kind)
     if (each.built_in or str(ROOT / "plugins") in each.location) and each.name != "plan"
-]  # fmt: skip
+]
 OPTIONS = {
     ("penalty", "piecewise"): {"points": [[1, 2]]},
     ("schedule", "constant"): {"value": 0.5},

@@ -27,7 +27,10 @@ BASE = {
     "stop": {"evaluations": 1500},
     "variants": {"ga": "ga", "sa-ga": "sa-ga"},
 }
-SQUARE = 'from metaroute import component\n@component("penalty")\ndef mine(violation, rate):\n    return rate * violation**2\n'
+SQUARE = (
+    'from metaroute import component\n@component("penalty")\ndef mine(violation, rate):\n    return'
+    " rate * violation**2\n"
+)
 FAULTY = """import os
 from metaroute import component
 @component("mutation")

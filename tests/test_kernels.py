@@ -1,7 +1,7 @@
 """The kernels against the reference, on random cases with every feature of the model."""
 
 import random
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 
 import numpy as np
@@ -87,6 +87,21 @@ def test_decoders_keep_the_order_within_trips_and_serve_everyone(seed):
         )
 
 
+@pytest.mark.parametrize("windows", ["hard", "soft"])
+@pytest.mark.parametrize("method", [decode.GREEDY, decode.GREEDY_BY_LOAD])
+def test_the_quick_greedy_cut_equals_the_general_one(windows, method):
+    instance, fleet = generate(60), {"vehicles": None, "multi_trip": False}
+    quick, general = (
+        Run(case_of(instance, fleet=fleet | {"max_distance": limit}, model__windows=windows), 0)
+        for limit in (None, 1e9)
+    )
+    for seed in range(20):
+        order = random.Random(seed).sample(range(60), 60)
+        assert set(decoded(quick, method, order).routes) == set(
+            decoded(general, method, order).routes
+        )
+
+
 def test_the_greedy_cut_and_the_split_on_the_papers_optima():
     run = Run(case_of("zhu2020"), 0)
     greedy = [3, 10, 7, 18, 13, 1, 2, 4, 14, 12, 5, 11, 17, 15, 9, 16, 8, 6]
@@ -107,7 +122,7 @@ def test_the_split_is_optimal_for_an_unlimited_single_trip_fleet(seed):
     scores = []
     for cuts in product([False, True], repeat=7):
         edges = [1, *(at for at, cut in enumerate(cuts, 2) if cut), 9]
-        routes = (Route(0, (tuple(range(a, b)),)) for a, b in zip(edges, edges[1:], strict=False))
+        routes = (Route(0, (tuple(range(a, b)),)) for a, b in pairwise(edges))
         scores.append(run.scorer.score(Plan(tuple(routes))))
     found = run.scorer.score(decoded(run, decode.SPLIT, range(8)))
     assert found.objective == pytest.approx(

@@ -145,7 +145,9 @@ def test_a_faulty_plugin_is_named_with_file_and_line(write, kind, signature, bod
     key = (
         kind
         if kind == "algorithm"
-        else f"{'model' if kind in ('penalty', 'satisfaction', 'objective') else 'algorithm'}.{kind}"
+        else (
+            f"{'model' if kind in ('penalty', 'satisfaction', 'objective') else 'algorithm'}.{kind}"
+        )
     )
     with pytest.raises(PluginError, match=message) as raised:
         solve(

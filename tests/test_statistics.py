@@ -74,7 +74,7 @@ def test_a_variant_differs_from_itself_no_more_often_than_the_level_allows():
         np.array([each.objective if each.feasible else inf for each in results]),
         np.random.default_rng(0),
     )
-    assert 10 < np.isfinite(costs).sum()
+    assert np.isfinite(costs).sum() > 10
     trials = 1000
     alarms = sum(
         statistics.wilcoxon(*rng.permutation(costs)[:30].reshape(2, 15)) < 0.05

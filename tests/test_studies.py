@@ -18,7 +18,7 @@ QUICK = {"stop": {"evaluations": 15_000}}
 
 
 def airport(owners):
-    """A runway as long as its largest user needs: owner k needs k, and pays 1/n + ... + 1/(n - k + 1)."""
+    """Owner k needs a runway of length k, and so pays 1/n + ... + 1/(n - k + 1)."""
     return {
         frozenset(group): max(map(int, group))
         for size in range(1, len(owners) + 1)

@@ -195,7 +195,8 @@ def test_other_cells():
 def test_windows_in_one_cell_units_in_the_header_and_per_customer_terms(write):
     path = write(
         "t.csv",
-        "name,x,y,qty,service (min),time window,hard,late rate,alpha\nDepot,0,0,,,7:00-18:00,,,\nA,1,1,2,30,[8,12],yes,3,0.5\nB,2,2,1,,,,,\n",
+        "name,x,y,qty,service (min),time window,hard,late"
+        " rate,alpha\nDepot,0,0,,,7:00-18:00,,,\nA,1,1,2,30,[8,12],yes,3,0.5\nB,2,2,1,,,,,\n",
     )
     case = case_of(path)
     depot, a, b = case.problem.places

@@ -61,7 +61,8 @@ def reading(folder: Path) -> None:
 def _experiment(folder: Path, seeds: int, evaluations: int) -> Path:
     path = folder / f"{seeds}-{evaluations}.yaml"
     path.write_text(
-        f"instances: [zhu2020]\nseeds: {seeds}\nstop: {{evaluations: {evaluations}}}\nvariants: [ga, sa-ga]\n"
+        f"instances: [zhu2020]\nseeds: {seeds}\nstop: {{evaluations: {evaluations}}}\nvariants:"
+        " [ga, sa-ga]\n"
     )
     return path
 
@@ -73,7 +74,8 @@ def workers(folder: Path) -> None:
         for jobs in (1, 2)
     )
     print(
-        f"60 runs, start to report: {one:.1f} s on one worker, {two:.1f} s on two, ratio {one / two:.2f}"
+        f"60 runs, start to report: {one:.1f} s on one worker, {two:.1f} s on two, ratio"
+        f" {one / two:.2f}"
     )
 
 
@@ -90,7 +92,8 @@ def store(folder: Path) -> None:
 def large(_: Path) -> None:
     usage = measure("solve", sys.argv[2], "--time-limit", 60)
     print(
-        f"searching after {usage.until_search:.1f} s, done after {usage.seconds:.1f} s, {usage.megabytes:.0f} MB"
+        f"searching after {usage.until_search:.1f} s, done after {usage.seconds:.1f} s,"
+        f" {usage.megabytes:.0f} MB"
     )
 
 

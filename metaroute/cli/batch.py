@@ -104,7 +104,8 @@ def _conclude(experiment: Any) -> int:
         print_table(families.header, families.rows, 2)
     print(experiment.verdict)
     print(
-        f"Report: {shown(experiment.folder / 'report.html')}, beside runs.csv, the tables and figures/"
+        f"Report: {shown(experiment.folder / 'report.html')}, beside runs.csv, the tables and"
+        " figures/"
     )
     rows = experiment.rows
     return int(any(row["error"] for row in rows) or not any(row["feasible"] for row in rows))

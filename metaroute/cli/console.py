@@ -55,7 +55,8 @@ def print_json(data: dict[str, Any]) -> None:
 
 def print_saved(folder: Path, paths: Sequence[Path]) -> None:
     say(
-        f"Saved in {shown(folder)}: {', '.join(path.name for path in paths if path.parent == folder)}"
+        f"Saved in {shown(folder)}:"
+        f" {', '.join(path.name for path in paths if path.parent == folder)}"
     )
 
 

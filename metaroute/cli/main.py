@@ -191,7 +191,7 @@ def generate(
 def main() -> None:
     from metaroute.model.errors import InputError
 
-    # A search uses one core; idle linear-algebra threads would only slow its start and its neighbours.
+    # A search uses one core; idle linear-algebra threads would only slow it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

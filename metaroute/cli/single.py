@@ -43,10 +43,11 @@ def solve(
             prepare_folder(out)
 
         def show(run: Run) -> None:
-            best = f"best {run.best_score.objective:.4f}{' (infeasible)' if run.best_score.violation else ''}"
-            bar.show(
-                run.progress, f"{run.evaluations:,} evaluations" + (f", {best}" if run.best else "")
-            )
+            text = f"{run.evaluations:,} evaluations"
+            if run.best:
+                flag = " (infeasible)" if run.best_score.violation else ""
+                text += f", best {run.best_score.objective:.4f}{flag}"
+            bar.show(run.progress, text)
 
         def start(run: Run) -> None:
             for note in run.notes:

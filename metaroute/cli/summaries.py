@@ -48,7 +48,8 @@ def describe_case(case: Case) -> None:
     times = "times from a matrix" if "time" in travel.matrices else f"speed {travel.speed:g}"
     has_windows = any(place.earliest > -inf or place.latest < inf for place in problem.places)
     windows = (
-        f"{problem.rules.windows} windows in {'hours of the day' if problem.clock else 'plain time units'}"
+        f"{problem.rules.windows} windows in"
+        f" {'hours of the day' if problem.clock else 'plain time units'}"
         if has_windows
         else "no windows"
     )
@@ -68,7 +69,8 @@ def print_result(result: Result) -> None:
         _print_timetable(result)
     else:
         print(
-            f"The timetable has {len(costing.stops):,} stops; solve --out DIR saves it, and --json prints it."
+            f"The timetable has {len(costing.stops):,} stops; solve --out DIR saves it, and --json"
+            " prints it."
         )
     charges = {
         "transport": costing.transport_cost,
@@ -84,19 +86,23 @@ def print_result(result: Result) -> None:
     print(f"Objective     {result.objective:.4f} ({result._case.config.model.objective.name})")
     print(f"Total cost    {costing.total_cost:.4f} = {parts}")
     print(
-        f"Distance      {costing.total_distance:.4f}, loaded {costing.loaded_distance:.4f}; rounding {costing.problem.travel.rounding}"
+        f"Distance      {costing.total_distance:.4f}, loaded {costing.loaded_distance:.4f};"
+        f" rounding {costing.problem.travel.rounding}"
     )
     print(f"Satisfaction  {costing.satisfaction:.4f}")
     print(
-        f"Fleet         {count(len(costing.shifts), 'vehicle')}, {count(len(costing.trips), 'trip')}"
+        f"Fleet         {count(len(costing.shifts), 'vehicle')},"
+        f" {count(len(costing.trips), 'trip')}"
     )
     if search:
         print(
-            f"Search        {search['evaluations']:,} evaluations in {search['seconds']:.2f} s, seed {search['seed']}, stopped by: {search['stopped_by']}"
+            f"Search        {search['evaluations']:,} evaluations in {search['seconds']:.2f} s,"
+            f" seed {search['seed']}, stopped by: {search['stopped_by']}"
         )
     if search.get("lower_bound") is not None:
         print(
-            f"Lower bound   {search['lower_bound']:.4f}: {'proven optimal' if search['optimal'] else 'not proven optimal'}"
+            f"Lower bound   {search['lower_bound']:.4f}:"
+            f" {'proven optimal' if search['optimal'] else 'not proven optimal'}"
         )
     if result.feasible:
         print("Feasible      yes")

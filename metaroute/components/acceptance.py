@@ -41,7 +41,8 @@ class Annealing:
     ) -> None:
         if factor and (generations or cooling != "geometric"):
             raise InputError(
-                "acceptance: factor is geometric cooling by generation; drop cooling and generations"
+                "acceptance: factor is geometric cooling by generation; drop cooling and"
+                " generations"
             )
         if repeat and not (factor or generations):
             raise InputError(
@@ -113,7 +114,7 @@ class Annealing:
 
 @component("acceptance")
 class Threshold(Annealing):
-    """Threshold accepting: a child passes if it is worse by less than T, which cools as in annealing."""
+    """A child passes if it is worse by less than T, which cools as in annealing."""
 
     def _accepting(self, loss: float) -> float:
         return 2 * self._start_acceptance * loss  # as if losses were uniform about their median

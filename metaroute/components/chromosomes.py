@@ -54,7 +54,7 @@ class RandomKeys:
         return ((np.argsort(order) + 0.5) / self._count).tolist()
 
     def random(self, rng: Random) -> list[float]:
-        """In the same order as a permutation from the same generator, so that variants start alike."""
+        """In the order of a permutation from the same generator, so variants start alike."""
         return self._keys(_shuffled(self._count, rng))
 
     def express(self, genes: Sequence[float]) -> Sequence[int]:
@@ -69,7 +69,7 @@ class RandomKeys:
 
 @compiled("chromosome", 0)
 class Routes:
-    """The plan itself: customers' place numbers, -1 for a reload, -2 - t to start a vehicle of type t."""
+    """The plan itself: place numbers, -1 for a reload, -2 - t to start a vehicle of type t."""
 
     encoding, typecode = "routes", "i"
 

@@ -1,5 +1,6 @@
 """Crossovers on orders and keys. Each turns its two parents into the children, in place."""
 
+import itertools
 from array import array
 from random import Random
 
@@ -51,7 +52,7 @@ def edge_recombination(first: Genes, second: Genes, rng: Random) -> None:
     def child(gene: int) -> Genes:
         edges: dict[int, list[int]] = {each: [] for each in first}
         for parent in (first, second):
-            for one, other in zip(parent, parent[1:], strict=False):
+            for one, other in itertools.pairwise(parent):
                 if other not in edges[one]:
                     edges[one].append(other)
                     edges[other].append(one)

@@ -21,7 +21,7 @@ class _CompiledDecoder:
 
 @component("decoder", encodings=("permutation", "keys"))
 class Greedy(_CompiledDecoder):
-    """The paper's cut: a trip ends when the next customer would break its capacity or a hard limit."""
+    """The paper's cut: a trip ends before the customer who would break its load or a hard limit."""
 
     def __init__(self, run: Run, *, cut_on: Literal["limits", "capacity"] = "limits") -> None:
         super().__init__(run, GREEDY if cut_on == "limits" else GREEDY_BY_LOAD)

@@ -1,4 +1,4 @@
-"""The generation loop as an algorithm. Its options are the keys of a config's `algorithm` section."""
+"""The generation loop as an algorithm. Its options are the keys under `algorithm`."""
 
 from typing import Annotated, Any, Literal
 

@@ -36,8 +36,9 @@ class Exact:
             )
         unsupported = {
             "several depots or vehicle types; name one fleet.depot": len(fleet) > 1,
-            "a limit on shifts or distance": fleet[0].max_shift < inf
-            or fleet[0].max_distance < inf,
+            "a limit on shifts or distance": (
+                fleet[0].max_shift < inf or fleet[0].max_distance < inf
+            ),
             "a plugin objective or constraint": not run.scorer.kernels_decide,
         }
         refuse(

@@ -66,6 +66,6 @@ class LocalSearch:
                 )
                 evaluations, work.priced = divmod(work.priced, _MOVES_PER_EVALUATION)
                 run.count_improvement(int(min(max(1, evaluations), run.evaluations_left - 1)))
-        # The moves know only the built-in model; a plugin objective or constraint has the last word.
+        # The moves know only the built-in model; a plugin has the last word.
         improved = self._editor.plan()
         return improved if is_better(run.scorer.score(improved), run.scorer.score(plan)) else plan

@@ -17,13 +17,13 @@ Population = list[Individual]
 
 def _best(pool: Population, count: int) -> Population:
     """In no set order. The usual counts of an elite of one are spared a sort."""
+    if count not in (1, len(pool) - 1):
+        return sorted(pool, key=merit, reverse=True)[:count]
+    merits = [each.fitness.wvalues[0] for each in pool]
     if count == 1:
-        return [max(pool, key=merit)]
-    if count == len(pool) - 1:
-        merits = list(map(merit, pool))
-        worst = merits.index(min(merits))
-        return pool[:worst] + pool[worst + 1 :]
-    return sorted(pool, key=merit, reverse=True)[:count]
+        return [pool[merits.index(max(merits))]]
+    worst = merits.index(min(merits))
+    return pool[:worst] + pool[worst + 1 :]
 
 
 @component("replacement")
@@ -77,7 +77,7 @@ class Diverse:
         return 1 + int(np.argmax(biased[1:]))
 
     def _distances(self, pool: Population) -> np.ndarray:
-        """For each two plans, how many customers have another neighbour in one than in the other."""
+        """For each two plans, how many customers have a different neighbour in each."""
         keys = [each.tobytes() for each in pool]
         self._successors = {
             key: self._successors[key] if key in self._successors else self._adjacency(each)

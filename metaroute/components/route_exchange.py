@@ -23,8 +23,8 @@ class RouteExchange:
         self._run, self._editor, self._most_routes = run, Editor(run), most_routes
 
     def __call__(self, first: Genes, second: Genes, rng: Random) -> None:
-        plans = self._run.decode(first), self._run.decode(second)
-        for genes, own, donor in ((first, *plans), (second, *reversed(plans))):
+        one, other = self._run.decode(first), self._run.decode(second)
+        for genes, own, donor in ((first, one, other), (second, other, one)):
             cross = self._with_routes if len(donor.routes) > 1 else _with_trips
             genes[:] = array(
                 genes.typecode, self._run.encode(self._editor.complete(cross(own, donor, rng), rng))

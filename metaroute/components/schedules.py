@@ -18,7 +18,7 @@ def linear(progress: float, *, start: Share, end: Share) -> float:
 
 @component("schedule")
 def three_stage(progress: float, *, early: Share = 0.8, late: Share = 0.05) -> float:
-    """The paper's: `early` for the first third, then 1 - progress, and `late` for the last third."""
+    """The paper's: `early` for the first third, then 1 - progress, then `late`."""
     if progress < 1 / 3:
         return early
     return 1 - progress if progress < 2 / 3 else late

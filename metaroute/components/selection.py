@@ -17,7 +17,7 @@ Population = list[Individual]
 def roulette(population: Population, count: int, rng: Random) -> Population:
     """The paper's wheel: chances in proportion to 1 / cost."""
     costs = -np.array([each.fitness.wvalues[0] for each in population])
-    least = costs.min()
+    least = costs[costs.argmin()]  # quicker than min() on few values
     if least == inf:
         return rng.choices(population, k=count)
     return _spin(population, 1 / (costs if least > 0 else costs - least + 1), count, rng)

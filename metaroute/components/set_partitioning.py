@@ -25,7 +25,7 @@ class _Column(NamedTuple):
 
 @component("improvement")
 class SetPartitioning:
-    """Now and then, replaces a child by the cheapest plan made of routes seen so far (scipy's milp).
+    """Now and then, replaces a child by the cheapest plan made of routes seen so far.
 
     It runs `times` in a run, on at most `most_routes`, chosen by their reduced cost.
     """
@@ -148,7 +148,7 @@ class SetPartitioning:
         }
 
     def _constraints(self, columns: list[_Column]) -> tuple[Any, Any, np.ndarray]:
-        """Which customers each route covers; and what it uses of each fleet and of the dissatisfaction allowed."""
+        """What each route covers; what it uses of the fleets and dissatisfaction; their limits."""
         from scipy.sparse import csc_array
 
         problem = self._run.problem

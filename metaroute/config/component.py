@@ -152,7 +152,7 @@ _receiving: ContextVar[Catalogue] = ContextVar("receiving", default=IMPORTED)
 
 @contextmanager
 def collecting() -> Iterator[Catalogue]:
-    """Keep components defined in the block apart, so that only configs naming their file see them."""
+    """Keep apart what the block defines, so that only configs naming its file see it."""
     token = _receiving.set(Catalogue())
     try:
         yield _receiving.get()

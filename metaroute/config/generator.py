@@ -1,4 +1,4 @@
-"""Seeded random instances in the image of the paper's case: a working day in a 40 by 40 district."""
+"""Seeded random instances like the paper's case: a working day in a 40 by 40 district."""
 
 import random
 from math import ceil, inf, sqrt
@@ -47,7 +47,7 @@ def generate(
     owners: int = 1,
     seed: int = 0,
 ) -> Instance:
-    """An instance for `solve`, `evaluate` and the studies. The same arguments always give the same."""
+    """An instance for `solve`, `evaluate` and the studies, fixed by these arguments."""
     given = {
         "customers": customers,
         "layout": layout,

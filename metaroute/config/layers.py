@@ -159,7 +159,8 @@ class _Reader:
         where = self._at(node.start_mark).label
         if depth > _DEEPEST or self.values > limits.YAML_VALUES:
             raise InputError(
-                f"{where}: aliases or nesting expand without end, or past {limits.YAML_VALUES:,} values"
+                f"{where}: aliases or nesting expand without end, or past {limits.YAML_VALUES:,}"
+                " values"
             )
         kind = str(node.tag).removeprefix(_TAG)
         if kind not in (

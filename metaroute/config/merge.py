@@ -88,13 +88,15 @@ class Merger:
     def _merged_into_list(
         self, old: list[Any], new: Section, shape: Any, origin: Origin
     ) -> list[Any]:
-        """A key that is an item's name or position changes that item; other keys change them all."""
+        """A key that is an item's name or position changes that item; others change all."""
         labels = [
             {
                 str(at),
-                item.get("name")
-                if isinstance(item, Section) and isinstance(item.get("name"), str)
-                else None,
+                (
+                    item.get("name")
+                    if isinstance(item, Section) and isinstance(item.get("name"), str)
+                    else None
+                ),
             }
             for at, item in enumerate(old)
         ]

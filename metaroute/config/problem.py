@@ -103,11 +103,12 @@ def _travel(instance: Instance, order: list[int], settings: TravelSettings) -> T
     located = len(points) == len(places)
     matrices = {name: matrix[np.ix_(order, order)] for name, matrix in instance.matrices.items()}
     has_windows = any(place.earliest > -inf or place.latest < inf for place in places)
-    if not located and "distance" not in matrices:
-        if "cost" not in matrices or (has_windows and "time" not in matrices):
-            raise InputError(
-                f"{instance.name}: without coordinates, give travel.distances, or both travel.costs and travel.times"
-            )
+    needs_distances = "cost" not in matrices or (has_windows and "time" not in matrices)
+    if needs_distances and not located and "distance" not in matrices:
+        raise InputError(
+            f"{instance.name}: without coordinates, give travel.distances, "
+            "or both travel.costs and travel.times"
+        )
     if instance.geographic and has_windows and settings.speed is None and "time" not in matrices:
         raise InputError(
             f"{instance.name}: has time windows, so set travel.speed, in {settings.unit} an hour"

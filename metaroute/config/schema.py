@@ -120,7 +120,7 @@ def _kind_schema(kind: str, components: list[Component]) -> Schema:
     name = {"anyOf": [*([{"enum": names}] if names else []), {"type": "string"}]}
     cases = []
     for each in components:
-        options = _section_schema(each.options) | {"description": each.summary}
+        options: Schema = _section_schema(each.options) | {"description": each.summary}
         options["properties"]["name"] = {"const": each.name}
         condition: Schema = {"properties": {"name": {"const": each.name}}}
         if each.name != "evolution":  # which an algorithm without a name is taken to be

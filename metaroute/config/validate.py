@@ -103,12 +103,13 @@ class Validator:
             value = {"name": "constant", "value": value}
         section = located({"name": value} if isinstance(value, str) else value, origin)
         name = section.get("name", default) if isinstance(section, Section) else None
-        if not isinstance(name, str) or name == "none" and "name" not in section:
+        if not isinstance(name, str) or (name == "none" and "name" not in section):
             names = [each.name for each in self._registry.of_kind(kind)]
             self.fault(
                 origin,
                 path,
-                f"expected a {kind}'s name, or a mapping with its name and options. Valid: {', '.join(names)}",
+                f"expected a {kind}'s name, or a mapping with its name and options. Valid:"
+                f" {', '.join(names)}",
             )
             return None
         try:

@@ -60,9 +60,10 @@ class Analysis:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.instances = [
-            instance for instance in results.instances
+            instance
+            for instance in results.instances
             if all(results.outcomes[instance, variant] for variant in results.variants)
-        ]  # fmt: skip
+        ]
 
     @cached_property
     def summaries(self) -> dict[tuple[str, str], Summary]:
@@ -91,11 +92,11 @@ class Analysis:
             median_interval=statistics.median_interval(costs),
             iqr=high - low if high < inf else inf,
             mean_gap=gap(float(feasible.mean()), best_known) if len(feasible) else None,
-            satisfaction=float(
-                np.median([each.satisfaction for each in outcomes if not each.row["error"]])
-            )
-            if done
-            else None,
+            satisfaction=(
+                float(np.median([each.satisfaction for each in outcomes if not each.row["error"]]))
+                if done
+                else None
+            ),
             evaluations=evaluations / max(1, len(done)),
             improvement_share=sum(row["improvement_evaluations"] for row in done)
             / max(1, evaluations),
@@ -126,7 +127,7 @@ class Analysis:
 
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
-        """Fixed by the experiment file, never by the outcome: all pairs, or among many, each against the first."""
+        """All pairs, or among many variants each against the first; never chosen by outcome."""
         variants = self.results.variants
         pairs = [(first, second) for first, second in self.results.manifest["comparisons"]]
         others = (
@@ -144,13 +145,15 @@ class Analysis:
     def comparisons(self) -> list[Comparison]:
         """On each instance, paired by seed. Holm's correction spans all of them."""
         measures = ("cost", "satisfaction") if self.results.models_differ else ("cost",)
-        return _corrected([
-            _compare(instance, measure, pair, *samples)
-            for instance in self.instances
-            for measure in measures
-            for pair in self.pairs
-            if (samples := self.results.paired(instance, list(pair), measure)).size
-        ])  # fmt: skip
+        return _corrected(
+            [
+                _compare(instance, measure, pair, *samples)
+                for instance in self.instances
+                for measure in measures
+                for pair in self.pairs
+                if (samples := self.results.paired(instance, list(pair), measure)).size
+            ]
+        )
 
     @cached_property
     def overall(self) -> list[Comparison]:
@@ -178,7 +181,9 @@ def _compare(
 ) -> Comparison:
     signed, by_seed = statistics.signed_ranks(first, second), instance != ALL_INSTANCES
     return Comparison(
-        instance, measure, *pair,
+        instance,
+        measure,
+        *pair,
         pairs=len(first),
         wins=int((signed < 0).sum()),
         losses=int((signed > 0).sum()),
@@ -186,7 +191,7 @@ def _compare(
         a12_interval=statistics.a12_interval(first, second) if by_seed and len(first) > 1 else None,
         leaning=-float(signed.sum()),
         p=statistics.wilcoxon(first, second),
-    )  # fmt: skip
+    )
 
 
 def _corrected(tests: list[Comparison]) -> list[Comparison]:

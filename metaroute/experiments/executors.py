@@ -103,7 +103,8 @@ class DaskExecutor:
             raise InputError(f"--scheduler: cannot connect to {address}: {error}") from error
 
     def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
-        waiting, running = deque((job, 0) for job in jobs), {}
+        waiting = deque((job, 0) for job in jobs)
+        running: dict[Any, tuple[Job, int]] = {}
         finishing = self._distributed.as_completed(loop=self._client.loop)
         while waiting or running:
             # Enough to keep a growing cluster busy, without sending every instance at once.

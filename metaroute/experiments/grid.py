@@ -137,7 +137,7 @@ def _model_key(case: Case) -> str:
 
 
 def _best_known(case: Case) -> float | None:
-    """The plan that lies beside the instance, costed under this very model; None unless feasible there."""
+    """The cost under this very model of the plan beside the instance, if it is feasible."""
     if case.path is None or not case.path.with_suffix(".sol").is_file():
         return None
     try:
@@ -148,7 +148,7 @@ def _best_known(case: Case) -> float | None:
 
 
 def manifest(spec: Spec, cells: list[Cell]) -> Record:
-    """All that a report needs beside the runs, so that it needs no input file and runs no plugin."""
+    """All that a report needs beside the runs, so it reads no input and runs no plugin."""
     standard = spec.compare_under or spec.variants[0]
     return {
         "title": spec.title,
@@ -176,9 +176,9 @@ def _cell_entry(cell: Cell) -> Record:
         "best_known": best_known,
         "has_solution_file": bool(cell.case.path and cell.case.path.with_suffix(".sol").is_file()),
         "common_key": cell.common_key,
-        "common_model": search_settings(cell.common, lambda path: path.name)["model"]
-        if cell.common
-        else None,
+        "common_model": (
+            search_settings(cell.common, lambda path: path.name)["model"] if cell.common else None
+        ),
         "common_best_known": _best_known(cell.common) if cell.common else best_known,
     }
 

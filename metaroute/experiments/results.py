@@ -18,7 +18,7 @@ _MEASURES = ("satisfaction", "total_cost", "penalty", "distance", "violation", "
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """One run. `cost` is what it is ranked by: under the common model, and infinite unless feasible."""
+    """One run. It is ranked by `cost`: under the common model, and infinite unless feasible."""
 
     row: dict[str, Any]
     cost: float
@@ -83,9 +83,9 @@ class Results:
                 for key in ("evaluations", "seconds", "improvement_evaluations", *_MEASURES)
             },
             "best_known": cell["best_known"],
-            "gap_percent": gap(record["objective"], cell["best_known"])
-            if record.get("feasible")
-            else None,
+            "gap_percent": (
+                gap(record["objective"], cell["best_known"]) if record.get("feasible") else None
+            ),
         }
         if self.models_differ:
             row |= {

@@ -60,7 +60,7 @@ class Spec:
     comparisons: list[list[str]]
 
     def layers(self, entry: InstanceEntry, variant: Variant) -> list[Section]:
-        """A shared `algorithm` follows the variant's presets, which would reset it; the budget comes last."""
+        """A shared `algorithm` follows the variant's presets, which would reset it."""
         shared = [self.shared, entry.settings]
         budgets = [each for each in shared if each.get("stop")]
         return [
@@ -118,9 +118,15 @@ class _SpecReader:
         for label in [label for label, times in Counter(labels).items() if times > 1]:
             self._fault("grid", f"'{label}' comes twice")
         spec = Spec(
-            name, str(self.file.get("title") or name), instances, variants, seeds,
-            self.file.keeping(_SHARED_KEYS), self._common_model(variants), self._comparisons(labels),
-        )  # fmt: skip
+            name,
+            str(self.file.get("title") or name),
+            instances,
+            variants,
+            seeds,
+            self.file.keeping(_SHARED_KEYS),
+            self._common_model(variants),
+            self._comparisons(labels),
+        )
         refuse(self.validator.problems)
         return spec
 
@@ -138,7 +144,8 @@ class _SpecReader:
             return seeds
         self._fault(
             "seeds",
-            f"{seeds!r} is not valid; expected how many (at least 1), or a list of distinct whole numbers",
+            f"{seeds!r} is not valid; expected how many (at least 1), or a list of distinct whole"
+            " numbers",
         )
         return []
 
@@ -152,7 +159,8 @@ class _SpecReader:
         for key in [key for key in grid if key.split(".")[0] in ("stop", "seed")]:
             self._fault(
                 "grid",
-                f"{key} would give variants unequal budgets or seeds; list an instance twice, each with its own stop",
+                f"{key} would give variants unequal budgets or seeds; list an instance twice, each"
+                " with its own stop",
             )
         return grid
 
@@ -258,11 +266,18 @@ class _SpecReader:
         own_name, family = entry.get("name"), entry.get("family")
         return [
             InstanceEntry(
-                name if own_name is None else str(own_name) if len(sources) == 1 else f"{own_name} {name}",
-                source, layers, entry.without(*_ENTRY_KEYS), None if family is None else str(family),
+                name
+                if own_name is None
+                else str(own_name)
+                if len(sources) == 1
+                else f"{own_name} {name}",
+                source,
+                layers,
+                entry.without(*_ENTRY_KEYS),
+                None if family is None else str(family),
             )
             for name, source, layers in sources
-        ]  # fmt: skip
+        ]
 
 
 def _check_size(seeds: int, cases: int) -> None:

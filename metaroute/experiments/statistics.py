@@ -1,4 +1,4 @@
-"""Rank statistics for costs. Lower is better, and infinity stands for an infeasible or failed run."""
+"""Rank statistics. Lower is better, and infinity stands for an infeasible or failed run."""
 
 from collections.abc import Sequence
 from math import inf, sqrt
@@ -76,7 +76,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def a12(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
-    """Vargha and Delaney's chance that a run of `first` costs less than one of `second`; ties count half."""
+    """Vargha and Delaney's chance that a run of `first` is the cheaper; ties count half."""
     both = np.concatenate([np.asarray(first, float), np.asarray(second, float)], axis=-1)
     size = np.shape(first)[-1]
     others = both.shape[-1] - size

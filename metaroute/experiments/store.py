@@ -28,7 +28,8 @@ class Store:
             lock.acquire(timeout=0)
         except Timeout:
             raise InputError(
-                f"{shown(self.folder)}: is in use: another metaroute is running there and holds its lock"
+                f"{shown(self.folder)}: is in use: another metaroute is running there and holds its"
+                " lock"
             ) from None
         except OSError as error:
             raise InputError(f"{shown(self.folder)}: cannot be locked: {error.strerror}") from error
@@ -43,7 +44,8 @@ class Store:
         """Reserve output files, refusing any that is there already and is not ours."""
         ours = self.claimed()
         refuse(
-            f"{shown(self.folder / name)}: exists and was not written by this experiment; move it, or choose another folder"
+            f"{shown(self.folder / name)}: exists and was not written by this experiment; move it,"
+            " or choose another folder"
             for name in names
             if name not in ours and (self.folder / name).exists()
         )
@@ -78,7 +80,8 @@ class Store:
             return None
         if content["format"] != STORE_FORMAT:
             raise InputError(
-                f"{shown(path)}: has format {content['format']}, from a newer metaroute; upgrade to open it"
+                f"{shown(path)}: has format {content['format']}, from a newer metaroute; upgrade to"
+                " open it"
             )
         return content
 

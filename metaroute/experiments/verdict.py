@@ -23,7 +23,8 @@ def verdict(analysis: Analysis) -> list[str]:
     if len(results.variants) == 1:
         summary = analysis.summaries[analysis.instances[0], leader]
         return [
-            f"{leader} is the only variant, so there is nothing to compare; its median on {summary.instance} is {summary.median:,.2f}."
+            f"{leader} is the only variant, so there is nothing to compare; its median on"
+            f" {summary.instance} is {summary.median:,.2f}."
         ]
     asked = [tuple(pair) for pair in results.manifest["comparisons"]]
     with_leader = [pair for pair in analysis.pairs if leader in pair]
@@ -63,11 +64,17 @@ def _on_pair(analysis: Analysis, first: str, second: str, measure: str) -> str:
         test = overall[0]
         other = second if test.better == first else first
         ahead = test.wins if test.better == test.first else test.losses
-        return f"{test.better} finds significantly {better} plans than {other} across the instances (ahead on {ahead} of {test.pairs}, {p_text(test.p_holm)})."
+        return (
+            f"{test.better} finds significantly {better} plans than {other} across the instances"
+            f" (ahead on {ahead} of {test.pairs}, {p_text(test.p_holm)})."
+        )
     if not (won or lost):
         if not any(test.enough for test in tests + overall):
             needed = fewest_pairs(len(analysis.comparisons))
-            return f"There are too few seeds to tell {first} from {second} in {measure}: {max(test.pairs for test in tests)} were run, and at least {needed} are needed."
+            return (
+                f"There are too few seeds to tell {first} from {second} in {measure}:"
+                f" {max(test.pairs for test in tests)} were run, and at least {needed} are needed."
+            )
         where = (
             f"on {tests[0].instance} ({p_text(tests[0].p_holm)})"
             if len(tests) == 1
@@ -81,7 +88,10 @@ def _on_pair(analysis: Analysis, first: str, second: str, measure: str) -> str:
     if len(tests) == 1:
         test = tests[0]
         effect = test.a12 if test.first == first else 1 - (test.a12 or 0)
-        return f"{first} finds significantly {better} plans than {second} on {test.instance} ({p_text(test.p_holm)}, A12 = {effect:.2f})."
+        return (
+            f"{first} finds significantly {better} plans than {second} on {test.instance}"
+            f" ({p_text(test.p_holm)}, A12 = {effect:.2f})."
+        )
     rest = f"and {worse} ones on {lost}" if lost else "with no significant difference on the rest"
     share = (
         f"all {won} instances" if won == len(tests) else f"{won} of {len(tests)} instances, {rest}"
@@ -95,7 +105,10 @@ def _on_ranking(analysis: Analysis) -> str:
     who = f"{leaders[0]} has" if len(leaders) == 1 else f"{' and '.join(leaders[:4])} tie for"
     if analysis.ranking.p is None:
         return f"{who} the lowest median cost."
-    return f"{who} the best mean rank over the instances, {min(ranks.values()):.2f} (Friedman {p_text(analysis.ranking.p)})."
+    return (
+        f"{who} the best mean rank over the instances, {min(ranks.values()):.2f} (Friedman"
+        f" {p_text(analysis.ranking.p)})."
+    )
 
 
 def caveats(analysis: Analysis) -> list[str]:
@@ -118,7 +131,8 @@ def caveats(analysis: Analysis) -> list[str]:
             else f"the model of {source}"
         )
         notes.append(
-            f"The variants' models differ, so every plan was costed again under {whose}, and is compared on that cost and on satisfaction."
+            f"The variants' models differ, so every plan was costed again under {whose}, and is"
+            " compared on that cost and on satisfaction."
         )
     stops = [cell["config"]["stop"] for cell in results.cells.values()]
     if any(
@@ -126,7 +140,8 @@ def caveats(analysis: Analysis) -> list[str]:
         for stop in stops
     ):
         notes.append(
-            "A stopping rule other than evaluations or seconds is in force, so the variants' effort may differ; see the evaluations column."
+            "A stopping rule other than evaluations or seconds is in force, so the variants' effort"
+            " may differ; see the evaluations column."
         )
     if unusable := {
         instance
@@ -134,7 +149,8 @@ def caveats(analysis: Analysis) -> list[str]:
         if cell["has_solution_file"] and cell["common_best_known"] is None
     }:
         notes.append(
-            f"No gap is given for {', '.join(sorted(unusable)[:10])}: the .sol file is no feasible plan under this model."
+            f"No gap is given for {', '.join(sorted(unusable)[:10])}: the .sol file is no feasible"
+            " plan under this model."
         )
     if mixed := [library for library, versions in results.versions.items() if len(versions) > 1]:
         notes.append(f"The runs were made with more than one version of {', '.join(mixed)}.")

@@ -10,23 +10,35 @@ from metaroute.model.errors import refuse, suggest
 
 # Names after a bar count only when no column has one from before it.
 _SYNONYMS = {
-    "id": "id customerid custid custno customerno customernumber placeid nodeid locationid stopid "
-    "编号 | customer no nr number code node stop place location site 客户 | name customername 名称",
+    "id": (
+        "id customerid custid custno customerno customernumber placeid nodeid locationid stopid "
+        "编号 | customer no nr number code node stop place location site 客户 | name"
+        " customername 名称"
+    ),
     "kind": "kind isdepot 类型 | type role nodetype placetype depot",
     "x": "x xcoord xcoordinate coordx easting x坐标 横坐标",
     "y": "y ycoord ycoordinate coordy northing y坐标 纵坐标",
     "lat": "lat latitude 纬度",
     "lon": "lon lng long longitude 经度",
     "coordinates": "coordinates coordinate coords xy 坐标",
-    "demand": "demand demands qty quantity distributionquantity deliveryquantity orderquantity 需求 "
-    "需求量 | load weight amount delivery volume q",
-    "service": "service servicetime serviceduration unloadingtime unloadtime 服务时间 | st duration stoptime",
-    "earliest": "earliest et eti readytime ready earliesttime earlieststart earliestarrival twstart "
-    "twearly twopen windowstart timewindowstart 最早时间 | open opens opening opentime openingtime from "
-    "start starttime",
-    "latest": "latest lt lti duedate due duetime latesttime lateststart latestarrival deadline twend "
-    "twlate twclose windowend timewindowend 最晚时间 | close closes closing closetime closingtime to until "
-    "end endtime",
+    "demand": (
+        "demand demands qty quantity distributionquantity deliveryquantity orderquantity 需求 "
+        "需求量 | load weight amount delivery volume q"
+    ),
+    "service": (
+        "service servicetime serviceduration unloadingtime unloadtime 服务时间 | st duration"
+        " stoptime"
+    ),
+    "earliest": (
+        "earliest et eti readytime ready earliesttime earlieststart earliestarrival twstart twearly"
+        " twopen windowstart timewindowstart 最早时间 | open opens opening opentime openingtime"
+        " from start starttime"
+    ),
+    "latest": (
+        "latest lt lti duedate due duetime latesttime lateststart latestarrival deadline twend"
+        " twlate twclose windowend timewindowend 最晚时间 | close closes closing closetime"
+        " closingtime to until end endtime"
+    ),
     "window": "window timewindow tw etlt etilti deliverywindow 时间窗 | openinghours hours",
     "preferred_start": "preferredstart et* eti* etstar preferredfrom preferredearliest prefstart",
     "preferred_end": "preferredend lt* lti* ltstar preferredto preferredlatest prefend",
@@ -35,7 +47,9 @@ _SYNONYMS = {
     "hard_latest": "hardlatest hardend",
     "release": "release releasetime releasedate",
     "hard": "hard ishard hardwindow hardflag strict",
-    "early_rate": "earlyrate earlypenalty earlinesspenalty earlinessrate earlycost penaltyearly c1 | early",
+    "early_rate": (
+        "earlyrate earlypenalty earlinesspenalty earlinessrate earlycost penaltyearly c1 | early"
+    ),
     "late_rate": "laterate latepenalty latenesspenalty latenessrate latecost penaltylate c2 | late",
     "alpha": "alpha α sensitivity",
     "owner": "owner retailer 零售商 | company supplier carrier",
@@ -126,8 +140,8 @@ class HeaderReader:
 
 def _ambiguity(source: str, one: Column, other: Column, field: str) -> str:
     return (
-        f"{source}: columns '{one.title}' and '{other.title}' are ambiguous: they give the same thing; "
-        f"choose with columns: {{{field}: {one.title}}}"
+        f"{source}: columns '{one.title}' and '{other.title}' are ambiguous: they give the same"
+        f" thing; choose with columns: {{{field}: {one.title}}}"
     )
 
 

@@ -40,10 +40,12 @@ def read_matrix(
         if len(cells) > label_column
     ]
     origins = [(id_, row) for id_, row in origins if id_ in positions]
-    refuse([
-        *_label_faults(sheet.source, "column", [id_ for id_, _ in targets], ids),
-        *_label_faults(sheet.source, "row", [id_ for id_, _ in origins], ids),
-    ])  # fmt: skip
+    refuse(
+        [
+            *_label_faults(sheet.source, "column", [id_ for id_, _ in targets], ids),
+            *_label_faults(sheet.source, "row", [id_ for id_, _ in origins], ids),
+        ]
+    )
 
     columns = [at for _, at in sorted(targets, key=lambda target: positions[target[0]])]
     sample = (

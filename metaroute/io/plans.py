@@ -20,8 +20,8 @@ from metaroute.model.problem import Problem
 RESULT_FORMAT = 1
 
 _ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})?\s*:(.*)")
-_EXTRA = (
-    "Types of extra vehicles:"  # only in a plan that needs more vehicles than a mixed fleet has
+_EXTRA = (  # only in a plan that needs more vehicles than a mixed fleet has
+    "Types of extra vehicles:"
 )
 
 

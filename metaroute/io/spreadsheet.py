@@ -12,7 +12,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def _inert(cell: Any) -> Any:
-    """CSV has no cell types, so text that would be taken for a formula gets a leading apostrophe."""
+    """CSV has no cell types, so text that looks like a formula gets a leading apostrophe."""
     if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{cell}"
     return cell

@@ -246,7 +246,7 @@ class _Table:
         return place
 
     def _check_units(self, places: list[Place], times: list[float]) -> bool:
-        """Refuse plain numbers whose unit is in doubt. Returns whether times are hours of the day."""
+        """Refuse plain numbers of doubtful unit. Returns whether times are hours of the day."""
         plain = {
             field: [row for row, each in self.records.items() if is_plain_number(each.get(field))]
             for field in (*_TIMES, "service")
@@ -268,9 +268,11 @@ class _Table:
             cause = "the unit of plain times is ambiguous; set input.time_unit to hours or minutes"
             self._fault(*plain_times[0], cause)
         fractions = {
-            match[1]
-            if (match := re.fullmatch(r"\d\d?\.(\d\d)", str(self.records[row][field])))
-            else "other"
+            (
+                match[1]
+                if (match := re.fullmatch(r"\d\d?\.(\d\d)", str(self.records[row][field])))
+                else "other"
+            )
             for field in _TIMES
             for row in plain.get(field, ())
             if isinstance(self.records[row][field], str)

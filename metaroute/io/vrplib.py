@@ -125,7 +125,8 @@ def _places(
         if is_depot and service:
             parts.faults.add(
                 tables["SERVICE_TIME"][id_][0],
-                "SERVICE_TIME_SECTION: a depot's service time is not modelled; use fleet.loading_time",
+                "SERVICE_TIME_SECTION: a depot's service time is not modelled; use"
+                " fleet.loading_time",
             )
         culprit = tables[
             "TIME_WINDOW" if earliest > latest else "SERVICE_TIME" if service < 0 else "DEMAND"
@@ -173,7 +174,10 @@ def _vehicle_type(
     vehicle["multi_trip"] = reload_depot is not None or kind.startswith("MT")
     homes = [vehicle["depot"]] if "depot" in vehicle else depots
     if reload_depot is not None and [f"{reload_depot:.0f}"] != homes:
-        cause = "VEHICLES_RELOAD_DEPOT: reloading at another depot than the vehicle's own is not modelled"
+        cause = (
+            "VEHICLES_RELOAD_DEPOT: reloading at another depot than the vehicle's own is not"
+            " modelled"
+        )
         parts.faults.add(None, cause)
     return vehicle
 
@@ -182,7 +186,10 @@ def _explicit_matrix(parts: Parts, size: int) -> Matrix | None:
     faults, layout = parts.faults, parts.word("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
     limits.check_places(size, faults.source, limits.MATRIX_PLACES)
     if layout not in tsplib_weights.LAYOUTS:
-        cause = f"EDGE_WEIGHT_FORMAT {layout} is not modelled; valid: {', '.join(tsplib_weights.LAYOUTS)}"
+        cause = (
+            f"EDGE_WEIGHT_FORMAT {layout} is not modelled; valid:"
+            f" {', '.join(tsplib_weights.LAYOUTS)}"
+        )
         faults.add(parts.keys["EDGE_WEIGHT_FORMAT"], cause)
         return None
     rows = [np.zeros(0)]

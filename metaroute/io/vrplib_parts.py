@@ -37,8 +37,9 @@ _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*:?\s*(.*)")
 
 
 def is_vrplib(head: str) -> bool:
-    pattern = r"(?im)^\s*((DIMENSION|EDGE_WEIGHT_TYPE)\s*:|NODE_COORD_SECTION|(NAME|TYPE)\s*:.*\s+(NAME|TYPE|COMMENT)\s*:)"
-    return bool(re.search(pattern, head))
+    telling = r"(DIMENSION|EDGE_WEIGHT_TYPE)\s*:|NODE_COORD_SECTION"
+    opening = r"(NAME|TYPE)\s*:.*\s+(NAME|TYPE|COMMENT)\s*:"
+    return bool(re.search(rf"(?im)^\s*({telling}|{opening})", head))
 
 
 class Parts:
@@ -109,7 +110,7 @@ class Parts:
         missing = [id_ for id_ in ids if id_ not in rows]
         if section in self.sections and missing:
             self.faults.add(
-                (self.sections[section] or [None])[-1],
+                next(reversed(self.sections[section]), None),
                 f"{name} has no row for {', '.join(missing[:5])}{', ...' * (len(missing) > 5)}: "
                 f"the file is cut off, or {counted_by} ({len(ids)}) is wrong",
             )

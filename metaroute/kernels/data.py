@@ -20,8 +20,10 @@ ALL_LEGS, LOADED_LEGS = range(2)
 
 POINT = record(floats="x y")
 PLACE = record(
-    floats="demand service wait_until hard_latest release hard_earliest "
-    "earliest preferred_start preferred_end latest alpha early_rate late_rate"
+    floats=(
+        "demand service wait_until hard_latest release hard_earliest "
+        "earliest preferred_start preferred_end latest alpha early_rate late_rate"
+    )
 )
 VEHICLE = record(
     ints="depot group count multi_trip",
@@ -56,6 +58,7 @@ class Data(Struct):
     timed: bool  # the clock can affect cost or feasibility
     soft: bool  # the clock can affect cost or satisfaction
     later_is_worse: bool  # no stop ever gains by a delay
+    most_spared_per_delay: float  # of later stops' charges; infinite if unknown
     has_releases: bool
     has_shifts: bool
     has_reloads: bool

@@ -7,6 +7,7 @@ import numpy as np
 
 from metaroute.kernels.data import (
     RELOAD,
+    TOLERANCE,
     Data,
     arc_cost,
     arc_distance,
@@ -168,8 +169,6 @@ def _grow_trip(work: Decoding, start: int, vehicle_type: int, previous: int) -> 
 def _soonest_vehicle(work: Decoding, customer: int) -> tuple[int, int]:
     """The type and previous trip of the vehicle that can start serving the customer first."""
     data, place = work.data, work.data.places[customer]
-    if len(data.vehicles) == 1 and not data.has_reloads:
-        return 0, NEW_VEHICLE
     best_rank, best = (3, inf), (0, NEW_VEHICLE)
     for vehicle_type in range(len(data.vehicles)):
         vehicle = data.vehicles[vehicle_type]
@@ -196,6 +195,49 @@ def _cut_greedily(work: Decoding) -> None:
             _survey_fleet(work, start)
         else:
             work.used[data.vehicles[vehicle_type].group] += 1
+
+
+@inline
+def _is_plain(data: Data) -> bool:
+    """Like vehicles on one trip each, limited only by capacity and the clock."""
+    special = data.has_reloads or data.has_releases or data.has_shifts or data.costed_whole
+    return len(data.vehicles) == 1 and not special
+
+
+@kernel
+def _cut_plainly(work: Decoding) -> int:
+    """The greedy cut for a plain fleet, straight into the tour: it is most of a GA's work."""
+    data, vehicle = work.data, work.data.vehicles[0]
+    depot, closes = vehicle.depot, data.places[vehicle.depot].hard_latest
+    watches_clock = data.timed and work.method == GREEDY
+    length, here, load, clock, spoilt = 0, depot, 0.0, 0.0, True
+    for position in range(data.customers):
+        customer = work.order[position]
+        place = data.places[customer]
+        for is_first in (False, True):
+            if is_first:
+                work.tour[length] = vehicle_mark(0)
+                length, here, load, clock = (
+                    length + 1,
+                    depot,
+                    0.0,
+                    vehicle.start + vehicle.loading_time,
+                )
+            overdue, leaves = 0.0, 0.0
+            if watches_clock:
+                start = max(clock + arc_time(data, here, customer), place.wait_until)
+                leaves = start + place.service
+                overdue = max(
+                    start - place.hard_latest, leaves + arc_time(data, customer, depot) - closes
+                )
+            if is_first or not (
+                spoilt or max(overdue, load + place.demand - vehicle.capacity) > TOLERANCE
+            ):
+                break
+        work.tour[length] = customer
+        length, here, load, clock = length + 1, customer, load + place.demand, leaves
+        spoilt = overdue > TOLERANCE
+    return length
 
 
 @kernel
@@ -233,6 +275,17 @@ def _write_cuts(work: Decoding) -> int:
 
 
 @kernel
+def _cut(work: Decoding) -> int:
+    if work.method == SPLIT:
+        _split(work)
+    elif _is_plain(work.data):
+        return _cut_plainly(work)
+    else:
+        _cut_greedily(work)
+    return _write_cuts(work)
+
+
+@kernel
 def _tidy(work: Decoding, genes: Array, first: int, end: int) -> int:
     """Read a mutated tour as a ring, so that it starts with a vehicle; drop its empty trips."""
     start = first
@@ -262,11 +315,7 @@ def decode_and_score(work: Decoding, genes: Array, lengths: Array, scores: Array
         else:
             for position in range(data.customers):
                 work.order[position] = genes[first + position] + data.depots
-            if work.method == SPLIT:
-                _split(work)
-            else:
-                _cut_greedily(work)
-            length = _write_cuts(work)
+            length = _cut(work)
         score = score_tour(data, work.tour, length, work.used, work.tally[0])
         scores[row, 0], scores[row, 1], scores[row, 2] = score
         first += lengths[row]

@@ -14,6 +14,7 @@ from metaroute.kernels.linking import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_config: Any = numba.config  # its attributes are made at run time
 # Kernels never allocate, so reference counting is off. They never meet NaN, but do use infinity.
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,
@@ -26,9 +27,9 @@ _OPTIONS: dict[str, Any] = {
 def _cache_folder() -> str:
     """Named by all kernel sources: numba alone misses a change to a callee in another file."""
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    digest = hashlib.sha256(sources + str(numba.config.BOUNDSCHECK).encode()).hexdigest()[:16]
+    digest = hashlib.sha256(sources + str(_config.BOUNDSCHECK).encode()).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.path.join(numba.config.CACHE_DIR or user_cache, "metaroute", digest)
+    return os.path.join(_config.CACHE_DIR or user_cache, "metaroute", digest)
 
 
 _CACHE_FOLDER = _cache_folder()
@@ -36,13 +37,13 @@ _CACHE_FOLDER = _cache_folder()
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    users_folder, _config.CACHE_DIR = _config.CACHE_DIR, _CACHE_FOLDER
     try:
         return _compiled_once(function, cache=True, nogil=True)
     except RuntimeError:  # no folder is writable
         return _compiled_once(function, nogil=True)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _config.CACHE_DIR = users_folder
 
 
 def kernel(function: Function) -> Function:

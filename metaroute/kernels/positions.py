@@ -110,7 +110,9 @@ def _bound_plain(work: Workspace, customer: int) -> None:
 
 
 @inline
-def _least_soft_change(work: Workspace, a: Record, place: Record, arrival: float) -> float:
+def _least_soft_change(
+    work: Workspace, a: Record, place: Record, arrival: float, onward: float
+) -> float:
     """The customer's own penalty, less all that a delay could spare the stops after it."""
     data, route = work.data, work.routes[a.route]
     if data.costed_whole:
@@ -122,8 +124,11 @@ def _least_soft_change(work: Workspace, a: Record, place: Record, arrival: float
         return 0.0
     if data.later_is_worse:
         return window_penalty(data, place, arrival)
-    spared = work.nodes[route.end].charges - a.charges + floor_price(work, work.dissatisfaction)
-    return window_penalty(data, place, arrival) - spared
+    spared = work.nodes[route.end].charges - a.charges
+    if data.most_spared_per_delay < inf:
+        delay = max(arrival, place.wait_until) + place.service + onward - a.clock - a.leg_time
+        spared = min(spared, max(0.0, delay) * data.most_spared_per_delay)
+    return window_penalty(data, place, arrival) - spared - floor_price(work, work.dissatisfaction)
 
 
 @kernel
@@ -131,7 +136,10 @@ def _bound_soft(work: Workspace, customer: int) -> None:
     for index in range(work.position_count):
         a = work.nodes[work.heads[index]]
         arrival = a.clock + arc_time(work.data, a.place, customer)
-        work.bounds[index] += _least_soft_change(work, a, work.data.places[customer], arrival)
+        onward = arc_time(work.data, customer, work.nodes[a.next].place)
+        work.bounds[index] += _least_soft_change(
+            work, a, work.data.places[customer], arrival, onward
+        )
 
 
 @inline
@@ -154,7 +162,7 @@ def _bound_reload(work: Workspace, customer: int, head: int, form: int) -> float
     onward = arc_time(data, two, b.place) + (between if form == THEN_RELOAD else 0.0)
     if data.timed and not data.costed_whole:
         change += work.time_weight * _added_overtime(work, a, place, arrival, onward)
-    return change + _least_soft_change(work, a, place, arrival)
+    return change + _least_soft_change(work, a, place, arrival, onward)
 
 
 @kernel

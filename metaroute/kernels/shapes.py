@@ -33,7 +33,7 @@ def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
 @inline
 def _call_plugin(data: Data, address: int, arguments: Arguments) -> float:
     """A plugin's wrapper reports failure as a negative value; Python raises it afterwards."""
-    value = _call_address(address, arguments)  # type: ignore[call-arg]
+    value: float = _call_address(address, arguments)  # type: ignore[call-arg]
     if value >= 0.0:
         return value
     data.faulty_address = address

@@ -122,7 +122,7 @@ def _unbox(struct_type: Any, struct: Any, unboxer: Any) -> Any:
 class _FieldTypes(AttributeTemplate):
     key = _StructType
 
-    def generic_resolve(self, struct_type: Any, name: str) -> Any:
+    def generic_resolve(self, struct_type: Any, name: str) -> Any:  # type: ignore[override]
         return struct_type.fields.get(name)
 
 
@@ -163,8 +163,10 @@ def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, nam
 def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
-    if isinstance(index_type, types.BaseTuple):
-        indices = list(zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True))
+    if isinstance(index_type, types.Tuple | types.UniTuple):
+        indices = list(
+            zip(cgutils.unpack_tuple(builder, arguments[1]), index_type.types, strict=True)
+        )
     else:
         indices = [(arguments[1], index_type)]
     wide = [context.cast(builder, index, kind, types.intp) for index, kind in indices]

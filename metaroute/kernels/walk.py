@@ -15,9 +15,11 @@ from metaroute.kernels.struct import Record, record
 # The first line is all that the insertion loop reads, and fills one cache line.
 STATE = record(
     ints="place route next previous",
-    floats="leg_cost load clock warp load_after closes "
-    "warp_after leg_time transport overload waited slack release charges dissatisfaction "
-    "transport_after overload_after release_after opens span",
+    floats=(
+        "leg_cost load clock warp load_after closes "
+        "warp_after leg_time transport overload waited slack release charges dissatisfaction "
+        "transport_after overload_after release_after opens span"
+    ),
 )
 # On leaving the stop:
 #   transport, charges, dissatisfaction, warp, waited: totals so far

@@ -66,7 +66,9 @@ def impossible_customers(problem: Problem) -> Iterator[str]:
         able = [each for each in problem.fleet if not excess(place.demand, each.capacity)]
         if not able:
             largest = max(vehicle.capacity for vehicle in problem.fleet)
-            yield f"customer {place.id}: demand {place.demand:g} exceeds every capacity ({largest:g})"
+            yield (
+                f"customer {place.id}: demand {place.demand:g} exceeds every capacity ({largest:g})"
+            )
             continue
         for time in (direct, quickest):
             causes = []

@@ -69,7 +69,7 @@ def _characters(family: str) -> set[int]:
 
 
 def drawable(text: str, fallback: str | None = None) -> str:
-    """The text, shortened; or if no installed font has its script, the fallback or its code points."""
+    """The text, shortened; or if no font here has its script, the fallback or code points."""
     text = " ".join(text.split())
     if not text.isascii() and not all(
         any(ord(each) in _characters(font) for font in _fonts()) for each in text

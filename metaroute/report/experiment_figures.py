@@ -72,7 +72,7 @@ class Figures:
         return column, longest
 
     def _traces(self, instance: str, variant: str) -> list[Sample]:
-        """Under differing models, as percent above the variant's own best: their objectives do not compare."""
+        """Objectives of differing models do not compare: give percent above own best."""
         traces = [each.trace for each in self._results.outcomes[instance, variant].values()]
         best = min((trace[-1, 2] for trace in traces if len(trace)), default=1.0)
         if not self._results.models_differ:
@@ -251,6 +251,8 @@ class Figures:
             if record and sketch:
                 draw_routes(axes, sketch, tours_of(plan_in(record), cell["homes"]))
             axes.set_title(
-                f"{drawable(instance)}: {f'{cost:,.2f}' if cost < inf else 'INFEASIBLE'}\n{drawable(variant)}, seed {seed}"
+                f"{drawable(instance)}:"
+                f" {f'{cost:,.2f}' if cost < inf else 'INFEASIBLE'}\n{drawable(variant)}, seed"
+                f" {seed}"
             )
         return figure

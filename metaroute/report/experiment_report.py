@@ -57,8 +57,14 @@ def write_report(analysis: Analysis) -> None:
     with styled():
         pictures = dict(_pictures(analysis, folder)) if analysis.instances else {}
     results.store.discard(figure_files([name for name in _FIGURES if name not in pictures]))
-    by_seed = "Wilcoxon signed-rank on paired seeds, with Holm's correction over this whole table. A12 is the chance that a run of A beats a run of B."
-    by_instance = "Wilcoxon signed-rank on the instances' relative medians, with Holm's correction over this table."
+    by_seed = (
+        "Wilcoxon signed-rank on paired seeds, with Holm's correction over this whole table. A12 is"
+        " the chance that a run of A beats a run of B."
+    )
+    by_instance = (
+        "Wilcoxon signed-rank on the instances' relative medians, with Holm's correction over this"
+        " table."
+    )
     blocks = [
         tables.failure_table(results),
         *pictures.values(),
@@ -94,9 +100,9 @@ def _method(results: Results) -> str:
         f"{library} {'/'.join(sorted(found))}" for library, found in results.versions.items()
     )
     return (
-        f"Instances: {len(results.instances)}. Variants: {len(results.variants)}. Seeds: {len(results.manifest['seeds'])}, "
-        f"the same for every variant. Budget of each run: {'; '.join(budgets)}, without compilation. "
-        f"Significance level: 0.05. {versions}."
+        f"Instances: {len(results.instances)}. Variants: {len(results.variants)}. Seeds:"
+        f" {len(results.manifest['seeds'])}, the same for every variant. Budget of each run:"
+        f" {'; '.join(budgets)}, without compilation. Significance level: 0.05. {versions}."
     )
 
 
@@ -104,7 +110,10 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
     figures, results = Figures(analysis), analysis.results
     shown = ""
     if len(figures.instances) < len(analysis.instances):
-        shown += f" Shown: {len(figures.instances)} of {len(analysis.instances)} instances, evenly spaced."
+        shown += (
+            f" Shown: {len(figures.instances)} of {len(analysis.instances)} instances, evenly"
+            " spaced."
+        )
     if len(figures.variants) < len(results.variants):
         shown += f" Shown: the {len(figures.variants)} best of {len(results.variants)} variants."
     plan = [
@@ -112,7 +121,10 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
             "convergence",
             figures.convergence,
             "Convergence",
-            "The median over seeds, with the band between the quartiles. A curve starts once half the runs are feasible.",
+            (
+                "The median over seeds, with the band between the quartiles. A curve starts once"
+                " half the runs are feasible."
+            ),
         ),
         (
             "costs",
@@ -142,7 +154,10 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
         test = (
             "" if analysis.ranking.p is None else f" Friedman's test: {p_text(analysis.ranking.p)}."
         )
-        note = f"Ranks of the median cost on each instance. A bar joins variants that Nemenyi's test cannot tell apart; with few instances it has little power.{test}"
+        note = (
+            "Ranks of the median cost on each instance. A bar joins variants that Nemenyi's test"
+            f" cannot tell apart; with few instances it has little power.{test}"
+        )
         plan.append(
             ("critical-difference", figures.critical_difference, "Critical difference", note)
         )

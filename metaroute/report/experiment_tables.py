@@ -28,13 +28,25 @@ def summary_table(analysis: Analysis) -> Table:
     header += ["satisfaction", "evaluations", "in local search", "seconds"]
     rows = [
         [
-            each.instance, each.variant, f"{each.feasible}/{each.runs}", number(each.best), number(each.median),
-            " to ".join(map(number, each.median_interval)), number(each.iqr), *[number(each.mean_gap)] * has_gaps,
-            number(each.satisfaction, 3), number(each.evaluations, 0), f"{each.improvement_share:.0%}", number(each.seconds),
+            each.instance,
+            each.variant,
+            f"{each.feasible}/{each.runs}",
+            number(each.best),
+            number(each.median),
+            " to ".join(map(number, each.median_interval)),
+            number(each.iqr),
+            *[number(each.mean_gap)] * has_gaps,
+            number(each.satisfaction, 3),
+            number(each.evaluations, 0),
+            f"{each.improvement_share:.0%}",
+            number(each.seconds),
         ]
         for each in summaries
-    ]  # fmt: skip
-    note = "Costs over all seeds, with a bootstrap interval for the median. Satisfaction is the median; effort is the mean per run."
+    ]
+    note = (
+        "Costs over all seeds, with a bootstrap interval for the median. Satisfaction is the"
+        " median; effort is the mean per run."
+    )
     return Table(
         "Results",
         header,
@@ -56,7 +68,8 @@ def family_table(analysis: Analysis) -> Table | None:
         for variant in analysis.results.variants:
             summaries = [analysis.summaries[instance, variant] for instance in instances]
             if gaps := [each.mean_gap for each in summaries if each.mean_gap is not None]:
-                feasible = f"{sum(each.feasible for each in summaries)}/{sum(each.runs for each in summaries)}"
+                runs = sum(each.runs for each in summaries)
+                feasible = f"{sum(each.feasible for each in summaries)}/{runs}"
                 rows.append(
                     [
                         family,
@@ -148,13 +161,15 @@ def difference_table(results: Results) -> Table | None:
         for variant in results.variants
     ]
     keys = sorted({key for config in configs for key in config})
-    # An option shows only if it differs between the variants that have its component.
-    differing = [
-        key for key in keys
-        if len({config[key] for config in configs if key in config}) > 1
-        or (key.count(".") < 3 and len({key in config for config in configs}) > 1 and key.rpartition(".")[0] not in keys)
-        or (key.startswith("algorithm.improvement.") and key.count(".") == 2 and len({key in config for config in configs}) > 1)
-    ]  # fmt: skip
+
+    def tells_apart(key: str) -> bool:
+        """An option that only some variants have is implied by their choice of component."""
+        holders = [config[key] for config in configs if key in config]
+        owner = key.rpartition(".")[0]
+        implied = len({config.get(owner) for config in configs}) > 1
+        return len(set(holders)) > 1 or (len(holders) < len(configs) and not implied)
+
+    differing = list(filter(tells_apart, keys))
     if len(configs) < 2:
         return None
     title, note = (

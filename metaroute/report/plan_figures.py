@@ -33,7 +33,10 @@ def save_plan_figures(
 
 def headline(costing: Costing) -> str:
     flag = "" if costing.feasible else " (INFEASIBLE)"
-    return f"{drawable(costing.problem.name)}: objective {costing.objective:,.2f}{flag}, satisfaction {costing.satisfaction:.1%}"
+    return (
+        f"{drawable(costing.problem.name)}: objective {costing.objective:,.2f}{flag}, satisfaction"
+        f" {costing.satisfaction:.1%}"
+    )
 
 
 def routes_figure(costing: Costing) -> Figure:
@@ -104,7 +107,7 @@ def timetable_figure(costing: Costing) -> Figure:
         ylabel="customers, in order of service",
         title=headline(costing),
     )
-    legend = figure.legend(loc="outside lower center", ncols=6)
+    legend: Any = figure.legend(loc="outside lower center", ncols=6)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([20])

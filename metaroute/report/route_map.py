@@ -17,7 +17,7 @@ _MOST_LABELLED, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 60, 250, 10
 
 
 def tours_of(plan: Plan, homes: list[int]) -> list[list[list[int]]]:
-    """For each vehicle its trips, each from depot to depot. `homes` has each vehicle type's depot."""
+    """Each vehicle's trips, from depot to depot. `homes` has each vehicle type's depot."""
     return [[[homes[type_], *trip, homes[type_]] for trip in trips] for type_, trips in plan.routes]
 
 

@@ -59,7 +59,7 @@ def frontier_figure(points: Sequence[Costing]) -> Figure:
 def shapes_figure(
     window: Window, shapes: Mapping[str, tuple[str, Callable[[float], float]]]
 ) -> Figure:
-    """Functions of time around one customer's window, by title: (what they measure, the function)."""
+    """Functions of time around a window. `shapes` maps a title to an axis label and a function."""
     figure, grid = panels(len(shapes), 3.7, 2.4)
     margin = (window.latest - window.earliest) / 3
     times = np.linspace(window.earliest - margin, window.latest + margin, 1200)

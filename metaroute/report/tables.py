@@ -59,13 +59,19 @@ def latex(table: Table) -> str:
         " & ".join(map(_latex_text, row)) + r" \\" for row in (table.header, *table.rows)
     )
     alignment = ("l" * table.text_columns).ljust(len(table.header), "r")[: len(table.header)]
-    return "\n".join([
-        r"\begin{table}",
-        r"\centering\footnotesize",
-        rf"\caption{{{_latex_text(f'{table.title}. {table.note}')}}}",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule", header, r"\midrule", *rows, r"\bottomrule",
-        r"\end{tabular}",
-        r"\end{table}",
-        "",
-    ])  # fmt: skip
+    return "\n".join(
+        [
+            r"\begin{table}",
+            r"\centering\footnotesize",
+            rf"\caption{{{_latex_text(f'{table.title}. {table.note}')}}}",
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            header,
+            r"\midrule",
+            *rows,
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+            "",
+        ]
+    )

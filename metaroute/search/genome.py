@@ -3,7 +3,6 @@
 from array import array
 from collections.abc import Sequence
 from math import inf
-from operator import attrgetter
 from typing import Any
 
 from metaroute.config.choice import Choice
@@ -12,7 +11,6 @@ from metaroute.model.plan import Plan, Route
 from metaroute.search.individual import Individual, Score, new_individual
 from metaroute.search.run import Run
 
-_score = attrgetter("fitness.score")
 _make_score = tuple.__new__  # skips the named tuple's own, slower constructor
 
 
@@ -112,7 +110,9 @@ class Genome:
 
     def adapt(self, offspring: Sequence[Individual], population: Sequence[Individual]) -> None:
         """Let the constraint handler see the offspring; if it changes, weigh everyone again."""
-        if hasattr(self.handler, "update") and self.handler.update(list(map(_score, offspring))):
+        if hasattr(self.handler, "update") and self.handler.update(
+            [each.fitness.score for each in offspring]
+        ):
             for fitness in {id(each): each.fitness for each in (*offspring, *population)}.values():
                 fitness.wvalues = (-self.fitness(fitness.score),)
 

@@ -1,4 +1,4 @@
-"""DEAP individuals. Module-level classes, since those from `deap.creator` do not survive pickling."""
+"""DEAP individuals, as module-level classes: those of `deap.creator` do not pickle well."""
 
 from array import array
 from collections.abc import Iterable
@@ -20,16 +20,17 @@ class Fitness(base.Fitness):
     """Minimised. `score` is what the value was made from, and holds only while that is valid."""
 
     weights = (-1.0,)
+    wvalues: tuple[float, ...]
     score = Score(0.0, 0.0, 0.0)
 
     def __deepcopy__(self, memo: Any) -> "Fitness":
         twin = Fitness()
-        vars(twin).update(vars(self))
+        twin.wvalues, twin.score = self.wvalues, self.score
         return twin
 
 
-class Individual(array):  # type: ignore[type-arg]
-    """Genes in a flat array: slices are copies, as DEAP's operators expect, and cloning is cheap."""
+class Individual(array):
+    """Genes in a flat array: slices are copies, as DEAP expects, and cloning is cheap."""
 
     __slots__ = ("fitness",)
     fitness: Fitness

@@ -1,7 +1,7 @@
 """The one generation loop. `ga`, `sa-ga` and `memetic` differ only in their toolbox entries."""
 
 from itertools import compress
-from operator import attrgetter, is_not
+from operator import is_not
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,6 @@ from metaroute.search.run import Run
 
 _MOST_IDLE_GENERATIONS = 1000  # without one changed child, a budget of evaluations never ends
 _BATCH = 4096  # genes costed in Python between looks at the clock; the kernels get 16 times as many
-
-_objective = attrgetter("fitness.score.objective")
 
 
 def evolve(toolbox: Toolbox, run: Run, offspring_count: int) -> None:
@@ -52,7 +50,7 @@ def _lucky(count: int, chance: float, run: Run) -> list[int]:
 
 
 def _mated(toolbox: Toolbox, run: Run, parents: list[Individual]) -> list[Individual]:
-    """A child that no operator touches is its parent itself: never copied, never evaluated again."""
+    """A child that no operator touches is its parent itself, neither copied nor evaluated."""
     offspring, mate, clone = list(parents), toolbox.mate, toolbox.clone
     for pair in _lucky(len(parents) // 2, toolbox.crossover_rate(), run):
         at = 2 * pair
@@ -104,7 +102,7 @@ def _evaluated(toolbox: Toolbox, run: Run, offspring: list[Individual]) -> list[
 
 def _record(toolbox: Toolbox, run: Run, population: list[Individual]) -> None:
     annealed: Any = toolbox.annealed
-    objectives = list(map(_objective, population))
+    objectives = [each.fitness.score[0] for each in population]
     run.population = population
     run.logbook.record(
         generation=run.generation,

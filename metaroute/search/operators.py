@@ -13,7 +13,7 @@ Operator = Callable[..., Any]
 
 
 def variation(choice: Choice, run: Run) -> Operator:
-    """A crossover or mutation that changes its arguments in place, whatever a plugin's own habit."""
+    """A crossover or mutation that works in place, whatever a plugin's own habit."""
     operator = choice.build(run)
     if choice.component.built_in:
         return operator

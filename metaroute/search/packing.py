@@ -38,7 +38,7 @@ def tour_of(routes: Sequence[Route]) -> list[int]:
 
 
 def plan_of(tour: Array) -> Plan:
-    stops, routes = tour.tolist(), []
+    stops, routes = tour.tolist(), list[Route]()
     separators = np.flatnonzero(tour < 0).tolist()
     for at, end in zip(separators, [*separators[1:], len(stops)], strict=True):
         trip = tuple(stops[at + 1 : end])
@@ -74,9 +74,11 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
         waiting_cost=rules.waiting_cost,
         allowed_dissatisfaction=customers - rules.min_satisfaction * customers,
         penalty_shape=PLUGIN if penalty is None else penalty,
-        penalty_options=np.zeros(1)
-        if penalty in (None, LINEAR) or not own_options
-        else _shape_options(own_options[0]),
+        penalty_options=(
+            np.zeros(1)
+            if penalty in (None, LINEAR) or not own_options
+            else _shape_options(own_options[0])
+        ),
         satisfaction_shape=PLUGIN if satisfaction is None else satisfaction,
         faulty_arguments=np.zeros(PLUGIN_ARGUMENTS),
         load_scale=scales.load,
@@ -176,5 +178,9 @@ def _note_features(data: Data, problem: Problem) -> None:
         or refuses_early
         or bool((vehicles["max_distance"] < inf).any())
     )
+    # Waiting absorbs a delay, so at linear rates all later stops together gain only so much.
+    proportional = data.penalty_shape == LINEAR and rules.wait
+    steepest = max(0.0, places["early_rate"].max()) + rules.waiting_cost
+    data.most_spared_per_delay = steepest if proportional else inf
     if not data.has_releases:
         places["release"] = -inf

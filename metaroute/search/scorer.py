@@ -1,4 +1,4 @@
-"""Scoring plans and chromosomes: by the kernels where they know the model, else by the reference."""
+"""Scoring plans and genes: by the kernels where they know the model, else by the reference."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -36,7 +36,8 @@ class Scorer:
                 setattr(self.data, f"{kind}_address", shape.address)
                 if not shape.is_compiled:
                     self.notes.append(
-                        f"numba cannot compile {kind} '{choice.name}', so it runs as Python: slower, same answer"
+                        f"numba cannot compile {kind} '{choice.name}', so it runs as Python:"
+                        " slower, same answer"
                     )
         in_python = [
             each for each in (model.objective, *model.constraints) if each.component.kernel is None

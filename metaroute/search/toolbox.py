@@ -70,8 +70,9 @@ def mismatches(parts: dict[str, Any], encoding: str) -> list[str]:
             works_on = ("permutation", "keys")
         if works_on is not None and encoding not in works_on:
             problems.append(
-                f"algorithm: {kind} '{choice.name}' works on {' or '.join(works_on)} genes, but "
-                f"chromosome '{chromosome}' has {encoding} genes; {_ADVICE.get((kind, encoding), 'change one of them')}"
+                f"algorithm: {kind} '{choice.name}' works on {' or '.join(works_on)} genes, but"
+                f" chromosome '{chromosome}' has {encoding} genes;"
+                f" {_ADVICE.get((kind, encoding), 'change one of them')}"
             )
     return problems
 

@@ -26,10 +26,20 @@ class Owners:
             )
         self._owner_of = {place.id: place.owner or place.id for place in places if place.is_depot}
         self.hubs = list(self._owner_of)
-        refuse([
-            *(f"{name}: customer {place.id} has no owner" for place in customers if not place.owner),
-            *(f"{name}: owner {owner} has no depot" for owner in self.names if owner not in self._owner_of.values()),
-        ])  # fmt: skip
+        refuse(
+            [
+                *(
+                    f"{name}: customer {place.id} has no owner"
+                    for place in customers
+                    if not place.owner
+                ),
+                *(
+                    f"{name}: owner {owner} has no depot"
+                    for owner in self.names
+                    if owner not in self._owner_of.values()
+                ),
+            ]
+        )
         self.names = [
             owner for owner in dict.fromkeys(self._owner_of.values()) if owner in self.names
         ]
@@ -52,13 +62,13 @@ class Owners:
         ]
 
     def at_hub(self, coalition: Coalition, hub: str) -> Case:
-        """Members bring their own vehicles if each has some; otherwise any coalition has the whole fleet."""
+        """Members bring their own vehicles if all have some; else any group has the fleet."""
         fleet = [vehicle.model_copy(update={"depot": hub}) for vehicle in self._fleet(coalition)]
         members = " + ".join(owner for owner in self.names if owner in coalition)
         return self._restricted(f"{members} from {hub}", coalition, [hub], fleet)
 
     def with_all_depots(self) -> Case:
-        """Every owner keeps the depots and vehicles that it has alone; any may serve any customer."""
+        """Each owner keeps the depots and vehicles it has alone, to serve any customer."""
         everyone = frozenset(self.names)
         fleet = [
             vehicle.model_copy(

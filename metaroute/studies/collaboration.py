@@ -135,7 +135,10 @@ class Collaboration:
     def verdict(self) -> str:
         best, separate = self.hubs[self.best_hub], self.separate
         if best is None:
-            return "No feasible plan was found from any hub; the fleet may be too small for all the customers."
+            return (
+                "No feasible plan was found from any hub; the fleet may be too small for all the"
+                " customers."
+            )
         lines = [f"The best hub is {self.best_hub}, at {best:,.4f}."]
         if separate:
             change = (
@@ -156,7 +159,8 @@ class Collaboration:
         else:
             among = " among those sampled" if len(self.shares) > shapley.MOST_OWNERS_EXACT else ""
             lines.append(
-                f"With the cost split by Shapley value, no group of owners{among} would do better by leaving."
+                f"With the cost split by Shapley value, no group of owners{among} would do better"
+                " by leaving."
             )
         return "\n".join(lines)
 
@@ -204,7 +208,7 @@ def collaborate(
     out: PathLike | None = None,
     jobs: int | None = None,
 ) -> Collaboration:
-    """Compare owners delivering alone with pooling at each depot. With `out`, it resumes and writes a report."""
+    """Compare delivering alone with pooling at each depot. With `out`, resume and report there."""
     return collaborate_case(search_case(instance, config, overrides, seed, None), out, jobs, None)
 
 

@@ -42,9 +42,11 @@ class Frontier:
             {
                 "objective": each.objective,
                 "satisfaction": each.satisfaction,
-                "premium_percent": 100 * (each.objective / self.points[0].objective - 1)
-                if self.points[0].objective
-                else None,
+                "premium_percent": (
+                    100 * (each.objective / self.points[0].objective - 1)
+                    if self.points[0].objective
+                    else None
+                ),
                 "total_cost": each.costing.total_cost,
                 "vehicles": len(each.costing.shifts),
                 "trips": len(each.costing.trips),
@@ -61,8 +63,14 @@ class Frontier:
             return "No feasible plan was found."
         first, last = self.points[0], self.points[-1]
         if first is last:
-            return f"There is no trade-off: the cheapest plan found, at {first.objective:,.4f}, is also the most satisfying ({first.satisfaction:.1%})."
-        return f"Raising satisfaction from {first.satisfaction:.1%} to {last.satisfaction:.1%} raises the cost from {first.objective:,.4f} to {last.objective:,.4f}."
+            return (
+                f"There is no trade-off: the cheapest plan found, at {first.objective:,.4f}, is"
+                f" also the most satisfying ({first.satisfaction:.1%})."
+            )
+        return (
+            f"Raising satisfaction from {first.satisfaction:.1%} to {last.satisfaction:.1%} raises"
+            f" the cost from {first.objective:,.4f} to {last.objective:,.4f}."
+        )
 
     def _tables(self) -> list[Table]:
         rows = [

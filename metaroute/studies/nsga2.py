@@ -19,7 +19,7 @@ class _TwoObjectives(base.Fitness):
 
 
 class _Candidate:
-    """The toolbox keeps its one fitness; NSGA-II's selection sees this one. Violations worsen both."""
+    """NSGA-II's view of an individual, which keeps its own fitness. Violations worsen both aims."""
 
     def __init__(self, individual: Individual, run: Run) -> None:
         self.individual, score = individual, individual.fitness.score
@@ -64,7 +64,7 @@ def nsga2_plans(case: Case) -> list[Plan]:
             run.generation += 1
             if run.finished:
                 return [run.decode(each) for each in archive.values()]
-            # selNSGA2 returns the best fronts first, so the lower of two positions wins a tournament.
+            # selNSGA2 lists the best fronts first, so the lower position wins a tournament.
             draws = [
                 min(run.rng.randrange(len(population)), run.rng.randrange(len(population)))
                 for _ in range(size + size % 2)

@@ -71,9 +71,10 @@ def reproduce_paper(
         )
         findings = study.findings()
         method = (
-            f"SA-GA is the sa-ga preset on {seeds} seeds; 'typical' is its run of median cost. "
-            "Optima come from the exact algorithm, and the collaboration from memetic. The printed "
-            "plans are costed with each drive back to the depot, which the paper's clock leaves out."
+            f"SA-GA is the sa-ga preset on {seeds} seeds; 'typical' is its run of median cost."
+            " Optima come from the exact algorithm, and the collaboration from memetic. The"
+            " printed plans are costed with each drive back to the depot, which the paper's clock"
+            " leaves out."
         )
         write_page(
             folder,
@@ -121,14 +122,31 @@ class _Study:
             else "best plan found"
         )
         return [
-            f"That collaboration pays {holds(self.hub.objective < separate)}: pooling at {self.source['hub']} costs {self.hub.objective:.2f}, against {separate:.2f} alone.",
-            f"That {self.source['hub']} is the hub to choose {holds(self.pooling.best_hub == self.source['hub'])} on cost: the cheapest is {self.pooling.best_hub}, at {self.pooling.pooled[self.pooling.best_hub].objective:.2f}.",
-            f"That the satisfaction constraint buys satisfaction {holds(on.satisfaction > off.satisfaction + 1e-9)} at the {proven}: "
-            f"{on.satisfaction:.1%} at {on.objective:.2f} with it, {off.satisfaction:.1%} at {off.objective:.2f} without. "
-            f"SA-GA's median is {median(satisfaction[_ON]):.1%} with it and {median(satisfaction[_OFF]):.1%} without, "
-            f"{'a significant' if p < LEVEL else 'no significant'} difference ({p_text(p)}).",
-            f"That SA-GA reaches {printed} {holds(median(costs) <= printed)}: its median is {median(costs):.2f}. That it is stable "
-            f"{holds(max(costs) < 1.01 * min(costs))} to within 1%: its runs end between {min(costs):.2f} and {max(costs):.2f}, and the {proven} is {on.objective:.2f}.",
+            (
+                f"That collaboration pays {holds(self.hub.objective < separate)}: pooling at"
+                f" {self.source['hub']} costs {self.hub.objective:.2f}, against {separate:.2f}"
+                " alone."
+            ),
+            (
+                f"That {self.source['hub']} is the hub to choose"
+                f" {holds(self.pooling.best_hub == self.source['hub'])} on cost: the cheapest is"
+                f" {self.pooling.best_hub}, at"
+                f" {self.pooling.pooled[self.pooling.best_hub].objective:.2f}."
+            ),
+            (
+                "That the satisfaction constraint buys satisfaction"
+                f" {holds(on.satisfaction > off.satisfaction + 1e-9)} at the {proven}:"
+                f" {on.satisfaction:.1%} at {on.objective:.2f} with it, {off.satisfaction:.1%} at"
+                f" {off.objective:.2f} without. SA-GA's median is {median(satisfaction[_ON]):.1%}"
+                f" with it and {median(satisfaction[_OFF]):.1%} without,"
+                f" {'a significant' if p < LEVEL else 'no significant'} difference ({p_text(p)})."
+            ),
+            (
+                f"That SA-GA reaches {printed} {holds(median(costs) <= printed)}: its median is"
+                f" {median(costs):.2f}. That it is stable {holds(max(costs) < 1.01 * min(costs))}"
+                f" to within 1%: its runs end between {min(costs):.2f} and {max(costs):.2f}, and"
+                f" the {proven} is {on.objective:.2f}."
+            ),
         ]
 
     def blocks(self, folder: Path) -> list[Any]:
@@ -236,7 +254,8 @@ class _Study:
             "Table 5: pooled against alone",
             header,
             measure_rows(columns),
-            "The paper does not define its service time; ours runs to the end of the last service, summed over vehicles.",
+            "The paper does not define its service time; ours runs to the end of the last service,"
+            " summed over vehicles.",
         )
 
     def _shapes(self) -> Figure:

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint docs wheel-check
+
+demo: $(VENV)/.product
+	$(BIN)/metaroute solve zhu2020 -c sa-ga --out results/zhu2020
+	$(BIN)/metaroute run sa-ga-vs-ga --out results/sa-ga-vs-ga
+
+test: $(VENV)/.test
+	$(BIN)/pytest
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: $(VENV)/.product
+	$(BIN)/metaroute components --markdown > docs/reference.md
+	$(BIN)/metaroute components --schema > docs/config.schema.json
+
+# Builds the wheel from the source archive, and uses it where the checkout is out of reach.
+wheel-check: $(VENV)/.lint
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(BIN)/python -m build --outdir "$$scratch" . > /dev/null; \
+	$(PYTHON) -m venv "$$scratch/env"; cd "$$scratch"; \
+	env/bin/pip install --quiet ./*.whl; \
+	env/bin/python -I -c "import importlib.util as u; assert not any(map(u.find_spec, ['configs', 'plugins']))"; \
+	env/bin/metaroute solve zhu2020 --out solved > /dev/null; \
+	env/bin/metaroute solve zhu2020 -c late-acceptance --time-limit 1 > /dev/null; \
+	env/bin/metaroute collaborate zhu2020 --set stop.evaluations=2000 --out pooled > /dev/null; \
+	test -s solved/routes.png -a -s pooled/report.html
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
