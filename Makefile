@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs wheel-check
+.PHONY: demo test lint docs docs-check wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/metaroute solve zhu2020 -c sa-ga --out results/zhu2020
@@ -19,6 +19,9 @@ lint: $(VENV)/.lint
 docs: $(VENV)/.product
 	$(BIN)/metaroute components --markdown > docs/reference.md
 	$(BIN)/metaroute components --schema > docs/config.schema.json
+
+docs-check: $(VENV)/.test
+	$(BIN)/pytest tests/check_docs.py
 
 # Builds the wheel from the source archive, and uses it where the checkout is out of reach.
 wheel-check: $(VENV)/.lint

@@ -1,7 +1,7 @@
 """OR-Tools' guided local search as a baseline. Needs the `peers` extra."""
 
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
 from metaroute import InputError, Plan, Route, Run, component
 from metaroute.search.integer_model import IntegerModel, require
@@ -12,9 +12,15 @@ _LONGEST_SECONDS = 10**7
 
 @component("algorithm", "ortools")
 class OrTools:
-    """OR-Tools' guided local search after cheapest insertion. A solution is one evaluation."""
+    """OR-Tools' guided local search. A solution that it finds counts as one evaluation."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(
+        self,
+        run: Run,
+        *,
+        start: Literal["parallel_cheapest_insertion", "automatic"] = "parallel_cheapest_insertion",
+    ) -> None:
+        self._start = start.upper()
         self._run, self._solver = run, require("ortools.constraint_solver.pywrapcp")
         self._enums = require("ortools.constraint_solver.routing_enums_pb2")
         problem, self._model = run.problem, IntegerModel(run, "ortools")
@@ -95,9 +101,7 @@ class OrTools:
 
     def __call__(self) -> Plan:
         run, parameters = self._run, self._solver.DefaultRoutingSearchParameters()
-        parameters.first_solution_strategy = (
-            self._enums.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
-        )
+        parameters.first_solution_strategy = getattr(self._enums.FirstSolutionStrategy, self._start)
         parameters.local_search_metaheuristic = (
             self._enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
         )

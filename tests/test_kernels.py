@@ -200,7 +200,6 @@ def test_ruin_and_recreate_keeps_the_plan_whole_and_its_totals_true(seed):
     case, rng = random_case(seed), random.Random(seed)
     editor = Editor(Run(case, 0))
     state = editor.annealer
-    state.crossing_rate, state.shake_rate, state.quick_moves = 0.3, 0.3, 2
     editor.load(random_plan(case.problem, rng).routes, rng)
     for temperature in (1e6, 10.0, 0.0):
         editor.anneal(20, temperature)

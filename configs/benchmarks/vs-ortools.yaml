@@ -7,4 +7,7 @@ stop: {seconds: 5}
 model:
   windows: soft
   penalty: {name: linear, early: 0, late: 1}
-variants: [memetic, ortools]
+variants:
+  memetic: {extends: memetic}
+  ortools: {extends: ortools}
+  ortools-default-start: {algorithm: {name: ortools, start: automatic}}

@@ -62,5 +62,8 @@ class Evolution:
 
 def _fitted_population(run: Run) -> int:
     """As many as the budget can anneal well; larger plans need disproportionately more steps."""
-    affordable = run.expected_evaluations / (60 * len(run.problem.customers) ** 1.5)
+    customers = len(run.problem.customers)
+    # A step with reloads is slower, and exchanging whole days of trips is more disruptive.
+    reloading = run.scorer.data.has_reloads and sum(each.count for each in run.problem.fleet) > 1
+    affordable = run.expected_evaluations / ((240 if reloading else 60) * customers**1.5)
     return max(1, int(min(affordable, _LARGEST_FITTED)))

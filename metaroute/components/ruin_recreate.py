@@ -19,11 +19,12 @@ from metaroute.search.packing import tour_of
 from metaroute.search.run import Run, is_better
 
 _FIRST_PRICES = 10.0  # of broken limits; they adapt from there
+# A little overload while hot lets tightly packed routes trade customers.
+_TOLERATED_LOAD, _STRICT_FROM = 0.7, 0.8
 _SECONDS_PER_BATCH = 0.003
 _FEWEST_BATCHES = 30  # the temperature changes between batches
 _REPORTS = 10  # times in one annealing that the run hears of its plans
 _BLIND_SHARE = 0.3
-_ACCEPT_ANYTHING = 1e30  # as a temperature
 
 
 @component("improvement")
@@ -43,14 +44,11 @@ class RuinRecreate:
         start_share: Share = 0.35,
         steps: Positive = 40.0,
         start_temperature: Amount = 1.0,
-        child_temperature: Amount = 0.3,
+        child_temperature: Amount = 0.4,
         end_temperature: Positive = 0.03,
         removals: Annotated[float, Field(ge=1, le=1000)] = 12.0,
         longest_string: Count = 15,
         neighbours: Annotated[int, Field(ge=2, le=100)] = 20,
-        crossing_rate: Share = 0.05,
-        feasible_share: Share = 0.4,
-        adjustment: Share = 0.05,
     ) -> None:
         self._run, self._editor = run, Editor(run)
         self._editor.scale_prices(_FIRST_PRICES)
@@ -60,8 +58,6 @@ class RuinRecreate:
         # Taking out most of a small plan is starting afresh, and slow.
         state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
         state.longest_string, state.reach = longest_string, neighbours
-        state.crossing_rate, state.shake_rate, state.quick_moves = crossing_rate, 0.15, 5
-        state.feasible_share, state.adjustment = feasible_share, adjustment
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run, editor, state = self._run, self._editor, self._state
@@ -70,6 +66,8 @@ class RuinRecreate:
             return self._anneal_in_python(plan, rng)
         leg, reports = self._mean_leg(), 0
         for steps, position, temperature in self._schedule(inf):
+            state.tolerated_load = _TOLERATED_LOAD * max(0.0, 1 - position / _STRICT_FROM)
+            state.ceiling = 1 + 2 * state.tolerated_load
             editor.anneal(steps, leg * temperature)
             run.count_improvement(steps)
             if int(position * _REPORTS) > reports:
@@ -148,7 +146,7 @@ class RuinRecreate:
             rng.choice((insertion, inversion, partial(separator, run=self._run)))(tour, rng)
             return self._run.scorer.tidied(tour)
         self._editor.load(plan.routes, rng)
-        self._state.blink, self._state.quick_moves = rng.choice((0.01, 0.3, 0.8)), 0
+        self._state.blink = rng.choice((0.01, 0.3, 0.8))
         self._editor.scale_prices(STRICT)
-        self._editor.anneal(1, _ACCEPT_ANYTHING)
+        self._editor.anneal(1, inf)
         return self._editor.plan()

@@ -8,12 +8,14 @@ from metaroute.kernels.jit import entry, inline, kernel
 from metaroute.kernels.moves import TAIL_SWAP, TWO_OPT, try_move
 from metaroute.kernels.recreate import recreate
 from metaroute.kernels.routes import begin_step, load_tour, step_change, store_tour, undo_step
-from metaroute.kernels.ruin import cross_routes, remove_strings
+from metaroute.kernels.ruin import remove_strings
 from metaroute.kernels.struct import Ints, Struct
 from metaroute.kernels.workspace import TIE_BREAK, Workspace, below, uniform
 
 CONTINUE = -1
-_STEPS_PER_ADJUSTMENT = 50
+_QUICK_MOVES = 5  # tried after each step
+_SHAKE_RATE = 0.15
+_FEASIBLE_SHARE, _ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.4, 0.07, 50
 _PRICE_RANGE = 1e-2, 1e5  # in customers' worth of cost for a customer's worth of violation
 
 
@@ -24,11 +26,8 @@ class Annealer(Struct):
     longest_string: float
     reach: int
     blink: float
-    crossing_rate: float
-    shake_rate: float
-    quick_moves: int
-    feasible_share: float
-    adjustment: float
+    tolerated_load: float  # overload that raises no price, in customers' worth
+    ceiling: float  # on each kind of violation, in customers' worth
 
     cost: float
     overload: float
@@ -77,7 +76,7 @@ def _note_best(state: Annealer, hurry: bool) -> None:
 @inline
 def _adjusted(state: Annealer, weight: float, broken_steps: int, unit: float) -> float:
     feasible_share = 1.0 - broken_steps / _STEPS_PER_ADJUSTMENT
-    weight *= 1.0 + state.adjustment * (state.feasible_share - feasible_share)
+    weight *= 1.0 + _ADJUSTMENT * (_FEASIBLE_SHARE - feasible_share)
     unit = state.work.data.cost_scale / unit
     return min(max(weight, _PRICE_RANGE[0] * unit), _PRICE_RANGE[1] * unit)
 
@@ -87,7 +86,7 @@ def _adjust_prices(state: Annealer) -> None:
     """Steer each price so that the plan keeps that limit in the wanted share of the steps."""
     work, data = state.work, state.work.data
     state.steps += 1
-    state.overloaded_steps += state.overload > 0.0
+    state.overloaded_steps += state.overload > state.tolerated_load * data.load_scale
     state.overtime_steps += state.overtime > 0.0
     state.unsatisfying_steps += work.dissatisfaction > data.allowed_dissatisfaction + TOLERANCE
     if state.steps % _STEPS_PER_ADJUSTMENT == 0:
@@ -104,7 +103,24 @@ def _adjust_prices(state: Annealer) -> None:
 @inline
 def _threshold(work: Workspace, temperature: float) -> float:
     """Metropolis, drawn in advance: a step is accepted if it adds less than this."""
-    return -temperature * log(1.0 - uniform(work))
+    return inf if temperature == inf else -temperature * log(1.0 - uniform(work))
+
+
+@kernel
+def _strays(state: Annealer) -> bool:
+    """Whether the step goes far beyond a limit.
+
+    Prices adapt too slowly to stop that: one just too low would dissolve whole routes, and ruin a
+    cold plan for good.
+    """
+    work, overload, overtime = state.work, 0.0, 0.0
+    for index in range(work.saved_count):
+        saved = work.saved[index]
+        overload += work.routes[saved.route].overload - saved.overload
+        overtime += work.routes[saved.route].overtime - saved.overtime
+    too_heavy = overload > 0.0 and state.overload + overload > state.ceiling * work.data.load_scale
+    too_late = overtime > 0.0 and state.overtime + overtime > state.ceiling * work.data.time_scale
+    return (too_heavy or too_late) and state.best_violation == 0.0
 
 
 @kernel
@@ -112,16 +128,14 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     work, data = state.work, state.work.data
     seed, mixed_fleet = state.seeds[below(work, len(state.seeds))], len(data.vehicles) > 1
     begin_step(work)
-    if data.customers > 1 and uniform(work) < state.crossing_rate:
-        cross_routes(work, seed, state.reach)
     remove_strings(work, seed, state.removals, state.longest_string)
-    if mixed_fleet and uniform(work) < state.shake_rate:
+    if mixed_fleet and uniform(work) < _SHAKE_RATE:
         shake_fleet(work)
     costs_only_grow = data.later_is_worse and not mixed_fleet
     if recreate(work, state.reach, state.blink, limit if costs_only_grow else inf):
         if mixed_fleet:
             refit_vehicles(work)
-        if step_change(work) <= limit:
+        if step_change(work) <= limit and not _strays(state):
             return True
     undo_step(work)
     return False
@@ -134,7 +148,12 @@ def _quick_move(state: Annealer, limit: float) -> bool:
     u = int(state.seeds[below(work, len(state.seeds))])
     v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
     move = TWO_OPT if work.nodes[u].route == work.nodes[v].route else TAIL_SWAP
-    return try_move(work, int(move), u, v, limit) < inf
+    if try_move(work, move, u, v, limit) == inf:
+        return False
+    if _strays(state):
+        undo_step(work)
+        return False
+    return True
 
 
 @entry
@@ -143,6 +162,7 @@ def anneal(state: Annealer, length: int, steps: int, temperature: float) -> None
 
     Starts anew from the first `length` stops of `work.tour`, inserting any customers that they
     lack; or, given CONTINUE, from where it left off. One entry for both halves the compilation.
+    At an infinite temperature a step is a bare proposal, for the caller to judge.
     """
     work = state.work
     if length != CONTINUE:
@@ -154,7 +174,7 @@ def anneal(state: Annealer, length: int, steps: int, temperature: float) -> None
         changed = _ruin_and_recreate(state, _threshold(work, temperature))
         if changed and step_change(work) != 0.0:
             _note_best(state, True)
-        for _ in range(state.quick_moves if work.data.customers > 1 else 0):
+        for _ in range(_QUICK_MOVES if work.data.customers > 1 and temperature < inf else 0):
             if _quick_move(state, _threshold(work, temperature)):
                 _note_best(state, True)
         _adjust_prices(state)

@@ -129,7 +129,7 @@ def _graft(work: Workspace, splice: Splice, head: int, tail: int) -> None:
 
 
 @kernel
-def swap_tails(work: Workspace, u: int, v: int, limit: float) -> int:
+def _swap_tails(work: Workspace, u: int, v: int, limit: float) -> int:
     """2-opt*: u goes on with v and the rest of v's route, which takes the rest of u's."""
     a, b = work.nodes[u], work.nodes[v]
     one, other = work.routes[a.route], work.routes[b.route]
@@ -211,7 +211,7 @@ def try_move(work: Workspace, move: int, u: int, v: int, limit: float) -> float:
     elif move == TWO_OPT:
         splices = _two_opt(work, u, v, arcs_limit)
     elif move == TAIL_SWAP:
-        splices = swap_tails(work, u, v, arcs_limit)
+        splices = _swap_tails(work, u, v, arcs_limit)
     elif move == MOVE_TRIP:
         splices = _move_trip(work, u, v)
     else:

@@ -1,11 +1,7 @@
-"""Ways to break up the plan around a customer, for `recreate` to mend."""
-
-from math import inf
+"""Breaking up the plan around a customer, for `recreate` to mend."""
 
 from metaroute.kernels.jit import kernel
-from metaroute.kernels.moves import swap_tails
 from metaroute.kernels.routes import detach, refresh, save_route
-from metaroute.kernels.splice import apply_move
 from metaroute.kernels.workspace import UNROUTED, Workspace, below, is_depot, uniform
 
 _SPLIT_STRING_RATE = 0.5
@@ -61,14 +57,13 @@ def remove_strings(work: Workspace, seed: int, removals: float, longest: float) 
     """Adjacent string removal (Christiaens and Vanden Berghe 2020): `removals` on average."""
     longest = min(longest, work.data.customers / work.route_count)
     strings = int(1 + uniform(work) * max(1.0, 4 * removals / (1 + longest) - 1))
-    already_changed = work.saved_count
     for rank in range(-1, work.neighbours.shape[1]):
         customer = seed if rank < 0 else work.neighbours[seed, rank]
         slot = work.nodes[customer].route
         if slot == UNROUTED:
             continue
         route = work.routes[slot]
-        if route.saved_in == work.step and route.reloads == 0 and already_changed == 0:
+        if route.saved_in == work.step and route.reloads == 0:
             continue
         length, kept = int(1 + uniform(work) * min(route.size, longest)), 0
         if 1 < length < route.size and uniform(work) < _SPLIT_STRING_RATE:
@@ -77,11 +72,3 @@ def remove_strings(work: Workspace, seed: int, removals: float, longest: float) 
         strings -= 1
         if strings == 0:
             return
-
-
-@kernel
-def cross_routes(work: Workspace, seed: int, reach: int) -> None:
-    """Swap tails with a nearby route at any price; the removals that follow can mend the joins."""
-    neighbour = work.neighbours[seed, below(work, min(reach, work.neighbours.shape[1]))]
-    if swap_tails(work, seed, neighbour, inf) > 0:
-        apply_move(work, True)

@@ -1,6 +1,7 @@
 """The Python side of the kernels that edit plans."""
 
 from collections.abc import Sequence
+from math import inf
 from random import Random
 
 import numpy as np
@@ -26,6 +27,7 @@ class Editor:
         self.annealer = Annealer(
             removals=10,
             longest_string=10,
+            ceiling=inf,
             work=work,
             seeds=run.problem.customers,
             reach=_REACH,

@@ -1,0 +1,76 @@
+"""The shape of the project: imports, public names, generated docs, links, and stored formats."""
+
+import ast
+import json
+import re
+import shutil
+
+import pytest
+from support import ROOT
+
+import metaroute
+from metaroute.cli.catalogue import reference_page
+from metaroute.config.component import IMPORTED, KINDS
+from metaroute.config.registry import Registry
+from metaroute.config.schema import config_schema
+
+LAYERS = [
+    *("model", "kernels", "io", "config", "search", "components", "experiments", "report"),
+    *("result", "api", "experiment", "studies", "protocols", "testing", "cli"),
+]
+PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]
+STORED = ROOT / "tests" / "stored" / "format-1"
+
+
+def test_imports_go_one_way():
+    for path in (ROOT / "metaroute").rglob("[!_]*.py"):
+        own = path.relative_to(ROOT / "metaroute").parts[0].removesuffix(".py")
+        allowed = [own] if own in ("model", "kernels") else LAYERS[: LAYERS.index(own) + 1]
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("metaroute."):
+                assert node.module.split(".")[1] in allowed, (path, node.module)
+
+
+def test_every_public_name_loads_and_is_documented():
+    page = (ROOT / "docs" / "api.md").read_text()
+    for name in metaroute.__all__:
+        assert getattr(metaroute, name).__name__ == name and f"`{name}" in page
+
+
+def test_the_generated_docs_are_current(monkeypatch):
+    Registry()
+    built_in = {key: each for key, each in IMPORTED.entries.items() if each.built_in}
+    monkeypatch.setattr(IMPORTED, "entries", built_in)
+    docs = ROOT / "docs"
+    assert (docs / "reference.md").read_text() == reference_page(Registry(), list(KINDS)), (
+        "make docs"
+    )
+    schema = json.loads(json.dumps(config_schema(Registry())))
+    assert json.loads((docs / "config.schema.json").read_text()) == schema, "make docs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles
+            ]
+
+
+def test_a_format_1_result_and_config_open():
+    saved = json.loads((STORED / "result.json").read_text())
+    result = metaroute.evaluate("zhu2020", STORED / "result.json", STORED / "config.yaml")
+    assert result.objective == pytest.approx(saved["objective"])
+
+
+def test_a_format_1_experiment_opens_and_resumes(tmp_path, monkeypatch):
+    shutil.copytree(STORED, tmp_path / "old")
+    monkeypatch.setattr("metaroute.experiment.write_report", lambda _: None)
+    rows = metaroute.load_experiment(tmp_path / "old").rows
+    assert [row["variant"] for row in rows] == ["linear", "quadratic"]
+    # The same seconds show that the stored runs were found, not made again.
+    assert metaroute.run_experiment(STORED / "experiment.yaml", tmp_path / "old").rows == rows
