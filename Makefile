@@ -9,7 +9,7 @@ demo: $(VENV)/.product
 	$(BIN)/metaroute run sa-ga-vs-ga --out results/sa-ga-vs-ga
 
 test: $(VENV)/.test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -21,7 +21,7 @@ docs: $(VENV)/.product
 	$(BIN)/metaroute components --schema > docs/config.schema.json
 
 docs-check: $(VENV)/.test
-	$(BIN)/pytest tests/check_docs.py
+	$(BIN)/pytest --numprocesses 2 tests/check_docs.py
 
 # Builds the wheel from the source archive, and uses it where the checkout is out of reach.
 wheel-check: $(VENV)/.lint

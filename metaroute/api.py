@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from metaroute.config.case import Case, Configs, PathLike, load_case, user_layers
+from metaroute.config.case import Case, Configs, PathLike, as_configs, load_case, user_layers
 from metaroute.io.plans import read_plan
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError, refuse
@@ -31,7 +31,7 @@ def solve(
     """Search for a plan.
 
     `instance` is a path or a bundled name; `config` a path, bundled name or mapping, or a list of
-    them; `overrides` maps dotted keys to values. `time_limit` replaces the stopping rules.
+    them; `overrides` maps dotted keys to values. `time_limit` replaces the configs' stopping rules.
     `on_generation` gets the run after each generation, and stops it by returning True.
     """
     return solve_case(
@@ -84,9 +84,8 @@ def search_case(
     last = dict(overrides or {})
     if seed is not None:
         last["seed"] = seed
-    layers = user_layers(config, last)
-    if time_limit is not None:
-        layers += user_layers(None, {"stop": {"inherit": False, "seconds": time_limit}})
+    budget = [] if time_limit is None else [{"stop": {"inherit": False, "seconds": time_limit}}]
+    layers = user_layers([*as_configs(config), *budget], last)
     return load_case(instance, layers)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from metaroute.config.case import Case, PathLike
 from metaroute.config.layers import dump_yaml
-from metaroute.io.files import prepare_folder, write_text
+from metaroute.io.files import prepare_folder, set_aside, write_text
 from metaroute.io.plans import format_plan
 from metaroute.io.results import costing_record, geojson, timetable_rows
 from metaroute.io.spreadsheet import write_records, write_xlsx
@@ -73,6 +73,9 @@ class Result:
         }
         if self._case.instance.geographic and problem.travel.points:
             texts["routes.geojson"] = json.dumps(geojson(self.costing), ensure_ascii=False)
+        if not (folder / "result.json").exists():  # so these files are not an earlier result's
+            for name in (*texts, "timetable.csv", "timetable.xlsx"):
+                set_aside(folder / name)
         for name, text in texts.items():
             write_text(folder / name, text)
         write_records(folder / "timetable.csv", self.timetable())

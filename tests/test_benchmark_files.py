@@ -285,7 +285,7 @@ def test_a_plan_that_repeats_or_omits_customers(write):
     ],
 )
 def test_pyvrp_reads_our_plans_at_the_same_cost(data, tmp_path, name, rounding, scale):
-    result = solve(data / f"{name}.vrp", {"stop": {"evaluations": 8000}})
+    result = solve(data / f"{name}.vrp", {"stop": {"evaluations": 30_000}})
     result.save(tmp_path, figures=False)
     theirs = pyvrp.read_solution(tmp_path / "plan.sol", pyvrp.read(data / f"{name}.vrp", rounding))
     assert theirs.is_complete() and result.feasible

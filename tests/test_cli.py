@@ -157,6 +157,13 @@ def test_names_stay_text_and_geographic_cases_get_a_map(write):
     assert {each["properties"].get("id") for each in features} == {*names, "仓库", None}
 
 
+def test_saving_keeps_a_users_file_of_the_same_name(write):
+    mine = write("config.yaml", "stop: {evaluations: 300}")
+    for _ in range(2):
+        solve("zhu2020", mine).save(".", figures=False)
+    assert [each.read_text() for each in Path().glob("*.old*")] == ["stop: {evaluations: 300}"]
+
+
 def test_figures_without_coordinates(tmp_path):
     instance = generate(12)
     points = np.array([(each.x, each.y) for each in instance.places])

@@ -19,7 +19,9 @@ from metaroute.search.individual import Score, new_individual
 from metaroute.testing import check_component
 
 EXAMPLES = [
-    str(path) for path in (ROOT / "plugins").glob("*.py") if not path.name.startswith("peer_")
+    str(path)
+    for path in sorted((ROOT / "plugins").glob("*.py"))
+    if not path.name.startswith("peer_")
 ]
 REGISTRY = Registry((path, here("")) for path in EXAMPLES)
 COMPONENTS = [

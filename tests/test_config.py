@@ -9,7 +9,9 @@ from support import PAPER_TABLE, ROOT, case_of
 from metaroute import InputError
 from metaroute.config.layers import load_yaml, parse_assignments
 
-CONFIGS = [*(ROOT / "configs").glob("*.yaml"), *(ROOT / "configs" / "examples").glob("*.yaml")]
+CONFIGS = sorted(
+    [*(ROOT / "configs").glob("*.yaml"), *(ROOT / "configs" / "examples").glob("*.yaml")]
+)
 
 
 def resolved(config=None, *assignments, instance="zhu2020"):
@@ -110,7 +112,7 @@ def test_paths_are_relative_to_their_file_and_ids_stay_text(write):
         ("travel: {rounding: round}", r"exact or nearest or truncate"),
         ("fleet: {start: noonish}", r"line 1: fleet.start: 'noonish' is not a time"),
         ("model: {penalty: piecewise}", r"points: is required"),
-        ("model: {penalty: [linear]}", r"expected a penalty's name"),
+        ("model: {penalty: [linear]}", r"expected the penalty's name"),
         ("algorithm: sa-ga", r"is a preset"),
         ("extends: saga", r"line 1: .*did you mean 'sa-ga'"),
         ("extends: c.yaml", r"cycle"),

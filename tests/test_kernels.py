@@ -238,6 +238,15 @@ def test_an_insertion_takes_the_cheapest_position(windows):
         assert case.cost(editor.complete(routes, rng)).objective == pytest.approx(least)
 
 
+def test_the_tree_finds_the_same_neighbours(monkeypatch):
+    rng = random.Random(0)
+    places = [Place(str(at), at == 0, rng.random(), rng.random()) for at in range(400)]
+    case = case_of(Instance("square", tuple(places)))
+    compared = Run(case, 0).scorer.neighbours
+    monkeypatch.setattr("metaroute.search.scorer._MOST_COMPARED", 10)
+    assert np.array_equal(Run(case, 0).scorer.neighbours, compared)
+
+
 def test_neighbours_are_the_nearest_in_order():
     places = (Place("D", True, 0, 0), *(Place(str(x), False, x, 0) for x in (1, 2, 4, 8)))
     neighbours = Run(case_of(Instance("line", places)), 0).scorer.neighbours

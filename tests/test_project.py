@@ -18,7 +18,7 @@ LAYERS = [
     *("model", "kernels", "io", "config", "search", "components", "experiments", "report"),
     *("result", "api", "experiment", "studies", "protocols", "testing", "cli"),
 ]
-PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 STORED = ROOT / "tests" / "stored" / "format-1"
 
 

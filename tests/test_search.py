@@ -40,6 +40,14 @@ def test_ga_and_sa_ga_differ_only_in_acceptance_and_start_alike():
     assert ga.logbook[0]["mean"] == annealed.logbook[0]["mean"] == keyed.logbook[0]["mean"]
 
 
+def test_a_long_logbook_is_thinned_throughout(monkeypatch):
+    monkeypatch.setattr("metaroute.search.loop._MOST_LOGGED", 20)
+    generations = solve("zhu2020", ["ga", {"stop": {"generations": 200}}]).logbook.select(
+        "generation"
+    )
+    assert len(generations) <= 20 and generations[-1] == 200 and max(np.diff(generations)) < 60
+
+
 def test_the_logbook():
     logbook = short().logbook
     assert isinstance(logbook, tools.Logbook)

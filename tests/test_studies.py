@@ -114,10 +114,10 @@ def test_nsga2_finds_the_exact_frontier_of_a_small_case():
 
 def test_the_papers_report(tmp_path):
     page, findings = reproduce_paper(tmp_path, None, None, seeds=1)
-    assert [each.split(":")[0].split(" at the")[0] for each in findings[:3]] == [
-        "That collaboration pays holds",
-        "That R2 is the hub to choose does not hold on cost",
-        "That the satisfaction constraint buys satisfaction does not hold",
+    assert [each.split(". ")[0] for each in findings[:3]] == [
+        "The claim that collaboration pays holds",
+        "The claim that R2 is the best hub does not hold",
+        "The claim that the constraint raises satisfaction does not hold",
     ]
     assert all(
         part in page.read_text()

@@ -295,6 +295,12 @@ def test_every_problem_is_listed_with_row_and_column(write):
     )
 
 
+def test_a_row_of_totals_is_no_customer_but_a_customer_may_be_called_total(write):
+    rows = "A,customer,1,1,1,,,\nB,customer,2,2,2,,,\nTotal,{},3,3,{},,,\n"
+    assert len(places(write("t.csv", HEAD + rows.format("", 3)))) == 3
+    assert len(places(write("t.csv", HEAD + rows.format("customer", 1)))) == 4
+
+
 def test_unquoted_decimal_commas_are_not_misread(write):
     with pytest.raises(InputError, match="row 3: 9 cells under 8 headers"):
         places(write("t.csv", HEAD + "A,customer,1,1,1,5,1,8,12\n"))
@@ -314,7 +320,7 @@ def test_latitude_and_longitude(write):
 
 def test_asymmetric_matrices_by_id_without_coordinates(write):
     path = write("t.csv", "id,kind,demand\nA,customer,1\nD,depot,\nB,customer,1\n")
-    write("km.csv", "Road distances\nfrom;B;X;D;A\nD;1;9;-;2,5\nA;3;9;4;0\nB;;9;5;6\n")
+    write("km.csv", "Road distances\nb;from;X;D;A\n1;D;9;-;2,5\n3;A;9;4;0\n;B;9;5;6\n")
     write(
         "time.xlsx",
         as_xlsx([["", "D", "A", "B"], ["D", 0, 30, 1], ["A", 1, 0, "1:00"], ["B", 15, 1, 0]]),

@@ -32,8 +32,9 @@ class _Progress(Watcher):
         self._bar, self._total, self._done, self._failed = bar, 0, 0, 0
 
     def begun(self, to_run: int, stored: int) -> None:
-        if not self._total:
-            say(f"{count(to_run, 'run')} to do; {stored:,} already stored.")
+        if to_run or not self._total:
+            runs = count(to_run, "more run" if self._total else "run")
+            say(f"{runs} to do; {stored:,} already stored.")
         self._total += to_run
         if to_run:
             self._show()

@@ -14,6 +14,7 @@ from metaroute.search.run import Run, is_better
 _MOST_POOLED = 20_000
 _NODE_LIMIT = 50
 _TIME_SHARE = 0.04  # of a budget in seconds, for each call of the solver
+_WIDEST_GAP = 0.0075  # from the linear bound; beyond it, the solver takes long and finds nothing
 _MOST_FAILURES = 2  # rounds in a row that ran into a limit and found nothing
 _SHORTEST_BUDGET = 100_000  # evaluations; in fewer, loading and calling the solver cannot pay
 
@@ -101,6 +102,8 @@ class SetPartitioning:
         chosen = order[reduced[order] < gap]
         if not len(chosen):
             return None, True
+        if len(chosen) == self._most_routes and gap > _WIDEST_GAP * incumbent:
+            return None, False
         limits = [
             (cover[:, chosen], 1, 1),
             (usage[:, chosen], -inf, available),

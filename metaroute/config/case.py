@@ -22,7 +22,7 @@ from metaroute.config.settings import (
     TravelSettings,
     VehicleSettings,
 )
-from metaroute.config.validate import Validator
+from metaroute.config.validate import Validator, whole_number
 from metaroute.io.files import bundled_folder, shown
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
@@ -195,7 +195,7 @@ def _validated(merged: Section, registry: Registry) -> Config:
     def section(model: Any, key: str) -> Any:
         return validator.section(model, merged.get(key), key, origin(key))
 
-    seed = merged.get("seed", 0)
+    seed = whole_number(merged.get("seed", 0))
     if type(seed) is not int or seed < 0:
         validator.fault(
             origin("seed"), "seed", f"{seed!r} is not valid; expected a whole number (at least 0)"

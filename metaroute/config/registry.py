@@ -76,14 +76,9 @@ class Registry:
         return [each for each in self._catalogue.entries.values() if each.kind == kind]
 
     def find(self, kind: str, name: str) -> Component:
-        peer = bundled_folder("plugins") / f"peer_{name}.py"
-        if (
-            kind == "algorithm"
-            and (kind, name) not in self._catalogue.entries
-            and name.isidentifier()
-            and peer.exists()
-        ):
-            self._add_file(peer)
+        peers = _peers() if kind == "algorithm" else {}
+        if name in peers and (kind, name) not in self._catalogue.entries:
+            self._add_file(peers[name])
         if (kind, name) not in self._catalogue.entries and "." in name:
             self._catalogue.add(_imported_component(kind, name))
         if (kind, name) in self._catalogue.entries:
@@ -91,7 +86,14 @@ class Registry:
         if kind == "algorithm" and name in ("ga", "sa-ga", "memetic"):
             raise InputError(f"'{name}' is a preset: write 'extends: {name}', or give -c {name}")
         names = [each.name for each in self.of_kind(kind)] + ["none"] * (kind in OPTIONAL_KINDS)
-        raise InputError(f"unknown {kind} '{name}'; {suggest(name, names)}")
+        raise InputError(f"unknown {kind} '{name}'; {suggest(name, {*names, *peers})}")
+
+
+@cache
+def _peers() -> dict[str, Path]:
+    """The bundled peer solvers, which load when they are named."""
+    files = bundled_folder("plugins").glob("peer_*.py")
+    return {file.stem.removeprefix("peer_"): file for file in files}
 
 
 @cache

@@ -108,7 +108,7 @@ class Validator:
             self.fault(
                 origin,
                 path,
-                f"expected a {kind}'s name, or a mapping with its name and options. Valid:"
+                f"expected the {kind}'s name, or a mapping with its name and options. Valid:"
                 f" {', '.join(names)}",
             )
             return None
@@ -119,6 +119,12 @@ class Validator:
             return None
         options = self.section(component.options, section.without("name"), path, origin)
         return Choice(component, dict(options))
+
+
+def whole_number(value: Any) -> Any:
+    """15 for "15"; anything else as it is."""
+    is_digits = isinstance(value, str) and value.isascii() and value.isdigit() and len(value) < 20
+    return int(value) if is_digits else value
 
 
 def _is_none(value: Any) -> bool:

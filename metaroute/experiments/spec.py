@@ -16,7 +16,7 @@ from metaroute.config.generator import Recipe, follow
 from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
 from metaroute.config.merge import as_list, expand
 from metaroute.config.settings import TOP_KEYS
-from metaroute.config.validate import Validator
+from metaroute.config.validate import Validator, whole_number
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.instance import Instance
 
@@ -131,7 +131,8 @@ class _SpecReader:
         return spec
 
     def _seeds(self) -> list[int]:
-        seeds = self.file.get("seeds", _DEFAULT_SEEDS)
+        seeds = whole_number(self.file.get("seeds", _DEFAULT_SEEDS))
+        seeds = list(map(whole_number, seeds)) if isinstance(seeds, list) else seeds
         if type(seeds) is int and seeds > 0:
             _check_size(seeds, 1)
             return list(range(seeds))

@@ -4,6 +4,7 @@ import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from metaroute.io import limits
@@ -42,6 +43,14 @@ def writing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     with writing(path) as temporary:
         temporary.write_bytes(text.encode(encoding, errors="replace"))
+
+
+def set_aside(path: Path) -> None:
+    """Keep a file that is about to be replaced, as NAME.old1 or the next free such name."""
+    if path.is_file():
+        names = (path.with_name(f"{path.name}.old{number}") for number in count(1))
+        with writing(next(name for name in names if not name.exists())) as copy:
+            copy.write_bytes(path.read_bytes())
 
 
 def prepare_folder(folder: Path) -> None:

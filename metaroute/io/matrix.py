@@ -16,30 +16,25 @@ from metaroute.io.text import decode
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Matrix
 
-_ROWS_SEARCHED_FOR_DECIMALS = 200
+_ROWS_SAMPLED = 200
 
 
 def read_matrix(
     path: Path, sheet_name: str | None, ids: list[str], options: ReadOptions, is_time: bool
 ) -> Matrix:
     """Rows are origins and columns targets, in any order. Other places in the file are ignored."""
-    source, positions = shown(path), {id_: index for index, id_ in enumerate(ids)}
-    limits.check_places(len(ids), source, limits.MATRIX_PLACES)
-    sheet = _open(path, sheet_name, positions, options)
+    limits.check_places(len(ids), shown(path), limits.MATRIX_PLACES)
+    positions = {id_: index for index, id_ in enumerate(ids)}
+    id_in = _id_finder(ids)
+    sheet = _open(path, sheet_name, ids, options)
     rows = list(islice(sheet.rows, limits.PLACES))
     # The header may lack its corner cell, as R writes it.
-    shift = int(
-        as_text(sheet.header[0]) in positions and all(len(r) > len(sheet.header) for _, r in rows)
-    )
-    header = [""] * shift + [as_text(cell) for cell in sheet.header]
-    label_column = min((_first_filled(cells) for _, cells in rows), default=0)
-    targets = [(id_, at) for at, id_ in enumerate(header) if at > label_column and id_ in positions]
-    origins = [
-        (as_text(cells[label_column]), (number, cells))
-        for number, cells in rows
-        if len(cells) > label_column
-    ]
-    origins = [(id_, row) for id_, row in origins if id_ in positions]
+    shift = int(bool(id_in(sheet.header[0])) and all(len(r) > len(sheet.header) for _, r in rows))
+    header = [""] * shift + [id_in(cell) for cell in sheet.header]
+    label_column = _label_column(header, rows, id_in)
+    targets = [(id_, at) for at, id_ in enumerate(header) if id_ and at != label_column]
+    labelled = (row for row in rows if len(row[1]) > label_column)
+    origins = [(id_, row) for row in labelled if (id_ := id_in(row[1][label_column]))]
     refuse(
         [
             *_label_faults(sheet.source, "column", [id_ for id_, _ in targets], ids),
@@ -48,11 +43,8 @@ def read_matrix(
     )
 
     columns = [at for _, at in sorted(targets, key=lambda target: positions[target[0]])]
-    sample = (
-        cell
-        for _, (_, cells) in origins[:_ROWS_SEARCHED_FOR_DECIMALS]
-        for cell in cells[label_column + 1 :]
-    )
+    sampled = (cells for _, (_, cells) in origins[:_ROWS_SAMPLED])
+    sample = (cells[at] for cells in sampled for at in columns if at < len(cells))
     unit = (options.duration_unit or options.time_unit or "hours") if is_time else "hours"
     parser = CellParser(sheet.decimal(sample, options), duration_unit=unit)
     matrix, problems = np.zeros((len(ids), len(ids))), []
@@ -73,10 +65,21 @@ def read_matrix(
     return matrix
 
 
-def _open(path: Path, sheet_name: str | None, ids: dict[str, int], options: ReadOptions) -> Sheet:
+def _id_finder(ids: list[str]) -> Callable[[Any], str]:
+    """The id that a label stands for, or "". Case counts only if it tells two ids apart."""
+    folded = {id_.casefold(): id_ for id_ in ids}
+    if len(folded) == len(ids):
+        return lambda label: folded.get(as_text(label).casefold(), "")
+    exact = set(ids)
+    return lambda label: as_text(label) if as_text(label) in exact else ""
+
+
+def _open(path: Path, sheet_name: str | None, ids: list[str], options: ReadOptions) -> Sheet:
+    id_in = _id_finder(ids)
+
     def judge(cells: list[Any]) -> int:
-        # Distances can look like numeric ids, so only a nearly full set of labels counts.
-        return int(len({as_text(cell) for cell in cells} & ids.keys()) > max(1, len(ids) // 2))
+        # Distances can look like numeric ids, so only most of the labels count as a header.
+        return int(len(set(map(id_in, cells)) - {""}) > max(1, len(ids) // 2))
 
     def judge_sheet(cells: list[Any]) -> int:
         return judge(cells) if not is_plain_number(cells[0]) or len(cells) <= len(ids) else 0
@@ -92,8 +95,15 @@ def _open(path: Path, sheet_name: str | None, ids: dict[str, int], options: Read
     return sheet
 
 
-def _first_filled(cells: list[Any]) -> int:
-    return next((index for index, cell in enumerate(cells) if as_text(cell)), 0)
+def _label_column(header: list[str], rows: list[Row], id_in: Callable[[Any], str]) -> int:
+    """Of the columns that are no place's, the first that names the most places."""
+
+    def places_named(at: int) -> int:
+        return len(
+            {id_in(cells[at]) for _, cells in rows[:_ROWS_SAMPLED] if at < len(cells)} - {""}
+        )
+
+    return max((at for at, id_ in enumerate(header) if not id_), key=places_named, default=0)
 
 
 def _label_faults(source: str, kind: str, labels: list[str], ids: list[str]) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
+from math import isclose
 from typing import Any
 
 from metaroute.io import cells, limits
@@ -54,6 +55,7 @@ _CUSTOMER_WORDS = {
     "客户",
     "",
 }
+_TOTAL_WORDS = {"total", "totals", "sum", "grand total", "summe", "合计", "总计"}
 _LONGEST_CLOCK = 72.0  # hours; larger plain times are in some other unit
 _LONGEST_PLAIN_SERVICE = 4.0  # hours; more, beside clock times, was probably meant as minutes
 
@@ -82,7 +84,9 @@ class _Table:
 
     def instance(self, name: str) -> Instance:
         self._check_columns()
-        parsers, depots = self._parsers(), self._depot_rows()
+        parsers = self._parsers()
+        self._drop_totals(parsers["demand"])
+        depots = self._depot_rows()
         places = [self._place(row, row in depots, parsers) for row in self.records]
         first_rows: dict[str, int] = {}
         for row, place in zip(self.records, places, strict=True):
@@ -108,17 +112,30 @@ class _Table:
         self.problems.append((row, f"{self.sheet.source}, row {row}{column}: {cause}"))
 
     def _is_aside(self, number: int, row: list[Any]) -> bool:
-        """A repeated header, a comment, or a line of totals."""
+        """A repeated header, or a comment."""
         filled = [text for cell in row if (text := as_text(cell))]
-        if row == self.sheet.header or not filled:
+        if len(filled) == 1 and filled[0].startswith("# "):
+            self.notes.append(f"skipped row {number}, a comment")
             return True
-        is_comment = len(filled) == 1 and filled[0].startswith("# ")
-        is_total = filled[0].lower().rstrip(":") in ("total", "sum", "合计")
-        located = [self.columns[axis].index for axis in ("x", "lat") if axis in self.columns]
-        if is_comment or (is_total and located and all(map(is_blank, row[located[0] :][:1]))):
-            self.notes.append(f"skipped row {number}, '{filled[0][:30]}'")
-            return True
-        return False
+        return row == self.sheet.header or not filled
+
+    def _drop_totals(self, read_demand: Callable[[Any], float]) -> None:
+        """A row labelled so is a place only if it has a position and is not the sum of the rest."""
+        for row, fields in list(self.records.items()):
+            if not any(
+                as_text(cell).lower().rstrip(":") in _TOTAL_WORDS for cell in fields.values()
+            ):
+                continue
+            try:
+                all_rows = sum(map(read_demand, self._cells("demand")))
+                is_sum = len(self.records) > 3 and isclose(
+                    2 * read_demand(fields["demand"]), all_rows
+                )
+            except (KeyError, ValueError):
+                is_sum = False
+            if is_sum or (self.axes[0] in self.columns and self.axes[0] not in fields):
+                self.notes.append(f"skipped row {row}, which holds totals")
+                del self.records[row]
 
     def _fields(self, number: int, row: list[Any]) -> Fields:
         if any(as_text(cell) for cell in row[len(self.sheet.header) :]) and self.sheet.delimiter:

@@ -14,6 +14,7 @@ from metaroute.kernels.workspace import TIE_BREAK, Workspace, below, uniform
 
 CONTINUE = -1
 _QUICK_MOVES = 5  # tried after each step
+_URGENCY = 1.1  # a further rise in price while no feasible plan is known
 _SHAKE_RATE = 0.15
 _FEASIBLE_SHARE, _ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.4, 0.07, 50
 _PRICE_RANGE = 1e-2, 1e5  # in customers' worth of cost for a customer's worth of violation
@@ -77,6 +78,8 @@ def _note_best(state: Annealer, hurry: bool) -> None:
 def _adjusted(state: Annealer, weight: float, broken_steps: int, unit: float) -> float:
     feasible_share = 1.0 - broken_steps / _STEPS_PER_ADJUSTMENT
     weight *= 1.0 + _ADJUSTMENT * (_FEASIBLE_SHARE - feasible_share)
+    if feasible_share == 0.0 and state.best_violation > 0.0:
+        weight *= _URGENCY
     unit = state.work.data.cost_scale / unit
     return min(max(weight, _PRICE_RANGE[0] * unit), _PRICE_RANGE[1] * unit)
 
@@ -86,7 +89,8 @@ def _adjust_prices(state: Annealer) -> None:
     """Steer each price so that the plan keeps that limit in the wanted share of the steps."""
     work, data = state.work, state.work.data
     state.steps += 1
-    state.overloaded_steps += state.overload > state.tolerated_load * data.load_scale
+    tolerated = state.tolerated_load * data.load_scale if state.best_violation == 0.0 else 0.0
+    state.overloaded_steps += state.overload > tolerated
     state.overtime_steps += state.overtime > 0.0
     state.unsatisfying_steps += work.dissatisfaction > data.allowed_dissatisfaction + TOLERANCE
     if state.steps % _STEPS_PER_ADJUSTMENT == 0:

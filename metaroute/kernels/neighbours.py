@@ -21,12 +21,16 @@ def _remoteness(data: Data, origin: int, target: int) -> float:
 
 
 @entry
-def fill_neighbours(data: Data, neighbours: Array, remoteness: Array) -> None:
-    """Row c of `neighbours` gets c's nearest, in order. `remoteness` is one row of scratch."""
+def fill_neighbours(data: Data, candidates: Array, neighbours: Array, remoteness: Array) -> None:
+    """Row c of `neighbours` gets c's nearest, in order; `remoteness` is one row of scratch.
+
+    `candidates` has a row for each customer, or one row for all.
+    """
     width = neighbours.shape[1]
     for customer in range(data.depots, len(data.places)):
-        found = 0
-        for other in range(data.depots, len(data.places)):
+        found, row = 0, min(customer - data.depots, len(candidates) - 1)
+        for column in range(candidates.shape[1]):
+            other = candidates[row, column]
             if other == customer:
                 continue
             value = _remoteness(data, customer, other)

@@ -35,7 +35,8 @@ def refuse(problems: Iterable[str]) -> None:
 def suggest(name: object, valid: Iterable[str]) -> str:
     """The nearest valid name and the choices, as the end of an error message."""
     choices = sorted(valid)
-    nearest = get_close_matches(str(name), choices, n=1, cutoff=0.5)
-    hint = f"did you mean '{nearest[0]}'? " if nearest else ""
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    hint = f"did you mean '{folded[nearest[0]]}'? " if nearest else ""
     listed = ", ".join(choices[:30]) + (", ..." if len(choices) > 30 else "")
     return f"{hint}Valid: {listed or 'none'}"

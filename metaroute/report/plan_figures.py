@@ -49,12 +49,15 @@ def routes_figure(costing: Costing) -> Figure:
 
 
 def timetable_figure(costing: Costing) -> Figure:
-    """A row per customer, in order of service, against its window."""
+    """A row per customer, in order of service, against its window; for many, per vehicle."""
     problem, stops = costing.problem, costing.stops
     labelled = len(stops) <= _MOST_LABELLED_STOPS
-    height = min(14.0, 2.2 + 0.2 * len(stops)) if labelled else 11.0
+    sizes = [len(route.customers) for route in costing.plan.routes]
+    rows = np.arange(len(stops)) if labelled else np.repeat(np.arange(1, len(sizes) + 1), sizes)
+    count = len(stops) if labelled else len(sizes)
+    height = min(14.0, 2.2 + 0.2 * count)
     figure = new_figure(8, height)
-    axes, rows = figure.add_subplot(), np.arange(len(stops))
+    axes = figure.add_subplot()
     windows = np.array([problem.terms[stop.place].window[:4] for stop in stops])
     arrival, start, departure = np.array(
         [(stop.arrival, stop.start, stop.departure) for stop in stops]
@@ -63,7 +66,7 @@ def timetable_figure(costing: Costing) -> Figure:
     first = min(min(trip.departure for trip in costing.trips), finite.min(initial=inf))
     last = max(departure.max(), finite.max(initial=-inf), first + 1e-6)
     windows = windows.clip(first, last)
-    row_height = 0.75 * 72 * (height - 1.6) / len(stops)
+    row_height = 0.75 * 72 * (height - 1.6) / count
 
     def spans(begin: np.ndarray, end: np.ndarray, shade: str, label: str, thickness: float) -> None:
         if (end > begin).any():
@@ -76,9 +79,9 @@ def timetable_figure(costing: Costing) -> Figure:
                 label=label,
             )
 
-    if finite.size:
+    if labelled and finite.size:
         spans(windows[:, 0], windows[:, 3], "#DCE6EE", "time window", 1)
-    if (windows[:, :2] != windows[:, :1]).any() or (windows[:, 2] != windows[:, 3]).any():
+    if labelled and (windows[:, 1:3] != windows[:, ::3]).any():
         spans(windows[:, 1], windows[:, 2], "#A5D6C2", "preferred period", 1)
     spans(arrival, start, colour(4), "waiting", 0.25)
     spans(start, departure, "#222222", "service", 0.5)
@@ -88,7 +91,7 @@ def timetable_figure(costing: Costing) -> Figure:
             axes.scatter(
                 arrival[chosen],
                 rows[chosen],
-                s=min(20, max(1, row_height**2 / 2)),
+                s=min(20 if labelled else 6, max(1, row_height**2 / 2)),
                 color=shade,
                 linewidths=0,
                 label=label,
@@ -102,9 +105,9 @@ def timetable_figure(costing: Costing) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: problem.show_time(time)))
     axes.set(
-        ylim=(len(stops) - 0.3, -0.7),
+        ylim=(rows[-1] + 0.7, rows[0] - 0.7),
         xlabel="time",
-        ylabel="customers, in order of service",
+        ylabel="customers, in order of service" if labelled else "vehicle",
         title=headline(costing),
     )
     legend: Any = figure.legend(loc="outside lower center", ncols=6)

@@ -13,7 +13,7 @@ from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
 from metaroute.report.canvas import colour, drawable
 
-_MOST_LABELLED, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 60, 250, 10
+_LABELS_PER_INCH, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 7, 250, 10
 
 
 def tours_of(plan: Plan, homes: list[int]) -> list[list[list[int]]]:
@@ -31,7 +31,8 @@ def draw_routes(
 ) -> list[Line2D]:
     """Returns legend entries. With `one_colour`, all trips take that one colour."""
     points, depots = np.array(sketch["points"]), sketch["depots"]
-    small = len(points) <= _MOST_LABELLED
+    inches = axes.figure.get_figwidth() / axes.get_gridspec().ncols
+    small = len(points) <= _LABELS_PER_INCH * inches
     by_trip = len(tours) == 1
     groups = [[trip] for trip in tours[0]] if by_trip else tours
     legs: list[tuple[int, int, str]] = []

@@ -10,6 +10,7 @@ from deap.base import Toolbox
 from metaroute.search.individual import Individual
 from metaroute.search.run import Run
 
+_MOST_LOGGED = 200_000
 _MOST_IDLE_GENERATIONS = 1000  # without one changed child, a budget of evaluations never ends
 _BATCH = 4096  # genes costed in Python between looks at the clock; the kernels get 16 times as many
 
@@ -101,9 +102,19 @@ def _evaluated(toolbox: Toolbox, run: Run, offspring: list[Individual]) -> list[
 
 
 def _record(toolbox: Toolbox, run: Run, population: list[Individual]) -> None:
+    run.population = population
+    _log(toolbox, run, population)
+    if run.on_generation and run.on_generation(run):
+        run.stop("callback")
+    run.generation += 1
+
+
+def _log(toolbox: Toolbox, run: Run, population: list[Individual]) -> None:
+    if len(run.logbook) >= _MOST_LOGGED:  # hours of small generations would fill the memory
+        spacing = -(-2 * run.generation // _MOST_LOGGED)
+        run.logbook[:] = {row["generation"] // spacing: row for row in run.logbook}.values()
     annealed: Any = toolbox.annealed
     objectives = [each.fitness.score[0] for each in population]
-    run.population = population
     run.logbook.record(
         generation=run.generation,
         evaluations=run.evaluations,
@@ -115,6 +126,3 @@ def _record(toolbox: Toolbox, run: Run, population: list[Individual]) -> None:
         acceptance_rate=annealed and annealed.acceptance_rate,
         diversity=len(set(objectives)) / len(population),
     )
-    if run.on_generation and run.on_generation(run):
-        run.stop("callback")
-    run.generation += 1

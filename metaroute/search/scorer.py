@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from metaroute.search.packing import pack, plan_of, tour_of
 from metaroute.search.plugin_shapes import PluginShape
 
 _NEIGHBOURS = 100
+_MOST_COMPARED = 3000
 
 
 class Scorer:
@@ -58,14 +60,35 @@ class Scorer:
         )
 
     def prepare_neighbours(self) -> None:
-        precompile(fill_neighbours, self.data, np.zeros((1, 1), np.int32), np.zeros(1))
+        table = np.zeros((1, 1), np.int32)
+        precompile(fill_neighbours, self.data, table, table, np.zeros(1))
+        if self._needs_tree:
+            import_module("scipy.spatial")  # slow to load, so not on the clock
+
+    @property
+    def _needs_tree(self) -> bool:
+        return self.data.customers > _MOST_COMPARED and not self.data.tabulated
+
+    def _candidates(self) -> Array:
+        """Everyone; or where comparing all pairs would take seconds, those nearest in space."""
+        if not self._needs_tree:
+            return np.array([self.problem.customers], np.int32)
+        from scipy.spatial import KDTree
+
+        x, y = (self.data.points[axis][self.data.depots :] for axis in "xy")
+        points = np.column_stack([x, y])
+        if self.data.sphere_radius:
+            x, y = np.radians(x), np.radians(y)
+            points = np.column_stack([np.cos(x) * np.cos(y), np.sin(x) * np.cos(y), np.sin(y)])
+        nearest = KDTree(points).query(points, (3 if self.data.timed else 1) * _NEIGHBOURS + 1)[1]
+        return nearest.astype(np.int32) + self.data.depots
 
     @cached_property
     def neighbours(self) -> Array:
         width = min(_NEIGHBOURS, self.data.customers - 1)
         neighbours = np.zeros((len(self.data.places), width), np.int32)
         if width:
-            fill_neighbours(self.data, neighbours, np.zeros(width))
+            fill_neighbours(self.data, self._candidates(), neighbours, np.zeros(width))
         return neighbours
 
     def raise_plugin_failure(self) -> None:

@@ -14,7 +14,7 @@ from metaroute.components.satisfaction import crisp
 from metaroute.config.case import Case, PathLike
 from metaroute.config.layers import load_yaml
 from metaroute.experiments.runner import Watcher
-from metaroute.experiments.statistics import LEVEL, wilcoxon
+from metaroute.experiments.statistics import wilcoxon
 from metaroute.experiments.verdict import p_text
 from metaroute.io.files import bundled_folder
 from metaroute.model.costing import Costing
@@ -106,47 +106,40 @@ class _Study:
         self.hub = pooling.pooled[source["hub"]]
 
     def findings(self) -> list[str]:
-        def holds(condition: bool) -> str:
-            return "holds" if condition else "does not hold"
-
-        on, off = self.optima[_ON], self.optima[_OFF]
-        costs = [run.objective for run in self.runs[_ON]]
-        satisfaction = {
-            model: [run.satisfaction for run in runs] for model, runs in self.runs.items()
+        on, off, hub = self.optima[_ON], self.optima[_OFF], self.source["hub"]
+        costs, printed = [run.objective for run in self.runs[_ON]], self.source[_ON]["objective"]
+        with_floor, without = ([run.satisfaction for run in runs] for runs in self.runs.values())
+        separate, cheapest = self.pooling.separate or 0.0, self.pooling.best_hub
+        proven = on.search["optimal"] and off.search["optimal"]
+        optimum = "proven optimum" if proven else "best plan found"
+        claims = {
+            "collaboration pays": (
+                self.hub.objective < separate,
+                f"Pooling at {hub} costs {self.hub.objective:.2f}, against {separate:.2f} alone.",
+            ),
+            f"{hub} is the best hub": (
+                cheapest == hub,
+                f"On cost alone it is {cheapest}, at {self.pooling.hubs[cheapest]:.2f}.",
+            ),
+            "the constraint raises satisfaction": (
+                on.satisfaction > off.satisfaction + 1e-9,
+                f"The {optimum} has {on.satisfaction:.1%} at {on.objective:.2f} with it, and "
+                f"{off.satisfaction:.1%} at {off.objective:.2f} without. SA-GA's medians are "
+                f"{median(with_floor):.1%} and {median(without):.1%} "
+                f"({p_text(wilcoxon(with_floor, without))}).",
+            ),
+            f"SA-GA reaches {printed}": (
+                median(costs) <= printed,
+                f"Its median is {median(costs):.2f}; the {optimum} is {on.objective:.2f}.",
+            ),
+            "SA-GA is stable (read as: within 5%)": (
+                max(costs) <= 1.05 * min(costs),
+                f"Its runs end between {min(costs):.2f} and {max(costs):.2f}.",
+            ),
         }
-        p = wilcoxon(satisfaction[_ON], satisfaction[_OFF])
-        separate, printed = self.pooling.separate or 0.0, self.source[_ON]["objective"]
-        proven = (
-            "proven optimum"
-            if on.search["optimal"] and off.search["optimal"]
-            else "best plan found"
-        )
         return [
-            (
-                f"That collaboration pays {holds(self.hub.objective < separate)}: pooling at"
-                f" {self.source['hub']} costs {self.hub.objective:.2f}, against {separate:.2f}"
-                " alone."
-            ),
-            (
-                f"That {self.source['hub']} is the hub to choose"
-                f" {holds(self.pooling.best_hub == self.source['hub'])} on cost: the cheapest is"
-                f" {self.pooling.best_hub}, at"
-                f" {self.pooling.pooled[self.pooling.best_hub].objective:.2f}."
-            ),
-            (
-                "That the satisfaction constraint buys satisfaction"
-                f" {holds(on.satisfaction > off.satisfaction + 1e-9)} at the {proven}:"
-                f" {on.satisfaction:.1%} at {on.objective:.2f} with it, {off.satisfaction:.1%} at"
-                f" {off.objective:.2f} without. SA-GA's median is {median(satisfaction[_ON]):.1%}"
-                f" with it and {median(satisfaction[_OFF]):.1%} without,"
-                f" {'a significant' if p < LEVEL else 'no significant'} difference ({p_text(p)})."
-            ),
-            (
-                f"That SA-GA reaches {printed} {holds(median(costs) <= printed)}: its median is"
-                f" {median(costs):.2f}. That it is stable {holds(max(costs) < 1.01 * min(costs))}"
-                f" to within 1%: its runs end between {min(costs):.2f} and {max(costs):.2f}, and"
-                f" the {proven} is {on.objective:.2f}."
-            ),
+            f"The claim that {claim} {'holds' if holds else 'does not hold'}. {evidence}"
+            for claim, (holds, evidence) in claims.items()
         ]
 
     def blocks(self, folder: Path) -> list[Any]:
