@@ -68,7 +68,7 @@ class Result:
         prepare_folder(folder)
         texts = {
             "result.json": json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n",
-            "plan.sol": format_plan(problem, self.plan, self.objective),
+            "plan.sol": format_plan(self.costing),
             "config.yaml": dump_yaml(self.config),
         }
         if self._case.instance.geographic and problem.travel.points:

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import case_of, one_route, random_case, random_plan
 
-from metaroute import InputError, evaluate, solve
+from metaroute import Costing, InputError, evaluate, solve
 from metaroute.io.plans import format_plan, read_plan
 
 # A published cost times this is in the instance's own unit.
@@ -258,7 +258,7 @@ def test_any_plan_round_trips_even_beyond_the_fleet(write, seed):
     problem = random_case(seed).problem
     plan = random_plan(problem, random.Random(seed))
     assert sorted(
-        read_plan(write("p.sol", format_plan(problem, plan, 0)), problem).routes
+        read_plan(write("p.sol", format_plan(Costing(problem, plan))), problem).routes
     ) == sorted(plan.routes)
 
 

@@ -3,10 +3,12 @@
 from math import e, inf, isfinite
 
 import pytest
-from support import TABLE_4, case_of, one_route
+from support import ROOT, TABLE_4, case_of, one_route
 
 from metaroute import InputError, Plan, Route, Window, evaluate, solve
 from metaroute.components import penalties, satisfaction
+from metaroute.config.layers import load_yaml
+from metaroute.io.cells import CellParser
 from metaroute.model.instance import Instance, Place
 
 
@@ -44,6 +46,17 @@ def test_the_papers_clock_leaves_out_returns(write, plan, penalty):
         "zhu2020", write("plan.sol", TABLE_4[plan]), overrides={"model.time_returns": False}
     )
     assert result.costing.penalty == pytest.approx(penalty, abs=5e-5)
+
+
+@pytest.mark.parametrize("plan", TABLE_4)
+def test_without_returns_the_printed_times_come_out(write, plan):
+    printed = load_yaml(ROOT / "configs" / "paper" / "printed.yaml")[plan]["times"]
+    hours = [CellParser().time(time) for trip in printed for time in trip.split()]
+    path = write("plan.sol", TABLE_4[plan])
+    stops = evaluate("zhu2020", path, overrides={"model.time_returns": False}).costing.stops
+    assert [round(60 * stop.start) for stop in stops] == pytest.approx(
+        [60 * each for each in hours], abs=3.01
+    )
 
 
 def test_an_early_vehicle_waits_or_serves_at_once():

@@ -131,6 +131,7 @@ def test_a_python_objective_changes_the_best_plan_under_memetic(write):
         ("improvement", "plan, rng", "return 3", "expected a Plan"),
         ("initial", "count, rng", "return [[0]] * count", "broke a chromosome"),
         ("constraint_handler", "objective, violation", "return float('nan')", "returned nan"),
+        ("acceptance", "a, b, rng", "return float('nan')", "expected True or False"),
         ("algorithm", "run", "pass", "neither returned a plan"),
         ("penalty", "violation", "return 1", r"must take \(violation, rate\)"),
         (

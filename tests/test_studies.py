@@ -61,6 +61,14 @@ def test_collaboration_on_the_papers_case(write):
     assert collaborate("zhu2020", QUICK, out="out").to_dict() == study
 
 
+def test_collaboration_with_proofs_and_four_owners():
+    study = collaborate(generate(8, owners=4), "exact")
+    assert study.all_depots is None and all(
+        each.search["optimal"] for each in study.pooled.values()
+    )
+    assert sum(study.shares.values()) == pytest.approx(min(study.hubs.values()))
+
+
 def test_owners_bring_their_own_vehicles():
     owners = Owners(
         case_of(

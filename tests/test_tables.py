@@ -240,6 +240,12 @@ def test_spreadsheet_time_cells(write):
     )
 
 
+def test_columns_that_only_sound_like_ours(write):
+    path = write("t.csv", "id,type,x,y,demand,start\nHub,own,0,0,,2019\nA,retail,1,1,2,May\n")
+    depot, customer = places(path, columns={"earliest": None})
+    assert (depot.is_depot, customer.is_depot, depot.earliest) == (True, False, -np.inf)
+
+
 def test_a_columns_mapping(write):
     path = write("t.csv", "Kunde;Art;Ost;Nord;Menge\nL;depot;0;0;\nA;customer;1,5;2;1.200\n")
     columns = {"id": "Kunde", "kind": "Art", "x": "Ost", "y": "Nord", "Menge": "demand"}

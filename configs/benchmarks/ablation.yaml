@@ -11,6 +11,8 @@ instances:
   - {path: $METAROUTE_DATA/x/X-n251-k28.vrp, family: x}
   - {path: $METAROUTE_DATA/mixed-fleet/X101-FSMFD.vrp, family: mixed-fleet}
   - {path: $METAROUTE_DATA/mixed-fleet/X115-HVRP.vrp, family: mixed-fleet}
+  - {path: $METAROUTE_DATA/x/X-n1001-k43.vrp, family: "1,000 customers"}
+  - {path: $METAROUTE_DATA/homberger/R2_10_3.vrp, family: "1,000 customers"}
 seeds: [11, 12, 13]
 stop: {seconds: 5}
 variants:

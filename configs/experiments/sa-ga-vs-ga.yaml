@@ -6,7 +6,7 @@ instances:
   - generate: {customers: 30, layout: clustered, seed: 1}
   - generate: {customers: 40, layout: scattered, seed: 2}
 seeds: 15
-stop: {evaluations: 40000}
+stop: {evaluations: 30000}
 variants:
   ga: {extends: ga}
   sa-ga: {extends: sa-ga}

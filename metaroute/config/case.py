@@ -176,7 +176,7 @@ def _columns(merged: Section, validator: Validator) -> dict[str, str]:
             merged.origins["columns"], "columns", "expected a mapping such as {demand: Tonnes}"
         )
         return {}
-    return {field: str(title) for field, title in columns.items()}
+    return {field: "" if title is None else str(title) for field, title in columns.items()}
 
 
 def check_format(layer: Section, validator: Validator) -> None:

@@ -1,6 +1,6 @@
 """Rank statistics. Lower is better, and infinity stands for an infeasible or failed run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf, sqrt
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ Sample = NDArray[np.float64]
 
 LEVEL = 0.05
 _DIGITS = 10  # costs equal to this many significant digits are ties
-_RESAMPLES = 1000
+_RESAMPLES, _VALUES_PER_BATCH = 1000, 200_000
 _MOST_ENUMERATED = 50
 
 
@@ -84,24 +84,26 @@ def a12(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     return (ranks[..., size:].sum(axis=-1) - others * (others + 1) / 2) / (size * others)
 
 
-def _resampled(size: int) -> NDArray[np.int64]:
-    """Seeded, so that a report comes out the same each time."""
-    return np.random.default_rng(0).integers(size, size=(_RESAMPLES, size))
+def _bootstrap(statistic: Callable[..., Sample], *samples: Sample) -> tuple[float, float]:
+    """A percentile interval, resampling seeds so that pairs stay together.
 
-
-def _interval(estimates: Sample) -> tuple[float, float]:
-    return float(quantile(estimates, LEVEL / 2)), float(quantile(estimates, 1 - LEVEL / 2))
+    Seeded, so that a report comes out the same each time; in batches, to spare memory.
+    """
+    rng, size, estimates = np.random.default_rng(0), len(samples[0]), []
+    batch = max(1, _VALUES_PER_BATCH // size)
+    for done in range(0, _RESAMPLES, batch):
+        rows = rng.integers(size, size=(min(batch, _RESAMPLES - done), size))
+        estimates.append(statistic(*(sample[rows] for sample in samples)))
+    low, high = (quantile(np.concatenate(estimates), end) for end in (LEVEL / 2, 1 - LEVEL / 2))
+    return float(low), float(high)
 
 
 def median_interval(values: Sample) -> tuple[float, float]:
-    """A percentile bootstrap interval."""
-    return _interval(quantile(values[_resampled(len(values))], 0.5))
+    return _bootstrap(lambda resamples: quantile(resamples, 0.5), values)
 
 
 def a12_interval(first: Sample, second: Sample) -> tuple[float, float]:
-    """A percentile bootstrap interval, resampling seeds so that pairs stay together."""
-    rows = _resampled(len(first))
-    return _interval(a12(first[rows], second[rows]))
+    return _bootstrap(a12, first, second)
 
 
 class Ranking(NamedTuple):

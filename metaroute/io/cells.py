@@ -36,8 +36,8 @@ _CLOCK = re.compile(
 )
 _AMOUNT = re.compile(r"([\d.,]+) ?([^\W\d]+)\.? ?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
-_FLAGS = dict.fromkeys(["1", "true", "yes", "y", "x", "hard", "ja", "wahr", "是"], True)
-_FLAGS |= dict.fromkeys(["0", "false", "no", "n", "soft", "nein", "falsch", "否"], False)
+FLAGS = dict.fromkeys(["1", "true", "yes", "y", "x", "hard", "ja", "wahr", "是"], True)
+FLAGS |= dict.fromkeys(["0", "false", "no", "n", "soft", "nein", "falsch", "否"], False)
 
 
 def tidy(text: str) -> str:
@@ -78,7 +78,7 @@ def as_date(cell: Any) -> datetime | None:
 
 def flag(cell: Any) -> bool:
     try:
-        return _FLAGS[tidy(as_text(cell)).lower()]
+        return FLAGS[tidy(as_text(cell)).lower()]
     except KeyError:
         raise ValueError(f"'{cell}' is neither yes nor no") from None
 

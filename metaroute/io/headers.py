@@ -55,13 +55,13 @@ _SYNONYMS = {
     "owner": "owner retailer 零售商 | company supplier carrier",
 }
 FIELDS = tuple(_SYNONYMS)
+_NAMED_BY_USER, _SYNONYM, LOOSE_SYNONYM = range(3)  # ranks of a column's claim to a field
 _MEANINGS = {
     name: (field, rank)
     for field, synonyms in _SYNONYMS.items()
-    for rank, names in enumerate(synonyms.split("|"), 1)
+    for rank, names in enumerate(synonyms.split("|"), _SYNONYM)
     for name in names.split()
 }
-_NAMED_BY_USER = 0
 _RIVALS = (
     (("x", "y", "coordinates"), ("lat", "lon")),
     (("x", "y"), ("coordinates",)),
@@ -103,12 +103,15 @@ class HeaderReader:
         refuse(
             f"columns: no field '{a}'; {suggest(a, FIELDS)}" for a, _ in pairs if a not in FIELDS
         )
+        self._absent = {field for field, title in pairs if not title}
+        pairs = [(field, title) for field, title in pairs if title]
         self._titles = dict(pairs)
         self._named = {_key(title): (field, _NAMED_BY_USER) for field, title in pairs}
 
     def _meaning(self, title: Any) -> tuple[str, int] | None:
         name = _name_and_unit(title)[0]
-        return self._named.get(_key(title)) or self._named.get(name) or _MEANINGS.get(name)
+        meaning = self._named.get(_key(title)) or self._named.get(name) or _MEANINGS.get(name)
+        return None if meaning and meaning[0] in self._absent else meaning
 
     def score(self, cells: list[Any]) -> int:
         fields = {meaning[0] for cell in cells[:500] if (meaning := self._meaning(cell))}

@@ -13,6 +13,7 @@ from metaroute.io.files import read_bytes, shown
 from metaroute.io.lines import Faults, Line, numbered_lines
 from metaroute.io.text import decode
 from metaroute.model.checks import plan_faults
+from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
@@ -30,7 +31,8 @@ def _vehicle_types(problem: Problem) -> list[int]:
     return [index for index, vehicle in enumerate(problem.fleet) for _ in range(vehicle.count)]
 
 
-def format_plan(problem: Problem, plan: Plan, cost: float) -> str:
+def format_plan(costing: Costing) -> str:
+    problem, plan, cost = costing.problem, costing.plan, costing.objective
     slots = _vehicle_types(problem) if len(problem.fleet) > 1 else []
     routes: list[Route | None] = [None] * len(slots)
     for route in plan.routes:

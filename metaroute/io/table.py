@@ -5,14 +5,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
-from math import isclose
+from math import isclose, isfinite
 from typing import Any
 
 from metaroute.io import cells, limits
-from metaroute.io.cells import CellParser, as_text, is_blank, is_plain_number
-from metaroute.io.headers import Column, HeaderReader
+from metaroute.io.cells import CellParser, as_text, is_blank
+from metaroute.io.headers import LOOSE_SYNONYM, Column, HeaderReader
 from metaroute.io.options import ReadOptions
 from metaroute.io.sheets import Sheet
+from metaroute.io.time_units import TimeCell, TimeUnits
 from metaroute.model.checks import place_faults
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
@@ -55,9 +56,8 @@ _CUSTOMER_WORDS = {
     "客户",
     "",
 }
+_DEPOT_ID = re.compile(r"(?i)(depot|warehouse)(\b|\d|_)")
 _TOTAL_WORDS = {"total", "totals", "sum", "grand total", "summe", "合计", "总计"}
-_LONGEST_CLOCK = 72.0  # hours; larger plain times are in some other unit
-_LONGEST_PLAIN_SERVICE = 4.0  # hours; more, beside clock times, was probably meant as minutes
 
 Fields = dict[str, Any]
 
@@ -94,9 +94,7 @@ class _Table:
                 self._fault(
                     row, "id", f"duplicate id '{place.id}', as in row {first_rows[place.id]}"
                 )
-        times = [place.latest for place in places] + [place.earliest for place in places]
-        times = [time for time in times if abs(time) <= limits.MAGNITUDE]
-        in_hours = self._check_units(places, times)
+        in_hours = self._check_units(places)
         refuse(problem for _, problem in sorted(self.problems, key=lambda each: each[0]))
         return Instance(
             name,
@@ -199,25 +197,10 @@ class _Table:
         return own_option or (column.unit if column else None) or self.options.time_unit
 
     def _depot_rows(self) -> set[int]:
-        if "kind" in self.columns:
+        if self._has_kinds():
             depots = {row for row in self.records if self._is_depot_kind(row)}
         else:
-            ids = {row: as_text(fields.get("id")) for row, fields in self.records.items()}
-            depots = {row for row, id_ in ids.items() if id_ in self.options.depots}
-            depots |= {
-                row for row, id_ in ids.items() if re.match(r"(?i)(depot|warehouse)(\b|\d)", id_)
-            }
-            idle = {
-                row
-                for row, each in self.records.items()
-                if re.fullmatch(r"[0.,]*", as_text(each.get("demand")))
-            }
-            if not depots:
-                depots = idle if len(idle) == 1 else {row for row in idle if ids[row] == "0"}
-            if depots:
-                self.notes.append(
-                    f"no kind column: row {', '.join(map(str, sorted(depots)))} taken as depot"
-                )
+            depots = self._likely_depots()
         if not depots:
             cause = "no depot: write depot in a kind column, or name its id as fleet.depot"
             self.problems.append((0, f"{self.sheet.source}: {cause}"))
@@ -225,17 +208,41 @@ class _Table:
             self.problems.append((0, f"{self.sheet.source}: has no customers"))
         return depots
 
-    def _is_depot_kind(self, row: int) -> bool:
+    def _has_kinds(self) -> bool:
+        """A column that is merely called `type` may be about something else."""
+        column = self.columns.get("kind")
+        if column and column.rank == LOOSE_SYNONYM and not any(map(self._kind, self.records)):
+            self.notes.append(f"ignored column '{column.title}', which names no depot")
+            return False
+        return column is not None
+
+    def _likely_depots(self) -> set[int]:
+        ids = {row: as_text(fields.get("id")) for row, fields in self.records.items()}
+        depots = {row for row, id_ in ids.items() if id_ in self.options.depots}
+        depots |= {row for row, id_ in ids.items() if _DEPOT_ID.match(id_)}
+        if not depots:
+            demands = {row: as_text(each.get("demand")) for row, each in self.records.items()}
+            idle = {row for row, demand in demands.items() if not demand.strip("0.,")}
+            depots = idle if len(idle) == 1 else {row for row in idle if ids[row] == "0"}
+        if depots:
+            rows = ", ".join(map(str, sorted(depots)))
+            self.notes.append(f"no kind column: row {rows} taken as depot")
+        return depots
+
+    def _kind(self, row: int) -> bool | None:
+        """True for a depot, False for a customer, None for neither."""
         word = cells.tidy(as_text(self.records[row].get("kind"))).casefold()
         if word in _DEPOT_WORDS or word in _CUSTOMER_WORDS:
             return word in _DEPOT_WORDS
-        try:
-            if "depot" in self.columns["kind"].title.casefold():
-                return cells.flag(word)
-        except ValueError:
-            pass
-        self._fault(row, "kind", f"'{word}' is neither depot nor customer")
-        return False
+        is_flag = "depot" in self.columns["kind"].title.casefold()
+        return cells.FLAGS.get(word) if is_flag else None
+
+    def _is_depot_kind(self, row: int) -> bool:
+        kind = self._kind(row)
+        if kind is None:
+            word = as_text(self.records[row]["kind"])
+            self._fault(row, "kind", f"'{word}' is neither depot nor customer")
+        return bool(kind)
 
     def _place(self, row: int, is_depot: bool, parsers: dict[str, Callable[[Any], Any]]) -> Place:
         fields, values = self.records[row], {}
@@ -262,54 +269,26 @@ class _Table:
             self._fault(row, field, cause)
         return place
 
-    def _check_units(self, places: list[Place], times: list[float]) -> bool:
+    def _check_units(self, places: list[Place]) -> bool:
         """Refuse plain numbers of doubtful unit. Returns whether times are hours of the day."""
-        plain = {
-            field: [row for row, each in self.records.items() if is_plain_number(each.get(field))]
-            for field in (*_TIMES, "service")
-            if not self._unit(field)
-        }
-        plain_times = [
-            (rows[0], field) for field, rows in plain.items() if rows and field != "service"
-        ]
-        clocked = len(self._cells(*_TIMES)) > sum(len(plain.get(field, ())) for field in _TIMES)
-        timed_service = len(self._cells("service")) > len(plain.get("service", ()))
-        by_row = dict(zip(self.records, places, strict=True))
-        small = all(
-            abs(value) <= _LONGEST_CLOCK
-            for field in _TIMES
-            for row in plain.get(field, ())
-            if abs(value := getattr(by_row[row], field) or 0) <= limits.MAGNITUDE
-        )
-        if plain_times and not small and (clocked or timed_service):
-            cause = "the unit of plain times is ambiguous; set input.time_unit to hours or minutes"
-            self._fault(*plain_times[0], cause)
-        fractions = {
-            (
-                match[1]
-                if (match := re.fullmatch(r"\d\d?\.(\d\d)", str(self.records[row][field])))
-                else "other"
-            )
-            for field in _TIMES
-            for row in plain.get(field, ())
-            if isinstance(self.records[row][field], str)
-        }
-        if fractions & {"15", "30", "45"} and fractions <= {"00", "15", "30", "45"}:
-            cause = "times like 8.30 are ambiguous; write 8:30, or set input.time_unit to hours"
-            self._fault(*plain_times[0], cause)
-        in_hours = bool(times) and small
-        long = [
-            row for row in plain.get("service", ()) if by_row[row].service > _LONGEST_PLAIN_SERVICE
-        ]
-        if long and (clocked or timed_service):
-            cause = "is ambiguous beside clock times; set input.duration_unit to minutes or hours"
-            self._fault(long[0], "service", f"{by_row[long[0]].service:g} {cause}")
-        elif long and in_hours:
+
+        def read(*names: str) -> list[TimeCell]:
+            stated = {name: bool(self._unit(name)) for name in names}
+            return [
+                TimeCell(row, name, fields[name], value, stated[name])
+                for (row, fields), place in zip(self.records.items(), places, strict=True)
+                for name in names
+                if name in fields and (value := getattr(place, name)) and isfinite(value)
+            ]
+
+        units = TimeUnits(read(*_TIMES), read("service"))
+        for cell, cause in units.ambiguities():
+            self._fault(cell.row, cell.field, cause)
+        if units.service_is_doubtful:
             self.notes.append(
                 "service is in the windows' unit; if in minutes, set input.duration_unit"
             )
-            return False
-        return in_hours
+        return units.are_hours_of_the_day
 
 
 def _mark_in(cell: Any) -> str:

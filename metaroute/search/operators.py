@@ -115,6 +115,22 @@ def choosing(choice: Choice, run: Run) -> Operator:
     )
 
 
+class CheckedAcceptance:
+    """A plugin's criterion, whose None or NaN would otherwise pass for an answer."""
+
+    def __init__(self, choice: Choice, run: Run) -> None:
+        self._choice, self._criterion = choice, choice.build(run)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._criterion, name)
+
+    def __call__(self, candidate: float, current: float, rng: Random) -> bool:
+        answer = self._criterion(candidate, current, rng)
+        if answer not in (True, False):
+            raise self._choice.component.error(f"returned {answer!r}; expected True or False")
+        return answer
+
+
 def improving(choices: list[Choice], run: Run) -> Operator:
     steps: list[tuple[Choice, Callable[[Any, Random], Any]]] = [
         (each, each.build(run)) for each in choices

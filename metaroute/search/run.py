@@ -37,12 +37,12 @@ class Run:
     """What a component gets by having a parameter named `run`.
 
     Public: problem, seed, rng, generation, evaluations, seconds, progress, finished, best,
-    best_score, population, evaluate, decode, encode, stop. The rest serves the built-ins.
+    best_score, population, logbook, evaluate, decode, encode, stop. The rest serves the built-ins.
     """
 
     genome: "Genome"
 
-    def __init__(self, case: Case, seed: int, scorer: Scorer | None = None) -> None:
+    def __init__(self, case: Case, seed: int) -> None:
         self.case, self.problem, self.seed = case, case.problem, seed
         self.rng = random.Random(seed)
         self.limits = case.config.stop
@@ -63,8 +63,6 @@ class Run:
         self.watcher: Callable[[Run], None] | None = None
         self._rules: list[tuple[str, Callable[[], bool]]] = []
         self._started = self._watched = perf_counter()
-        if scorer is not None:
-            self.scorer = scorer
 
     @cached_property
     def scorer(self) -> Scorer:

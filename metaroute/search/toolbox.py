@@ -11,7 +11,7 @@ from metaroute.model.errors import refuse
 from metaroute.search.annealing import Annealed
 from metaroute.search.genome import Genome
 from metaroute.search.individual import Individual, clone
-from metaroute.search.operators import Mutation, choosing, improving, mating
+from metaroute.search.operators import CheckedAcceptance, Mutation, choosing, improving, mating
 from metaroute.search.run import Run
 
 
@@ -55,8 +55,9 @@ def assemble(run: Run, parts: dict[str, Any]) -> base.Toolbox:
         "replace", lambda population, offspring, parents=None: replace(population, offspring)
     )
     toolbox.annealed = None
-    if parts["acceptance"]:
-        toolbox.annealed = Annealed(parts["acceptance"].build(run), run.rng, lambda: run.progress)
+    if choice := parts["acceptance"]:
+        accept = choice.build(run) if choice.component.built_in else CheckedAcceptance(choice, run)
+        toolbox.annealed = Annealed(accept, run.rng, lambda: run.progress)
         toolbox.decorate("replace", toolbox.annealed)
     return toolbox
 

@@ -1,18 +1,18 @@
 """Does pooling deliveries pay, at which hub, and who should pay what?"""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
-from math import inf
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 from metaroute.api import Overrides, search_case
 from metaroute.config.case import Case, Configs, PathLike
-from metaroute.experiments.runner import Runner, Watcher
+from metaroute.experiments.runner import Runner, Watcher, check_runnable
 from metaroute.io.files import write_text
 from metaroute.io.plans import format_plan
 from metaroute.model.costing import Costing
+from metaroute.model.errors import InputError
 from metaroute.model.instance import Instance
 from metaroute.report.canvas import styled
 from metaroute.report.page import page_files, picture, write_page
@@ -21,57 +21,15 @@ from metaroute.report.tables import Table, number
 from metaroute.result import Result
 from metaroute.studies import shapley
 from metaroute.studies.coalitions import Owners
+from metaroute.studies.measures import measure_rows, measures
 from metaroute.studies.session import STUDY_FORMAT, session, solve_all
 from metaroute.studies.shapley import Coalition
 
-MEASURES = {
-    "objective": "Objective",
-    "total_distance": "Total distance",
-    "loaded_distance": "Loaded distance",
-    "loaded_transport_cost": "Loaded transport cost",
-    "penalty": "Penalty",
-    "total_cost": "Total cost",
-    "satisfaction": "Mean satisfaction",
-    "vehicles": "Vehicles",
-    "service_time": "Time to the last service",
-    "load_factor": "Mean load factor",
-    "least_load_factor": "Lowest load factor",
-}
 _ALONE, _ALL_DEPOTS = "each alone", "all depots kept"
 
 
-def measures(costings: list[Costing]) -> dict[str, Any]:
-    """The paper's Table 5, for one plan or for several run side by side."""
-    shifts = [shift for costing in costings for shift in costing.shifts]
-    factors = [
-        trip.load / shift.vehicle.capacity
-        for shift in shifts
-        for trip in shift.trips
-        if shift.vehicle.capacity < inf
-    ]
-    return {
-        "feasible": all(costing.feasible for costing in costings),
-        **{
-            name: sum(getattr(costing, name) for costing in costings) for name in list(MEASURES)[:6]
-        },
-        "satisfaction": fmean(stop.satisfaction for costing in costings for stop in costing.stops),
-        "vehicles": len(shifts),
-        "service_time": sum(shift.trips[-1].stops[-1].departure - shift.start for shift in shifts),
-        "load_factor": fmean(factors) if factors else None,
-        "least_load_factor": min(factors, default=None),
-    }
-
-
-def measure_rows(columns: list[dict[str, Any]]) -> list[list[str]]:
-    digits = {"objective": 4, "vehicles": 0, "satisfaction": 3}
-    return [
-        [title, *(number(column.get(name), digits.get(name, 2)) for column in columns)]
-        for name, title in MEASURES.items()
-    ]
-
-
-def _cost(result: Result) -> float | None:
-    return result.objective if result.feasible else None
+def _cost(result: Result | None) -> float | None:
+    return result.objective if result and result.feasible else None
 
 
 @dataclass(frozen=True)
@@ -80,7 +38,7 @@ class Collaboration:
 
     alone: dict[str, Result]  # by owner
     pooled: dict[str, Result]  # by hub
-    all_depots: Result
+    all_depots: Result | None  # None if the algorithm cannot handle several depots
     shares: dict[str, float]  # of the best hub's cost; empty if some coalition has no feasible plan
     share_errors: dict[str, float]  # standard errors; 0 where the shares are exact
     leavers: list[dict[str, Any]]  # groups that would pay less on their own
@@ -107,12 +65,10 @@ class Collaboration:
         return {owner: self.alone[owner].objective - share for owner, share in self.shares.items()}
 
     def _arrangements(self) -> dict[str, list[Costing]]:
-        hubs = {f"hub {hub}": [result.costing] for hub, result in self.pooled.items()}
-        return {
-            _ALONE: [each.costing for each in self.alone.values()],
-            **hubs,
-            _ALL_DEPOTS: [self.all_depots.costing],
-        }
+        pooled = {f"hub {hub}": [result.costing] for hub, result in self.pooled.items()}
+        if self.all_depots:
+            pooled[_ALL_DEPOTS] = [self.all_depots.costing]
+        return {_ALONE: [each.costing for each in self.alone.values()], **pooled}
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -242,7 +198,10 @@ def study_collaboration(owners: Owners, seed: int, runner: Runner) -> Collaborat
     cases: dict[Any, Case] = {
         (each, hub): owners.at_hub(each, hub) for each in hubs for hub in hubs[each]
     }
-    results = solve_all(runner, cases | {_ALL_DEPOTS: owners.with_all_depots()})
+    with suppress(InputError):  # `exact` can answer all the other questions
+        check_runnable(spread := owners.with_all_depots())
+        cases[_ALL_DEPOTS] = spread
+    results = solve_all(runner, cases)
     best = {each: min((results[each, hub] for hub in hubs[each]), key=_rank) for each in hubs}
     costs = {each: result.objective for each, result in best.items()}
     sharing = owners.names if all(result.feasible for result in best.values()) else []
@@ -250,7 +209,7 @@ def study_collaboration(owners: Owners, seed: int, runner: Runner) -> Collaborat
     return Collaboration(
         alone={owner: best[frozenset([owner])] for owner in owners.names},
         pooled={hub: results[everyone, hub] for hub in owners.hubs},
-        all_depots=results[_ALL_DEPOTS],
+        all_depots=results.get(_ALL_DEPOTS),
         shares=shares,
         share_errors={owner: shapley.standard_error(owner, orders, costs) for owner in sharing},
         leavers=_leavers(shares, costs) if shares else [],
@@ -271,12 +230,10 @@ def _save(study: Collaboration, name: str, folder: Path, plan_names: list[str]) 
         folder / "collaboration.json",
         json.dumps(study.to_dict(), indent=1, ensure_ascii=False) + "\n",
     )
-    for file, result in zip(
-        plan_names, [*study.alone.values(), *study.pooled.values(), study.all_depots], strict=True
-    ):
-        write_text(
-            folder / file, format_plan(result.costing.problem, result.plan, result.objective)
-        )
+    results = [*study.alone.values(), *study.pooled.values(), study.all_depots]
+    for file, result in zip(plan_names, results, strict=True):
+        if result:
+            write_text(folder / file, format_plan(result.costing))
     with styled():
         plans = picture(
             folder,

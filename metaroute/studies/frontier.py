@@ -214,9 +214,7 @@ def _save(study: Frontier, name: str, folder: Path, plan_names: list[str]) -> No
         [row | {"plan": file} for row, file in zip(study.rows, plan_names, strict=True)],
     )
     for file, result in zip(plan_names, study.points, strict=True):
-        write_text(
-            folder / file, format_plan(result.costing.problem, result.plan, result.objective)
-        )
+        write_text(folder / file, format_plan(result.costing))
     with styled():
         curve = picture(
             folder,

@@ -26,12 +26,8 @@ from metaroute.report.study_figures import plans_side_by_side, shapes_figure
 from metaroute.report.tables import Table
 from metaroute.result import Result
 from metaroute.studies.coalitions import Owners
-from metaroute.studies.collaboration import (
-    Collaboration,
-    measure_rows,
-    measures,
-    study_collaboration,
-)
+from metaroute.studies.collaboration import Collaboration, study_collaboration
+from metaroute.studies.measures import measure_rows, measures
 from metaroute.studies.session import session, solve_all
 
 _FIGURES = ("figures-1-3", "figures-5-6", "figures-7-8", "figure-9")
