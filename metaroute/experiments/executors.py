@@ -27,6 +27,7 @@ class LocalExecutor:
     def __init__(self, workers: int | None) -> None:
         self.workers = workers or loky.cpu_count()
         self._idle: list[Any] = []
+        self._earlier_threads = set(threading.enumerate())
         self._busy: dict[Future[Record], tuple[Any, Job]] = {}
 
     def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
@@ -71,6 +72,10 @@ class LocalExecutor:
             pool.shutdown(kill_workers=True)
         for pool in self._idle:
             pool.shutdown(kill_workers=True)
+        # These free the pools' semaphores; exiting before they have done so prints a leak warning.
+        for thread in set(threading.enumerate()) - self._earlier_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(timeout=1)
 
 
 def _serve(driver: int) -> None:

@@ -102,7 +102,8 @@ def _on_pair(analysis: Analysis, first: str, second: str, measure: str) -> str:
 def _on_ranking(analysis: Analysis) -> str:
     ranks = dict(zip(analysis.results.variants, analysis.ranking.mean_ranks, strict=True))
     leaders = [variant for variant, rank in ranks.items() if rank == min(ranks.values())]
-    who = f"{leaders[0]} has" if len(leaders) == 1 else f"{' and '.join(leaders[:4])} tie for"
+    listed = f"{', '.join(leaders[:-1])} and {leaders[-1]}"
+    who = f"{leaders[0]} has" if len(leaders) == 1 else f"{listed} tie for"
     if analysis.ranking.p is None:
         return f"{who} the lowest median cost."
     return (
