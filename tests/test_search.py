@@ -93,6 +93,11 @@ def test_a_callback_sees_each_generation_and_can_stop():
     assert (seen, result.search["stopped_by"]) == ([0, 1, 2, 3, 4], "callback")
 
 
+def test_a_converged_memetic_search_still_ends_on_its_budget():
+    search = short(generate(3), "memetic", 3000).search
+    assert (search["evaluations"], search["stopped_by"]) == (3000, "evaluations")
+
+
 def test_a_search_that_cannot_vary_ends():
     assert short(crossover="none", mutation="none").search["stopped_by"] == "no variation"
 

@@ -142,7 +142,8 @@ def improving(choices: list[Choice], run: Run) -> Operator:
         for choice, step in steps:
             if not run.finished:
                 plan = checked_plan(step(plan, run.rng), choice, run)
-        if plan == original:
+        # Improvements keep the last evaluation back for this child; unspent, the run would idle.
+        if plan == original and run.evaluations_left > 1:
             return individual
         run.offer(plan)  # the decoder may not find these trips again
         improved = clone(individual)
