@@ -180,7 +180,7 @@ def _columns(merged: Section, validator: Validator) -> dict[str, str]:
 
 
 def check_format(layer: Section, validator: Validator) -> None:
-    if layer.get("format", CONFIG_FORMAT) != CONFIG_FORMAT:
+    if whole_number(layer.get("format", CONFIG_FORMAT)) != CONFIG_FORMAT:
         cause = f"{layer['format']!r} is not {CONFIG_FORMAT}; a newer metaroute may have written it"
         validator.fault(layer.origins["format"], "format", cause)
 
