@@ -22,7 +22,6 @@ _PRICE_RANGE = 1e-2, 1e5  # in customers' worth of cost for a customer's worth o
 
 class Annealer(Struct):
     work: Workspace
-    seeds: Ints  # the customers to ruin around
     removals: float
     longest_string: float
     reach: int
@@ -105,6 +104,11 @@ def _adjust_prices(state: Annealer) -> None:
 
 
 @inline
+def _random_customer(work: Workspace) -> int:
+    return work.data.depots + below(work, work.data.customers)
+
+
+@inline
 def _threshold(work: Workspace, temperature: float) -> float:
     """Metropolis, drawn in advance: a step is accepted if it adds less than this."""
     return inf if temperature == inf else -temperature * log(1.0 - uniform(work))
@@ -130,7 +134,7 @@ def _strays(state: Annealer) -> bool:
 @kernel
 def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     work, data = state.work, state.work.data
-    seed, mixed_fleet = state.seeds[below(work, len(state.seeds))], len(data.vehicles) > 1
+    seed, mixed_fleet = _random_customer(work), len(data.vehicles) > 1
     begin_step(work)
     remove_strings(work, seed, state.removals, state.longest_string)
     if mixed_fleet and uniform(work) < _SHAKE_RATE:
@@ -149,7 +153,7 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
 def _quick_move(state: Annealer, limit: float) -> bool:
     """Tail swaps and reversals make the long-range changes that short strings cannot."""
     work = state.work
-    u = int(state.seeds[below(work, len(state.seeds))])
+    u = _random_customer(work)
     v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
     move = TWO_OPT if work.nodes[u].route == work.nodes[v].route else TAIL_SWAP
     if try_move(work, move, u, v, limit) == inf:

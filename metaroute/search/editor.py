@@ -29,7 +29,6 @@ class Editor:
             longest_string=10,
             ceiling=inf,
             work=work,
-            seeds=run.problem.customers,
             reach=_REACH,
             blink=_BLINK,
             best=np.zeros_like(work.tour),
