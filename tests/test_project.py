@@ -1,9 +1,8 @@
-"""The shape of the project: imports, public names, generated docs, links, and stored formats."""
+"""The shape of the project: imports, public names, generated docs and links."""
 
 import ast
 import json
 import re
-import shutil
 
 import pytest
 from support import ROOT
@@ -19,7 +18,6 @@ LAYERS = [
     *("result", "api", "experiment", "studies", "protocols", "testing", "cli"),
 ]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
-STORED = ROOT / "tests" / "stored" / "format-1"
 
 
 def test_imports_go_one_way():
@@ -59,18 +57,3 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles
             ]
-
-
-def test_a_format_1_result_and_config_open():
-    saved = json.loads((STORED / "result.json").read_text())
-    result = metaroute.evaluate("zhu2020", STORED / "result.json", STORED / "config.yaml")
-    assert result.objective == pytest.approx(saved["objective"])
-
-
-def test_a_format_1_experiment_opens_and_resumes(tmp_path, monkeypatch):
-    shutil.copytree(STORED, tmp_path / "old")
-    monkeypatch.setattr("metaroute.experiment.write_report", lambda _: None)
-    rows = metaroute.load_experiment(tmp_path / "old").rows
-    assert [row["variant"] for row in rows] == ["linear", "quadratic"]
-    # The same seconds show that the stored runs were found, not made again.
-    assert metaroute.run_experiment(STORED / "experiment.yaml", tmp_path / "old").rows == rows

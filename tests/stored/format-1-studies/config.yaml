@@ -1,0 +1,2 @@
+format: 1
+stop: {evaluations: 400}

@@ -1,0 +1,75 @@
+"""What users stored with a release, or wrote against it, keeps working.
+
+The samples in stored/ were made by that release, and are never edited.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+import metaroute
+
+STORED = ROOT / "tests" / "stored"
+
+
+@pytest.fixture
+def copied(tmp_path, monkeypatch):
+    """A copy of a sample folder, in which making any run is an error."""
+
+    def no_runs(self, jobs):
+        assert not jobs, f"{len(jobs)} stored runs were not found"
+        return []
+
+    monkeypatch.setattr("metaroute.experiments.executors.LocalExecutor.outcomes", no_runs)
+    return lambda name: shutil.copytree(STORED / name, tmp_path / name)
+
+
+def assert_holds(now, then):
+    """Later releases may add keys."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_holds(now[key], value)
+    elif isinstance(then, list):
+        for item, value in zip(now, then, strict=True):
+            assert_holds(item, value)
+    else:
+        assert now == (pytest.approx(then, rel=1e-12) if isinstance(then, float) else then)
+
+
+def test_a_format_1_result_and_config_open():
+    folder = STORED / "format-1"
+    result = metaroute.evaluate("zhu2020", folder / "result.json", folder / "config.yaml")
+    saved = json.loads((folder / "result.json").read_text())
+    assert_holds(result.to_dict(), {key: saved[key] for key in ("objective", "cost", "vehicles")})
+
+
+@pytest.mark.parametrize(("name", "runs"), [("format-1", 2), ("format-1-plugins", 9)])
+def test_a_format_1_experiment_opens_and_resumes(copied, name, runs):
+    folder = copied(name)
+    rows = metaroute.load_experiment(folder).rows
+    assert len(rows) == runs and not any(row["error"] for row in rows)
+    assert_holds(metaroute.run_experiment(folder / "experiment.yaml", folder).rows, rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "study", "options"),
+    [("collaboration", metaroute.collaborate, {}), ("frontier", metaroute.frontier, {"points": 4})],
+)
+def test_a_format_1_study_resumes(copied, name, study, options):
+    folder = copied("format-1-studies")
+    saved = json.loads((folder / name / f"{name}.json").read_text())
+    resumed = study("zhu2020", folder / "config.yaml", out=folder / name, **options)
+    assert_holds(resumed.to_dict(), saved)
+
+
+def test_a_program_written_against_0_1_0(tmp_path):
+    folder = STORED / "api-0.1.0"
+    done = subprocess.run(
+        [sys.executable, folder / "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert_holds(json.loads(done.stdout), json.loads((folder / "printed.json").read_text()))
