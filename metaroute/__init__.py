@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from metaroute.studies.collaboration import collaborate
     from metaroute.studies.frontier import frontier
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = {
     "api": ("evaluate", "make_toolbox", "solve"),

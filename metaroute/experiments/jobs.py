@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from metaroute import __version__
 from metaroute.config.case import Case, assemble_case, user_layers
 from metaroute.config.component import FILE_MODULE_PREFIX, IMPORTED, Component
 from metaroute.io.files import read_bytes
@@ -31,7 +32,7 @@ Record = dict[str, Any]
 
 STORE_FORMAT = 1
 _MOST_TRACE_POINTS = 120
-_LIBRARIES = ("metaroute", "deap", "numba", "numpy", "scipy", "pyvrp", "ortools")
+_LIBRARIES = ("deap", "numba", "numpy", "scipy", "pyvrp", "ortools")
 
 
 @dataclass(frozen=True)
@@ -267,7 +268,7 @@ def _thinned(trace: list[TracePoint]) -> list[list[Any]]:
 
 @cache
 def _versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
+    found = {"python": platform.python_version(), "metaroute": __version__}
     for library in _LIBRARIES:
         try:
             found[library] = version(library)
