@@ -9,9 +9,11 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import ROOT, case_of
 
 import metaroute
+from metaroute.experiments.format_1 import FIELDS
+from metaroute.experiments.keys import _keyed_settings, run_key
 
 STORED = ROOT / "tests" / "stored"
 
@@ -73,3 +75,25 @@ def test_a_program_written_against_0_1_0(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert_holds(json.loads(done.stdout), json.loads((folder / "printed.json").read_text()))
+
+
+def test_a_new_field_enters_a_key_only_when_it_is_set(monkeypatch):
+    def key(**overrides):
+        return run_key(case_of("zhu2020", **overrides))
+
+    def as_if_new(owner, *names):
+        monkeypatch.setitem(FIELDS, owner, FIELDS[owner] - set(names))
+
+    as_if_new("ModelSettings", "waiting_cost", "constraints")
+    as_if_new("improvement ruin_recreate", "removals")
+    as_if_new("algorithm evolution", "acceptance", "mutation")
+    keyed = json.dumps(_keyed_settings(case_of("zhu2020")))
+    for name in ("waiting_cost", "constraints", "removals", "acceptance", "mutation"):
+        assert f'"{name}"' not in keyed
+    changed = [
+        key(model__waiting_cost=1),
+        key(algorithm__improvement__ruin_recreate__removals=5),
+        key(algorithm__acceptance="annealing"),
+        key(algorithm__mutation="inversion"),
+    ]
+    assert len({key(), *changed}) == 5 and key(model__waiting_cost=0) == key()

@@ -2,25 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from metaroute.config.case import Case, assemble_case
-from metaroute.config.choice import choices_in
-from metaroute.experiments.jobs import (
-    Job,
-    Parcel,
-    Record,
-    content_digest,
-    digest,
-    instance_digest,
-    measures,
-    pack,
-    plan_in,
-    search_settings,
-    source_digest,
-)
+from metaroute.experiments.digests import digest
+from metaroute.experiments.jobs import Job, Parcel, Record, measures, pack, plan_in
+from metaroute.experiments.keys import instance_digest, model_key, search_settings
 from metaroute.experiments.runner import Runner, check_runnable
 from metaroute.experiments.spec import InstanceEntry, Spec, Variant
 from metaroute.experiments.store import recosting_name
@@ -77,7 +65,7 @@ def _instance_cells(spec: Spec, entry: InstanceEntry) -> list[Cell]:
             f"{entry.name}: the variants' budgets differ; give the experiment one `stop` for all"
         )
     standard = assemble(spec.compare_under) if spec.compare_under else cases[0]
-    models_differ = len({_model_key(case) for case in (*cases, standard)}) > 1
+    models_differ = len({model_key(case) for case in (*cases, standard)}) > 1
 
     def cell(pair: tuple[Variant, Case]) -> Cell:
         variant, case = pair
@@ -94,7 +82,7 @@ def _instance_cells(spec: Spec, entry: InstanceEntry) -> list[Cell]:
             return Cell(entry.name, variant.label, case, pack(case), None, None)
         # The fleet stays the variant's own: a plan means nothing without its vehicles.
         common = replace(standard, config=replace(standard.config, fleet=case.config.fleet))
-        return Cell(entry.name, variant.label, case, pack(case), common, _model_key(standard))
+        return Cell(entry.name, variant.label, case, pack(case), common, model_key(standard))
 
     _each(cases, lambda case: case.problem)
     return _each(list(zip(spec.variants, cases, strict=True)), cell)
@@ -123,17 +111,6 @@ def _with_budget(case: Case) -> Case:
             case.config, stop=stop.model_copy(update={"evaluations": DEFAULT_EVALUATIONS})
         ),
     )
-
-
-@lru_cache(maxsize=64)
-def _model_key(case: Case) -> str:
-    settings = search_settings(case, content_digest)
-    sources = [
-        source_digest(each.component)
-        for each in choices_in(case.config.model)
-        if not each.component.built_in
-    ]
-    return digest(instance_digest(case.instance), settings["model"], settings["travel"], sources)
 
 
 def _best_known(case: Case) -> float | None:

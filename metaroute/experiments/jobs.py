@@ -1,29 +1,25 @@
-"""A run as a parcel that any process can carry out, keyed by all that decides its result."""
+"""A run as a parcel that any process can carry out."""
 
-import hashlib
-import inspect
-import json
 import os
 import pickle
 import platform
-import sys
 import tempfile
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 from metaroute import __version__
 from metaroute.config.case import Case, assemble_case, user_layers
-from metaroute.config.component import FILE_MODULE_PREFIX, IMPORTED, Component
+from metaroute.config.component import IMPORTED, Component
+from metaroute.experiments.digests import digest
+from metaroute.experiments.keys import run_key, search_settings
 from metaroute.io.files import read_bytes
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
-from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan, Route
 from metaroute.search.run import Run, TracePoint
 from metaroute.search.solver import search
@@ -48,44 +44,6 @@ class Job(NamedTuple):
     seed: int
 
 
-def digest(*parts: Any) -> str:
-    hasher = hashlib.sha256()
-    for part in parts:
-        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
-        hasher.update(b"%d:" % len(data) + data)
-    return hasher.hexdigest()[:24]
-
-
-@lru_cache(maxsize=4)
-def _places_digest(places: tuple[Any, ...]) -> str:
-    return digest(repr(places))
-
-
-def instance_digest(instance: Instance) -> str:
-    matrices = [
-        part
-        for name, matrix in sorted(instance.matrices.items())
-        for part in (name, matrix.tobytes())
-    ]
-    return digest(
-        _places_digest(instance.places), instance.geographic, instance.benchmark, *matrices
-    )
-
-
-def search_settings(case: Case, show_path: Any = str) -> dict[str, Any]:
-    """The resolved config, less the seed and what only says how to read the instance."""
-    config = case.config
-    travel = config.travel.model_copy(update=dict.fromkeys(("distances", "times", "costs")))
-    settings = replace(config, travel=travel).resolved(show_path)
-    return {
-        key: value for key, value in settings.items() if key not in ("input", "columns", "seed")
-    }
-
-
-def content_digest(path: Path) -> str:
-    return digest(read_bytes(path)) if path.is_file() else str(path)
-
-
 def pack(case: Case) -> Parcel:
     files: dict[str, bytes] = {}
 
@@ -107,66 +65,7 @@ def pack(case: Case) -> Parcel:
         raise InputError(
             f"a component cannot be sent to the workers ({error}); put it in a plugin file"
         ) from error
-    sources = [source_digest(each) for each in plugins]
-    return Parcel(
-        digest(instance_digest(instance), search_settings(case, content_digest), sources), content
-    )
-
-
-def source_digest(component: Component) -> str:
-    target = inspect.unwrap(component.target)
-    file = getattr(sys.modules.get(target.__module__), "__file__", None)
-    if file and (
-        target.__module__.startswith(FILE_MODULE_PREFIX)
-        or (target.__module__ != "__main__" and "<locals>" not in target.__qualname__)
-    ):
-        return content_digest(Path(file))
-    return digest(_fingerprint(target, set()))
-
-
-def _fingerprint(value: Any, seen: set[int]) -> Any:
-    """Code from a notebook or script, with the helpers and constants that it uses."""
-    if isinstance(value, CodeType):
-        return [
-            value.co_code.hex(),
-            value.co_names,
-            [_fingerprint(each, seen) for each in value.co_consts],
-        ]
-    if isinstance(value, FunctionType | type) and id(value) not in seen:
-        seen.add(id(value))
-        if value.__module__ != "__main__" and "<locals>" not in value.__qualname__:
-            return value.__qualname__
-        if isinstance(value, type):
-            used = [
-                *value.__bases__,
-                *(each for name, each in vars(value).items() if callable(each) or name[0] != "_"),
-            ]
-        else:
-            used = [
-                value.__code__,
-                value.__defaults__,
-                *(cell.cell_contents for cell in value.__closure__ or ()),
-            ]
-            used += [
-                value.__globals__[name]
-                for name in _names(value.__code__)
-                if name in value.__globals__
-            ]
-        return [_fingerprint(each, seen) for each in used]
-    if isinstance(value, set | frozenset):
-        return sorted(map(repr, value))
-    if hasattr(value, "tolist") and not isinstance(value, type):
-        value = value.tolist()
-    return (
-        repr(value)
-        if isinstance(value, int | float | str | tuple | list | dict)
-        else type(value).__name__
-    )
-
-
-def _names(code: CodeType) -> list[str]:
-    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)]
-    return [*code.co_names, *inner]
+    return Parcel(run_key(case), content)
 
 
 @cache

@@ -8,7 +8,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from metaroute.experiments.jobs import STORE_FORMAT, Record, digest
+from metaroute.experiments.digests import digest
+from metaroute.experiments.jobs import STORE_FORMAT, Record
 from metaroute.io.files import prepare_folder, shown, write_text
 from metaroute.model.errors import InputError, refuse
 
