@@ -9,10 +9,11 @@ from collections.abc import MutableSequence, Sequence
 from random import Random
 from typing import Any, Protocol
 
+from metaroute.bridge.scorer import Score
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
 from metaroute.model.plan import Plan
-from metaroute.search.individual import Individual, Score
+from metaroute.search.individual import Individual
 
 Genes = MutableSequence[Any]
 

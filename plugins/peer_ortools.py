@@ -4,7 +4,7 @@ from math import inf
 from typing import Any, Literal
 
 from metaroute import InputError, Plan, Route, Run, component
-from metaroute.search.integer_model import IntegerModel, require
+from metaroute.bridge.integer_model import IntegerModel, require
 
 _COST_SCALE = 100  # penalty rates must be whole numbers too
 _LONGEST_SECONDS = 10**7
@@ -23,7 +23,7 @@ class OrTools:
         self._start = start.upper()
         self._run, self._solver = run, require("ortools.constraint_solver.pywrapcp")
         self._enums = require("ortools.constraint_solver.routing_enums_pb2")
-        problem, self._model = run.problem, IntegerModel(run, "ortools")
+        problem, self._model = run.problem, IntegerModel(run.scorer, "ortools")
         unsupported = {
             "a budget other than stop.seconds": not run.limits.seconds,
             "reloads": any(each.multi_trip for each in problem.fleet),

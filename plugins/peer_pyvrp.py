@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from metaroute import InputError, Plan, Route, Run, component
-from metaroute.search.integer_model import IntegerModel, require
+from metaroute.bridge.integer_model import IntegerModel, require
 
 
 @component("algorithm", "pyvrp")
@@ -15,7 +15,7 @@ class PyVRP:
 
     def __init__(self, run: Run) -> None:
         self._run, self._pyvrp = run, require("pyvrp")
-        model = IntegerModel(run, "pyvrp")
+        model = IntegerModel(run.scorer, "pyvrp")
         if model.has_soft_windows:
             raise InputError("pyvrp cannot express soft windows; set model.windows: hard")
         if any(each.max_distance < inf for each in run.problem.fleet) and not np.array_equal(

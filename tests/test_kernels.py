@@ -11,12 +11,14 @@ from hypothesis import strategies as st
 from support import case_of, random_case, random_plan
 
 from metaroute import Plan, Route, generate
-from metaroute.kernels import decode, moves
-from metaroute.kernels.jit import entry
-from metaroute.kernels.workspace import TIE_BREAK
+from metaroute.bridge.editor import Editor
+from metaroute.bridge.scorer import Scorer
+from metaroute.kernels.compiler.jit import entry
+from metaroute.kernels.decoding import decode
+from metaroute.kernels.editing.workspace import TIE_BREAK
+from metaroute.kernels.improving import moves
 from metaroute.model.checks import plan_faults
 from metaroute.model.instance import Instance, Place
-from metaroute.search.editor import Editor
 from metaroute.search.run import Run
 
 seeds = st.integers(0, 2**32)
@@ -167,7 +169,7 @@ def test_each_moves_predicted_change_is_its_real_change():
     against_reference = dict.fromkeys(moves.MOVES, 0)
     for seed in range(250):
         case, rng = random_case(seed, customers=9), random.Random(seed)
-        editor = Editor(Run(case, 0))
+        editor = Editor(Scorer(case))
         editor.scale_prices(3.0)
         for _ in range(40):
             if rng.random() < 0.2 or not editor.work.route_count:
@@ -198,7 +200,7 @@ def test_each_moves_predicted_change_is_its_real_change():
 @settings(max_examples=300)
 def test_ruin_and_recreate_keeps_the_plan_whole_and_its_totals_true(seed):
     case, rng = random_case(seed), random.Random(seed)
-    editor = Editor(Run(case, 0))
+    editor = Editor(Scorer(case))
     state = editor.annealer
     editor.load(random_plan(case.problem, rng).routes, rng)
     for temperature in (1e6, 10.0, 0.0):
@@ -218,7 +220,7 @@ def test_an_insertion_takes_the_cheapest_position(windows):
     for seed in range(25):
         fleet = {"vehicles": None, "multi_trip": False}
         case = case_of(generate(12, seed=seed), fleet=fleet, model__windows=windows)
-        editor, rng = Editor(Run(case, 0)), random.Random(seed)
+        editor, rng = Editor(Scorer(case)), random.Random(seed)
         editor.annealer.blink = 0.0
         editor.scale_prices(1e9)
         routes = [
@@ -243,7 +245,7 @@ def test_the_tree_finds_the_same_neighbours(monkeypatch):
     places = [Place(str(at), at == 0, rng.random(), rng.random()) for at in range(400)]
     case = case_of(Instance("square", tuple(places)))
     compared = Run(case, 0).scorer.neighbours
-    monkeypatch.setattr("metaroute.search.scorer._MOST_COMPARED", 10)
+    monkeypatch.setattr("metaroute.bridge.scorer._MOST_COMPARED", 10)
     assert np.array_equal(Run(case, 0).scorer.neighbours, compared)
 
 

@@ -14,7 +14,17 @@ from metaroute.config.registry import Registry
 from metaroute.config.schema import config_schema
 
 LAYERS = [
-    *("model", "kernels", "io", "config", "search", "components", "experiments", "report"),
+    *(
+        "model",
+        "kernels",
+        "io",
+        "config",
+        "bridge",
+        "search",
+        "components",
+        "experiments",
+        "report",
+    ),
     *("result", "api", "experiment", "studies", "protocols", "testing", "cli"),
 ]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])

@@ -19,7 +19,7 @@ from metaroute.config.layers import parse_assignments
 from metaroute.experiments.jobs import Record
 from metaroute.experiments.runner import Watcher
 from metaroute.io.files import shown
-from metaroute.kernels.jit import on_first_compile
+from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError
 
 Texts = list[str] | None

@@ -16,7 +16,7 @@ from metaroute.cli.summaries import describe_case, print_result
 from metaroute.config.case import load_case, user_layers
 from metaroute.config.layers import parse_assignments
 from metaroute.io.files import prepare_folder
-from metaroute.kernels.jit import on_first_compile
+from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError
 from metaroute.result import Result
 from metaroute.search.run import Run

@@ -4,12 +4,12 @@ from math import inf
 
 import numpy as np
 
+from metaroute.bridge.editor import Editor
+from metaroute.bridge.packing import plan_of
 from metaroute.config.component import component
+from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.exact import NODE, Tree, explore, fill_tables
-from metaroute.kernels.jit import precompile
 from metaroute.model.errors import InputError, refuse
-from metaroute.search.editor import Editor
-from metaroute.search.packing import plan_of
 from metaroute.search.run import Run
 
 MOST_CUSTOMERS = 20
@@ -45,7 +45,7 @@ class Exact:
             f"exact cannot handle {feature}" for feature, present in unsupported.items() if present
         )
         run.default_to(seconds=_DEFAULT_SECONDS)
-        self._run, self._editor, self._warm_start = run, Editor(run), warm_start
+        self._run, self._editor, self._warm_start = run, Editor(run.scorer), warm_start
         self._tree = _new_tree(run)
         precompile(fill_tables, self._tree, 0, 0)
         precompile(explore, self._tree, 0)

@@ -5,9 +5,9 @@ from pathlib import Path
 from random import Random
 from typing import Annotated, Any
 
+from metaroute.bridge.editor import Editor
 from metaroute.config.component import Uses, component
 from metaroute.io.plans import read_plan
-from metaroute.search.editor import Editor
 from metaroute.search.run import Run
 
 Chromosomes = list[Sequence[Any]]
@@ -24,7 +24,7 @@ class Insertion:
     """Plans built by cheapest insertion, each taking the customers in another order."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._editor = run, Editor(run)
+        self._run, self._editor = run, Editor(run.scorer)
 
     def __call__(self, count: int, rng: Random) -> Chromosomes:
         built: Chromosomes = []

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from metaroute.bridge.editor import Editor
 from metaroute.config.component import component
-from metaroute.kernels import moves as kernel
-from metaroute.kernels.jit import precompile
+from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.improving import moves as kernel
 from metaroute.model.plan import Plan
-from metaroute.search.editor import Editor
 from metaroute.search.run import Run, is_better
 
 Move = Literal["relocate", "swap", "two_opt", "tail_swap", "trips"]
@@ -43,7 +43,7 @@ class LocalSearch:
         ),
         neighbours: Annotated[int, Field(ge=1, le=100)] = 20,
     ) -> None:
-        self._run, self._editor, self._reach = run, Editor(run), neighbours
+        self._run, self._editor, self._reach = run, Editor(run.scorer), neighbours
         usable = [move for move in moves if move != "trips" or run.scorer.data.has_reloads]
         self._moves = np.array([code for move in usable for code in _CODES[move]], np.int64)
         precompile(kernel.descend, self._editor.work, self._moves, self._moves, neighbours)

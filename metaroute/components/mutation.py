@@ -8,7 +8,7 @@ from pydantic import Field
 
 from metaroute.config.component import Uses, component
 from metaroute.config.settings import Amount, Share
-from metaroute.kernels.data import FIRST_MARK, RELOAD
+from metaroute.kernels.costing.data import FIRST_MARK, RELOAD
 from metaroute.model.errors import InputError
 from metaroute.search.operators import variation
 from metaroute.search.run import Run

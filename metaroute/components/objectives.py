@@ -1,7 +1,7 @@
 """What a search minimises."""
 
 from metaroute.config.component import compiled
-from metaroute.kernels.data import ALL_LEGS, LOADED_LEGS
+from metaroute.kernels.costing.data import ALL_LEGS, LOADED_LEGS
 from metaroute.model.costing import Costing
 
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 
 from metaroute.config.component import compiled
 from metaroute.config.settings import Amount
-from metaroute.kernels import shapes
+from metaroute.kernels.costing import shapes
 
 Points = list[tuple[Amount, Amount]]
 

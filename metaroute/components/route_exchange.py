@@ -4,11 +4,11 @@ from array import array
 from collections import Counter
 from random import Random
 
+from metaroute.bridge.editor import Editor
 from metaroute.components.mutation import Genes
 from metaroute.config.component import component
 from metaroute.config.settings import Count
 from metaroute.model.plan import Plan, Route
-from metaroute.search.editor import Editor
 from metaroute.search.run import Run
 
 
@@ -20,7 +20,7 @@ class RouteExchange:
     """
 
     def __init__(self, run: Run, *, most_routes: Count = 15) -> None:
-        self._run, self._editor, self._most_routes = run, Editor(run), most_routes
+        self._run, self._editor, self._most_routes = run, Editor(run.scorer), most_routes
 
     def __call__(self, first: Genes, second: Genes, rng: Random) -> None:
         one, other = self._run.decode(first), self._run.decode(second)

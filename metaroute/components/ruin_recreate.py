@@ -10,12 +10,12 @@ from typing import Annotated
 
 from pydantic import Field
 
+from metaroute.bridge.editor import STRICT, Editor
+from metaroute.bridge.packing import tour_of
 from metaroute.components.mutation import insertion, inversion, separator
 from metaroute.config.component import component
 from metaroute.config.settings import Amount, Count, Positive, Share
 from metaroute.model.plan import Plan
-from metaroute.search.editor import STRICT, Editor
-from metaroute.search.packing import tour_of
 from metaroute.search.run import Run, is_better
 
 _FIRST_PRICES = 10.0  # of broken limits; they adapt from there
@@ -50,7 +50,7 @@ class RuinRecreate:
         longest_string: Count = 15,
         neighbours: Annotated[int, Field(ge=2, le=100)] = 20,
     ) -> None:
-        self._run, self._editor = run, Editor(run)
+        self._run, self._editor = run, Editor(run.scorer)
         self._editor.scale_prices(_FIRST_PRICES)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature

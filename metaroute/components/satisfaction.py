@@ -3,7 +3,7 @@
 from math import inf
 
 from metaroute.config.component import compiled
-from metaroute.kernels import shapes
+from metaroute.kernels.costing import shapes
 from metaroute.model.instance import Window
 
 

@@ -7,10 +7,18 @@ the least transport cost of whatever remains; lateness that is already certain i
 from math import inf
 from typing import Annotated
 
-from metaroute.kernels.data import RELOAD, Data, arc_cost, arc_time, excess, vehicle_mark
-from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.shapes import PLUGIN, satisfaction, window_penalty
-from metaroute.kernels.struct import Array, Floats, FloatTable, Ints, Record, Struct, record
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.struct import (
+    Array,
+    Floats,
+    FloatTable,
+    Ints,
+    Record,
+    Struct,
+    record,
+)
+from metaroute.kernels.costing.data import RELOAD, Data, arc_cost, arc_time, excess, vehicle_mark
+from metaroute.kernels.costing.shapes import PLUGIN, satisfaction, window_penalty
 
 # `trip` is what is left of the current trip, `later` the customers beyond it. `stop` is how this
 # node was reached, as in a tour; `cursor` the next branch to try.

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any
 
+from metaroute.bridge.scorer import Score
 from metaroute.config.choice import Choice
 from metaroute.model.checks import plan_faults
 from metaroute.model.plan import Plan, Route
-from metaroute.search.individual import Individual, Score, new_individual
+from metaroute.search.individual import Individual, new_individual
 from metaroute.search.run import Run
 
 _make_score = tuple.__new__  # skips the named tuple's own, slower constructor

@@ -3,17 +3,11 @@
 from array import array
 from collections.abc import Iterable
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 from deap import base
 
-
-class Score(NamedTuple):
-    """What a plan is worth, before any constraint handler."""
-
-    objective: float
-    violation: float  # 0 for a feasible plan
-    satisfaction: float
+from metaroute.bridge.scorer import Score
 
 
 class Fitness(base.Fitness):

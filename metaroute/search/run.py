@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from deap.tools import Logbook
 
+from metaroute.bridge.scorer import Score, Scorer
 from metaroute.config.case import Case
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import PluginError
 from metaroute.model.plan import Plan
-from metaroute.search.individual import Score
-from metaroute.search.scorer import Scorer
 
 if TYPE_CHECKING:
     from metaroute.search.genome import Genome

@@ -4,11 +4,12 @@ from typing import Any
 
 from deap import base, tools
 
+from metaroute.bridge.scorer import Score
 from metaroute.config.case import Case
 from metaroute.config.choice import blaming
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan
-from metaroute.search.individual import Individual, Score
+from metaroute.search.individual import Individual
 from metaroute.search.loop import breed, first_generation
 from metaroute.search.run import Run
 from metaroute.search.solver import DEFAULT_EVALUATIONS, check_possible, seeded_globals

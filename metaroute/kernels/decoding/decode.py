@@ -5,7 +5,9 @@ from typing import Annotated
 
 import numpy as np
 
-from metaroute.kernels.data import (
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.struct import Array, Ints, Record, Struct, record
+from metaroute.kernels.costing.data import (
     RELOAD,
     TOLERANCE,
     Data,
@@ -15,10 +17,7 @@ from metaroute.kernels.data import (
     excess,
     vehicle_mark,
 )
-from metaroute.kernels.evaluate import TALLY, score_tour
-from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.struct import Array, Ints, Record, Struct, record
-from metaroute.kernels.walk import (
+from metaroute.kernels.costing.totals import (
     STATE,
     copy_state,
     load_trip,
@@ -27,6 +26,7 @@ from metaroute.kernels.walk import (
     set_out,
     visit_customer,
 )
+from metaroute.kernels.costing.walk import TALLY, score_tour
 
 DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT = range(4)
 NEW_VEHICLE = -1

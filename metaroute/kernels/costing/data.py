@@ -9,8 +9,8 @@ from typing import Annotated
 
 import numpy as np
 
-from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.struct import Array, Floats, FloatTable, Record, Struct, record
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.struct import Array, Floats, FloatTable, Record, Struct, record
 
 TOLERANCE = 1e-6
 RELOAD = -1

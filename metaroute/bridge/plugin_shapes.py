@@ -14,7 +14,7 @@ from typing import Any
 import numba
 
 from metaroute.config.choice import Choice
-from metaroute.kernels.shapes import PLUGIN_ARGUMENTS
+from metaroute.kernels.costing.shapes import PLUGIN_ARGUMENTS
 from metaroute.model.instance import Window
 
 _FAILED = -1.0

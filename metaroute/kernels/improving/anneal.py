@@ -2,15 +2,21 @@
 
 from math import inf, log
 
-from metaroute.kernels.data import TOLERANCE, excess
-from metaroute.kernels.fleet import refit_vehicles, shake_fleet
-from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.moves import TAIL_SWAP, TWO_OPT, try_move
-from metaroute.kernels.recreate import recreate
-from metaroute.kernels.routes import begin_step, load_tour, step_change, store_tour, undo_step
-from metaroute.kernels.ruin import remove_strings
-from metaroute.kernels.struct import Ints, Struct
-from metaroute.kernels.workspace import TIE_BREAK, Workspace, below, uniform
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.struct import Ints, Struct
+from metaroute.kernels.costing.data import TOLERANCE, excess
+from metaroute.kernels.editing.routes import (
+    begin_step,
+    load_tour,
+    step_change,
+    store_tour,
+    undo_step,
+)
+from metaroute.kernels.editing.workspace import TIE_BREAK, Workspace, below, uniform
+from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
+from metaroute.kernels.improving.moves import TAIL_SWAP, TWO_OPT, try_move
+from metaroute.kernels.improving.recreate import recreate
+from metaroute.kernels.improving.ruin import remove_strings
 
 CONTINUE = -1
 _QUICK_MOVES = 5  # tried after each step

@@ -2,7 +2,9 @@
 
 from math import inf
 
-from metaroute.kernels.data import (
+from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.struct import Array, Record, record
+from metaroute.kernels.costing.data import (
     RELOAD,
     Data,
     arc_cost,
@@ -11,9 +13,7 @@ from metaroute.kernels.data import (
     excess,
     vehicle_mark,
 )
-from metaroute.kernels.jit import inline, kernel
-from metaroute.kernels.shapes import satisfaction, window_penalty
-from metaroute.kernels.struct import Array, Record, record
+from metaroute.kernels.costing.shapes import satisfaction, window_penalty
 
 # `overtime` also holds distance beyond the limit, converted to time by the problem's scales.
 TALLY = record(floats="cost overload overtime dissatisfaction")

@@ -6,12 +6,12 @@ overlap their memory reads. Only if the bound is not exact are the most promisin
 
 from math import inf
 
-from metaroute.kernels.data import RELOAD, arc_cost, arc_time, excess
-from metaroute.kernels.jit import inline, kernel
-from metaroute.kernels.shapes import window_penalty
-from metaroute.kernels.splice import add_stop, begin_splice, price_move
-from metaroute.kernels.struct import Record
-from metaroute.kernels.workspace import UNROUTED, Workspace, floor_price, is_depot, uniform
+from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.struct import Record
+from metaroute.kernels.costing.data import RELOAD, arc_cost, arc_time, excess
+from metaroute.kernels.costing.shapes import window_penalty
+from metaroute.kernels.editing.splice import add_stop, begin_splice, price_move
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_price, is_depot, uniform
 
 PLAIN, THEN_RELOAD, AFTER_RELOAD = range(3)  # forms of insertion
 NOWHERE = -1

@@ -3,30 +3,38 @@
 from collections.abc import Sequence
 from functools import cached_property
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from metaroute.bridge.packing import pack, plan_of, tour_of
+from metaroute.bridge.plugin_shapes import PluginShape
 from metaroute.config.case import Case
-from metaroute.kernels.decode import DIRECT, Decoding, decode_and_score, new_decoding
-from metaroute.kernels.jit import precompile
-from metaroute.kernels.neighbours import fill_neighbours
-from metaroute.kernels.struct import Array
+from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.decoding.decode import DIRECT, Decoding, decode_and_score, new_decoding
+from metaroute.kernels.editing.neighbours import fill_neighbours
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
-from metaroute.search.individual import Score
-from metaroute.search.packing import pack, plan_of, tour_of
-from metaroute.search.plugin_shapes import PluginShape
 
 _NEIGHBOURS = 100
 _MOST_COMPARED = 3000
+
+
+class Score(NamedTuple):
+    """What a plan is worth, before any constraint handler."""
+
+    objective: float
+    violation: float  # 0 for a feasible plan
+    satisfaction: float
 
 
 class Scorer:
     """A problem in compiled form. `notes` say which plugins take a slower path."""
 
     def __init__(self, case: Case) -> None:
-        self.problem, model = case.problem, case.config.model
+        self.problem = case.problem
+        self.model = model = case.config.model
         self.data = pack(self.problem, model)
         self.notes: list[str] = []
         self._shapes: dict[int | None, PluginShape] = {}

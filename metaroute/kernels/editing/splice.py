@@ -2,12 +2,10 @@
 
 from math import inf
 
-from metaroute.kernels.data import RELOAD, arc_cost, arc_time, excess
-from metaroute.kernels.evaluate import tally_route, trip_release
-from metaroute.kernels.jit import inline, kernel
-from metaroute.kernels.routes import clear_route, save_route, tally_end, write_route
-from metaroute.kernels.struct import Array, Record
-from metaroute.kernels.walk import (
+from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.struct import Array, Record
+from metaroute.kernels.costing.data import RELOAD, arc_cost, arc_time, excess
+from metaroute.kernels.costing.totals import (
     copy_state,
     keep_time,
     load_trip,
@@ -15,7 +13,9 @@ from metaroute.kernels.walk import (
     set_out,
     visit_customer,
 )
-from metaroute.kernels.workspace import Splice, Workspace, floor_price, is_depot, weighed
+from metaroute.kernels.costing.walk import tally_route, trip_release
+from metaroute.kernels.editing.routes import clear_route, save_route, tally_end, write_route
+from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
 
 
 @inline

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from metaroute.bridge.packing import tabulate
+from metaroute.bridge.scorer import Scorer
 from metaroute.io import limits
-from metaroute.kernels.struct import Array
+from metaroute.kernels.compiler.struct import Array
 from metaroute.model.errors import InputError
 from metaroute.model.problem import VehicleType
-from metaroute.search.packing import tabulate
-from metaroute.search.run import Run
 
 _UNLIMITED = 2**44
 _GUARD = 1e-6
@@ -32,17 +32,17 @@ class IntegerModel:
     Times and loads round against the solver, so that what it calls feasible is feasible.
     """
 
-    def __init__(self, run: Run, peer: str) -> None:
-        self._problem = problem = run.problem
+    def __init__(self, scorer: Scorer, peer: str) -> None:
+        self._problem = problem = scorer.problem
         limits.check_places(len(problem.places), peer, limits.MATRIX_PLACES)
-        data, rules = run.scorer.data, problem.rules
+        data, rules = scorer.data, problem.rules
         self.has_soft_windows = any(
             (terms.early_rate and terms.window.earliest > 0)
             or terms.window.latest < terms.hard_latest
             for terms in problem.terms
-        ) or (data.soft and run.case.config.model.penalty.name != "linear")
+        ) or (data.soft and scorer.model.penalty.name != "linear")
         unsupported = {
-            "a plugin objective or constraint": not run.scorer.kernels_decide,
+            "a plugin objective or constraint": not scorer.kernels_decide,
             "a satisfaction floor": rules.min_satisfaction > 0,
             "waiting costs": rules.waiting_cost > 0,
             "serving without waiting": not rules.wait,

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import numpy as np
 
-from metaroute.kernels.data import Data
-from metaroute.kernels.evaluate import TALLY
-from metaroute.kernels.jit import inline
-from metaroute.kernels.struct import Array, Floats, Ints, IntTable, Record, Struct, record
-from metaroute.kernels.walk import STATE
+from metaroute.kernels.compiler.jit import inline
+from metaroute.kernels.compiler.struct import Array, Floats, Ints, IntTable, Record, Struct, record
+from metaroute.kernels.costing.data import Data
+from metaroute.kernels.costing.totals import STATE
+from metaroute.kernels.costing.walk import TALLY
 
 UNROUTED = -1
 TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying wins

@@ -1,12 +1,18 @@
 """Moving routes between vehicle types and depots."""
 
-from metaroute.kernels.data import arc_cost, excess
-from metaroute.kernels.jit import kernel
-from metaroute.kernels.positions import PLAIN
-from metaroute.kernels.recreate import insert
-from metaroute.kernels.routes import clear_route, open_route, read_route, save_route, write_route
-from metaroute.kernels.splice import begin_splice, price_whole
-from metaroute.kernels.workspace import Workspace, below, has_vehicle, uniform, weighed
+from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.costing.data import arc_cost, excess
+from metaroute.kernels.editing.positions import PLAIN
+from metaroute.kernels.editing.routes import (
+    clear_route,
+    open_route,
+    read_route,
+    save_route,
+    write_route,
+)
+from metaroute.kernels.editing.splice import begin_splice, price_whole
+from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform, weighed
+from metaroute.kernels.improving.recreate import insert
 
 
 @kernel

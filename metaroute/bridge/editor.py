@@ -6,13 +6,13 @@ from random import Random
 
 import numpy as np
 
-from metaroute.kernels.anneal import CONTINUE, Annealer, anneal
-from metaroute.kernels.jit import precompile
-from metaroute.kernels.routes import store_tour
-from metaroute.kernels.workspace import new_workspace
+from metaroute.bridge.packing import plan_of, tour_of
+from metaroute.bridge.scorer import Scorer
+from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.editing.routes import store_tour
+from metaroute.kernels.editing.workspace import new_workspace
+from metaroute.kernels.improving.anneal import CONTINUE, Annealer, anneal
 from metaroute.model.plan import Plan, Route
-from metaroute.search.packing import plan_of, tour_of
-from metaroute.search.run import Run
 
 _REACH, _BLINK = 30, 0.01
 STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
@@ -21,9 +21,9 @@ STRICT = 100.0  # times the workspace's first prices: completing a plan should b
 class Editor:
     """A workspace, compiled on construction and so outside the run's clock."""
 
-    def __init__(self, run: Run) -> None:
-        self._scorer = run.scorer
-        self.work = work = new_workspace(run.scorer.data)
+    def __init__(self, scorer: Scorer) -> None:
+        self._scorer = scorer
+        self.work = work = new_workspace(scorer.data)
         self.annealer = Annealer(
             removals=10,
             longest_string=10,
@@ -33,7 +33,7 @@ class Editor:
             blink=_BLINK,
             best=np.zeros_like(work.tour),
         )
-        run.scorer.prepare_neighbours()
+        scorer.prepare_neighbours()
         precompile(anneal, self.annealer, 0, 0, 0.0)
         precompile(store_tour, work)
         self.scale_prices(STRICT)

@@ -7,10 +7,10 @@ the rest of a route can be summed up as a single stop (Vidal et al. 2013).
 
 from math import inf
 
-from metaroute.kernels.data import Data, excess
-from metaroute.kernels.jit import inline
-from metaroute.kernels.shapes import satisfaction, window_penalty
-from metaroute.kernels.struct import Record, record
+from metaroute.kernels.compiler.jit import inline
+from metaroute.kernels.compiler.struct import Record, record
+from metaroute.kernels.costing.data import Data, excess
+from metaroute.kernels.costing.shapes import satisfaction, window_penalty
 
 # The first line is all that the insertion loop reads, and fills one cache line.
 STATE = record(

@@ -8,12 +8,18 @@ from math import inf
 
 import numpy as np
 
-from metaroute.kernels.data import RELOAD, arc_cost
-from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.routes import begin_step, step_change, undo_step
-from metaroute.kernels.splice import add_nodes, add_stop, apply_move, begin_splice, price_move
-from metaroute.kernels.struct import Array
-from metaroute.kernels.workspace import Splice, Workspace, floor_price, is_depot, weighed
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.data import RELOAD, arc_cost
+from metaroute.kernels.editing.routes import begin_step, step_change, undo_step
+from metaroute.kernels.editing.splice import (
+    add_nodes,
+    add_stop,
+    apply_move,
+    begin_splice,
+    price_move,
+)
+from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
 
 MOVES = RELOCATE, RELOCATE_BEFORE, SWAP, TWO_OPT, TAIL_SWAP, MOVE_TRIP, TOGGLE_RELOAD = range(7)
 _LEAST_GAIN = 1e-10  # in customers' worth of cost

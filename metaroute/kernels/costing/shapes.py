@@ -7,9 +7,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from metaroute.kernels.data import TOLERANCE, UNCHARGED, Data, excess
-from metaroute.kernels.jit import inline, kernel
-from metaroute.kernels.struct import Record
+from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.struct import Record
+from metaroute.kernels.costing.data import TOLERANCE, UNCHARGED, Data, excess
 
 PLUGIN = -1
 LINEAR, EXPONENTIAL, QUADRATIC, STEP, PIECEWISE = range(5)

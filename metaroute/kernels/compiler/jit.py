@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from metaroute.kernels.linking import LinkOnly
+from metaroute.kernels.compiler.linking import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,7 +26,9 @@ _OPTIONS: dict[str, Any] = {
 
 def _cache_folder() -> str:
     """Named by all kernel sources: numba alone misses a change to a callee in another file."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(
+        path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))
+    )
     digest = hashlib.sha256(sources + str(_config.BOUNDSCHECK).encode()).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.path.join(_config.CACHE_DIR or user_cache, "metaroute", digest)
@@ -80,7 +82,7 @@ def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
 
         def on_start(self, started: Any) -> None:
             module = started.data["dispatcher"].py_func.__module__ or ""
-            if not self.announced and module.startswith(__package__):
+            if not self.announced and module.startswith("metaroute.kernels."):
                 self.announced = True
                 announce()
 

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from metaroute.kernels.data import RELOAD, arc_cost
-from metaroute.kernels.jit import kernel
-from metaroute.kernels.positions import (
+from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.costing.data import RELOAD, arc_cost
+from metaroute.kernels.editing.positions import (
     AFTER_RELOAD,
     NOWHERE,
     PLAIN,
@@ -16,8 +16,15 @@ from metaroute.kernels.positions import (
     list_near,
     price_insertion,
 )
-from metaroute.kernels.routes import attach, link, open_route, refresh, save_route, step_change
-from metaroute.kernels.workspace import Workspace, below, has_vehicle, uniform
+from metaroute.kernels.editing.routes import (
+    attach,
+    link,
+    open_route,
+    refresh,
+    save_route,
+    step_change,
+)
+from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform
 
 _ROUTE_ENDS_TRIED = 12
 

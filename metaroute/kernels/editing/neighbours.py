@@ -1,8 +1,8 @@
 """Each customer's nearest customers, in space and in time."""
 
-from metaroute.kernels.data import Data, arc_cost, arc_time
-from metaroute.kernels.jit import entry, inline
-from metaroute.kernels.struct import Array
+from metaroute.kernels.compiler.jit import entry, inline
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.data import Data, arc_cost, arc_time
 
 # Vidal et al. (2013) weigh forced waiting and forced lateness so.
 _WAITING_WEIGHT, _LATENESS_WEIGHT = 0.2, 1.0

@@ -1,8 +1,8 @@
 """Breaking up the plan around a customer, for `recreate` to mend."""
 
-from metaroute.kernels.jit import kernel
-from metaroute.kernels.routes import detach, refresh, save_route
-from metaroute.kernels.workspace import UNROUTED, Workspace, below, is_depot, uniform
+from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.editing.routes import detach, refresh, save_route
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, is_depot, uniform
 
 _SPLIT_STRING_RATE = 0.5
 _RELOAD_REMOVAL_RATE = 0.3

@@ -2,12 +2,18 @@
 
 from math import inf
 
-from metaroute.kernels.data import RELOAD, Data, arc_cost, arc_time, excess, vehicle_mark
-from metaroute.kernels.evaluate import tally_route
-from metaroute.kernels.jit import entry, inline, kernel
-from metaroute.kernels.struct import Array, Record
-from metaroute.kernels.walk import load_trip, overtime, reach_depot, set_out, visit_customer
-from metaroute.kernels.workspace import (
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.struct import Array, Record
+from metaroute.kernels.costing.data import RELOAD, Data, arc_cost, arc_time, excess, vehicle_mark
+from metaroute.kernels.costing.totals import (
+    load_trip,
+    overtime,
+    reach_depot,
+    set_out,
+    visit_customer,
+)
+from metaroute.kernels.costing.walk import tally_route
+from metaroute.kernels.editing.workspace import (
     UNROUTED,
     Workspace,
     floor_price,

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from metaroute.config.settings import ModelSettings
-from metaroute.kernels import data as layout
-from metaroute.kernels.data import FIRST_MARK, RELOAD, UNCHARGED, Data
-from metaroute.kernels.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS
-from metaroute.kernels.struct import Array
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing import data as layout
+from metaroute.kernels.costing.data import FIRST_MARK, RELOAD, UNCHARGED, Data
+from metaroute.kernels.costing.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 

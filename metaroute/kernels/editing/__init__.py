@@ -1,0 +1,1 @@
+"""A plan as linked routes, and the price of changing it."""
