@@ -14,7 +14,7 @@ from metaroute import Plan, Route, generate
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import entry
-from metaroute.kernels.decoding import decode
+from metaroute.kernels.decoding import cuts
 from metaroute.kernels.editing.workspace import TIE_BREAK
 from metaroute.kernels.improving import moves
 from metaroute.model.checks import plan_faults
@@ -66,7 +66,7 @@ def test_great_circles_equal_the_reference():
 
 
 def decoded(run, method, order):
-    return run.scorer.decode(decode.new_decoding(run.scorer.data, method), order)
+    return run.scorer.decode(cuts.new_decoding(run.scorer.data, method), order)
 
 
 @given(seeds)
@@ -75,7 +75,7 @@ def test_decoders_keep_the_order_within_trips_and_serve_everyone(seed):
     run = Run(random_case(seed), 0)
     problem = run.problem
     order = random.Random(seed).sample(range(len(problem.customers)), len(problem.customers))
-    for method in (decode.GREEDY, decode.GREEDY_BY_LOAD, decode.SPLIT):
+    for method in (cuts.GREEDY, cuts.GREEDY_BY_LOAD, cuts.SPLIT):
         plan = decoded(run, method, order)
         assert not list(plan_faults(problem, plan))
         trips = sorted(
@@ -90,7 +90,7 @@ def test_decoders_keep_the_order_within_trips_and_serve_everyone(seed):
 
 
 @pytest.mark.parametrize("windows", ["hard", "soft"])
-@pytest.mark.parametrize("method", [decode.GREEDY, decode.GREEDY_BY_LOAD])
+@pytest.mark.parametrize("method", [cuts.GREEDY, cuts.GREEDY_BY_LOAD])
 def test_the_quick_greedy_cut_equals_the_general_one(windows, method):
     instance, fleet = generate(60), {"vehicles": None, "multi_trip": False}
     quick, general = (
@@ -108,7 +108,7 @@ def test_the_greedy_cut_and_the_split_on_the_papers_optima():
     run = Run(case_of("zhu2020"), 0)
     greedy = [3, 10, 7, 18, 13, 1, 2, 4, 14, 12, 5, 11, 17, 15, 9, 16, 8, 6]
     free = [10, 7, 18, 13, 1, 2, 4, 14, 12, 5, 11, 17, 15, 3, 9, 16, 8, 6]
-    for method, order, cost in ((decode.GREEDY, greedy, 403.5724), (decode.SPLIT, free, 400.3296)):
+    for method, order, cost in ((cuts.GREEDY, greedy, 403.5724), (cuts.SPLIT, free, 400.3296)):
         plan = decoded(run, method, [each - 1 for each in order])
         assert run.scorer.score(plan).objective == pytest.approx(cost, abs=5e-5)
 
@@ -122,11 +122,11 @@ def test_the_split_is_optimal_for_an_unlimited_single_trip_fleet(seed):
         0,
     )
     scores = []
-    for cuts in product([False, True], repeat=7):
-        edges = [1, *(at for at, cut in enumerate(cuts, 2) if cut), 9]
+    for ends in product([False, True], repeat=7):
+        edges = [1, *(at for at, cut in enumerate(ends, 2) if cut), 9]
         routes = (Route(0, (tuple(range(a, b)),)) for a, b in pairwise(edges))
         scores.append(run.scorer.score(Plan(tuple(routes))))
-    found = run.scorer.score(decoded(run, decode.SPLIT, range(8)))
+    found = run.scorer.score(decoded(run, cuts.SPLIT, range(8)))
     assert found.objective == pytest.approx(
         min(each.objective for each in scores if not each.violation)
     )

@@ -12,7 +12,8 @@ from metaroute.bridge.plugin_shapes import PluginShape
 from metaroute.config.case import Case
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.decoding.decode import DIRECT, Decoding, decode_and_score, new_decoding
+from metaroute.kernels.decoding.cuts import DIRECT, Decoding, new_decoding
+from metaroute.kernels.decoding.decode import decode_and_score
 from metaroute.kernels.editing.neighbours import fill_neighbours
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route

@@ -10,7 +10,7 @@ import numpy as np
 from metaroute.bridge.packing import tour_of
 from metaroute.config.component import compiled, component
 from metaroute.kernels.costing.data import FIRST_MARK
-from metaroute.kernels.decoding.decode import GREEDY, new_decoding
+from metaroute.kernels.decoding.cuts import GREEDY, new_decoding
 from metaroute.model.plan import Plan
 from metaroute.search.run import Run
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from metaroute.config.component import component
-from metaroute.kernels.decoding.decode import DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT, new_decoding
+from metaroute.kernels.decoding.cuts import DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT, new_decoding
 from metaroute.model.plan import Plan
 from metaroute.search.run import Run
 

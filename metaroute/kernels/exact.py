@@ -18,7 +18,7 @@ from metaroute.kernels.compiler.struct import (
     record,
 )
 from metaroute.kernels.costing.data import RELOAD, Data, arc_cost, arc_time, excess, vehicle_mark
-from metaroute.kernels.costing.shapes import PLUGIN, satisfaction, window_penalty
+from metaroute.kernels.costing.shapes import PLUGIN, satisfaction, stop_charge, window_penalty
 
 # `trip` is what is left of the current trip, `later` the customers beyond it. `stop` is how this
 # node was reached, as in a tour; `cursor` the next branch to try.
@@ -167,7 +167,7 @@ def _next_customer(tree: Tree, node: Record, child: Record) -> bool:
             start + place.service,
         )
         child.cost = node.cost + vehicle.cost_factor * arc_cost(data, node.place, customer)
-        child.cost += window_penalty(data, place, arrival) + data.waiting_cost * (start - arrival)
+        child.cost += stop_charge(data, place, arrival, start)
         child.dissatisfaction = node.dissatisfaction + 1.0 - satisfaction(data, place, start)
         bound = child.cost + vehicle.cost_factor * (
             tree.finish_trip[child.trip, c] + tree.any_trips[node.later]

@@ -82,6 +82,11 @@ def window_penalty(data: Data, place: Record, arrival: float) -> float:
 
 
 @inline
+def stop_charge(data: Data, place: Record, arrival: float, start: float) -> float:
+    return window_penalty(data, place, arrival) + data.waiting_cost * (start - arrival)
+
+
+@inline
 def satisfaction(data: Data, place: Record, start: float) -> float:
     inside = min(max(start, place.earliest), place.latest)
     on_time = abs(inside - start) <= TOLERANCE

@@ -1,4 +1,6 @@
-"""A vehicle's running state, advanced one stop at a time by the decoders and by local search.
+"""Running totals, which price a cut or a move in constant time where they equal the walk.
+
+Where they do not, `Data.costed_whole` sends every price through the walk instead.
 
 A vehicle that misses a hard limit is put back on time, and the jump is counted as *time warp*
 (Nagata, Bräysy and Dullaert 2010). One late stop then does not make all that follow late, and
@@ -10,7 +12,7 @@ from math import inf
 from metaroute.kernels.compiler.jit import inline
 from metaroute.kernels.compiler.struct import Record, record
 from metaroute.kernels.costing.data import Data, excess
-from metaroute.kernels.costing.shapes import satisfaction, window_penalty
+from metaroute.kernels.costing.shapes import satisfaction, stop_charge
 
 # The first line is all that the insertion loop reads, and fills one cache line.
 STATE = record(
@@ -65,8 +67,7 @@ def visit_customer(
     keep_time(before, arrival, place.wait_until, place.hard_latest, place.service, after)
     if data.soft:
         start = max(arrival, place.wait_until)
-        charge = window_penalty(data, place, arrival) + data.waiting_cost * (start - arrival)
-        after.charges = before.charges + charge
+        after.charges = before.charges + stop_charge(data, place, arrival, start)
         after.dissatisfaction = before.dissatisfaction + 1.0 - satisfaction(data, place, start)
 
 

@@ -12,7 +12,7 @@ from metaroute.kernels.costing.totals import (
     set_out,
     visit_customer,
 )
-from metaroute.kernels.costing.walk import tally_route
+from metaroute.kernels.costing.walk import walk_route
 from metaroute.kernels.editing.workspace import (
     UNROUTED,
     Workspace,
@@ -133,7 +133,7 @@ def _settle(work: Workspace, slot: int) -> None:
         route.cost = route.overload = route.overtime = route.dissatisfaction = 0.0
     elif work.data.costed_whole:
         stops, tally = work.first.stops, work.first.tally[0]
-        tally_route(work.data, vehicle, stops, 0, read_route(work, slot, stops, 0), tally)
+        walk_route(work.data, vehicle, stops, 0, read_route(work, slot, stops, 0), tally)
         route.cost, route.overload, route.overtime = tally.cost, tally.overload, tally.overtime
         route.dissatisfaction = tally.dissatisfaction
     else:

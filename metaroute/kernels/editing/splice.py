@@ -13,7 +13,7 @@ from metaroute.kernels.costing.totals import (
     set_out,
     visit_customer,
 )
-from metaroute.kernels.costing.walk import tally_route, trip_release
+from metaroute.kernels.costing.walk import trip_release, walk_route
 from metaroute.kernels.editing.routes import clear_route, save_route, tally_end, write_route
 from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
 
@@ -98,7 +98,7 @@ def price_whole(work: Workspace, splice: Splice, vehicle_type: int) -> float:
     if length == 0:
         tally.cost = tally.overload = tally.overtime = tally.dissatisfaction = 0.0
     elif data.costed_whole:
-        tally_route(data, vehicle, splice.whole, 0, length, tally)
+        walk_route(data, vehicle, splice.whole, 0, length, tally)
     else:
         set_out(vehicle, cursor)
         load_trip(vehicle, trip_release(data, splice.whole, 0, length), cursor)
