@@ -61,6 +61,11 @@ class Component:
         return (self.target.__module__ or "").startswith("metaroute.components.")
 
     @property
+    def may_read_extra(self) -> bool:
+        """A shape is given numbers alone; any other plugin can reach the places."""
+        return not self.built_in and self.kind not in ("penalty", "satisfaction")
+
+    @property
     def summary(self) -> str:
         return inspect.cleandoc(self.target.__doc__ or "").split("\n")[0]
 

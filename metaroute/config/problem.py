@@ -11,6 +11,7 @@ from metaroute.io import limits
 from metaroute.io.matrix import read_matrix
 from metaroute.io.options import ReadOptions
 from metaroute.model.errors import InputError, refuse, suggest
+from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 from metaroute.model.problem import Problem, Rules, VehicleType
 from metaroute.model.travel import EARTH_RADIUS, Travel
@@ -71,7 +72,7 @@ def _vehicle_types(
     refuse(
         f"fleet: two vehicle types are named '{name}'" for name in names if names.count(name) > 1
     )
-    types = []
+    types, zeros = [], {name: 0.0 for vehicle in fleet for name in vehicle.extra}
     for group, vehicle in enumerate(fleet):
         for depot in depots_of(vehicle, instance):
             home = places[depots[depot]]
@@ -90,6 +91,7 @@ def _vehicle_types(
                     fixed_cost=vehicle.fixed_cost,
                     cost_factor=vehicle.cost_factor,
                     loading_time=vehicle.loading_time,
+                    extra=Extra(zeros | vehicle.extra, source="the keys of fleet.extra"),
                 )
             )
     return tuple(types)

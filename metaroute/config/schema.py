@@ -60,10 +60,12 @@ def describe(schema: Schema) -> str:
         return "a time, at least 0"
     if kind == "array" and "items" in schema:
         return f"a list, each {describe(schema['items'])}"
+    if kind == "object" and isinstance(schema.get("additionalProperties"), dict):
+        return f"a mapping, each value {describe(schema['additionalProperties'])}"
     bounds = [
         f"{words} {schema[key]:,g}"
         for key, words in _BOUND_WORDS.items()
-        if schema.get(key, limits.MAGNITUDE) != limits.MAGNITUDE
+        if abs(schema.get(key, limits.MAGNITUDE)) != limits.MAGNITUDE
     ]
     noun = "a path" if schema.get("format") == "path" else _TYPE_WORDS.get(kind or "", "any value")
     return f"{noun} ({', '.join(bounds)})" if bounds else noun

@@ -4,15 +4,25 @@ import inspect
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    create_model,
+)
 
 from metaroute.config.component import Component, Uses
 from metaroute.io import limits
 from metaroute.io.cells import CellParser
+from metaroute.model.extra import attribute_name
 
 CONFIG_FORMAT = 1
 
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"], "minimum": 0})
+Number = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
 Amount = Annotated[float, Field(ge=0, le=limits.MAGNITUDE)]
 Positive = Annotated[float, Field(gt=0, le=limits.MAGNITUDE)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -38,6 +48,17 @@ def _key(default: Any, description: str) -> Any:
     return Field(default, description=description)
 
 
+def _as_attributes(numbers: dict[str, float]) -> dict[str, float]:
+    names: dict[str, str] = {}
+    for key in numbers:
+        name = attribute_name(key)
+        if not name:
+            raise ValueError(f"'{key}' is no name: it needs a letter or digit")
+        if names.setdefault(name, key) != key:
+            raise ValueError(f"'{names[name]}' and '{key}' would both be extra.{name}")
+    return {name: numbers[key] for name, key in names.items()}
+
+
 class VehicleSettings(Settings):
     name: str | None = _key(None, "A label for this vehicle type.")
     depot: str | list[str] | None = _key(
@@ -52,6 +73,9 @@ class VehicleSettings(Settings):
     fixed_cost: Amount = _key(0.0, "Paid for each vehicle used.")
     cost_factor: Amount = _key(1.0, "Multiplies the cost of this type's arcs.")
     loading_time: Duration = _key(0.0, "Spent at the depot before each trip.")
+    extra: Annotated[dict[str, Number], AfterValidator(_as_attributes)] = _key(
+        {}, "Numbers by name, for plugins to read. A type that lacks one has 0."
+    )
 
 
 class MatrixSheet(Settings):

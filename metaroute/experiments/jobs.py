@@ -16,7 +16,7 @@ from metaroute import __version__
 from metaroute.config.case import Case, assemble_case, user_layers
 from metaroute.config.component import IMPORTED, Component
 from metaroute.experiments.digests import digest
-from metaroute.experiments.keys import run_key, search_settings
+from metaroute.experiments.keys import key_without_columns, run_key, search_settings
 from metaroute.io.files import read_bytes
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
@@ -37,6 +37,7 @@ class Parcel:
 
     key: str
     content: bytes
+    key_without_columns: str
 
 
 class Job(NamedTuple):
@@ -65,7 +66,7 @@ def pack(case: Case) -> Parcel:
         raise InputError(
             f"a component cannot be sent to the workers ({error}); put it in a plugin file"
         ) from error
-    return Parcel(run_key(case), content)
+    return Parcel(run_key(case), content, key_without_columns(case))
 
 
 @cache

@@ -19,16 +19,37 @@ ShowPath = Callable[[Path], str]
 
 
 def run_key(case: Case) -> str:
-    return digest(
-        instance_digest(case.instance), _keyed_settings(case), _sources(case.config.choices)
-    )
+    return digest(*_run_parts(case), *_readable_columns(case.instance, case.config.choices))
+
+
+def key_without_columns(case: Case) -> str:
+    """The key that 0.1.0 gave the run. Its plugins could not read extra columns."""
+    return digest(*_run_parts(case))
+
+
+def _run_parts(case: Case) -> list[Any]:
+    return [instance_digest(case.instance), _keyed_settings(case), _sources(case.config.choices)]
 
 
 @lru_cache(maxsize=64)
 def model_key(case: Case) -> str:
     """Of what decides a plan's cost, the fleet aside."""
-    settings, sources = _keyed_settings(case), _sources(choices_in(case.config.model))
-    return digest(instance_digest(case.instance), settings["model"], settings["travel"], sources)
+    settings, choices = _keyed_settings(case), list(choices_in(case.config.model))
+    return digest(
+        instance_digest(case.instance),
+        settings["model"],
+        settings["travel"],
+        _sources(choices),
+        *_readable_columns(case.instance, choices),
+    )
+
+
+def _readable_columns(instance: Instance, choices: Iterable[Choice]) -> list[str]:
+    """A digest of the extra columns, if there are any and a component could read them."""
+    if not any(each.component.may_read_extra for each in choices):
+        return []
+    rows = [vars(place.extra) for place in instance.places]
+    return [digest(rows)] if any(rows) else []
 
 
 def instance_digest(instance: Instance) -> str:
@@ -44,8 +65,9 @@ def instance_digest(instance: Instance) -> str:
 
 @lru_cache(maxsize=4)
 def _places_digest(places: tuple[Place, ...]) -> str:
-    """Of the text that `repr` gave for them in format 1."""
-    defaults, always = {each.name: each.default for each in fields(Place)}, FIELDS["Place"]
+    """Of the text that `repr` gave for them in format 1. Extra columns are keyed apart."""
+    defaults = {each.name: each.default for each in fields(Place) if each.name != "extra"}
+    always = FIELDS["Place"]
     texts = (
         ", ".join(
             f"{name}={getattr(place, name)!r}"

@@ -40,8 +40,17 @@ class Runner:
 
     def stored(self, job: Job) -> Record | None:
         """A failed run counts as not done, and is tried again."""
-        record = self.store.read(run_name(job.parcel.key, job.seed))
+        record = self.store.read(run_name(job.parcel.key, job.seed)) or self._adopted(job)
         return record if record and "error" not in record and "plan" in record else None
+
+    def _adopted(self, job: Job) -> Record | None:
+        """A run of 0.1.0 holds whatever the extra columns say, so it moves to the job's key."""
+        record = self.store.read(run_name(job.parcel.key_without_columns, job.seed))
+        if not record or record.get("versions", {}).get("metaroute", "0.1.0") != "0.1.0":
+            return None
+        record["key"] = job.parcel.key
+        self.store.write(run_name(job.parcel.key, job.seed), record)
+        return record
 
     def complete(
         self, jobs: Sequence[Job], label: Callable[[Job], str]

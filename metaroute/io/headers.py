@@ -117,8 +117,8 @@ class HeaderReader:
         fields = {meaning[0] for cell in cells[:500] if (meaning := self._meaning(cell))}
         return len(fields) if len(fields) >= 2 else 0
 
-    def columns(self, header: list[Any], source: str) -> tuple[dict[str, Column], list[str]]:
-        """The column of each field, and notes on those left out."""
+    def columns(self, header: list[Any], source: str) -> dict[str, Column]:
+        """The column of each field."""
         candidates: dict[str, list[Column]] = {}
         for index, title in enumerate(header):
             if meaning := self._meaning(title):
@@ -138,7 +138,7 @@ class HeaderReader:
             if not any(column.rank == _NAMED_BY_USER for column in candidates.get(field, []))
         ]
         refuse(problems)
-        return found, _ignored(header, found)
+        return found
 
 
 def _ambiguity(source: str, one: Column, other: Column, field: str) -> str:
@@ -162,13 +162,8 @@ def _settle_rivals(
     return []
 
 
-def _ignored(header: list[Any], found: dict[str, Column]) -> list[str]:
-    used = {column.index for column in found.values()}
+def near_field_hint(title: str, found: dict[str, Column]) -> str:
+    """For a column that was left out, if it resembles a field that the table lacks."""
     missing = {name: field for name, (field, _) in _MEANINGS.items() if field not in found}
-    titles = []
-    for index, title in enumerate(header):
-        if index not in used and as_text(title):
-            near = get_close_matches(_key(title), missing, n=1, cutoff=0.8)
-            hint = f" (if it is {missing[near[0]]}, say so under columns:)" if near else ""
-            titles.append(f"'{as_text(title)}'{hint}")
-    return [f"ignored columns: {', '.join(titles)}"] if titles else []
+    near = get_close_matches(_key(title), missing, n=1, cutoff=0.8)
+    return f" (if it is {missing[near[0]]}, say so under columns:)" if near else ""

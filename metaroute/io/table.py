@@ -4,18 +4,21 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from itertools import islice
 from math import isclose, isfinite
 from typing import Any
 
 from metaroute.io import cells, limits
 from metaroute.io.cells import CellParser, as_text, is_blank
-from metaroute.io.headers import LOOSE_SYNONYM, Column, HeaderReader
+from metaroute.io.extra_columns import ExtraColumns
+from metaroute.io.headers import LOOSE_SYNONYM, Column, HeaderReader, near_field_hint
 from metaroute.io.options import ReadOptions
 from metaroute.io.sheets import Sheet
 from metaroute.io.time_units import TimeCell, TimeUnits
 from metaroute.model.checks import place_faults
 from metaroute.model.errors import InputError, refuse
+from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 
 _NUMBERS = ("x", "y", "lat", "lon", "demand", "early_rate", "late_rate", "alpha")
@@ -69,13 +72,15 @@ def read_table(sheet: Sheet, name: str, options: ReadOptions, headers: HeaderRea
 class _Table:
     def __init__(self, sheet: Sheet, options: ReadOptions, headers: HeaderReader) -> None:
         self.sheet, self.options = sheet, options
-        self.columns, self.notes = headers.columns(sheet.header, sheet.source)
+        self.columns = headers.columns(sheet.header, sheet.source)
+        self.notes: list[str] = []
         self.problems: list[tuple[int, str]] = []
         rows = list(islice(sheet.rows, limits.PLACES + 1))
         limits.check_places(len(rows), sheet.source)
         rows = [(number, row) for number, row in rows if not self._is_aside(number, row)]
         self.geographic = "lat" in self.columns or "lon" in self.columns
         self.axes = ("lon", "lat") if self.geographic else ("x", "y")
+        self.rows = dict(rows)
         self.records = {number: self._fields(number, row) for number, row in rows}
         for pair, ends in _PAIRS.items():
             if pair in self.columns:
@@ -87,7 +92,10 @@ class _Table:
         parsers = self._parsers()
         self._drop_totals(parsers["demand"])
         depots = self._depot_rows()
-        places = [self._place(row, row in depots, parsers) for row in self.records]
+        places = [
+            self._place(row, row in depots, parsers, extra)
+            for row, extra in zip(self.records, self._extras(), strict=True)
+        ]
         first_rows: dict[str, int] = {}
         for row, place in zip(self.records, places, strict=True):
             if place.id and first_rows.setdefault(place.id, row) != row:
@@ -190,6 +198,22 @@ class _Table:
         parsers["service"] = replace(base, duration_unit=self._unit("service") or "hours").duration
         return parsers | {"hard": cells.flag, "owner": as_text}
 
+    def _extras(self) -> list[Extra]:
+        columns = ExtraColumns(self.sheet.header, {each.index for each in self.columns.values()})
+        self.notes += columns.note(lambda title: near_field_hint(title, self.columns))
+
+        def decimal(own_cells: list[Any]) -> str | None:
+            return self.sheet.decimal([*self._marked_cells, *own_cells], self.options)
+
+        return columns.read([self.rows[row] for row in self.records], decimal)
+
+    @cached_property
+    def _marked_cells(self) -> list[str]:
+        """Enough of the model's own numbers to show each decimal mark that they prove."""
+        return [
+            f"0{mark}5" for mark in cells.decimal_marks(self._cells(*_NUMBERS, *_TIMES, "service"))
+        ]
+
     def _unit(self, field: str) -> str | None:
         """What plain numbers in a column of times are said to mean."""
         column: Column | None = self.columns.get(field)
@@ -212,7 +236,8 @@ class _Table:
         """A column that is merely called `type` may be about something else."""
         column = self.columns.get("kind")
         if column and column.rank == LOOSE_SYNONYM and not any(map(self._kind, self.records)):
-            self.notes.append(f"ignored column '{column.title}', which names no depot")
+            self.notes.append(f"column '{column.title}' names no depot, so it is not the kind")
+            del self.columns["kind"]
             return False
         return column is not None
 
@@ -244,7 +269,9 @@ class _Table:
             self._fault(row, "kind", f"'{word}' is neither depot nor customer")
         return bool(kind)
 
-    def _place(self, row: int, is_depot: bool, parsers: dict[str, Callable[[Any], Any]]) -> Place:
+    def _place(
+        self, row: int, is_depot: bool, parsers: dict[str, Callable[[Any], Any]], extra: Extra
+    ) -> Place:
         fields, values = self.records[row], {}
         for field in parsers.keys() & fields.keys():
             try:
@@ -263,7 +290,10 @@ class _Table:
         if is_depot and values.pop("service", 0):
             self._fault(row, "service", "a depot has no service time; use fleet.loading_time")
         place = Place(
-            as_text(fields.get("id")) if "id" in self.columns else f"row {row}", is_depot, **values
+            as_text(fields.get("id")) if "id" in self.columns else f"row {row}",
+            is_depot,
+            extra=extra,
+            **values,
         )
         for field, cause in place_faults(place):
             self._fault(row, field, cause)

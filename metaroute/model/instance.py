@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from metaroute.model.extra import NO_EXTRA, Extra
+
 Matrix = NDArray[np.float64]
 
 
@@ -42,6 +44,7 @@ class Place:
     late_rate: float | None = None
     alpha: float | None = None
     owner: str | None = None
+    extra: Extra = field(default=NO_EXTRA, compare=False)
 
 
 @dataclass(frozen=True, eq=False)

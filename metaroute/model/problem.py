@@ -7,6 +7,7 @@ from math import inf
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from metaroute.model.extra import NO_EXTRA, Extra
 from metaroute.model.instance import Place, Window
 from metaroute.model.travel import Travel
 
@@ -29,6 +30,12 @@ class VehicleType:
     fixed_cost: float = 0.0
     cost_factor: float = 1.0
     loading_time: float = 0.0
+    extra: Extra = NO_EXTRA
+
+    @property
+    def vehicles(self) -> int:
+        """`count`, by its key in a config."""
+        return self.count
 
 
 @dataclass(frozen=True)
