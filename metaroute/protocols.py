@@ -12,6 +12,7 @@ from typing import Any, Protocol
 from metaroute.bridge.scorer import Score
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
+from metaroute.model.itinerary import Itinerary, Leg
 from metaroute.model.plan import Plan
 from metaroute.search.individual import Individual
 
@@ -23,12 +24,16 @@ __all__ = [
     "Chromosome",
     "Constraint",
     "ConstraintHandler",
+    "Cost",
     "Crossover",
     "Decoder",
     "Genes",
     "Improvement",
     "Individual",
     "Initial",
+    "Itinerary",
+    "Leg",
+    "Limit",
     "Mutation",
     "Objective",
     "Penalty",
@@ -41,9 +46,22 @@ __all__ = [
 ]
 
 
+class Cost(Protocol):
+    def __call__(self, route: Itinerary, /) -> float:
+        """What one vehicle's day adds to the cost: a finite number of either sign.
+
+        It depends on the route alone, which during a search may break any limit.
+        """
+
+
+class Limit(Protocol):
+    def __call__(self, route: Itinerary, /) -> float:
+        """How far one vehicle's day breaks it, in any unit; 0 or less if it holds."""
+
+
 class Objective(Protocol):
     def __call__(self, costing: Costing, /) -> float:
-        """The plan's cost. Add `costing.charges` for penalties, waiting and fixed costs."""
+        """The plan's cost. Add `costing.charges` for all but transport, `model.costs` included."""
 
 
 class Constraint(Protocol):

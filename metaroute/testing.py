@@ -4,27 +4,36 @@ def test_my_crossover():
     check_component("crossover", "my_crossover", plugins=["my_operators.py"])
 """
 
+import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from math import inf
 from random import Random
+from types import FunctionType
 from typing import Any
 
 from metaroute.api import search_case, solve_case
+from metaroute.bridge.compiling import names_in
 from metaroute.config.case import Case, PathLike
 from metaroute.config.choice import Choice, blaming
-from metaroute.config.component import KINDS, MODEL_KINDS
+from metaroute.config.component import KINDS, MODEL_KINDS, Component
 from metaroute.config.generator import generate
 from metaroute.config.layers import here
 from metaroute.config.registry import Registry
 from metaroute.model.errors import InputError, PluginError, suggest
-from metaroute.model.instance import Window
+from metaroute.model.extra import Extra, attribute_name
+from metaroute.model.instance import Instance, Window
+from metaroute.model.plan import Route
+from metaroute.model.route_rules import costed_shift
 from metaroute.search.run import Run
 
 __all__ = ["check_component"]
 
 _SIZES = (1, 2, 9)
 _KEYS = {
+    "cost": "model.costs",
+    "limit": "model.limits",
     "objective": "model.objective",
     "constraint": "model.constraints",
     "penalty": "model.penalty",
@@ -46,12 +55,14 @@ def check_component(
     *,
     plugins: Sequence[PathLike] = (),
     overrides: dict[str, Any] | None = None,
+    instance: PathLike | Instance | None = None,
 ) -> None:
     """Raise AssertionError unless the component keeps the contract of its kind.
 
     It is called on edge cases, then used in short searches on 1, 2 and 9 customers, where all
     that it returns is checked and a seed must give one result. `overrides` are further settings
-    for those searches.
+    for those searches. `instance` replaces the generated ones, which have made-up numbers in
+    any extra column that the component names.
     """
     if kind not in KINDS:
         raise InputError(f"unknown kind '{kind}'; {suggest(kind, KINDS)}")
@@ -71,9 +82,14 @@ def check_component(
         **(options or {}),
     }
     try:
-        for size in _SIZES:
+        names = _extra_names(component, options or {}) if component.may_read_extra else []
+        for size in _SIZES if instance is None else _SIZES[:1]:
             case = search_case(
-                generate(size, seed=size), "sa-ga", settings | (overrides or {}), size, None
+                instance or _with_extras(generate(size, seed=size), names),
+                "sa-ga",
+                settings | (overrides or {}),
+                size,
+                None,
             )
             choice = next(
                 each
@@ -85,6 +101,27 @@ def check_component(
             _check_search(choice, case)
     except PluginError as error:
         raise AssertionError(str(error)) from error
+
+
+def _extra_names(component: Component, options: dict[str, Any]) -> list[str]:
+    """Every name that it could be reading as `extra.name`, and many that it is not."""
+    defaults = [each.default for each in component.parameters.values()]
+    texts = [each for each in (*defaults, *options.values()) if isinstance(each, str)]
+    module = vars(inspect.getmodule(component.target) or inspect)
+    helpers = [each.__code__ for each in module.values() if isinstance(each, FunctionType)]
+    names = set(texts).union(*map(names_in, [*component.codes, *helpers]))
+    return sorted(name for name in names if name and name == attribute_name(name))
+
+
+def _with_extras(instance: Instance, names: list[str]) -> Instance:
+    rng = Random(0)
+
+    def made_up() -> dict[str, float]:
+        return {name: float(rng.randint(1, 3)) for name in names}
+
+    places = tuple(replace(place, extra=Extra(made_up())) for place in instance.places)
+    fleet = instance.settings["fleet"] | {"extra": made_up()}
+    return replace(instance, places=places, settings=instance.settings | {"fleet": fleet})
 
 
 def _require(condition: bool, choice: Choice, cause: str) -> None:
@@ -125,8 +162,31 @@ def _check_search(choice: Choice, case: Case) -> None:
     if choice.component.kind in MODEL_KINDS:
         agree = abs(first.trace[-1][2] - first.objective) <= 1e-6 * max(1.0, abs(first.objective))
         _require(
-            agree, choice, "gives different answers in the search and in the reference costing"
+            agree and first.trace[-1][3] == first.feasible,
+            choice,
+            "gives different answers in the search and in the reference costing",
         )
+
+
+def _check_route_rule(choice: Choice, case: Case) -> None:
+    """On routes that break the model's limits, as those of a search do."""
+    problem, rng = case.problem, Random(0)
+    routes = [Route(0, ((customer,),)) for customer in problem.customers[:9]]
+    for _ in range(10):
+        order = tuple(rng.sample(problem.customers, min(len(problem.customers), 30)))
+        cut = rng.randrange(len(order))
+        routes += [Route(0, (order,)), Route(0, tuple(filter(None, (order[:cut], order[cut:]))))]
+
+    def values(route: Route) -> tuple[dict[str, float], ...]:
+        shift = costed_shift(problem, route)
+        return shift.terms, shift.limits
+
+    forwards, backwards = list(map(values, routes)), list(map(values, routes[::-1]))
+    _require(
+        forwards == backwards[::-1],
+        choice,
+        "gives one route two values; it must depend on the route alone, and keep no state",
+    )
 
 
 def _check_penalty(choice: Choice, case: Case) -> None:
@@ -195,6 +255,8 @@ def _check_selection(choice: Choice, case: Case) -> None:
 
 
 _CHECKS: dict[str, Callable[[Choice, Case], None]] = {
+    "cost": _check_route_rule,
+    "limit": _check_route_rule,
     "penalty": _check_penalty,
     "satisfaction": _check_satisfaction,
     "constraint_handler": _check_handler,

@@ -3,6 +3,8 @@
 import random
 import subprocess
 import sys
+from dataclasses import replace
+from itertools import permutations, product
 from math import inf
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import numpy as np
 
 from metaroute import Plan, Route
 from metaroute.config.case import load_case, user_layers
+from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 
 ROOT = Path(__file__).parent.parent
@@ -95,6 +98,11 @@ def random_case(seed, customers=None, config=None, one_type=False, **overrides):
                 **window,
             )
         )
+    own = random.Random(f"extras {seed}")
+    places = [
+        replace(place, extra=Extra({"value": own.uniform(-2, 5), "zone": float(own.randrange(3))}))
+        for place in places
+    ]
     size = (len(places), len(places))
     names = sometimes(rng.sample(["distance", "time", "cost"], rng.randint(1, 3)), [], 0.25)
     matrices = {
@@ -116,6 +124,7 @@ def random_case(seed, customers=None, config=None, one_type=False, **overrides):
             "fixed_cost": sometimes(20, 0),
             "cost_factor": sometimes(1.5, 1),
             "loading_time": sometimes(2, 0),
+            "extra": {"cooling": own.uniform(0, 2)},
         }
         for _ in range(1 if one_type else rng.choice([1, 1, 2]))
     ]
@@ -152,6 +161,29 @@ def random_plan(problem, rng):
             order = order[size:]
         routes.append(Route(rng.randrange(len(problem.fleet)), tuple(trips)))
     return Plan(tuple(routes))
+
+
+def every_route(problem, customers):
+    """Each way for one vehicle to serve them all."""
+    for order in permutations(customers):
+        for reloads in product([False, True], repeat=len(order) - 1):
+            trips = [[order[0]]]
+            for reloading, customer in zip(reloads, order[1:], strict=True):
+                trips += [[]] * reloading
+                trips[-1].append(customer)
+            for vehicle_type, vehicle in enumerate(problem.fleet):
+                if vehicle.multi_trip or len(trips) == 1:
+                    yield Route(vehicle_type, tuple(map(tuple, trips)))
+
+
+def every_plan(problem, customers=None):
+    """Whatever the size of the fleet."""
+    first, *others = problem.customers if customers is None else customers
+    for joins in product([False, True], repeat=len(others)):
+        rest = [each for each, joined in zip(others, joins, strict=True) if not joined]
+        remainders = list(every_plan(problem, rest)) if rest else [Plan(())]
+        for route in every_route(problem, [first, *(each for each in others if each not in rest)]):
+            yield from (Plan((route, *plan.routes)) for plan in remainders)
 
 
 def one_route(*trips):

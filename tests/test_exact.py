@@ -1,25 +1,10 @@
 """The exact algorithm against brute force, and then as the oracle for the heuristics."""
 
-from itertools import permutations, product
-
 import pytest
-from support import random_case
+from support import every_plan, random_case
 
-from metaroute import InputError, Plan, Route, Run, generate, solve
+from metaroute import InputError, Run, generate, solve
 from metaroute.search.solver import search
-
-
-def every_plan(problem):
-    for order in permutations(problem.customers):
-        for cuts in product(["none", "trip", "vehicle"], repeat=len(order) - 1):
-            routes = [[[order[0]]]]
-            for cut, customer in zip(cuts, order[1:], strict=True):
-                if cut == "vehicle":
-                    routes.append([])
-                if cut != "none":
-                    routes[-1].append([])
-                routes[-1][-1].append(customer)
-            yield Plan(tuple(Route(0, tuple(map(tuple, trips))) for trips in routes))
 
 
 def searched(case):

@@ -26,7 +26,7 @@ seeds = st.integers(0, 2**32)
 
 @entry
 def try_move(work, move, u, v):
-    return moves.try_move(work, move, u, v, 1e30)
+    return moves.try_move(work, move, u, v, 1e30, False)
 
 
 def assert_scores_agree(case, run, plan):

@@ -23,7 +23,7 @@ class Editor:
 
     def __init__(self, scorer: Scorer) -> None:
         self._scorer = scorer
-        self.work = work = new_workspace(scorer.data)
+        self.work = work = new_workspace(scorer.data, scorer.guide)
         self.annealer = Annealer(
             removals=10,
             longest_string=10,
@@ -43,7 +43,7 @@ class Editor:
         work, data = self.work, self.work.data
         work.load_weight = factor * data.cost_scale / data.load_scale
         work.time_weight = factor * data.cost_scale / data.time_scale
-        work.satisfaction_weight = factor * data.cost_scale
+        work.satisfaction_weight = work.limit_weight = factor * data.cost_scale
 
     def load(self, routes: Sequence[Route], rng: Random) -> None:
         """Take up these routes, and insert any customers that they lack."""
@@ -51,6 +51,7 @@ class Editor:
         work.neighbours, work.random_state = self._scorer.neighbours, rng.getrandbits(63)
         work.tour[: len(tour)] = tour
         anneal(self.annealer, len(tour), 0, 0.0)
+        self._scorer.raise_plugin_failure()
 
     def anneal(self, steps: int, temperature: float) -> None:
         anneal(self.annealer, CONTINUE, steps, temperature)

@@ -42,7 +42,7 @@ class IntegerModel:
             for terms in problem.terms
         ) or (data.soft and scorer.model.penalty.name != "linear")
         unsupported = {
-            "a plugin objective or constraint": not scorer.kernels_decide,
+            **dict.fromkeys(scorer.own_rules, True),
             "a satisfaction floor": rules.min_satisfaction > 0,
             "waiting costs": rules.waiting_cost > 0,
             "serving without waiting": not rules.wait,

@@ -50,12 +50,14 @@ def plan_of(tour: Array) -> Plan:
 
 
 def pack(problem: Problem, model: ModelSettings) -> Data:
-    """Plugin shapes still need their addresses. A plugin objective is packed as total distance."""
+    """Plugins still need their addresses. A plugin objective is packed as total distance."""
     rules, travel, scales = problem.rules, problem.travel, problem.scales
     customers = len(problem.customers)
     penalty, satisfaction = model.penalty.component.kernel, model.satisfaction.component.kernel
     own_options = [model.penalty.options[name] for name in model.penalty.component.parameters]
     step, offset = _STEP_AND_OFFSET[travel.rounding]
+    # The kernels only propose plans to such an objective, and need some cost to go by.
+    prices_own_transport = model.objective.component.kernel is None and not rules.costs
     data = Data(
         points=np.array(list(travel.points or ()), layout.POINT),
         places=_places(problem),
@@ -68,7 +70,7 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
         steps_per_unit=1 / (step or 1),
         rounding_offset=offset,
         pace=1 / travel.speed,
-        unit_cost=travel.unit_cost,
+        unit_cost=travel.unit_cost or float(prices_own_transport),
         free_returns=model.objective.component.kernel == layout.LOADED_LEGS,
         time_returns=rules.time_returns,
         waiting_cost=rules.waiting_cost,
@@ -80,6 +82,7 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
             else _shape_options(own_options[0])
         ),
         satisfaction_shape=PLUGIN if satisfaction is None else satisfaction,
+        route_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
         faulty_arguments=np.zeros(PLUGIN_ARGUMENTS),
         load_scale=scales.load,
         time_scale=scales.time,
@@ -121,10 +124,9 @@ def _places(problem: Problem) -> Array:
 
 
 def _vehicles(problem: Problem) -> Array:
-    names = layout.VEHICLE.names or ()
-    return np.array(
-        [tuple(getattr(each, name) for name in names) for each in problem.fleet], layout.VEHICLE
-    )
+    _, *names = layout.VEHICLE.names or ()
+    rows = [(at, *(getattr(each, name) for name in names)) for at, each in enumerate(problem.fleet)]
+    return np.array(rows, layout.VEHICLE)
 
 
 def tabulate(data: Data, problem: Problem) -> None:
@@ -173,11 +175,13 @@ def _note_features(data: Data, problem: Problem) -> None:
     )
     refuses_early = not rules.wait and bool((places["hard_earliest"] > -inf).any())
     data.later_is_worse = data.later_is_worse and not refuses_early
-    data.costed_whole = (
+    data.looks_back = (
         (data.soft and data.has_shifts)
         or refuses_early
         or bool((vehicles["max_distance"] < inf).any())
     )
+    data.unbounded, data.has_limits = bool(rules.costs or rules.limits), bool(rules.limits)
+    data.costed_whole = data.looks_back or data.unbounded
     # Waiting absorbs a delay, so at linear rates all later stops together gain only so much.
     proportional = data.penalty_shape == LINEAR and rules.wait
     steepest = max(0.0, places["early_rate"].max()) + rules.waiting_cost

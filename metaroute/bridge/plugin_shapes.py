@@ -9,11 +9,13 @@ import warnings
 from collections.abc import Callable
 from math import inf
 from types import FunctionType
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 
+from metaroute.bridge.compiling import frozen, jitted, objection
 from metaroute.config.choice import Choice
+from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.shapes import PLUGIN_ARGUMENTS
 from metaroute.model.instance import Window
 
@@ -25,19 +27,19 @@ _compiled: dict[tuple[Any, str], Any] = {}
 class PluginShape:
     """`checked` is the shape as the reference calls it, raising on a wrong answer."""
 
-    def __init__(self, choice: Choice, checked: Callable[..., float]) -> None:
-        self._choice, self._checked = choice, checked
+    def __init__(self, choice: Choice, checked: Callable[..., float], data: Data) -> None:
+        self._choice, self._checked, self._data = choice, checked, data
         self._is_penalty = choice.component.kind == "penalty"
         self._error: BaseException | None = None
         key = (choice.component.target, repr(choice.options))
         if key not in _compiled:
             _compiled[key] = _compile(choice)
-        self.is_compiled = _compiled[key] is not None
+        self.objection = _compiled[key] if isinstance(_compiled[key], str) else ""
         self._callback = _CALLBACK(self._call_back)
         self.address = (
-            _compiled[key].address
-            if self.is_compiled
-            else ctypes.cast(self._callback, ctypes.c_void_p).value
+            ctypes.cast(self._callback, ctypes.c_void_p).value
+            if self.objection
+            else _compiled[key].address
         )
 
     def _call(self, arguments: tuple[float, ...]) -> float:
@@ -52,10 +54,11 @@ class PluginShape:
             self._error = error
             return _FAILED
 
-    def raise_failure(self, arguments: tuple[float, ...]) -> None:
+    def raise_failure(self) -> NoReturn:
         """Repeat in Python the call that failed, for an error with a line number."""
         if self._error is not None:
             raise self._error
+        arguments = tuple(self._data.faulty_arguments.tolist())
         self._call(arguments)
         raise self._choice.component.error(f"failed for {arguments} once compiled")
 
@@ -63,30 +66,19 @@ class PluginShape:
 def _compile(choice: Choice) -> Any:
     function = getattr(choice.component.target, "py_func", choice.component.target)
     if not isinstance(function, FunctionType):
-        return None
+        return f"{choice.component.location}: it is no plain function"
     names = list(inspect.signature(function).parameters)[2:]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            options = tuple(_frozen(choice.options[name]) for name in names)
-            shape = numba.njit(boundscheck=True)(_all_positional(function))
+            options = tuple(frozen(choice.options[name]) for name in names)
+            shape = jitted(function)
             wrap = _penalty_wrapper if choice.component.kind == "penalty" else _satisfaction_wrapper
             return numba.cfunc(numba.float64(*[numba.float64] * PLUGIN_ARGUMENTS))(
                 wrap(shape, options)
             )
-    except Exception:  # numba refuses code in many ways
-        return None
-
-
-def _all_positional(function: FunctionType) -> FunctionType:
-    """numba cannot fill keyword-only parameters."""
-    code = function.__code__
-    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
-    return FunctionType(code, function.__globals__, function.__name__, None, function.__closure__)
-
-
-def _frozen(option: Any) -> Any:
-    return tuple(map(_frozen, option)) if isinstance(option, list) else option
+    except Exception as error:  # numba refuses code in many ways
+        return objection(error, function)
 
 
 def _penalty_wrapper(shape: Any, options: tuple[Any, ...]) -> Callable[..., float]:

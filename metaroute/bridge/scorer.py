@@ -7,16 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from metaroute.bridge.guide import guide_of
 from metaroute.bridge.packing import pack, plan_of, tour_of
+from metaroute.bridge.plan_plugins import RouteMemory
 from metaroute.bridge.plugin_shapes import PluginShape
+from metaroute.bridge.route_plugins import RoutePlugin, Sample
+from metaroute.bridge.route_views import RouteViews
 from metaroute.config.case import Case
+from metaroute.config.choice import Choice
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.data import ROUTE_PLUGIN, Data
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding, new_decoding
 from metaroute.kernels.decoding.decode import decode_and_score
 from metaroute.kernels.editing.neighbours import fill_neighbours
-from metaroute.model.costing import Costing
+from metaroute.model import probes
+from metaroute.model.itinerary import itinerary
 from metaroute.model.plan import Plan, Route
+from metaroute.model.timetable import Shift, excess
 
 _NEIGHBOURS = 100
 _MOST_COMPARED = 3000
@@ -38,27 +46,6 @@ class Scorer:
         self.model = model = case.config.model
         self.data = pack(self.problem, model)
         self.notes: list[str] = []
-        self._shapes: dict[int | None, PluginShape] = {}
-        for kind in ("penalty", "satisfaction"):
-            choice = getattr(model, kind)
-            if choice.component.kernel is None:
-                shape = PluginShape(choice, getattr(self.problem.rules, kind))
-                self._shapes[shape.address] = shape
-                setattr(self.data, f"{kind}_address", shape.address)
-                if not shape.is_compiled:
-                    self.notes.append(
-                        f"numba cannot compile {kind} '{choice.name}', so it runs as Python:"
-                        " slower, same answer"
-                    )
-        in_python = [
-            each for each in (model.objective, *model.constraints) if each.component.kernel is None
-        ]
-        self.kernels_decide = not in_python
-        if in_python:
-            names = " and ".join(f"{each.component.kind} '{each.name}'" for each in in_python)
-            self.notes.append(
-                f"plans are costed in Python, to honour {names}: slower than the kernels"
-            )
         self._direct = new_decoding(self.data, DIRECT)
         precompile(
             decode_and_score,
@@ -67,6 +54,86 @@ class Scorer:
             np.zeros(1, np.int64),
             np.zeros((1, 3)),
         )
+        self._plugins: dict[int | None, PluginShape | RoutePlugin] = {}  # by address
+        self.calls_python = False  # for every route that the kernels cost
+        self._link_shapes()
+        if self.data.unbounded:
+            self._link_route_plugins()
+        in_python = [
+            each for each in (model.objective, *model.constraints) if each.component.kernel is None
+        ]
+        self.kernels_decide, self._memory = not in_python, RouteMemory(self.problem)
+        if in_python:
+            names = " and ".join(f"{each.component.kind} '{each.name}'" for each in in_python)
+            self.notes.append(
+                f"plans are costed in Python, to honour {names}: slower than the kernels."
+                " What is a sum over vehicles is far quicker as a cost or limit"
+            )
+
+    def _link_shapes(self) -> None:
+        for kind in ("penalty", "satisfaction"):
+            choice = getattr(self.model, kind)
+            if choice.component.kernel is None:
+                shape = PluginShape(choice, getattr(self.problem.rules, kind), self.data)
+                self._plugins[shape.address] = shape
+                setattr(self.data, f"{kind}_address", shape.address)
+                self._note_objection(choice, shape.objection)
+
+    def _link_route_plugins(self) -> None:
+        problem, rows = self.problem, []
+        views = RouteViews(problem, self.data)
+        samples = [self._sample(shift) for probe in probes.moves(problem) for shift in probe.after]
+        choices, rules = (*self.model.costs, *self.model.limits), problem.rules
+        self._route_plugins = []  # the kernels point into them, and two may share an address
+        for choice, rule in zip(choices, (*rules.costs, *rules.limits), strict=True):
+            plugin, is_limit = RoutePlugin(choice, rule, views, samples), rule in rules.limits
+            self._route_plugins.append(plugin)
+            self._plugins[plugin.address] = plugin
+            self._note_objection(choice, plugin.objection)
+            self.calls_python |= bool(plugin.objection)
+            scale = problem.limit_scales[rule.name] if is_limit else 1.0
+            tolerance = problem.limit_tolerance(rule.name) if is_limit else 0.0
+            rows.append((scale, tolerance, plugin.address, plugin.context.ctypes.data, is_limit))
+        self.data.route_plugins = np.array(rows, ROUTE_PLUGIN)
+
+    def _sample(self, shift: Shift) -> Sample:
+        route, vehicle_type = (
+            itinerary(self.problem, shift),
+            self.problem.fleet.index(shift.vehicle),
+        )
+        self.route_scores([Route(vehicle_type, (tuple(leg.place for leg in route.legs[:-1]),))])
+        return Sample(route, vehicle_type, self.data.legs[: len(route.legs)].copy())
+
+    def _note_objection(self, choice: Choice, objection: str) -> None:
+        if objection:
+            self.notes.append(
+                f"numba cannot compile {choice.component.kind} '{choice.name}', so it runs as"
+                f" Python: slower, same answer ({objection})"
+            )
+
+    @property
+    def own_rules(self) -> list[str]:
+        """What a solver with a fixed model must refuse."""
+        model = self.model
+        return [
+            f"the {each.component.kind} '{each.name}'"
+            for each in (*model.costs, *model.limits, model.objective, *model.constraints)
+            if each.component.kernel is None
+        ]
+
+    @cached_property
+    def guide(self) -> Data:
+        """The model that says which customers are near, and which positions are promising."""
+        return guide_of(self.data, self.problem) if self.data.unbounded else self.data
+
+    @property
+    def nominal_rate(self) -> int:
+        """Evaluations a second: a guess, since a measured rate would make runs irreproducible."""
+        if self.calls_python:
+            return 600
+        if not self.kernels_decide:
+            return 3_000
+        return 50_000 if self.data.unbounded else 150_000
 
     def prepare_neighbours(self) -> None:
         table = np.zeros((1, 1), np.int32)
@@ -97,14 +164,14 @@ class Scorer:
         width = min(_NEIGHBOURS, self.data.customers - 1)
         neighbours = np.zeros((len(self.data.places), width), np.int32)
         if width:
-            fill_neighbours(self.data, self._candidates(), neighbours, np.zeros(width))
+            fill_neighbours(self.guide, self._candidates(), neighbours, np.zeros(width))
         return neighbours
 
     def raise_plugin_failure(self) -> None:
         """Call after any kernel that costs stops."""
         if self.data.faulty_address:
-            shape, self.data.faulty_address = self._shapes[self.data.faulty_address], 0
-            shape.raise_failure(tuple(self.data.faulty_arguments.tolist()))
+            plugin, self.data.faulty_address = self._plugins[self.data.faulty_address], 0
+            plugin.raise_failure()
 
     def _run(self, decoding: Decoding, genes: Array, lengths: Sequence[int]) -> tuple[Array, int]:
         scores = np.empty((len(lengths), 3))
@@ -130,9 +197,16 @@ class Scorer:
             self._direct, [np.array(tour_of([each]), np.int32).data for each in routes]
         )
 
+    def tour_score(self, tour: Any) -> Score:
+        """By the kernels alone, without any whole-plan plugin."""
+        return Score(*self._run(self._direct, np.array(tour, np.int32), [len(tour)])[0][0].tolist())
+
     def score(self, plan: Plan) -> Score:
+        score = self.tour_score(tour_of(plan.routes))
         if self.kernels_decide:
-            tour = np.array(tour_of(plan.routes), np.int32)
-            return Score(*self._run(self._direct, tour, [len(tour)])[0][0].tolist())
-        costing = Costing(self.problem, plan)
-        return Score(costing.objective, costing.violation, costing.satisfaction)
+            return score
+        costing, rules = self._memory.costing(plan), self.problem.rules
+        broken = sum(excess(constraint(costing), 0.0) for constraint in rules.constraints.values())
+        is_plugin = self.model.objective.component.kernel is None
+        objective = costing.objective if is_plugin else score.objective
+        return Score(objective, score.violation + broken, score.satisfaction)

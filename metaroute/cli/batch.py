@@ -96,11 +96,13 @@ def report(folder: Path) -> int:
 
 
 def _conclude(experiment: Any) -> int:
-    from metaroute.report.experiment_tables import family_table, summary_table
+    from metaroute.report.experiment_tables import family_table, summary_table, terms_table
 
     table = summary_table(experiment._analysis)
     if len(table.rows) <= _MOST_ROWS_PRINTED:
         print_table(table.header[:5], [row[:5] for row in table.rows], 2)
+        if terms := terms_table(experiment._analysis.results):
+            print_table(terms.header, terms.rows, 2)
     if families := family_table(experiment._analysis):
         print_table(families.header, families.rows, 2)
     print(experiment.verdict)

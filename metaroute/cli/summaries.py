@@ -69,6 +69,7 @@ def print_result(result: Result) -> None:
     costing, search = result.costing, result.search
     if len(costing.stops) <= _MOST_STOPS_PRINTED:
         _print_timetable(result)
+        _print_terms(result)
     else:
         print(
             f"The timetable has {len(costing.stops):,} stops; solve --out DIR saves it, and --json"
@@ -80,11 +81,8 @@ def print_result(result: Result) -> None:
         "waiting": costing.waiting_cost,
         "fixed": costing.fixed_cost,
     }
-    parts = " + ".join(
-        f"{name} {value:.4f}"
-        for name, value in charges.items()
-        if value or name in ("transport", "penalty")
-    )
+    listed = [each for each in charges.items() if each[1] or each[0] in ("transport", "penalty")]
+    parts = " + ".join(f"{name} {value:.4f}" for name, value in (*listed, *costing.terms.items()))
     print(f"Objective     {result.objective:.4f} ({result._case.config.model.objective.name})")
     print(f"Total cost    {costing.total_cost:.4f} = {parts}")
     print(
@@ -161,3 +159,12 @@ def _print_timetable(result: Result) -> None:
         rows,
         2,
     )
+
+
+def _print_terms(result: Result) -> None:
+    if names := list(result.costing.terms):
+        rows = [
+            [number, *(f"{cost:.4f}" for cost in shift.terms.values())]
+            for number, shift in enumerate(result.costing.shifts, 1)
+        ]
+        print_table(["vehicle", *names], rows)

@@ -15,7 +15,7 @@ Rate = Annotated[Any, Uses("schedule")]
 
 _MOST_GENES = 200_000_000
 _STEPS_PER_CUSTOMER, _FEWEST_STEPS, _MOST_STEPS = 5_000, 50_000, 3_000_000
-_PYTHON_STEPS = 30_000
+_SECONDS_IN_PYTHON = 10
 _LARGEST_FITTED = 12
 
 
@@ -47,7 +47,11 @@ class Evolution:
         customers = len(run.problem.customers)
         if improvement:
             steps = min(max(_STEPS_PER_CUSTOMER * customers, _FEWEST_STEPS), _MOST_STEPS)
-            run.default_to(evaluations=steps if run.scorer.kernels_decide else _PYTHON_STEPS)
+            if run.scorer.calls_python or not run.scorer.kernels_decide:
+                steps = _SECONDS_IN_PYTHON * run.scorer.nominal_rate
+            elif run.scorer.data.unbounded:
+                steps //= 3  # each takes about three times as long
+            run.default_to(evaluations=steps)
         run.population_size = _fitted_population(run) if population == "auto" else population
         self._run, self._offspring = run, offspring or run.population_size
         if (run.population_size + self._offspring) * customers > _MOST_GENES:

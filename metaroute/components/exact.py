@@ -23,8 +23,9 @@ _WARM_START_TEMPERATURES = (0.3, 0.1, 0.03, 0.01) * 8  # in customers' worth of 
 class Exact:
     """Branch and bound for up to 20 customers: a proven optimum, or a plan and a lower bound.
 
-    It takes one vehicle type at one depot, with no limit on shifts or distance, and no plugin
-    objective or constraint. A node counts as an evaluation. The default budget is 600 seconds.
+    It takes one vehicle type at one depot, with no limit on shifts or distance, no
+    `model.costs` or `model.limits`, and no plugin objective or constraint. A node counts as an
+    evaluation. The default budget is 600 seconds.
     """
 
     def __init__(self, run: Run, *, warm_start: bool = True) -> None:
@@ -39,7 +40,7 @@ class Exact:
             "a limit on shifts or distance": (
                 fleet[0].max_shift < inf or fleet[0].max_distance < inf
             ),
-            "a plugin objective or constraint": not run.scorer.kernels_decide,
+            **dict.fromkeys(run.scorer.own_rules, True),
         }
         refuse(
             f"exact cannot handle {feature}" for feature, present in unsupported.items() if present

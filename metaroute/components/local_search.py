@@ -52,16 +52,14 @@ class LocalSearch:
         run, work = self._run, self._editor.work
         self._editor.load(plan.routes, rng)
         order = np.random.default_rng(rng.getrandbits(64)).permutation(run.problem.customers)
-        improving = True
+        improving, at_once = True, 1 if run.scorer.calls_python else _CUSTOMERS_PER_CALL
         while improving:
             improving = False
-            for first in range(0, len(order), _CUSTOMERS_PER_CALL):
+            for first in range(0, len(order), at_once):
                 if run.finished or run.evaluations_left <= 1:
                     break
                 improving |= (
-                    kernel.descend(
-                        work, order[first : first + _CUSTOMERS_PER_CALL], self._moves, self._reach
-                    )
+                    kernel.descend(work, order[first : first + at_once], self._moves, self._reach)
                     > 0
                 )
                 evaluations, work.priced = divmod(work.priced, _MOVES_PER_EVALUATION)

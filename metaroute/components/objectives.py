@@ -7,7 +7,7 @@ from metaroute.model.costing import Costing
 
 @compiled("objective", ALL_LEGS)
 def total_distance(costing: Costing) -> float:
-    """The cost of every leg, plus penalties, waiting and fixed costs."""
+    """The cost of every leg, plus penalties, waiting, fixed costs and `model.costs`."""
     return costing.total_cost
 
 

@@ -102,7 +102,7 @@ class SetPartitioning:
         chosen = order[reduced[order] < gap]
         if not len(chosen):
             return None, True
-        if len(chosen) == self._most_routes and gap > _WIDEST_GAP * incumbent:
+        if len(chosen) == self._most_routes and gap > _WIDEST_GAP * abs(incumbent):
             return None, False
         limits = [
             (cover[:, chosen], 1, 1),

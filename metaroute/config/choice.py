@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from metaroute.config.component import Component
 from metaroute.model.errors import InputError
+from metaroute.model.extra import NoSuchExtra
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +32,8 @@ class Choice:
         self, run: Any = None, low: float | None = None, high: float | None = None
     ) -> Callable[..., float]:
         """A plugin's every answer is checked: one NaN would silently disorder a population."""
-        function = self.build(run)
-        if self.component.built_in:
+        function, kind = self.build(run), self.component.kind
+        if self.component.trusted:
             return function
         wanted = (
             "a finite number"
@@ -41,20 +42,21 @@ class Choice:
         )
 
         def checked(*arguments: Any) -> float:
-            value = function(*arguments)
-            number = isinstance(value, Real) or type(value).__name__ == "bool"
+            try:
+                value = function(*arguments)
+            except (Exception, SystemExit):
+                with blaming([self]):
+                    raise
+            number = isinstance(value, float | Real) or type(value).__name__ == "bool"
             if (
                 not number
-                or not isfinite(value)
+                # A limit that compares with an unlimited key holds by an infinite margin.
+                or not (isfinite(value) or (kind == "limit" and value < 0))
                 or (low is not None and value < low)
                 or (high is not None and value > high)
             ):
-                given = (
-                    ""
-                    if self.component.kind in ("objective", "constraint")
-                    else f" for {arguments}"
-                )
-                raise self.component.error(f"returned {value!r}{given}; expected {wanted}")
+                given = f" for {arguments}" if isinstance(arguments[0], Real) else ""
+                raise self.component.error(f"returned {value!r:.80}{given}; expected {wanted}")
             return float(value)
 
         return checked
@@ -98,7 +100,7 @@ def blaming(choices: Iterable[Choice]) -> Iterator[None]:
         owners = {
             code: each.component
             for each in choices
-            if not each.component.built_in
+            if not each.component.trusted
             for code in each.component.codes
         }
         frames = [(frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__)]
@@ -108,5 +110,6 @@ def blaming(choices: Iterable[Choice]) -> Iterator[None]:
         line = next(
             line for code, line in reversed(frames) if code.co_filename == culprit.co_filename
         )
-        cause = f"raised {type(error).__name__}: {error}"
+        is_extra = isinstance(error, NoSuchExtra)
+        cause = str(error) if is_extra else f"raised {type(error).__name__}: {error}"
         raise owners[culprit].error(cause, f"{culprit.co_filename}, line {line}") from error

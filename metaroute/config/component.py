@@ -17,6 +17,8 @@ Target = TypeVar("Target", bound=Callable[..., Any])
 
 # The arguments that each kind is called with; `metaroute.protocols` spells out the contracts.
 KINDS: dict[str, tuple[str, ...]] = {
+    "cost": ("route",),
+    "limit": ("route",),
     "objective": ("costing",),
     "constraint": ("costing",),
     "penalty": ("violation", "rate"),
@@ -35,7 +37,8 @@ KINDS: dict[str, tuple[str, ...]] = {
     "schedule": ("progress",),
     "stopping": (),
 }
-MODEL_KINDS = ("objective", "constraint", "penalty", "satisfaction")
+ROUTE_KINDS = ("cost", "limit")  # their built-ins are written, compiled and checked as plugins
+MODEL_KINDS = (*ROUTE_KINDS, "objective", "constraint", "penalty", "satisfaction")
 OPTIONAL_KINDS = ("crossover", "mutation", "improvement", "acceptance")  # these may be `none`
 FILE_MODULE_PREFIX = "_metaroute_plugin_"
 
@@ -61,9 +64,14 @@ class Component:
         return (self.target.__module__ or "").startswith("metaroute.components.")
 
     @property
+    def trusted(self) -> bool:
+        """Whether it cannot fail, whatever the data."""
+        return self.built_in and self.kind not in ROUTE_KINDS
+
+    @property
     def may_read_extra(self) -> bool:
         """A shape is given numbers alone; any other plugin can reach the places."""
-        return not self.built_in and self.kind not in ("penalty", "satisfaction")
+        return not self.trusted and self.kind not in ("penalty", "satisfaction")
 
     @property
     def summary(self) -> str:
@@ -140,6 +148,10 @@ class Catalogue:
 
     def add(self, new: Component) -> None:
         old = self.entries.get((new.kind, new.name), new)
+        if old.built_in != new.built_in and new.kind in ROUTE_KINDS:
+            # Papers name their terms alike, so a user's own takes the place of the built-in.
+            self.entries[new.kind, new.name] = old if new.built_in else new
+            return
         same_source = (old.target.__module__, old.target.__qualname__) == (
             new.target.__module__,
             new.target.__qualname__,

@@ -1,11 +1,13 @@
 """Join an instance and validated settings into a problem."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 from pathlib import Path
 
 import numpy as np
 
+from metaroute.config.choice import Choice
 from metaroute.config.settings import MatrixSheet, ModelSettings, TravelSettings, VehicleSettings
 from metaroute.io import limits
 from metaroute.io.matrix import read_matrix
@@ -14,6 +16,7 @@ from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 from metaroute.model.problem import Problem, Rules, VehicleType
+from metaroute.model.route_rules import RouteFunction
 from metaroute.model.travel import EARTH_RADIUS, Travel
 
 
@@ -126,17 +129,25 @@ def _travel(instance: Instance, order: list[int], settings: TravelSettings) -> T
     )
 
 
+def _by_name(choices: list[Choice]) -> dict[str, Callable[..., float]]:
+    """A component that is listed twice is told apart by its position."""
+    names = [choice.name for choice in choices]
+    return {
+        choice.name + (f" {at}" if names.count(choice.name) > 1 else ""): choice.build_numeric()
+        for at, choice in enumerate(choices, 1)
+    }
+
+
+def _route_functions(choices: list[Choice], is_limit: bool) -> tuple[RouteFunction, ...]:
+    return tuple(RouteFunction(*each, is_limit) for each in _by_name(choices).items())
+
+
 def _rules(model: ModelSettings) -> Rules:
-    names = [choice.name for choice in model.constraints]
     return Rules(
         objective=model.objective.build_numeric(),
         penalty=model.penalty.build_numeric(low=0),
         satisfaction=model.satisfaction.build_numeric(low=0, high=1),
-        constraints={
-            choice.name
-            + (f" {at + 1}" if names.count(choice.name) > 1 else ""): choice.build_numeric()
-            for at, choice in enumerate(model.constraints)
-        },
+        constraints=_by_name(model.constraints),
         windows=model.windows,
         early_rate=model.penalty.options["early"],
         late_rate=model.penalty.options["late"],
@@ -145,4 +156,6 @@ def _rules(model: ModelSettings) -> Rules:
         wait=model.wait,
         waiting_cost=model.waiting_cost,
         time_returns=model.time_returns,
+        costs=_route_functions(model.costs, False),
+        limits=_route_functions(model.limits, True),
     )

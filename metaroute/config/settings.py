@@ -106,8 +106,12 @@ class ModelSettings(Settings):
         "fuzzy", "How a start of service is rated."
     )
     min_satisfaction: Share = _key(0.0, "The floor on mean satisfaction; 0 turns it off.")
+    costs: Annotated[Any, Uses("cost", many=True)] = _key([], "Further costs of each vehicle used.")
+    limits: Annotated[Any, Uses("limit", many=True)] = _key(
+        [], "Further hard limits on each vehicle used."
+    )
     constraints: Annotated[Any, Uses("constraint", many=True)] = _key(
-        [], "Further hard constraints."
+        [], "Further hard constraints on the plan as a whole."
     )
     wait: bool = _key(True, "Whether an early vehicle waits; if not, it serves at once.")
     waiting_cost: Amount = _key(0.0, "Cost per unit of time spent waiting at customers.")

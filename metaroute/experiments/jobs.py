@@ -15,6 +15,7 @@ import cloudpickle
 from metaroute import __version__
 from metaroute.config.case import Case, assemble_case, user_layers
 from metaroute.config.component import IMPORTED, Component
+from metaroute.config.registry import Registry
 from metaroute.experiments.digests import digest
 from metaroute.experiments.keys import key_without_columns, run_key, search_settings
 from metaroute.io.files import read_bytes
@@ -85,14 +86,17 @@ def _unpack(parcel: Parcel) -> tuple[Case, dict[str, Any], dict[str, str]]:
             copy.parent.mkdir(exist_ok=True)
             copy.write_bytes(content)
             local[path] = str(copy)
+    Registry()  # loads the built-ins, which a plugin may take the place of
     before = dict(IMPORTED.entries)
     IMPORTED.entries.update({(each[0], each[1]): Component(*each) for each in defined_there})
     try:
         return assemble_case(instance, user_layers(_relocated(settings, local))), settings, local
     finally:  # a long-lived worker must not mix them into another experiment
         for kind, name, *_ in defined_there:
-            if (kind, name) not in before:
-                del IMPORTED.entries[kind, name]
+            if (kind, name) in before:
+                IMPORTED.entries[kind, name] = before[kind, name]
+            else:
+                IMPORTED.entries.pop((kind, name), None)
 
 
 def _relocated(value: Any, local: dict[str, str]) -> Any:
@@ -144,6 +148,10 @@ def measures(costing: Costing) -> Record:
         "satisfaction": costing.satisfaction,
         "total_cost": costing.total_cost,
         "penalty": costing.penalty,
+        "transport": costing.transport_cost,
+        "waiting": costing.waiting_cost,
+        "fixed": costing.fixed_cost,
+        "terms": costing.terms,
         "distance": costing.total_distance,
         "vehicles": len(costing.shifts),
         "trips": len(costing.trips),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf
+from math import copysign, inf
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ class Outcome:
     cost: float
     satisfaction: float
     trace: Sample  # evaluations, seconds and objective of each feasible new best
+    parts: dict[str, float]  # of the total cost, under the common model
 
 
 class Results:
@@ -65,6 +66,7 @@ class Results:
                     common["objective"] if feasible else inf,
                     common.get("satisfaction", -inf),
                     trace,
+                    _parts(common),
                 ),
             )
 
@@ -82,6 +84,7 @@ class Results:
                 key: record.get(key)
                 for key in ("evaluations", "seconds", "improvement_evaluations", *_MEASURES)
             },
+            **{f"cost_{name}": cost for name, cost in record.get("terms", {}).items()},
             "best_known": cell["best_known"],
             "gap_percent": (
                 gap(record["objective"], cell["best_known"]) if record.get("feasible") else None
@@ -92,6 +95,7 @@ class Results:
                 f"common_{key}": common.get(key)
                 for key in ("objective", "feasible", "satisfaction")
             }
+            row |= {f"common_cost_{name}": cost for name, cost in common.get("terms", {}).items()}
         variant = self._variant_entries[cell["variant"]]
         if variant["point"]:
             point = {
@@ -125,5 +129,15 @@ class Results:
         )
 
 
+def _parts(record: Record) -> dict[str, float]:
+    """Empty for a model without `model.costs`."""
+    if not record.get("terms"):
+        return {}
+    parts = {name: record[name] for name in ("transport", "penalty", "waiting", "fixed")}
+    return parts | {
+        f"{name} (term)" if name in parts else name: cost for name, cost in record["terms"].items()
+    }
+
+
 def gap(cost: float, best_known: float | None) -> float | None:
-    return 100 * (cost / best_known - 1) if best_known else None
+    return 100 * (cost / best_known - 1) * copysign(1, best_known) if best_known else None

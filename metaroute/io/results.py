@@ -37,6 +37,7 @@ def costing_record(costing: Costing) -> dict[str, Any]:
             "penalty": costing.penalty,
             "waiting": costing.waiting_cost,
             "fixed": costing.fixed_cost,
+            "terms": costing.terms,
             "total": costing.total_cost,
         },
         "satisfaction": costing.satisfaction,
@@ -48,6 +49,7 @@ def _shift_record(costing: Costing, shift: Shift) -> dict[str, Any]:
     return {
         "type": shift.vehicle.name,
         "depot": costing.problem.places[shift.vehicle.depot].id,
+        "terms": shift.terms,
         "trips": [
             {
                 "departure": trip.departure,
@@ -74,7 +76,10 @@ def _numbered_trips(costing: Costing) -> list[tuple[int, int, Shift, Trip]]:
 
 
 def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
-    """A row per customer. Times are numbers; hours of the day are given as clock times too."""
+    """A row per customer. Times are numbers; hours of the day are given as clock times too.
+
+    A vehicle's terms stand in its last row, so that their columns add up to the plan's.
+    """
     problem, rows = costing.problem, []
     for vehicle, number, shift, trip in _numbered_trips(costing):
         for stop in trip.stops:
@@ -89,6 +94,8 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
                     f"{key}_clock": problem.show_time(getattr(stop, key))
                     for key in ("arrival", "start", "departure")
                 }
+            is_last = stop is shift.trips[-1].stops[-1]
+            row |= {f"cost_{name}": cost if is_last else None for name, cost in shift.terms.items()}
             rows.append(
                 {
                     key: round(cell, 9) if isinstance(cell, float) else cell

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
-from metaroute.model.timetable import Shift, Stop, Trip, excess, schedule
+from metaroute.model.route_rules import costed_shift
+from metaroute.model.timetable import Shift, Stop, Trip, excess
 
 
 class Violation(NamedTuple):
@@ -27,7 +28,7 @@ class Costing:
 
     @cached_property
     def shifts(self) -> list[Shift]:
-        return [schedule(self.problem, route) for route in self.plan.routes]
+        return [costed_shift(self.problem, route) for route in self.plan.routes]
 
     @cached_property
     def trips(self) -> list[Trip]:
@@ -66,9 +67,17 @@ class Costing:
         return sum(shift.vehicle.fixed_cost for shift in self.shifts)
 
     @property
+    def terms(self) -> dict[str, float]:
+        """What each of `model.costs` charges in all."""
+        return {
+            cost.name: sum(shift.terms[cost.name] for shift in self.shifts)
+            for cost in self.problem.rules.costs
+        }
+
+    @property
     def charges(self) -> float:
         """Every cost but transport."""
-        return self.penalty + self.waiting_cost + self.fixed_cost
+        return self.penalty + self.waiting_cost + self.fixed_cost + sum(self.terms.values())
 
     @property
     def total_cost(self) -> float:
@@ -87,6 +96,7 @@ class Costing:
         found = list(self._plan_violations())
         for number, shift in enumerate(self.shifts, 1):
             found += _shift_violations(self.problem, shift, f"vehicle {number}")
+            found += _limit_violations(self.problem, shift, f"vehicle {number}")
         for stop in self.stops:
             found += _window_violations(self.problem, stop)
         return found
@@ -116,22 +126,29 @@ class Costing:
 
 
 def _shift_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
-    vehicle, scales = shift.vehicle, problem.scales
+    vehicle = shift.vehicle
     for number, trip in enumerate(shift.trips, 1):
         if over := excess(trip.load, vehicle.capacity):
             message = f"{who}, trip {number}: load {trip.load:g} exceeds {vehicle.capacity:g}"
-            yield Violation("capacity", over, over / scales.load, message)
+            yield Violation("capacity", over, over / problem.scales.load, message)
     if (reloads := len(shift.trips) - 1) and not vehicle.multi_trip:
         yield Violation("multi_trip", reloads, reloads, f"{who} reloads, but may make one trip")
     if over := excess(shift.end, problem.terms[vehicle.depot].hard_latest):
         message = f"{who} returns at {problem.show_time(shift.end)}, after its depot closes"
-        yield Violation("depot_hours", over, over / scales.time, message)
+        yield Violation("depot_hours", over, over / problem.scales.time, message)
     if over := excess(shift.end - shift.start, vehicle.max_shift):
         message = f"{who} works {over:.4g} longer than its shift of {vehicle.max_shift:g}"
-        yield Violation("shift", over, over / scales.time, message)
+        yield Violation("shift", over, over / problem.scales.time, message)
     if over := excess(shift.distance, vehicle.max_distance):
         message = f"{who} drives {over:.4g} further than its limit of {vehicle.max_distance:g}"
-        yield Violation("distance", over, over / scales.distance, message)
+        yield Violation("distance", over, over / problem.scales.distance, message)
+
+
+def _limit_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
+    for name, over in shift.limits.items():
+        if over > 0 and over > problem.limit_tolerance(name):  # the first spares finding its scale
+            weight = over / problem.limit_scales[name]
+            yield Violation(name, over, weight, f"{who} breaks {name} by {over:.4g}")
 
 
 def _window_violations(problem: Problem, stop: Stop) -> Iterator[Violation]:

@@ -56,9 +56,26 @@ class Extra:
 NO_EXTRA = Extra()
 
 
-def without(extra: Extra, withheld: Mapping[str, str]) -> Extra:
-    kept = {name: value for name, value in vars(extra).items() if name not in withheld}
-    return Extra(kept, {**extra._withheld, **withheld}) if withheld else extra
+def numbers_only(by_place: Mapping[str, Extra]) -> tuple[Extra, ...]:
+    """The same without their columns of text, each of which says so when it is read."""
+    extras, withheld = tuple(by_place.values()), {}
+    for name in [name for name, value in vars(extras[0]).items() if isinstance(value, str)]:
+        cells = {place: vars(extra)[name] for place, extra in by_place.items()}
+        withheld[name] = f"holds text, and legs have numbers only: {_example_of_text(cells)}"
+    if not withheld:
+        return extras
+    causes = {**extras[0]._withheld, **withheld}
+    return tuple(
+        Extra({name: value for name, value in vars(extra).items() if name not in causes}, causes)
+        for extra in extras
+    )
+
+
+def _example_of_text(cells: dict[str, str]) -> str:
+    for place, cell in cells.items():
+        if re.search(r"[^\d.,' +-]", cell):
+            return f"place {place} has '{cell}'"
+    return "if 1,234 or 1.234 is what cannot be read, set input.decimal"
 
 
 def attribute_name(title: str) -> str:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from metaroute.model.extra import NO_EXTRA, Extra
+from metaroute.model.extra import NO_EXTRA, Extra, numbers_only
 from metaroute.model.instance import Place, Window
 from metaroute.model.travel import Travel
 
@@ -38,6 +38,17 @@ class VehicleType:
         return self.count
 
 
+class RouteRule(Protocol):
+    """A cost or limit; see `route_rules`."""
+
+    @property
+    def name(self) -> str: ...
+
+    def __call__(self, problem: "Problem", route: Any) -> float: ...
+
+    def worth(self, problem: "Problem") -> float: ...
+
+
 @dataclass(frozen=True)
 class Rules:
     """How time is kept and priced. A rate of None leaves that side of a window uncharged."""
@@ -54,6 +65,8 @@ class Rules:
     wait: bool = True
     waiting_cost: float = 0.0
     time_returns: bool = True
+    costs: tuple[RouteRule, ...] = ()
+    limits: tuple[RouteRule, ...] = ()
 
 
 class Terms(NamedTuple):
@@ -101,14 +114,29 @@ class Problem:
     @cached_property
     def scales(self) -> Scales:
         def mean(measure: Callable[[int], float]) -> float:
-            return fmean(map(measure, self.customers)) or 1.0
+            return fmean(map(measure, self.customers))
 
-        return Scales(
+        drive = mean(lambda customer: self.travel.cost(0, customer) * self.fleet[0].cost_factor)
+        worths = Scales(
             load=mean(lambda customer: self.places[customer].demand),
             time=mean(lambda each: self.travel.time(0, each) + self.places[each].service),
             distance=mean(lambda customer: self.travel.distance(0, customer)),
-            cost=mean(lambda customer: self.travel.cost(0, customer) * self.fleet[0].cost_factor),
+            cost=drive + sum(cost.worth(self) for cost in self.rules.costs),
         )
+        return Scales._make(worth or 1.0 for worth in worths)
+
+    @cached_property
+    def limit_scales(self) -> dict[str, float]:
+        """One customer's worth of each limit, in that limit's own unit."""
+        return {limit.name: limit.worth(self) or 1.0 for limit in self.rules.limits}
+
+    def limit_tolerance(self, name: str) -> float:
+        return TOLERANCE * min(1.0, self.limit_scales[name])
+
+    @cached_property
+    def numeric_extras(self) -> tuple[Extra, ...]:
+        """Each place's `extra` as legs have it, without the columns of text."""
+        return numbers_only({place.id: place.extra for place in self.places})
 
     def show_time(self, time: float) -> str:
         """8:30 where times are hours of the day, else a plain number."""

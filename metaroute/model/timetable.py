@@ -1,6 +1,6 @@
 """When a vehicle is where. Part of the reference that defines the model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 from metaroute.model.instance import Window
@@ -43,6 +43,9 @@ class Shift:
 
     vehicle: VehicleType
     trips: tuple[Trip, ...]
+    # By name: what each of `model.costs` charges, and how far each of `model.limits` is broken.
+    terms: dict[str, float] = field(default_factory=dict, compare=False)
+    limits: dict[str, float] = field(default_factory=dict, compare=False)
 
     @property
     def start(self) -> float:

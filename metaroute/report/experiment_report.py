@@ -70,6 +70,7 @@ def write_report(analysis: Analysis) -> None:
         *pictures.values(),
         tables.family_table(analysis),
         tables.summary_table(analysis),
+        tables.terms_table(results),
         tables.comparison_table("Tests on each instance", analysis.comparisons, by_seed),
         tables.comparison_table("Tests across instances", analysis.overall, by_instance),
         tables.difference_table(results),

@@ -1,6 +1,7 @@
 """An experiment's tables."""
 
 from collections import Counter
+from math import inf
 from statistics import fmean
 from typing import Any
 
@@ -56,6 +57,33 @@ def summary_table(analysis: Analysis) -> Table:
         * has_gaps,
         2,
     )
+
+
+def terms_table(results: Results) -> Table | None:
+    cells = {
+        pair: feasible
+        for pair, outcomes in results.outcomes.items()
+        if (
+            feasible := [each.parts for each in outcomes.values() if each.parts and each.cost < inf]
+        )
+    }
+    names = list(dict.fromkeys(name for runs in cells.values() for name in runs[0]))
+    if not names:
+        return None
+    rows = [
+        [
+            *pair,
+            *(
+                number(fmean(run[name] for run in runs) if name in runs[0] else None)
+                for name in names
+            ),
+            number(fmean(sum(run.values()) for run in runs)),
+        ]
+        for pair, runs in cells.items()
+    ]
+    model = " under the common model" if results.models_differ else ""
+    note = f"The mean of the feasible runs{model}."
+    return Table("Cost by term", ["instance", "variant", *names, "total"], rows, note, 2)
 
 
 def family_table(analysis: Analysis) -> Table | None:

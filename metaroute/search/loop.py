@@ -91,7 +91,8 @@ def _improved(toolbox: Toolbox, run: Run, offspring: list[Individual]) -> list[I
 def _evaluated(toolbox: Toolbox, run: Run, offspring: list[Individual]) -> list[Individual]:
     """The offspring, cut short where the budget ran out."""
     pending = [child for child in offspring if not child.fitness.wvalues]
-    size = max(1, _BATCH * (16 if run.scorer.kernels_decide else 1) // len(run.problem.customers))
+    genes = 0 if run.scorer.calls_python else _BATCH * (16 if run.scorer.kernels_decide else 1)
+    size = max(1, genes // len(run.problem.customers))
     for first in range(0, len(pending), size):
         affordable = int(min(size, run.evaluations_left))
         if affordable > 0 and not (first and run.finished):

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from metaroute.search.genome import Genome
 
 _WATCH_SECONDS = 0.1
-_NOMINAL_KERNEL_RATE, _NOMINAL_PYTHON_RATE = 150_000, 3_000  # evaluations a second
 _SAME_COST = 1e-11  # relative
 
 
@@ -99,8 +98,7 @@ class Run:
     @property
     def expected_evaluations(self) -> float:
         """A guess from the config alone, so that it cannot make a run irreproducible."""
-        rate = _NOMINAL_KERNEL_RATE if self.scorer.kernels_decide else _NOMINAL_PYTHON_RATE
-        by_time = (self.limits.seconds or inf) * rate
+        by_time = (self.limits.seconds or inf) * self.scorer.nominal_rate
         return min(self.limits.evaluations or inf, by_time)
 
     def stop(self, reason: str) -> None:

@@ -98,9 +98,9 @@ class Collaboration:
         lines = [f"The best hub is {self.best_hub}, at {best:,.4f}."]
         if separate:
             change = (
-                f"saves {1 - best / separate:.1%} on"
+                f"saves {(separate - best) / abs(separate):.1%} on"
                 if best <= separate
-                else f"costs {best / separate - 1:.1%} more than"
+                else f"costs {(best - separate) / abs(separate):.1%} more than"
             )
             lines[0] += f" Pooling there {change} the {separate:,.4f} of delivering alone."
         if not self.shares:
@@ -218,7 +218,9 @@ def study_collaboration(owners: Owners, seed: int, runner: Runner) -> Collaborat
 
 def _leavers(shares: dict[str, float], costs: dict[Coalition, float]) -> list[dict[str, Any]]:
     gains = {each: sum(shares[owner] for owner in each) - cost for each, cost in costs.items()}
-    better_off = [each for each, gain in gains.items() if gain > 1e-9 * max(costs.values())]
+    better_off = [
+        each for each, gain in gains.items() if gain > 1e-9 * max(map(abs, costs.values()))
+    ]
     return [
         {"owners": [owner for owner in shares if owner in each], "gain": gains[each]}
         for each in sorted(better_off, key=lambda each: -gains[each])

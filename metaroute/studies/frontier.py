@@ -43,11 +43,14 @@ class Frontier:
                 "objective": each.objective,
                 "satisfaction": each.satisfaction,
                 "premium_percent": (
-                    100 * (each.objective / self.points[0].objective - 1)
+                    100
+                    * (each.objective - self.points[0].objective)
+                    / abs(self.points[0].objective)
                     if self.points[0].objective
                     else None
                 ),
                 "total_cost": each.costing.total_cost,
+                **{f"cost_{name}": cost for name, cost in each.costing.terms.items()},
                 "vehicles": len(each.costing.shifts),
                 "trips": len(each.costing.trips),
             }
@@ -73,6 +76,7 @@ class Frontier:
         )
 
     def _tables(self) -> list[Table]:
+        terms = list(self.points[0].costing.terms) if self.points else []
         rows = [
             [
                 str(at),
@@ -81,13 +85,14 @@ class Frontier:
                 number(row["premium_percent"]),
                 str(row["vehicles"]),
                 str(row["trips"]),
+                *(number(row[f"cost_{name}"]) for name in terms),
             ]
             for at, row in enumerate(self.rows, 1)
         ]
         return [
             Table(
                 "Non-dominated plans",
-                ["point", "objective", "satisfaction", "premium %", "vehicles", "trips"],
+                ["point", "objective", "satisfaction", "premium %", "vehicles", "trips", *terms],
                 rows,
             )
         ]

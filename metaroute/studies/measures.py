@@ -36,6 +36,9 @@ def measures(costings: list[Costing]) -> dict[str, Any]:
         **{
             name: sum(getattr(costing, name) for costing in costings) for name in list(MEASURES)[:6]
         },
+        "terms": {
+            name: sum(costing.terms[name] for costing in costings) for name in costings[0].terms
+        },
         "satisfaction": fmean(stop.satisfaction for costing in costings for stop in costing.stops),
         "vehicles": len(shifts),
         "service_time": sum(shift.trips[-1].stops[-1].departure - shift.start for shift in shifts),
@@ -46,7 +49,15 @@ def measures(costings: list[Costing]) -> dict[str, Any]:
 
 def measure_rows(columns: list[dict[str, Any]]) -> list[list[str]]:
     digits = {"objective": 4, "vehicles": 0, "satisfaction": 3}
-    return [
-        [title, *(number(column.get(name), digits.get(name, 2)) for column in columns)]
-        for name, title in MEASURES.items()
-    ]
+    rows = []
+    for name, title in MEASURES.items():
+        if name == "total_cost":
+            rows += [
+                [
+                    f"Cost: {term}",
+                    *(number(column.get("terms", {}).get(term)) for column in columns),
+                ]
+                for term in columns[0].get("terms", ())
+            ]
+        rows.append([title, *(number(column.get(name), digits.get(name, 2)) for column in columns)])
+    return rows

@@ -6,7 +6,7 @@ Python and kernels then read and write the same memory. No other kernel needs th
 """
 
 import operator
-from typing import Annotated, Any, ClassVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
 
 import numba
 import numpy as np
@@ -29,9 +29,10 @@ _WORDS_PER_FIELD = 3  # a value or address, then up to two lengths
 _WORD = ir.IntType(64)
 
 
-def record(ints: str = "", floats: str = "") -> np.dtype:
+def record(ints: str = "", floats: str = "", addresses: str = "", flags: str = "") -> np.dtype:
     """A structured dtype from space-separated field names."""
-    fields = [(name, "i4") for name in ints.split()] + [(name, "f8") for name in floats.split()]
+    kinds = {"i4": ints, "f8": floats, "i8": addresses, "?": flags}
+    fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
     return np.dtype(fields, align=True)
 
 
@@ -72,6 +73,12 @@ class Struct:
         self._address = self._words.ctypes.data
         for name, value in values.items():
             vars(type(self))[name].__set__(self, value)
+
+    def __copy__(self) -> Self:
+        """It shares the arrays, until others are assigned."""
+        twin = type(self)()
+        twin._words[:], twin._kept_alive = self._words, dict(self._kept_alive)
+        return twin
 
 
 class _Field:

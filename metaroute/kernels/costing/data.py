@@ -26,9 +26,21 @@ PLACE = record(
     )
 )
 VEHICLE = record(
-    ints="depot group count multi_trip",
+    ints="index depot group count multi_trip",
     floats="capacity cost_factor fixed_cost start max_shift max_distance loading_time",
 )
+LEG = record(
+    ints="origin place",
+    floats=(
+        "distance load loaded_at departure arrival wait start service demand early late"
+        " satisfaction"
+    ),
+    addresses="extra_address",
+    flags="to_depot",
+)
+# A cost or limit. `context` is what its function needs besides the route; `scale` and `tolerance`
+# are a limit's.
+ROUTE_PLUGIN = record(floats="scale tolerance", addresses="function context", flags="is_limit")
 
 
 class Data(Struct):
@@ -62,7 +74,10 @@ class Data(Struct):
     has_releases: bool
     has_shifts: bool
     has_reloads: bool
-    costed_whole: bool  # a change to one stop can reach those before it
+    looks_back: bool  # a change to one stop can reach those before it
+    unbounded: bool  # there are route plugins, whose costs no formula bounds
+    has_limits: bool  # among the route plugins
+    costed_whole: bool  # it looks back or is unbounded, so every move is walked
     waiting_cost: float
     allowed_dissatisfaction: float
 
@@ -74,11 +89,21 @@ class Data(Struct):
     faulty_address: int  # of a plugin shape that failed, with the arguments it failed on
     faulty_arguments: Floats
 
+    route_plugins: Annotated[Array, ROUTE_PLUGIN, 1]
+    legs: Annotated[Array, LEG, 1]  # of the route walked last, or of one that a plugin failed on
+    first_extra: int  # the address of the first place's extra columns
+    extra_bytes: int  # from one place's to the next
+    faulty_vehicle: int
+    faulty_leg_count: int
+
     load_scale: float
     time_scale: float
     distance_scale: float
     cost_scale: float
     cost_per_time: float
+    # A guide's estimates of what lateness and waiting cost. With 0, lateness is a broken limit.
+    lateness_price: float
+    waiting_price: float
 
 
 @inline

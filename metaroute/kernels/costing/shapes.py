@@ -1,12 +1,8 @@
 """Penalty and satisfaction at one stop. A plugin's shape is called through its address."""
 
 from math import exp, expm1, inf
-from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
-
+from metaroute.kernels.compiler.calls import call_address
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import TOLERANCE, UNCHARGED, Data, excess
@@ -20,20 +16,10 @@ PLUGIN_ARGUMENTS = 6
 Arguments = tuple[float, float, float, float, float, float]
 
 
-@intrinsic
-def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        function = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * PLUGIN_ARGUMENTS)
-        unpacked = [builder.extract_value(values[1], index) for index in range(PLUGIN_ARGUMENTS)]
-        return builder.call(builder.inttoptr(values[0], function.as_pointer()), unpacked)
-
-    return types.float64(address, arguments), generate
-
-
 @inline
 def _call_plugin(data: Data, address: int, arguments: Arguments) -> float:
     """A plugin's wrapper reports failure as a negative value; Python raises it afterwards."""
-    value: float = _call_address(address, arguments)  # type: ignore[call-arg]
+    value: float = call_address(address, arguments)
     if value >= 0.0:
         return value
     data.faulty_address = address

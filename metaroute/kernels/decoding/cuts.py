@@ -20,8 +20,10 @@ DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT = range(4)
 NEW_VEHICLE = -1
 
 # The trip that ends before position i of the order: where it starts, its vehicle's type, and the
-# ends of the same vehicle's previous and next trips. `cost` covers the order up to i.
-CUT = record(ints="start vehicle_type previous next", floats="cost distance")
+# ends of the same vehicle's previous and next trips. `cost` covers the order up to i; the other
+# figures are of the vehicle's day so far.
+CUT = record(ints="start vehicle_type previous next", floats="cost distance value overtime breach")
+VIOLATION_WEIGHT = 100.0  # in customers' worth of cost: the split avoids violations first
 
 
 class Decoding(Struct):
@@ -29,6 +31,7 @@ class Decoding(Struct):
     method: int
     order: Ints
     tour: Ints
+    day: Ints  # one vehicle's stops, for the walk
     cuts: Annotated[Array, CUT, 1]
     trip: Annotated[Array, CUT, 1]  # the one being tried
     back_at_depot: Annotated[Array, STATE, 1]  # the vehicle after each cut's trip
@@ -45,6 +48,7 @@ def new_decoding(data: Data, method: int) -> Decoding:
         method=method,
         order=np.zeros(size),
         tour=np.zeros(2 * size),
+        day=np.zeros(2 * size),
         cuts=np.zeros(size, CUT),
         back_at_depot=np.zeros(size, STATE),
         trip=np.zeros(1, CUT),

@@ -10,7 +10,7 @@ from metaroute.kernels.costing.data import (
     excess,
     vehicle_mark,
 )
-from metaroute.kernels.costing.walk import walk_route
+from metaroute.kernels.costing.walk import violation_of, walk_route
 from metaroute.kernels.decoding.cuts import (
     DIRECT,
     NEW_VEHICLE,
@@ -21,6 +21,7 @@ from metaroute.kernels.decoding.cuts import (
 )
 from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly, is_plain
 from metaroute.kernels.decoding.trips import grow_trip
+from metaroute.kernels.decoding.walked_trips import pass_over_spent_vehicles
 
 
 @kernel
@@ -31,6 +32,8 @@ def _split(work: Decoding) -> None:
         work.cuts[end].cost = inf
     for start in range(data.customers):
         survey_fleet(work, start)
+        if data.has_limits:
+            pass_over_spent_vehicles(work, start)
         for vehicle_type in range(len(data.vehicles)):
             vehicle, previous = data.vehicles[vehicle_type], work.free_first[vehicle_type]
             if previous != NEW_VEHICLE:
@@ -90,7 +93,7 @@ def _score_tour(
             violation += 1.0
         walk_route(data, vehicle, tour, mark + 1, end, tally)
         objective += tally.cost
-        violation += tally.overload / data.load_scale + tally.overtime / data.time_scale
+        violation += violation_of(data, tally)
         dissatisfaction += tally.dissatisfaction
         mark = end
     violation += excess(dissatisfaction, data.allowed_dissatisfaction)

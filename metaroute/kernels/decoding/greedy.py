@@ -19,13 +19,20 @@ from metaroute.kernels.decoding.cuts import (
     survey_fleet,
 )
 from metaroute.kernels.decoding.trips import grow_trip
+from metaroute.kernels.decoding.walked_trips import (
+    adds_breach,
+    needs_walk,
+    pass_over_spent_vehicles,
+)
 
 
 @kernel
-def _soonest_vehicle(work: Decoding, customer: int) -> tuple[int, int]:
+def _soonest_vehicle(work: Decoding, position: int) -> tuple[int, int]:
     """The type and previous trip of the vehicle that can start serving the customer first."""
-    data, place = work.data, work.data.places[customer]
-    best_rank, best = (3, inf), (0, NEW_VEHICLE)
+    data, customer, heeds_limits = work.data, work.order[position], needs_walk(work)
+    place, best_rank, best = data.places[customer], (4, inf), (0, NEW_VEHICLE)
+    if heeds_limits:
+        pass_over_spent_vehicles(work, position)
     for vehicle_type in range(len(data.vehicles)):
         vehicle = data.vehicles[vehicle_type]
         for previous in (np.int64(work.free_first[vehicle_type]), NEW_VEHICLE):
@@ -34,6 +41,7 @@ def _soonest_vehicle(work: Decoding, customer: int) -> tuple[int, int]:
             arrival = max(ready, place.release) + arc_time(data, vehicle.depot, customer)
             flaws = int(new and work.used[vehicle.group] >= vehicle.count)
             flaws += int(excess(place.demand, vehicle.capacity) > 0.0)
+            flaws += int(heeds_limits and adds_breach(work, position, vehicle_type, int(previous)))
             rank = (flaws, max(arrival + vehicle.loading_time, place.wait_until))
             if rank < best_rank:
                 best_rank, best = rank, (vehicle_type, int(previous))
@@ -45,7 +53,7 @@ def cut_greedily(work: Decoding) -> None:
     data, start = work.data, 0
     survey_fleet(work, 0)
     while start < data.customers:
-        vehicle_type, previous = _soonest_vehicle(work, work.order[start])
+        vehicle_type, previous = _soonest_vehicle(work, start)
         start = grow_trip(work, start, vehicle_type, previous)
         if data.has_reloads:
             survey_fleet(work, start)
@@ -56,7 +64,13 @@ def cut_greedily(work: Decoding) -> None:
 @inline
 def is_plain(data: Data) -> bool:
     """Like vehicles on one trip each, limited only by capacity and the clock."""
-    special = data.has_reloads or data.has_releases or data.has_shifts or data.costed_whole
+    special = (
+        data.has_reloads
+        or data.has_releases
+        or data.has_shifts
+        or data.has_limits
+        or data.looks_back
+    )
     return len(data.vehicles) == 1 and not special
 
 

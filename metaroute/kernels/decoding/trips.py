@@ -23,10 +23,10 @@ from metaroute.kernels.decoding.cuts import (
     GREEDY_BY_LOAD,
     NEW_VEHICLE,
     SPLIT,
+    VIOLATION_WEIGHT,
     Decoding,
 )
-
-_VIOLATION_WEIGHT = 100.0  # in customers' worth of cost: the split avoids violations first
+from metaroute.kernels.decoding.walked_trips import grow_by_walking, needs_walk
 
 
 @inline
@@ -36,7 +36,7 @@ def _value(data: Data, vehicle: Record, back: Record, distance: float) -> float:
         back.overload / data.load_scale + overtime(vehicle, back) / data.time_scale + too_far
     )
     cost = vehicle.fixed_cost + vehicle.cost_factor * back.transport + back.charges
-    return cost + _VIOLATION_WEIGHT * data.cost_scale * violation
+    return cost + VIOLATION_WEIGHT * data.cost_scale * violation
 
 
 @inline
@@ -53,6 +53,8 @@ def grow_trip(work: Decoding, start: int, vehicle_type: int, previous: int) -> i
 
     The split records each length that is the cheapest way so far; the greedy cut the longest.
     """
+    if needs_walk(work):
+        return grow_by_walking(work, start, vehicle_type, previous)
     data, vehicle, trip = work.data, work.data.vehicles[vehicle_type], work.trip[0]
     trip.start, trip.vehicle_type, trip.previous = start, vehicle_type, previous
     state, back, trial = work.scratch[0], work.scratch[1], work.scratch[2]
@@ -62,7 +64,7 @@ def grow_trip(work: Decoding, start: int, vehicle_type: int, previous: int) -> i
         base_cost -= _value(data, vehicle, work.back_at_depot[previous], base_distance)
         base_overtime = overtime(vehicle, work.back_at_depot[previous])
     elif work.used[vehicle.group] >= vehicle.count:
-        base_cost += _VIOLATION_WEIGHT * data.cost_scale
+        base_cost += VIOLATION_WEIGHT * data.cost_scale
 
     end, here, distance = start, vehicle.depot, 0.0
     while end < data.customers:

@@ -21,6 +21,7 @@ NOWHERE = -1
 def begin_listing(work: Workspace) -> None:
     work.listing = work.listing % 2_000_000_000 + 1  # stays within the 32 bits of `listed_in`
     work.position_count, work.best_change, work.best_head = 0, inf, NOWHERE
+    work.walked, work.best_estimate = 0, inf
 
 
 @inline
@@ -143,23 +144,50 @@ def _bound_soft(work: Workspace, customer: int) -> None:
 
 
 @inline
-def _bound_reload(work: Workspace, customer: int, head: int, form: int) -> float:
-    """For an insertion that also ends a trip, just before or just after the customer."""
-    data, a, place = work.data, work.nodes[head], work.data.places[customer]
-    b, route = work.nodes[a.next], work.routes[a.route]
-    vehicle = data.vehicles[route.vehicle_type]
-    if not vehicle.multi_trip or is_depot(work, a.next if form == THEN_RELOAD else head):
-        return inf
-    one, two = (customer, vehicle.depot) if form == THEN_RELOAD else (vehicle.depot, customer)
+def may_reload(work: Workspace, head: int, form: int) -> bool:
+    """Whether an insertion may also end a trip, just before or just after the customer."""
+    a = work.nodes[head]
+    vehicle = work.data.vehicles[work.routes[a.route].vehicle_type]
+    return vehicle.multi_trip > 0 and not is_depot(work, a.next if form == THEN_RELOAD else head)
+
+
+@inline
+def _reload_stops(work: Workspace, customer: int, a: Record, form: int) -> tuple[int, int]:
+    depot = int(work.nodes[work.routes[a.route].start].place)
+    return (customer, depot) if form == THEN_RELOAD else (depot, customer)
+
+
+@inline
+def reload_change(work: Workspace, customer: int, a: Record, form: int) -> float:
+    """In transport and overload."""
+    data, b, route = work.data, work.nodes[a.next], work.routes[a.route]
+    one, two = _reload_stops(work, customer, a, form)
     arcs = arc_cost(data, a.place, one) + arc_cost(data, one, two) + arc_cost(data, two, b.place)
-    load = place.demand + (a.load if form == THEN_RELOAD else b.load_after)
+    load = data.places[customer].demand + (a.load if form == THEN_RELOAD else b.load_after)
     overload = excess(load, route.capacity) - excess(a.load + b.load_after, route.capacity)
-    change = route.cost_factor * (arcs - a.leg_cost) + work.load_weight * overload
-    if change >= work.best_change and data.later_is_worse and not data.costed_whole:
-        return inf
+    return route.cost_factor * (arcs - a.leg_cost) + work.load_weight * overload
+
+
+@inline
+def reload_times(work: Workspace, customer: int, a: Record, form: int) -> tuple[float, float]:
+    """When the customer is reached, and how long it takes from there to the next node."""
+    data, vehicle = work.data, work.data.vehicles[work.routes[a.route].vehicle_type]
+    one, two = _reload_stops(work, customer, a, form)
     between = arc_time(data, one, two) + vehicle.loading_time
     arrival = a.clock + arc_time(data, a.place, one) + (0.0 if form == THEN_RELOAD else between)
-    onward = arc_time(data, two, b.place) + (between if form == THEN_RELOAD else 0.0)
+    onward = arc_time(data, two, work.nodes[a.next].place)
+    return arrival, onward + (between if form == THEN_RELOAD else 0.0)
+
+
+@inline
+def _bound_reload(work: Workspace, customer: int, head: int, form: int) -> float:
+    data, a, place = work.data, work.nodes[head], work.data.places[customer]
+    if not may_reload(work, head, form):
+        return inf
+    change = reload_change(work, customer, a, form)
+    if change >= work.best_change and data.later_is_worse and not data.costed_whole:
+        return inf
+    arrival, onward = reload_times(work, customer, a, form)
     if data.timed and not data.costed_whole:
         change += work.time_weight * _added_overtime(work, a, place, arrival, onward)
     return change + _least_soft_change(work, a, place, arrival, onward)
@@ -177,9 +205,9 @@ def price_insertion(work: Workspace, customer: int, head: int, form: int) -> flo
 
 
 @inline
-def _least(work: Workspace) -> tuple[int, float]:
+def least_bound(work: Workspace, count: int) -> tuple[int, float]:
     bounds, at, least = work.bounds, 0, inf
-    for index in range(work.position_count):
+    for index in range(count):
         at = index if bounds[index] < least else at
         least = min(least, bounds[index])
     return at, least
@@ -216,7 +244,7 @@ def choose_listed(work: Workspace, customer: int, blink: float) -> None:
         _bound_soft(work, customer)
     bounded_exactly = not (data.soft or data.has_shifts or data.costed_whole)
     for remaining in range(work.position_count, 0, -1):
-        index, change = _least(work)
+        index, change = least_bound(work, work.position_count)
         if change >= work.best_change:
             break
         head, work.bounds[index] = work.heads[index], inf

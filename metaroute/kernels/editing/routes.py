@@ -12,7 +12,7 @@ from metaroute.kernels.costing.totals import (
     set_out,
     visit_customer,
 )
-from metaroute.kernels.costing.walk import walk_route
+from metaroute.kernels.costing.walk import clear_tally, copy_tally, walk_route
 from metaroute.kernels.editing.workspace import (
     UNROUTED,
     Workspace,
@@ -127,15 +127,14 @@ def tally_end(vehicle: Record, end: Record, tally: Record) -> None:
 @kernel
 def _settle(work: Workspace, slot: int) -> None:
     route = work.routes[slot]
-    vehicle = work.data.vehicles[route.vehicle_type]
+    vehicle = work.model.vehicles[route.vehicle_type]
     work.dissatisfaction -= route.dissatisfaction
     if route.size == 0:
-        route.cost = route.overload = route.overtime = route.dissatisfaction = 0.0
+        clear_tally(route)
     elif work.data.costed_whole:
         stops, tally = work.first.stops, work.first.tally[0]
-        walk_route(work.data, vehicle, stops, 0, read_route(work, slot, stops, 0), tally)
-        route.cost, route.overload, route.overtime = tally.cost, tally.overload, tally.overtime
-        route.dissatisfaction = tally.dissatisfaction
+        walk_route(work.model, vehicle, stops, 0, read_route(work, slot, stops, 0), tally)
+        copy_tally(tally, route)
     else:
         tally_end(vehicle, work.nodes[route.end], route)
     work.dissatisfaction += route.dissatisfaction
@@ -230,8 +229,7 @@ def save_route(work: Workspace, slot: int) -> None:
     work.saved_count += 1
     saved.route, saved.vehicle_type, saved.first = slot, route.vehicle_type, work.saved_length
     saved.end = work.saved_length = read_route(work, slot, work.saved_stops, work.saved_length)
-    saved.cost, saved.overload, saved.overtime = route.cost, route.overload, route.overtime
-    saved.dissatisfaction = route.dissatisfaction
+    copy_tally(route, saved)
 
 
 @kernel
@@ -263,7 +261,7 @@ def load_tour(work: Workspace, length: int) -> None:
     for slot in range(len(work.routes)):
         work.ranked[slot] = work.routes[slot].rank = slot
         route = work.routes[slot]
-        route.cost = route.overload = route.overtime = route.dissatisfaction = 0.0
+        clear_tally(route)
     work.dissatisfaction = 0.0
     for customer in range(data.depots, len(data.places)):
         work.nodes[customer].route = UNROUTED

@@ -13,7 +13,7 @@ from metaroute.kernels.costing.totals import (
     set_out,
     visit_customer,
 )
-from metaroute.kernels.costing.walk import trip_release, walk_route
+from metaroute.kernels.costing.walk import clear_tally, trip_release, walk_route
 from metaroute.kernels.editing.routes import clear_route, save_route, tally_end, write_route
 from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
 
@@ -94,11 +94,11 @@ def _release_from(work: Workspace, stops: Array, first: int, count: int, then: f
 def price_whole(work: Workspace, splice: Splice, vehicle_type: int) -> float:
     """The weighed cost of the spliced route on a vehicle of any type, stop by stop."""
     data, cursor, tally = work.data, work.cursors[0], splice.tally[0]
-    vehicle, length = data.vehicles[vehicle_type], write_out(work, splice)
+    vehicle, length = work.model.vehicles[vehicle_type], write_out(work, splice)
     if length == 0:
-        tally.cost = tally.overload = tally.overtime = tally.dissatisfaction = 0.0
+        clear_tally(tally)
     elif data.costed_whole:
-        walk_route(data, vehicle, splice.whole, 0, length, tally)
+        walk_route(work.model, vehicle, splice.whole, 0, length, tally)
     else:
         set_out(vehicle, cursor)
         load_trip(vehicle, trip_release(data, splice.whole, 0, length), cursor)
@@ -203,7 +203,7 @@ def price_move(work: Workspace, both: bool, limit: float) -> float:
             break
     for splice in (work.first, work.second):
         change += price_splice(work, splice, limit - change)
-        if change > limit:
+        if change > limit and not work.data.unbounded:  # or the second might cost less than nothing
             return inf
         dissatisfaction += splice.tally[0].dissatisfaction
         if not both:

@@ -12,7 +12,7 @@ from metaroute.kernels.compiler.jit import inline
 from metaroute.kernels.compiler.struct import Array, Floats, Ints, IntTable, Record, Struct, record
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.totals import STATE
-from metaroute.kernels.costing.walk import TALLY
+from metaroute.kernels.costing.walk import TALLY, TALLY_FIELDS
 
 UNROUTED = -1
 TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying wins
@@ -20,9 +20,9 @@ TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying
 # `rank` is the route's position in `Workspace.ranked`; `saved_in` the last step that saved it.
 ROUTE = record(
     ints="vehicle_type size reloads rank start end saved_in in_use",
-    floats="capacity cost_factor cost overload overtime dissatisfaction",
+    floats=f"capacity cost_factor {TALLY_FIELDS}",
 )
-SAVED = record(ints="route vehicle_type first end", floats="cost overload overtime dissatisfaction")
+SAVED = record(ints="route vehicle_type first end", floats=TALLY_FIELDS)
 
 
 class Splice(Struct):
@@ -37,7 +37,8 @@ class Splice(Struct):
 
 
 class Workspace(Struct):
-    data: Data
+    model: Data  # what the walk reads
+    data: Data  # what the running totals read: the model, or if that is unbounded its guide
     neighbours: IntTable
     random_state: int
 
@@ -53,6 +54,7 @@ class Workspace(Struct):
     # The search may break limits, at these prices.
     load_weight: float
     time_weight: float
+    limit_weight: float
     satisfaction_weight: float
 
     # The routes that the current step has changed, as they were before it.
@@ -77,6 +79,12 @@ class Workspace(Struct):
     best_head: int
     best_form: int
 
+    # In an unbounded model, positions are ranked by an estimate and the first few are walked.
+    shortlist: float  # how many; it adapts
+    walked: int  # so far, for this insertion
+    best_rank: int
+    best_estimate: float  # with the price of any limit that the position turned out to break
+
     first: Splice
     second: Splice
     cursors: Annotated[Array, STATE, 1]
@@ -84,7 +92,7 @@ class Workspace(Struct):
     tour: Ints
 
 
-def new_workspace(data: Data) -> Workspace:
+def new_workspace(model: Data, data: Data) -> Workspace:
     """It still needs its neighbours, generator and prices."""
     places, customers = len(data.places), data.customers
     slots = min(customers, int(data.vehicles["count"].sum())) + 2
@@ -103,7 +111,9 @@ def new_workspace(data: Data) -> Workspace:
         return Splice(stops=np.zeros(room), whole=np.zeros(room), tally=np.zeros(1, TALLY))
 
     return Workspace(
+        model=model,
         data=data,
+        shortlist=8,
         nodes=nodes,
         routes=routes,
         ranked=np.arange(slots),
@@ -115,7 +125,7 @@ def new_workspace(data: Data) -> Workspace:
         unrouted=np.zeros(customers),
         unrouted_keys=np.zeros(customers),
         heads=np.zeros(len(nodes) + 1),
-        bounds=np.zeros(len(nodes)),
+        bounds=np.zeros(3 * len(nodes)),
         listed_in=np.zeros(len(nodes)),
         first=splice(),
         second=splice(),
@@ -153,6 +163,7 @@ def has_vehicle(work: Workspace, vehicle_type: int) -> bool:
 def weighed(work: Workspace, tally: Record) -> float:
     """A route's cost with its violations priced in."""
     violations = work.load_weight * tally.overload + work.time_weight * tally.overtime
+    violations += work.limit_weight * tally.breach
     return tally.cost + violations + TIE_BREAK * work.data.cost_scale * tally.dissatisfaction
 
 

@@ -5,6 +5,7 @@ from math import inf, log
 from metaroute.kernels.compiler.jit import entry, inline, kernel
 from metaroute.kernels.compiler.struct import Ints, Struct
 from metaroute.kernels.costing.data import TOLERANCE, excess
+from metaroute.kernels.costing.walk import violation_of
 from metaroute.kernels.editing.routes import (
     begin_step,
     load_tour,
@@ -38,9 +39,11 @@ class Annealer(Struct):
     cost: float
     overload: float
     overtime: float
+    breach: float
     steps: int
     overloaded_steps: int
     overtime_steps: int
+    breaching_steps: int
     unsatisfying_steps: int
 
     best: Ints
@@ -53,12 +56,13 @@ class Annealer(Struct):
 @kernel
 def _add_up(state: Annealer) -> None:
     work = state.work
-    cost = overload = overtime = dissatisfaction = 0.0
+    cost = overload = overtime = breach = dissatisfaction = 0.0
     for rank in range(work.route_count):
         route = work.routes[work.ranked[rank]]
         cost, dissatisfaction = cost + route.cost, dissatisfaction + route.dissatisfaction
         overload, overtime = overload + route.overload, overtime + route.overtime
-    state.cost, state.overload, state.overtime = cost, overload, overtime
+        breach += route.breach
+    state.cost, state.overload, state.overtime, state.breach = cost, overload, overtime, breach
     work.dissatisfaction = dissatisfaction
 
 
@@ -69,7 +73,7 @@ def _note_best(state: Annealer, hurry: bool) -> None:
     _add_up(state)
     if hurry and state.steps - state.best_step < data.customers**2 // 50_000:
         return
-    violation = state.overload / data.load_scale + state.overtime / data.time_scale
+    violation = violation_of(data, state)
     violation += excess(work.dissatisfaction, data.allowed_dissatisfaction)
     cost = state.cost + TIE_BREAK * data.cost_scale * work.dissatisfaction
     if (violation, cost + 1e-10 * data.cost_scale) < (state.best_violation, state.best_cost):
@@ -97,16 +101,19 @@ def _adjust_prices(state: Annealer) -> None:
     tolerated = state.tolerated_load * data.load_scale if state.best_violation == 0.0 else 0.0
     state.overloaded_steps += state.overload > tolerated
     state.overtime_steps += state.overtime > 0.0
+    state.breaching_steps += state.breach > 0.0
     state.unsatisfying_steps += work.dissatisfaction > data.allowed_dissatisfaction + TOLERANCE
     if state.steps % _STEPS_PER_ADJUSTMENT == 0:
         work.load_weight = _adjusted(
             state, work.load_weight, state.overloaded_steps, data.load_scale
         )
         work.time_weight = _adjusted(state, work.time_weight, state.overtime_steps, data.time_scale)
+        work.limit_weight = _adjusted(state, work.limit_weight, state.breaching_steps, 1.0)
         work.satisfaction_weight = _adjusted(
             state, work.satisfaction_weight, state.unsatisfying_steps, 1.0
         )
-        state.overloaded_steps = state.overtime_steps = state.unsatisfying_steps = 0
+        state.overloaded_steps = state.overtime_steps = 0
+        state.breaching_steps = state.unsatisfying_steps = 0
 
 
 @inline
@@ -127,14 +134,16 @@ def _strays(state: Annealer) -> bool:
     Prices adapt too slowly to stop that: one just too low would dissolve whole routes, and ruin a
     cold plan for good.
     """
-    work, overload, overtime = state.work, 0.0, 0.0
+    work, overload, overtime, breach = state.work, 0.0, 0.0, 0.0
     for index in range(work.saved_count):
         saved = work.saved[index]
         overload += work.routes[saved.route].overload - saved.overload
         overtime += work.routes[saved.route].overtime - saved.overtime
+        breach += work.routes[saved.route].breach - saved.breach
     too_heavy = overload > 0.0 and state.overload + overload > state.ceiling * work.data.load_scale
     too_late = overtime > 0.0 and state.overtime + overtime > state.ceiling * work.data.time_scale
-    return (too_heavy or too_late) and state.best_violation == 0.0
+    too_far = breach > 0.0 and state.breach + breach > state.ceiling
+    return (too_heavy or too_late or too_far) and state.best_violation == 0.0
 
 
 @kernel
@@ -145,7 +154,7 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     remove_strings(work, seed, state.removals, state.longest_string)
     if mixed_fleet and uniform(work) < _SHAKE_RATE:
         shake_fleet(work)
-    costs_only_grow = data.later_is_worse and not mixed_fleet
+    costs_only_grow = data.later_is_worse and not (mixed_fleet or data.unbounded)
     if recreate(work, state.reach, state.blink, limit if costs_only_grow else inf):
         if mixed_fleet:
             refit_vehicles(work)
@@ -162,7 +171,7 @@ def _quick_move(state: Annealer, limit: float) -> bool:
     u = _random_customer(work)
     v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
     move = TWO_OPT if work.nodes[u].route == work.nodes[v].route else TAIL_SWAP
-    if try_move(work, move, u, v, limit) == inf:
+    if try_move(work, move, u, v, limit, True) == inf:
         return False
     if _strays(state):
         undo_step(work)

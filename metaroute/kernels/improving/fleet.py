@@ -56,7 +56,8 @@ def refit_vehicles(work: Workspace) -> None:
                 continue
             if route.reloads > 0 and not work.data.vehicles[vehicle_type].multi_trip:
                 continue
-            if route.reloads > 0 or _least_cost(work, slot, vehicle_type) < best:
+            has_bound = route.reloads == 0 and not work.data.unbounded
+            if not has_bound or _least_cost(work, slot, vehicle_type) < best:
                 begin_splice(work.first, work.nodes[route.end].previous, route.end)
                 value = price_whole(work, work.first, vehicle_type)
                 if value < best:

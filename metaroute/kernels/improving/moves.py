@@ -49,13 +49,22 @@ def _surcharge(work: Workspace, slot: int) -> float:
 
 
 @kernel
-def _transport_limit(work: Workspace, u: int, v: int, limit: float) -> float:
-    """The most arc cost that a move between u's and v's routes may add and still be of use."""
+def _transport_limit(work: Workspace, u: int, v: int, limit: float, hasty: bool) -> float:
+    """The most arc cost that a move between u's and v's routes may add and still be of use.
+
+    An unbounded model has no such limit. A `hasty` caller still passes over the unlikely: moves
+    that double the guide's arcs, and mend no violation.
+    """
     slot, other = work.nodes[u].route, work.nodes[v].route
     factor = work.routes[slot].cost_factor
     if factor != work.routes[other].cost_factor or factor == 0.0:
         return inf
-    limit += _surcharge(work, slot) + floor_price(work, work.dissatisfaction)
+    limit += floor_price(work, work.dissatisfaction)
+    if work.data.unbounded:
+        one, two = work.routes[slot], work.routes[other]
+        limit += weighed(work, one) - one.cost + weighed(work, two) - two.cost
+        return limit / factor + work.nodes[u].leg_cost + work.nodes[v].leg_cost if hasty else inf
+    limit += _surcharge(work, slot)
     return (limit + (_surcharge(work, other) if other != slot else 0.0)) / factor
 
 
@@ -204,10 +213,10 @@ def _toggle_reload(work: Workspace, u: int) -> int:
 
 
 @kernel
-def try_move(work: Workspace, move: int, u: int, v: int, limit: float) -> float:
+def try_move(work: Workspace, move: int, u: int, v: int, limit: float, hasty: bool) -> float:
     """Apply the move if its predicted change is at most `limit`. Returns that, or infinity."""
     work.priced += 1
-    arcs_limit = _transport_limit(work, u, v, limit)
+    arcs_limit = _transport_limit(work, u, v, limit, hasty)
     if move in (RELOCATE, RELOCATE_BEFORE):
         splices = _relocate(
             work, u, u, v if move == RELOCATE else work.nodes[v].previous, arcs_limit
@@ -241,5 +250,6 @@ def descend(work: Workspace, customers: Array, moves: Array, reach: int) -> int:
         for rank in range(min(reach, work.neighbours.shape[1])):
             for move in moves:
                 if move != TOGGLE_RELOAD or rank == 0:
-                    made += try_move(work, move, int(u), int(work.neighbours[u, rank]), limit) < inf
+                    v = int(work.neighbours[u, rank])
+                    made += try_move(work, move, int(u), v, limit, False) < inf
     return made

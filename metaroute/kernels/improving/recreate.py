@@ -2,7 +2,7 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.costing.data import RELOAD, arc_cost
 from metaroute.kernels.editing.positions import (
     AFTER_RELOAD,
@@ -24,6 +24,7 @@ from metaroute.kernels.editing.routes import (
     save_route,
     step_change,
 )
+from metaroute.kernels.editing.shortlist import adapt_shortlist, choose_shortlisted
 from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform
 
 _ROUTE_ENDS_TRIED = 12
@@ -61,7 +62,7 @@ def _try_new_route(work: Workspace, customer: int, blink: float) -> None:
         vehicle = data.vehicles[vehicle_type]
         arcs = arc_cost(data, vehicle.depot, customer) + arc_cost(data, customer, vehicle.depot)
         least = vehicle.fixed_cost + vehicle.cost_factor * arcs
-        if least < work.best_change and has_vehicle(work, vehicle_type):
+        if (least < work.best_change or data.unbounded) and has_vehicle(work, vehicle_type):
             change = price_insertion(work, customer, open_route(work, vehicle_type), PLAIN)
             if change < work.best_change and (work.best_change == inf or uniform(work) >= blink):
                 work.best_change, best_type = change, vehicle_type
@@ -82,6 +83,25 @@ def insert(work: Workspace, customer: int, head: int, form: int) -> None:
     refresh(work, head, node)
 
 
+@inline
+def _choose(work: Workspace, customer: int, blink: float) -> None:
+    if work.data.unbounded:
+        choose_shortlisted(work, customer, blink)
+    else:
+        choose_listed(work, customer, blink)
+
+
+@inline
+def _may_lie_further(work: Workspace, customer: int, reach: int) -> bool:
+    """Whether a position beyond the nearest neighbours could pay."""
+    data = work.data
+    detour = 2 * arc_cost(data, customer, work.neighbours[customer, reach])
+    if data.unbounded and work.walked < work.shortlist:
+        return True
+    best = work.best_estimate if data.unbounded else work.best_change
+    return best > detour * data.vehicles[0].cost_factor
+
+
 @kernel
 def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> None:
     begin_listing(work)
@@ -90,12 +110,12 @@ def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> 
         list_everywhere(work)
     for index in range(min(work.saved_count, _ROUTE_ENDS_TRIED)):
         list_depot_legs(work, work.saved[index].route)
-    choose_listed(work, customer, blink)
-    if reach < work.neighbours.shape[1]:  # look further only if that could pay
-        beyond = arc_cost(work.data, customer, work.neighbours[customer, reach])
-        if work.best_change > 2 * beyond * work.data.vehicles[0].cost_factor:
-            list_near(work, customer, reach, 3 * reach)
-            choose_listed(work, customer, blink)
+    _choose(work, customer, blink)
+    if reach < work.neighbours.shape[1] and _may_lie_further(work, customer, reach):
+        list_near(work, customer, reach, 3 * reach)
+        _choose(work, customer, blink)
+    if work.data.unbounded:
+        adapt_shortlist(work)
     _try_new_route(work, customer, blink)
 
 

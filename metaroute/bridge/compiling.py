@@ -1,0 +1,116 @@
+"""A user's function as numba can take it, with the helpers that it calls."""
+
+import ast
+import inspect
+import os
+import re
+import textwrap
+from contextlib import suppress
+from traceback import walk_tb
+from types import CellType, CodeType, FunctionType
+from typing import Any
+
+import numba
+
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+
+
+def _any(values: Any) -> bool:
+    return len([each for each in values if each]) > 0
+
+
+def _all(values: Any) -> bool:
+    return len([each for each in values if not each]) == 0
+
+
+_STAND_INS: dict[str, Any] = {"any": _any, "all": _all}  # for built-ins that numba lacks
+
+
+def jitted(function: FunctionType, _done: dict[FunctionType, Any] | None = None) -> Any:
+    """It takes keyword-only parameters by position, and sees globals as they are now."""
+    done = {} if _done is None else _done
+    if function in done:
+        return done[function]
+    code = _without_generators(function)
+    positional = code.co_argcount + code.co_kwonlyargcount
+    if _done is None:  # numba cannot fill keyword-only parameters
+        code = code.replace(co_argcount=positional, co_kwonlyargcount=0)
+    namespace, cells = (
+        _STAND_INS | function.__globals__,
+        tuple(CellType() for _ in code.co_freevars),
+    )
+    defaults = None if _done is None else function.__defaults__
+    twin = FunctionType(code, namespace, function.__name__, defaults, cells)
+    done[function] = numba.njit(boundscheck=True)(twin)
+
+    def usable(value: Any) -> Any:
+        is_helper = isinstance(value, FunctionType) and not _is_known_to_numba(value)
+        return jitted(value, done) if is_helper else frozen(value)
+
+    for name in names_in(code) & namespace.keys():
+        namespace[name] = usable(namespace[name])
+    for cell, original in zip(cells, function.__closure__ or (), strict=True):
+        cell.cell_contents = usable(original.cell_contents)
+    return done[function]
+
+
+def frozen(value: Any) -> Any:
+    """numba takes tuples as constants, but not lists."""
+    return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+
+def names_in(code: CodeType) -> set[str]:
+    inner = (names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+def _is_known_to_numba(function: FunctionType) -> bool:
+    return (function.__module__ or "").partition(".")[0] in ("numpy", "numba", "random")
+
+
+class _Listing(ast.NodeTransformer):
+    def visit_GeneratorExp(self, node: ast.GeneratorExp) -> ast.AST:
+        self.generic_visit(node)
+        return ast.copy_location(ast.ListComp(node.elt, node.generators), node)
+
+
+def _without_generators(function: FunctionType) -> CodeType:
+    """numba compiles sum([x for ...]) but not sum(x for ...), which is what people write."""
+    code = function.__code__
+    if any(getattr(each, "co_name", "") == "<genexpr>" for each in code.co_consts):
+        with suppress(OSError, SyntaxError, StopIteration):  # no source, or not its own
+            tree = ast.parse(textwrap.dedent(inspect.getsource(code)))
+            ast.increment_lineno(tree, code.co_firstlineno - 1)
+            # Compiled inside a function that has its free variables, it keeps them free.
+            outer: Any = ast.parse(f"def outer({', '.join(code.co_freevars)}): pass")
+            outer.body[0].body = _Listing().visit(tree).body
+            module = compile(outer, code.co_filename, "exec")
+            rewritten = _inner_code(_inner_code(module, "outer"), code.co_name)
+            if rewritten.co_freevars == code.co_freevars:
+                return rewritten
+    return code
+
+
+def _inner_code(code: CodeType, name: str) -> CodeType:
+    return next(each for each in code.co_consts if getattr(each, "co_name", "") == name)
+
+
+def objection(error: Exception, function: FunctionType) -> str:
+    """Where in the user's file numba gave up, and why, in one line."""
+    code, message = function.__code__, _COLOUR.sub("", str(error))
+    file_name = re.escape(os.path.basename(code.co_filename))
+    named = re.search(rf'{file_name}(?:", line | \(|:)(\d+)', message)
+    line = int(named[1]) if named else _line_being_typed(error, code)
+    if isinstance(error, KeyError):  # numba's word for a field that a record lacks
+        message = f"compiled code has no number named {message} there"
+    causes = (each.strip() for each in message.splitlines() if each.strip())
+    cause = next((each for each in causes if not each.startswith("Failed in")), "")
+    return f"{code.co_filename}, line {line}: {cause.partition(' Raised from')[0]:.160}"
+
+
+def _line_being_typed(error: Exception, code: CodeType) -> int:
+    """For an error that numba did not expect, and so gave no place."""
+    workers = [frame.f_locals.get("self") for frame, _ in walk_tb(error.__traceback__)]
+    places = [getattr(each, "loc", None) for each in reversed(workers)]
+    lines = (each.line for each in places if each and each.filename == code.co_filename)
+    return next(lines, code.co_firstlineno)

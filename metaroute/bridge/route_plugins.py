@@ -1,0 +1,144 @@
+"""A cost or limit as a C function that the walk can call.
+
+numba compiles it if it can. Otherwise the walk calls back into Python: slower, as right.
+"""
+
+import ctypes
+import inspect
+import warnings
+from collections.abc import Sequence
+from math import inf, isclose
+from types import FunctionType
+from typing import Any, NamedTuple, NoReturn
+
+import numba
+import numpy as np
+
+from metaroute.bridge.compiling import frozen, jitted, objection
+from metaroute.bridge.route_views import RouteViews
+from metaroute.config.choice import Choice
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.legs import FAILED
+from metaroute.model.itinerary import Itinerary
+from metaroute.model.problem import RouteRule
+from metaroute.model.route_rules import costed_shift
+
+_INTEGERS, _FLOATS = 4, 2  # the arguments that `call_plugins` passes
+_CALLBACK = ctypes.CFUNCTYPE(
+    ctypes.c_double, *[ctypes.c_int64] * _INTEGERS, *[ctypes.c_double] * _FLOATS
+)
+# Options that are floats are read at run time, so a grid over one compiles once. The others are
+# constants, which lets numba drop the branches that they rule out.
+_WRAPPER = """
+def call(address, vehicle, leg_count, customer_count, start, distance):
+    context = context_at(address)
+    legs, floats = legs_at(context.legs, leg_count), floats_at(context.options, {float_count})
+    own_vehicle = vehicles_at(context.vehicles, vehicle + 1)[vehicle]
+    route = Itinerary(legs, start, legs[-1].arrival, distance, customer_count, own_vehicle)
+    try:
+        value = function(route, {options}) * 1.0
+    except Exception:
+        return FAILED
+    return value if value < inf and (is_limit or value > -inf) else FAILED
+"""
+_compiled: dict[Any, Any] = {}  # a C function, or why there is none
+
+
+class Sample(NamedTuple):
+    """A route as the reference has it, and as the walk left its legs."""
+
+    route: Itinerary
+    vehicle_type: int
+    legs: Array
+
+
+class RoutePlugin:
+    """`objection` says why it runs as Python, if it does."""
+
+    def __init__(
+        self, choice: Choice, rule: RouteRule, views: RouteViews, samples: Sequence[Sample]
+    ) -> None:
+        self._choice, self._rule, self._views = choice, rule, views
+        self._error: BaseException | None = None
+        self._floats = np.array([each for each in choice.options.values() if type(each) is float])
+        self.context = views.context(self._floats)
+        compiled = self._compiled_alike(samples)
+        self.objection = compiled if isinstance(compiled, str) else ""
+        self._function = _CALLBACK(self._call_back) if self.objection else compiled
+        self.address = (
+            ctypes.cast(self._function, ctypes.c_void_p).value
+            if self.objection
+            else compiled.address
+        )
+
+    def _compiled_alike(self, samples: Sequence[Sample]) -> Any:
+        """A compiled function that gives the reference's values, or why there is none."""
+        component, views = self._choice.component, self._views
+        expected = [self._rule(views.problem, sample.route) for sample in samples]
+        noise = 1e-9 * max((abs(each) for each in expected if each > -inf), default=0.0)
+
+        def will_do(compiled: Any) -> bool:
+            return isinstance(compiled, str) or all(
+                isclose(self._value(compiled, sample), value, rel_tol=1e-9, abs_tol=noise)
+                for sample, value in zip(samples, expected, strict=True)
+            )
+
+        constants = [... if type(each) is float else each for each in self._choice.options.values()]
+        key = (component.target, component.kind, repr(constants), views.layout)
+        if key not in _compiled or not will_do(_compiled[key]):  # a global may have changed
+            _compiled[key] = _compile(self._choice, views)
+        if not will_do(_compiled[key]):
+            _compiled[key] = f"{component.location}: it gives other values once compiled"
+        return _compiled[key]
+
+    def _value(self, compiled: Any, sample: Sample) -> float:
+        route, context = sample.route, self._views.context(self._floats, sample.legs)
+        counts = sample.vehicle_type, len(route.legs), route.customer_count
+        return float(compiled.ctypes(context.ctypes.data, *counts, route.start, route.distance))
+
+    def _call_back(self, _: int, *walked: Any) -> float:
+        try:
+            return self._rule(self._views.problem, self._views.itinerary(*walked))
+        except BaseException as error:  # it cannot pass through compiled code
+            self._error = error
+            return FAILED
+
+    def raise_failure(self) -> NoReturn:
+        """Repeat in Python the call that failed, for an error with a line number."""
+        if self._error is not None:
+            raise self._error
+        route = self._views.faulty_route()
+        costed_shift(self._views.problem, route)
+        raise self._choice.component.error(
+            f"fails once compiled on the trips {route.trips}, though not in Python; a generator"
+            " expression is compiled as a list, so write one that stops early as a loop"
+        )
+
+
+def _compile(choice: Choice, views: RouteViews) -> Any:
+    component = choice.component
+    function = getattr(component.target, "py_func", component.target)
+    if not isinstance(function, FunctionType):
+        return f"{component.location}: it is no plain function"
+    floats = [name for name, value in choice.options.items() if type(value) is float]
+    options = ", ".join(
+        f"floats[{floats.index(name)}]" if name in floats else f"option_{name}"
+        for name in list(inspect.signature(function).parameters)[1:]
+    )
+    signature = numba.float64(*[numba.int64] * _INTEGERS, *[numba.float64] * _FLOATS)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            namespace = {
+                **views.compiled_readers(),
+                **{f"option_{name}": frozen(value) for name, value in choice.options.items()},
+                "function": jitted(function),
+                "is_limit": component.kind == "limit",
+                "Itinerary": Itinerary,
+                "FAILED": FAILED,
+                "inf": inf,
+            }
+            exec(_WRAPPER.format(options=options, float_count=len(floats)), namespace)
+            return numba.cfunc(signature)(namespace["call"])
+    except Exception as error:  # numba refuses code in many ways
+        return objection(error, function)

@@ -1,0 +1,86 @@
+"""One vehicle's day as `cost` and `limit` plugins see it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from metaroute.model.problem import Problem, VehicleType
+from metaroute.model.timetable import Shift, Trip
+
+
+class Leg(NamedTuple):
+    """A drive, and the stop that ends it. A drive back to the depot serves nobody."""
+
+    origin: int
+    place: int
+    to_depot: bool
+    distance: float
+    load: float  # on board while driving
+    loaded_at: float  # when its trip left the depot
+    departure: float  # from its origin
+    arrival: float
+    wait: float
+    start: float
+    service: float
+    demand: float
+    early: float
+    late: float
+    satisfaction: float
+    extra: Any  # the place's other columns of numbers
+
+
+class Itinerary(NamedTuple):
+    legs: Sequence[Leg]
+    start: float  # of the first loading
+    end: float
+    distance: float
+    customer_count: int
+    vehicle: VehicleType
+
+
+def itinerary(problem: Problem, shift: Shift) -> Itinerary:
+    legs = tuple(leg for trip in shift.trips for leg in _legs(problem, shift.vehicle.depot, trip))
+    customers = len(legs) - len(shift.trips)
+    return Itinerary(legs, shift.start, shift.end, shift.distance, customers, shift.vehicle)
+
+
+def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
+    origin, departure, load = depot, trip.departure, trip.load
+    for stop in trip.stops:
+        place = problem.places[stop.place]
+        yield Leg(
+            origin=origin,
+            place=stop.place,
+            to_depot=False,
+            distance=stop.distance,
+            load=load,
+            loaded_at=trip.departure,
+            departure=departure,
+            arrival=stop.arrival,
+            wait=stop.wait,
+            start=stop.start,
+            service=place.service,
+            demand=place.demand,
+            early=stop.early,
+            late=stop.late,
+            satisfaction=stop.satisfaction,
+            extra=problem.numeric_extras[stop.place],
+        )
+        origin, departure, load = stop.place, stop.departure, stop.load
+    yield Leg(
+        origin=origin,
+        place=depot,
+        to_depot=True,
+        distance=trip.return_distance,
+        load=load,
+        loaded_at=trip.departure,
+        departure=departure,
+        arrival=trip.end,
+        wait=0.0,
+        start=trip.end,
+        service=0.0,
+        demand=0.0,
+        early=0.0,
+        late=0.0,
+        satisfaction=1.0,
+        extra=problem.numeric_extras[depot],
+    )
