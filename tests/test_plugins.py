@@ -5,7 +5,9 @@ import sys
 import pytest
 from support import TABLE_4, case_of, command
 
-from metaroute import InputError, PluginError, component, evaluate, generate, solve
+from metaroute import InputError, Plan, PluginError, Route, component, evaluate, generate, solve
+from metaroute.bridge.scorer import Scorer
+from metaroute.model.timetable import schedule
 from metaroute.testing import check_component
 
 CUBIC = """from metaroute import component
@@ -77,6 +79,33 @@ def test_a_python_objective_changes_the_best_plan_under_memetic(write):
     path = plugin(write, "objective", "costing", "return 100.0 - len(costing.trips)")
     result = solve(generate(6), [{"plugins": [path], "model": {"objective": "mine"}}, SHORT])
     assert result.objective == 94  # the opposite of what the kernels would do
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e4])
+def test_a_whole_plan_constraint_that_the_kernels_cannot_see_is_met(write, unit):
+    body = f"return {unit} * sum(max(0, len(trip.stops) - 3) for trip in costing.trips)"
+    fleet = {"vehicles": None, "multi_trip": False, "capacity": 99}
+    config = {"plugins": [plugin(write, "constraint", "costing", body)], "fleet": fleet}
+    config["stop"] = {"evaluations": 1500}
+    whole = solve(generate(40), config, overrides={"model.constraints": "mine"})
+    limit = solve(
+        generate(40), config, overrides={"model.limits": {"name": "most_stops", "stops": 3}}
+    )
+    assert whole.feasible and whole.objective < 1.15 * limit.objective
+
+
+def test_a_whole_plan_plugin_has_only_changed_routes_worked_out(write, monkeypatch):
+    path = plugin(write, "objective", "costing", "return max(s.distance for s in costing.shifts)")
+    case = case_of(generate(6), plugins=[path], model__objective="mine", fleet__vehicles=3)
+    scorer, scheduled = Scorer(case), []
+    monkeypatch.setattr(
+        "metaroute.model.route_rules.schedule",
+        lambda problem, route: scheduled.append(route) or schedule(problem, route),
+    )
+    kept, old, new = Route(0, ((1, 2, 3),)), Route(0, ((4, 5, 6),)), Route(0, ((4,), (6, 5)))
+    scores = [scorer.score(Plan((kept, other))) for other in (old, new)]
+    assert scheduled == [kept, old, new]
+    assert scores[1].objective == case.cost(Plan((kept, new))).objective
 
 
 @pytest.mark.parametrize(

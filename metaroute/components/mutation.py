@@ -10,6 +10,7 @@ from metaroute.config.component import Uses, component
 from metaroute.config.settings import Amount, Share
 from metaroute.kernels.costing.data import FIRST_MARK, RELOAD
 from metaroute.model.errors import InputError
+from metaroute.model.problem import Problem
 from metaroute.search.operators import variation
 from metaroute.search.run import Run
 
@@ -65,10 +66,17 @@ def separator(genes: Genes, rng: Random, run: Run) -> None:
     vehicles = [at for at in separators if genes[at] <= FIRST_MARK]
     if len(separators) > 1 and rng.random() < 0.5:
         del genes[rng.choice([at for at in separators if [at] != vehicles])]
-        return
-    vehicle_type = rng.randrange(len(run.problem.fleet))
-    vehicle = run.problem.fleet[vehicle_type]
-    reloads = vehicle.multi_trip and (len(vehicles) >= vehicle.count or rng.random() < 0.5)
+    else:
+        add_separator(genes, rng, run.problem)
+
+
+def add_separator(genes: Genes, rng: Random, problem: Problem) -> None:
+    vehicle_type, used = (
+        rng.randrange(len(problem.fleet)),
+        sum(gene <= FIRST_MARK for gene in genes),
+    )
+    vehicle = problem.fleet[vehicle_type]
+    reloads = vehicle.multi_trip and (used >= vehicle.count or rng.random() < 0.5)
     genes.insert(rng.randrange(len(genes)), RELOAD if reloads else FIRST_MARK - vehicle_type)
 
 

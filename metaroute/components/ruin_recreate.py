@@ -1,18 +1,15 @@
 """Ruin-and-recreate under annealing, as an improvement step."""
 
-from array import array
 from collections.abc import Iterator
-from functools import partial
-from math import inf, log
+from math import inf
 from random import Random
 from time import perf_counter
 from typing import Annotated
 
 from pydantic import Field
 
-from metaroute.bridge.editor import STRICT, Editor
-from metaroute.bridge.packing import tour_of
-from metaroute.components.mutation import insertion, inversion, separator
+from metaroute.bridge.editor import Editor
+from metaroute.components.plan_annealing import PlanAnnealing
 from metaroute.config.component import component
 from metaroute.config.settings import Amount, Count, Positive, Share
 from metaroute.model.plan import Plan
@@ -24,7 +21,11 @@ _TOLERATED_LOAD, _STRICT_FROM = 0.7, 0.8
 _SECONDS_PER_BATCH = 0.003
 _FEWEST_BATCHES = 30  # the temperature changes between batches
 _REPORTS = 10  # times in one annealing that the run hears of its plans
-_BLIND_SHARE = 0.3
+# Under a whole-plan plugin, the kernels first anneal a starting plan by the built-in model.
+_KERNELS_SHARE = 0.3
+_STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
+
+Schedule = Iterator[tuple[int, float, float]]
 
 
 @component("improvement")
@@ -52,6 +53,7 @@ class RuinRecreate:
     ) -> None:
         self._run, self._editor = run, Editor(run.scorer)
         self._editor.scale_prices(_FIRST_PRICES)
+        self._judged = None if run.scorer.kernels_decide else PlanAnnealing(run)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
         state = self._state = self._editor.annealer
@@ -60,16 +62,27 @@ class RuinRecreate:
         state.longest_string, state.reach = longest_string, neighbours
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
+        run = self._run
+        self._editor.load(plan.routes, rng)
+        if self._judged is None:
+            return self._anneal(self._schedule(inf), 1)
+        rest = 1.0
+        if run.generation == 0:
+            rest -= _KERNELS_SHARE
+            early = self._anneal(self._schedule(inf, _KERNELS_SHARE), _STEPS_PER_JUDGEMENT)
+            plan = early if is_better(run.offer(early), run.scorer.score(plan)) else plan
+        schedule = self._schedule(1, rest, reheated=True)
+        temperatures = (temperature for _, _, temperature in schedule)
+        return self._judged(plan, temperatures, self._mean_leg(), rng)
+
+    def _anneal(self, schedule: Schedule, steps_per_evaluation: int) -> Plan:
         run, editor, state = self._run, self._editor, self._state
-        editor.load(plan.routes, rng)
-        if not run.scorer.kernels_decide:
-            return self._anneal_in_python(plan, rng)
         leg, reports = self._mean_leg(), 0
-        for steps, position, temperature in self._schedule(inf):
+        for evaluations, position, temperature in schedule:
             state.tolerated_load = _TOLERATED_LOAD * max(0.0, 1 - position / _STRICT_FROM)
             state.ceiling = 1 + 2 * state.tolerated_load
-            editor.anneal(steps, leg * temperature)
-            run.count_improvement(steps)
+            editor.anneal(evaluations * steps_per_evaluation, leg * temperature)
+            run.count_improvement(evaluations)
             if int(position * _REPORTS) > reports:
                 leg, reports = self._mean_leg(), int(position * _REPORTS)
                 if run.on_plan:
@@ -81,17 +94,23 @@ class RuinRecreate:
                     run.offer(editor.best())
         return editor.best()
 
-    def _schedule(self, largest_batch: float) -> Iterator[tuple[int, float, float]]:
+    def _schedule(
+        self, largest_batch: float, part: float = 1.0, reheated: bool = False
+    ) -> Schedule:
         """Batches of steps, each with its position from 0 to 1 and its temperature.
 
+        It takes this `part` of the plan's turn; if `reheated`, it starts only as hot as a child.
         An annealing that the budget would cut short is compressed, so that it still ends cold.
         """
         run, begun, starting = self._run, self._run.spent, self._run.generation == 0
-        hottest, coldest = self._temperatures[0 if starting else 1], self._temperatures[2]
-        length, share = self._child_steps, 1 - begun
+        hottest, coldest = (
+            self._temperatures[0 if starting and not reheated else 1],
+            self._temperatures[2],
+        )
+        length, share = part * self._child_steps, 1 - begun
         if starting and run.expected_evaluations < inf:
             own_share = self._start_share / run.population_size if run.population_size > 1 else 1.0
-            length, share = inf, min(share, own_share)
+            length, share = inf, min(share, part * own_share)
         if share <= 0:
             return
         largest_batch = min(
@@ -118,35 +137,3 @@ class RuinRecreate:
             nodes["next"] < len(work.data.places)
         ]
         return float(costs.sum()) / max(1, len(costs)) or work.data.cost_scale
-
-    def _anneal_in_python(self, plan: Plan, rng: Random) -> Plan:
-        """The kernels only propose; a plugin objective or constraint decides."""
-        run, fitness = self._run, self._run.genome.fitness
-        best = current = plan
-        best_score = current_score = run.scorer.score(plan)
-        unit = 0.0  # legs mean nothing to a plugin's objective: follow the size of its changes
-        for _, _, temperature in self._schedule(1):
-            candidate = self._proposal(current, rng)
-            run.count_improvement(1)
-            score = current_score if candidate == current else run.offer(candidate)
-            if is_better(score, best_score):
-                best, best_score = candidate, score
-            change = abs(score.objective - current_score.objective)
-            unit = unit * (1.05 if change > unit else 0.9) if unit and change else unit or change
-            if fitness(score) <= fitness(current_score) - unit * temperature * log(
-                1 - rng.random()
-            ):
-                current, current_score = candidate, score
-        return best
-
-    def _proposal(self, plan: Plan, rng: Random) -> Plan:
-        """Often sloppy or blind, so that plans the kernels think dear can be reached too."""
-        if rng.random() < _BLIND_SHARE:
-            tour = array("i", tour_of(plan.routes))
-            rng.choice((insertion, inversion, partial(separator, run=self._run)))(tour, rng)
-            return self._run.scorer.tidied(tour)
-        self._editor.load(plan.routes, rng)
-        self._state.blink = rng.choice((0.01, 0.3, 0.8))
-        self._editor.scale_prices(STRICT)
-        self._editor.anneal(1, inf)
-        return self._editor.plan()
