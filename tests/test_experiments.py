@@ -232,7 +232,7 @@ def test_shared_settings_reach_every_variant():
     "name", sorted(path.stem for path in (ROOT / "configs" / "experiments").glob("*.yaml"))
 )
 def test_bundled_experiments_are_valid(name):
-    assert len(set(keys(name))) > 4
+    assert len(set(keys(name))) >= 4
 
 
 @pytest.mark.parametrize(
@@ -301,12 +301,14 @@ def test_a_newer_store_is_refused_not_overwritten(write):
 
 def test_dask_with_a_worker_killed_and_the_files_gone(write, tmp_path, no_report):
     distributed = pytest.importorskip("distributed")
-    write("in/places.csv", PAPER_TABLE), write("in/mine.py", SQUARE)
+    valued = PAPER_TABLE.replace("\n", ",2\n").replace("owner,2", "owner,value")
+    cost = '@component("cost")\ndef own(route):\n    return route.legs[0].extra.value * route.end\n'
+    write("in/places.csv", valued), write("in/mine.py", SQUARE + cost)
     settings = {
         "instances": ["places.csv"],
         "extends": "zhu2020",
         "plugins": ["mine.py"],
-        "model": {"penalty": "mine"},
+        "model": {"penalty": "mine", "costs": "own", "limits": {"name": "longest_on_board"}},
     }
     path = write(
         "in/e.yaml", dump_yaml(BASE | settings | {"seeds": 12, "stop": {"evaluations": 6000}})

@@ -18,7 +18,8 @@ app = typer.Typer(
 )
 
 Instance = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A table, a benchmark file, or zhu2020.")
+    str,
+    typer.Argument(metavar="INSTANCE", help="A table, a benchmark file, zhu2020 or cold-chain."),
 ]
 Configs = Annotated[
     list[str] | None,
