@@ -19,10 +19,12 @@ _UNEXPLAINED_SHARE = 0.25
 
 
 def guide_of(data: Data, problem: Problem) -> Data:
-    per_distance, per_lateness, per_waiting = _fitted_prices(problem)
+    per_distance, per_lateness, per_waiting, per_haul, per_ageing = _fitted_prices(problem)
     guide = copy(data)
-    guide.soft, guide.waiting_price = False, per_waiting
+    guide.soft, guide.timed = False, data.timed or per_ageing > 0
     _add_distance_cost(guide, per_distance)
+    guide.waiting_price, guide.ageing_price = per_waiting, per_ageing
+    guide.haul_price = per_haul / (_cost_per_distance(guide) or 1.0)
     guide.cost_per_time += per_distance * problem.travel.speed
 
     # Running totals know hard windows only, so a soft window becomes one, at the fitted price.
@@ -54,8 +56,14 @@ def _add_distance_cost(guide: Data, rate: float) -> None:
         guide.costs = kept * guide.costs + rate * guide.distances
 
 
-def _fitted_prices(problem: Problem) -> tuple[float, float, float]:
-    """How all but transport grows with distance, lateness and waiting when a customer moves."""
+def _cost_per_distance(guide: Data) -> float:
+    if guide.tabulated and guide.distances.any():
+        return float(guide.costs.sum() / guide.distances.sum())
+    return guide.unit_cost
+
+
+def _fitted_prices(problem: Problem) -> list[float]:
+    """How all but transport grows with each of `_measured`'s quantities, when a customer moves."""
     changes = np.array(
         [
             _measured(problem, after) - _measured(problem, before)
@@ -64,7 +72,7 @@ def _fitted_prices(problem: Problem) -> tuple[float, float, float]:
     )
     changes = changes[changes[:, 1:].any(axis=1)]
     if not changes[:, 0].any():
-        return 0.0, 0.0, 0.0
+        return [0.0] * (changes.shape[1] - 1)
     # Small changes count most: the search chooses among those, and a steep penalty has outliers.
     sizes = np.abs(changes[:, :1])
     weighted = changes / (sizes + np.median(sizes[sizes > 0]))
@@ -72,7 +80,7 @@ def _fitted_prices(problem: Problem) -> tuple[float, float, float]:
     unexplained = np.median(np.abs(changes[:, 0] - changes[:, 1:] @ prices))
     if detour := np.median(np.abs(changes[:, 1])):
         prices[0] += _UNEXPLAINED_SHARE * unexplained / detour
-    return float(prices[0]), float(prices[1]), float(prices[2])
+    return prices.tolist()
 
 
 def _measured(problem: Problem, shifts: tuple[Shift, ...]) -> Array:
@@ -83,8 +91,11 @@ def _measured(problem: Problem, shifts: tuple[Shift, ...]) -> Array:
     )
     charges = sum(stop.penalty for stop in stops) + problem.rules.waiting_cost * waiting
     charges += sum(cost(problem, route) for cost in problem.rules.costs for route in routes)
-    distance = sum(route.distance for route in routes)
-    return np.array([charges, distance, sum(stop.late for stop in stops), waiting])
+    legs = [leg for route in routes for leg in route.legs]
+    distance, lateness = sum(leg.distance for leg in legs), sum(leg.late for leg in legs)
+    haul = sum(leg.load * leg.distance for leg in legs)
+    ageing = sum(leg.demand * (leg.start - leg.loaded_at) for leg in legs)
+    return np.array([charges, distance, lateness, waiting, haul, ageing])
 
 
 def _non_negative_fit(features: Array, values: Array) -> Array:

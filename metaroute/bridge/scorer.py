@@ -133,7 +133,7 @@ class Scorer:
             return 600
         if not self.kernels_decide:
             return 3_000
-        return 50_000 if self.data.unbounded else 150_000
+        return 100_000 if self.data.unbounded else 150_000
 
     def prepare_neighbours(self) -> None:
         table = np.zeros((1, 1), np.int32)

@@ -101,9 +101,12 @@ class Data(Struct):
     distance_scale: float
     cost_scale: float
     cost_per_time: float
-    # A guide's estimates of what lateness and waiting cost. With 0, lateness is a broken limit.
-    lateness_price: float
+
+    # A guide's estimates of what else costs money.
+    lateness_price: float  # with 0, lateness is priced as a broken limit
     waiting_price: float
+    haul_price: float  # of a unit of load, over a unit of arc cost
+    ageing_price: float  # of a unit of load, for a unit of time on board
 
 
 @inline

@@ -21,7 +21,6 @@ NOWHERE = -1
 def begin_listing(work: Workspace) -> None:
     work.listing = work.listing % 2_000_000_000 + 1  # stays within the 32 bits of `listed_in`
     work.position_count, work.best_change, work.best_head = 0, inf, NOWHERE
-    work.walked, work.best_estimate = 0, inf
 
 
 @inline

@@ -131,6 +131,8 @@ def _settle(work: Workspace, slot: int) -> None:
     work.dissatisfaction -= route.dissatisfaction
     if route.size == 0:
         clear_tally(route)
+    elif work.is_known:
+        copy_tally(work.known[0], route)
     elif work.data.costed_whole:
         stops, tally = work.first.stops, work.first.tally[0]
         walk_route(work.model, vehicle, stops, 0, read_route(work, slot, stops, 0), tally)
@@ -138,6 +140,7 @@ def _settle(work: Workspace, slot: int) -> None:
     else:
         tally_end(vehicle, work.nodes[route.end], route)
     work.dissatisfaction += route.dissatisfaction
+    work.is_known = False
     _set_in_use(work, slot, route.size > 0)
 
 
@@ -248,6 +251,9 @@ def undo_step(work: Workspace) -> None:
         clear_route(work, work.saved[index].route)
     for index in range(work.saved_count):
         saved = work.saved[index]
+        if work.data.costed_whole:
+            copy_tally(saved, work.known[0])
+            work.is_known = True
         write_route(work, saved.route, saved.vehicle_type, work.saved_stops, saved.first, saved.end)
     work.dissatisfaction = work.saved_dissatisfaction
 

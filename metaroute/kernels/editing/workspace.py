@@ -79,11 +79,16 @@ class Workspace(Struct):
     best_head: int
     best_form: int
 
-    # In an unbounded model, positions are ranked by an estimate and the first few are walked.
-    shortlist: float  # how many; it adapts
-    walked: int  # so far, for this insertion
-    best_rank: int
+    # In an unbounded model, positions are ranked by an estimate, and the nearly best are walked.
+    margin: float  # how near; it adapts
+    auditing: bool  # this insertion looks well past the margin, to see how wide it should be
+    needed_margin: float
+    walked: int
     best_estimate: float  # with the price of any limit that the position turned out to break
+
+    # What the walk has already found for the route that is refreshed next.
+    known: Annotated[Array, TALLY, 1]
+    is_known: bool
 
     first: Splice
     second: Splice
@@ -113,7 +118,8 @@ def new_workspace(model: Data, data: Data) -> Workspace:
     return Workspace(
         model=model,
         data=data,
-        shortlist=8,
+        margin=data.cost_scale / 4,
+        known=np.zeros(1, TALLY),
         nodes=nodes,
         routes=routes,
         ranked=np.arange(slots),

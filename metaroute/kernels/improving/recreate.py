@@ -4,6 +4,7 @@ from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.costing.data import RELOAD, arc_cost
+from metaroute.kernels.costing.walk import copy_tally
 from metaroute.kernels.editing.positions import (
     AFTER_RELOAD,
     NOWHERE,
@@ -24,7 +25,13 @@ from metaroute.kernels.editing.routes import (
     save_route,
     step_change,
 )
-from metaroute.kernels.editing.shortlist import adapt_shortlist, choose_shortlisted
+from metaroute.kernels.editing.shortlist import (
+    begin_shortlist,
+    choose_shortlisted,
+    end_shortlist,
+    is_worth_walking,
+    price_alone,
+)
 from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform
 
 _ROUTE_ENDS_TRIED = 12
@@ -62,10 +69,17 @@ def _try_new_route(work: Workspace, customer: int, blink: float) -> None:
         vehicle = data.vehicles[vehicle_type]
         arcs = arc_cost(data, vehicle.depot, customer) + arc_cost(data, customer, vehicle.depot)
         least = vehicle.fixed_cost + vehicle.cost_factor * arcs
-        if (least < work.best_change or data.unbounded) and has_vehicle(work, vehicle_type):
+        if not has_vehicle(work, vehicle_type) or (
+            least >= work.best_change and not data.unbounded
+        ):
+            continue
+        if data.unbounded:
+            change = price_alone(work, customer, vehicle_type)
+        else:
             change = price_insertion(work, customer, open_route(work, vehicle_type), PLAIN)
-            if change < work.best_change and (work.best_change == inf or uniform(work) >= blink):
-                work.best_change, best_type = change, vehicle_type
+        if change < work.best_change and (work.best_change == inf or uniform(work) >= blink):
+            work.best_change, best_type = change, vehicle_type
+            copy_tally(work.first.tally[0], work.known[0])
     if best_type != NOWHERE:
         work.best_head, work.best_form = open_route(work, best_type), PLAIN
 
@@ -96,15 +110,15 @@ def _may_lie_further(work: Workspace, customer: int, reach: int) -> bool:
     """Whether a position beyond the nearest neighbours could pay."""
     data = work.data
     detour = 2 * arc_cost(data, customer, work.neighbours[customer, reach])
-    if data.unbounded and work.walked < work.shortlist:
-        return True
-    best = work.best_estimate if data.unbounded else work.best_change
-    return best > detour * data.vehicles[0].cost_factor
+    detour *= data.vehicles[0].cost_factor
+    return is_worth_walking(work, detour) if data.unbounded else work.best_change > detour
 
 
 @kernel
 def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> None:
     begin_listing(work)
+    if work.data.unbounded:
+        begin_shortlist(work)
     list_near(work, customer, 0, reach)
     if work.position_count == 0:
         list_everywhere(work)
@@ -115,7 +129,7 @@ def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> 
         list_near(work, customer, reach, 3 * reach)
         _choose(work, customer, blink)
     if work.data.unbounded:
-        adapt_shortlist(work)
+        end_shortlist(work)
     _try_new_route(work, customer, blink)
 
 
@@ -128,5 +142,6 @@ def recreate(work: Workspace, reach: int, blink: float, limit: float) -> bool:
         _find_position(work, customer, reach, blink)
         if limit < inf and step_change(work) + work.best_change > limit:
             return False
+        work.is_known = work.data.unbounded
         insert(work, customer, work.best_head, work.best_form)
     return True
