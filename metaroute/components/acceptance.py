@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from metaroute.config.component import component
-from metaroute.config.settings import Count, Positive
+from metaroute.config.fields import Count, Positive
 from metaroute.model.errors import InputError
 
 OpenShare = Annotated[float, Field(gt=0, lt=1)]

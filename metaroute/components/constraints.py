@@ -9,7 +9,7 @@ from math import inf
 
 from metaroute.bridge.scorer import Score
 from metaroute.config.component import component
-from metaroute.config.settings import Count, Positive, Share
+from metaroute.config.fields import Count, Positive, Share
 from metaroute.search.run import Run
 
 _WEIGHT_RANGE = 1e-2, 1e4

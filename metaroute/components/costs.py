@@ -3,7 +3,7 @@
 from math import expm1
 
 from metaroute.config.component import component
-from metaroute.config.settings import Amount
+from metaroute.config.fields import Amount
 from metaroute.model.itinerary import Itinerary
 
 

@@ -6,7 +6,7 @@ from random import Random
 
 from metaroute.components.mutation import Genes, two_positions
 from metaroute.config.component import component
-from metaroute.config.settings import Share
+from metaroute.config.fields import Share
 
 
 @component("crossover")

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from metaroute.config.component import Uses, component
+from metaroute.config.component import component
+from metaroute.config.fields import Uses
 from metaroute.model.errors import InputError
 from metaroute.search.loop import evolve
 from metaroute.search.run import Run

@@ -6,7 +6,8 @@ from random import Random
 from typing import Annotated, Any
 
 from metaroute.bridge.editor import Editor
-from metaroute.config.component import Uses, component
+from metaroute.config.component import component
+from metaroute.config.fields import Uses
 from metaroute.io.plans import read_plan
 from metaroute.search.run import Run
 

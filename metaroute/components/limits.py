@@ -1,7 +1,7 @@
 """Limits that papers often add. Each is written, and compiled, just as a plugin is."""
 
 from metaroute.config.component import component
-from metaroute.config.settings import Count, Duration
+from metaroute.config.fields import Count, Duration
 from metaroute.model.itinerary import Itinerary
 
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from metaroute.config.component import Uses, component
-from metaroute.config.settings import Amount, Share
+from metaroute.config.component import component
+from metaroute.config.fields import Amount, Share, Uses
 from metaroute.kernels.costing.data import FIRST_MARK, RELOAD
 from metaroute.model.errors import InputError
 from metaroute.model.problem import Problem

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from metaroute.config.component import compiled
-from metaroute.config.settings import Amount
+from metaroute.config.fields import Amount
 from metaroute.kernels.costing import shapes
 
 Points = list[tuple[Amount, Amount]]

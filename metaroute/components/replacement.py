@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from metaroute.config.component import component
-from metaroute.config.settings import Count
+from metaroute.config.fields import Count
 from metaroute.search.individual import Individual, merit
 from metaroute.search.run import Run
 

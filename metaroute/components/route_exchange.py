@@ -7,7 +7,7 @@ from random import Random
 from metaroute.bridge.editor import Editor
 from metaroute.components.mutation import Genes
 from metaroute.config.component import component
-from metaroute.config.settings import Count
+from metaroute.config.fields import Count
 from metaroute.model.plan import Plan, Route
 from metaroute.search.run import Run
 

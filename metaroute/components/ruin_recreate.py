@@ -11,7 +11,7 @@ from pydantic import Field
 from metaroute.bridge.editor import Editor
 from metaroute.components.plan_annealing import PlanAnnealing
 from metaroute.config.component import component
-from metaroute.config.settings import Amount, Count, Positive, Share
+from metaroute.config.fields import Amount, Count, Positive, Share
 from metaroute.model.plan import Plan
 from metaroute.search.run import Run, is_better
 

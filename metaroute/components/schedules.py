@@ -1,7 +1,7 @@
 """Rates that change as a run goes from progress 0 to 1."""
 
 from metaroute.config.component import component
-from metaroute.config.settings import Share
+from metaroute.config.fields import Share
 
 
 @component("schedule")

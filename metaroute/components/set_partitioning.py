@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaroute.config.component import component
-from metaroute.config.settings import Count
+from metaroute.config.fields import Count
 from metaroute.model.plan import Plan, Route
 from metaroute.search.run import Run, is_better
 

@@ -1,7 +1,7 @@
 """Rules for `stop.when`, beside the budgets that `stop` has keys for."""
 
 from metaroute.config.component import component
-from metaroute.config.settings import Share
+from metaroute.config.fields import Share
 from metaroute.search.run import Run
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.choice import Choice, blaming, choices_in, plain
-from metaroute.config.component import Uses
+from metaroute.config.fields import Uses
 from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
 from metaroute.config.merge import CONFIG_FOLDERS, Merger, as_list, expand, names_under
 from metaroute.config.problem import build_problem, with_matrices

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
+from pydantic import BaseModel
+
+from metaroute.config.fields import options_model
 from metaroute.model.errors import PluginError, suggest
-
-if TYPE_CHECKING:
-    from pydantic import BaseModel
 
 Target = TypeVar("Target", bound=Callable[..., Any])
 
@@ -41,14 +41,6 @@ ROUTE_KINDS = ("cost", "limit")  # their built-ins are written, compiled and che
 MODEL_KINDS = (*ROUTE_KINDS, "objective", "constraint", "penalty", "satisfaction")
 OPTIONAL_KINDS = ("crossover", "mutation", "improvement", "acceptance")  # these may be `none`
 FILE_MODULE_PREFIX = "_metaroute_plugin_"
-
-
-@dataclass(frozen=True)
-class Uses:
-    """Marks an option whose value is another component, or with `many` a list of them."""
-
-    kind: str
-    many: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +103,8 @@ class Component:
         return {each.name: each for each in self._parameters[called_with:] if each.name != "run"}
 
     @cached_property
-    def options(self) -> "type[BaseModel]":
-        from metaroute.config.settings import options_model
-
-        return options_model(self)
+    def options(self) -> type[BaseModel]:
+        return options_model(self.kind, self.name, self.parameters)
 
     def check_signature(self) -> None:
         expected = KINDS[self.kind]

@@ -5,10 +5,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from metaroute.config.component import Component, Uses
+from metaroute.config.component import Component
+from metaroute.config.fields import Uses, uses_of
 from metaroute.config.layers import Origin, Section, find_file, load_yaml, located
 from metaroute.config.registry import Registry
-from metaroute.config.settings import SECTIONS, uses_of
+from metaroute.config.settings import SECTIONS
 from metaroute.io.files import shown
 from metaroute.model.errors import InputError
 

@@ -6,9 +6,10 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from metaroute.config.component import KINDS, OPTIONAL_KINDS, Component, Uses
+from metaroute.config.component import KINDS, OPTIONAL_KINDS, Component
+from metaroute.config.fields import Uses, uses_of
 from metaroute.config.registry import Registry
-from metaroute.config.settings import CONFIG_FORMAT, SECTIONS, uses_of
+from metaroute.config.settings import CONFIG_FORMAT, SECTIONS
 from metaroute.io import limits
 
 Schema = dict[str, Any]

@@ -1,47 +1,28 @@
 """The keys of a config, with their types and ranges."""
 
-import inspect
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
-    WithJsonSchema,
-    create_model,
 )
 
-from metaroute.config.component import Component, Uses
-from metaroute.io import limits
-from metaroute.io.cells import CellParser
+from metaroute.config.fields import (
+    Amount,
+    Count,
+    Duration,
+    Number,
+    Positive,
+    Settings,
+    Share,
+    Time,
+    TimeUnit,
+    Uses,
+)
 from metaroute.model.extra import attribute_name
 
 CONFIG_FORMAT = 1
-
-_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"], "minimum": 0})
-Number = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
-Amount = Annotated[float, Field(ge=0, le=limits.MAGNITUDE)]
-Positive = Annotated[float, Field(gt=0, le=limits.MAGNITUDE)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Count = Annotated[int, Field(ge=1, le=limits.MAGNITUDE)]
-Time = Annotated[Amount, BeforeValidator(CellParser().time), _NUMBER_OR_TEXT]
-Duration = Annotated[Amount, BeforeValidator(CellParser().duration), _NUMBER_OR_TEXT]
-TimeUnit = Literal["hours", "minutes", "seconds", "days"]
-
-
-class Settings(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-        arbitrary_types_allowed=True,
-        protected_namespaces=(),
-        defer_build=True,
-    )
 
 
 def _key(default: Any, description: str) -> Any:
@@ -147,31 +128,3 @@ SECTIONS: dict[str, type[Settings]] = {
     "input": InputSettings,
 }
 TOP_KEYS = ("format", "extends", "plugins", "instance", "columns", "algorithm", "seed", *SECTIONS)
-
-# Options that every component of a kind has, whether or not it takes them itself.
-_COMMON_OPTIONS: dict[str, dict[str, Any]] = {
-    "penalty": {"early": (Amount | None, 1.0), "late": (Amount | None, 1.0)},
-    "satisfaction": {"alpha": (Share, 0.6)},
-}
-
-
-def options_model(component: Component) -> type[BaseModel]:
-    fields = dict(_COMMON_OPTIONS.get(component.kind, {}))
-    for name, parameter in component.parameters.items():
-        required = parameter.default is inspect.Parameter.empty
-        hint = parameter.annotation
-        if hint is inspect.Parameter.empty or isinstance(hint, str):
-            hint = _type_of_default(parameter.default)
-        fields[name] = (hint, ... if required else parameter.default)
-    return create_model(component.name, __base__=Settings, **fields)
-
-
-def _type_of_default(default: Any) -> Any:
-    if type(default) is int:  # `scale=1` need not mean whole numbers only
-        return int | float
-    return type(default) if isinstance(default, bool | float | str) else Any
-
-
-def uses_of(model: type[BaseModel], key: str) -> Uses | None:
-    marks = model.model_fields[key].metadata if key in model.model_fields else ()
-    return next((mark for mark in marks if isinstance(mark, Uses)), None)

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from metaroute.config.choice import Choice
-from metaroute.config.component import OPTIONAL_KINDS, Uses
+from metaroute.config.component import OPTIONAL_KINDS
+from metaroute.config.fields import Uses, uses_of
 from metaroute.config.layers import Origin, Section, located
 from metaroute.config.registry import Registry
 from metaroute.config.schema import describe, field_schema
-from metaroute.config.settings import uses_of
 from metaroute.model.errors import InputError, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
