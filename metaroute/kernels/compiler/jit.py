@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import gc
 import hashlib
 import os
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from metaroute.kernels.compiler.linking import LinkOnly
+from metaroute.kernels.compiler.linking import Entry, LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,9 +42,9 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     users_folder, _config.CACHE_DIR = _config.CACHE_DIR, _CACHE_FOLDER
     try:
-        return _compiled_once(function, cache=True, nogil=True)
+        return _compiled_once(function, cache=True, nogil=True, pipeline_class=Entry)
     except RuntimeError:  # no folder is writable
-        return _compiled_once(function, nogil=True)
+        return _compiled_once(function, nogil=True, pipeline_class=Entry)
     finally:
         _config.CACHE_DIR = users_folder
 
@@ -54,7 +55,7 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A kernel small and hot enough to be copied into its callers."""
+    """A kernel small and hot enough to be copied into its callers, with all that it calls."""
     return _compiled_once(
         function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=True
     )
@@ -93,6 +94,15 @@ def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-def precompile(function: Any, *examples: Any) -> None:
-    """Compile or load an entry for arguments like these, without running it."""
-    function.compile(tuple(numba.typeof(example) for example in examples))
+def precompile(function: Any, *examples: Any) -> Callable[..., float]:
+    """Compile or load an entry for arguments like these, without running it.
+
+    Returns that version of it, which is quicker to call since it looks at no types.
+    """
+    collects = gc.isenabled()
+    gc.disable()  # it would scan the compiler's many objects again and again
+    try:
+        return function.compile(tuple(numba.typeof(example) for example in examples))
+    finally:
+        if collects:
+            gc.enable()

@@ -1,8 +1,8 @@
-"""A numba pipeline that leaves an inner kernel unoptimised until an entry links it in.
+"""numba pipelines that leave an inner kernel unoptimised until an entry links it in.
 
 By default numba optimises and assembles each function with all its callees, so a deep call tree
-is compiled many times over. This more than halves the first run's wait; the machine code of the
-entries is optimised as ever.
+is compiled many times over, and it optimises twice to prune reference counts that kernels do not
+have. Doing without both cuts the first run's wait to a third.
 """
 
 from typing import Any
@@ -21,6 +21,9 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     def codegen(self) -> Any:
         return _NeverLoaded() if self._finalized else self._codegen
 
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         """Left to the entry."""
 
@@ -33,7 +36,20 @@ class _LinkOnlyLibrary(JITCodeLibrary):
         return 0
 
 
-class LinkOnly(Compiler):
+class _EntryLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class Entry(Compiler):
+    library: type[JITCodeLibrary] = _EntryLibrary
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+
+class LinkOnly(Entry):
+    library = _LinkOnlyLibrary

@@ -71,6 +71,22 @@ class Struct:
         self._words = np.zeros(len(self._numba_type_.fields) * _WORDS_PER_FIELD, np.int64)
         self._kept_alive: dict[int, Any] = {}
         self._address = self._words.ctypes.data
+        self.__setstate__(values)
+
+    def is_part_of(self, owner: Any, attribute: str) -> None:
+        """It then pickles as that attribute: for a struct whose numbers include addresses."""
+        self._owner = owner, attribute
+
+    def __reduce__(self) -> Any:
+        if hasattr(self, "_owner"):
+            return getattr, self._owner
+        fields = [(name, vars(type(self))[name]) for name in self._numba_type_.fields]
+        assigned = [
+            name for name, each in fields if each.is_number or each.word in self._kept_alive
+        ]
+        return type(self), (), {name: getattr(self, name) for name in assigned}
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
             vars(type(self))[name].__set__(self, value)
 
@@ -83,7 +99,7 @@ class Struct:
 
 class _Field:
     def __init__(self, word: int, hint: Any) -> None:
-        self.word, self.hint = word, hint
+        self.word, self.hint, self.is_number = word, hint, hint in (int, float, bool)
 
     def __get__(self, struct: Struct, owner: type) -> Any:
         if self.hint is float:
@@ -100,7 +116,7 @@ class _Field:
         elif isinstance(value, Struct):
             struct._kept_alive[self.word], struct._words[self.word] = value, value._address
         else:
-            array = np.ascontiguousarray(value, get_args(self.hint)[1])
+            array = np.require(value, get_args(self.hint)[1], ["C", "W", "A"])
             struct._kept_alive[self.word] = array
             struct._words[self.word : self.word + 1 + array.ndim] = array.ctypes.data, *array.shape
 

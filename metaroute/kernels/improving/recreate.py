@@ -2,9 +2,9 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.jit import kernel
 from metaroute.kernels.costing.data import RELOAD, arc_cost
-from metaroute.kernels.costing.walk import copy_tally
+from metaroute.kernels.costing.walk import copy_tally, walk_route
 from metaroute.kernels.editing.positions import (
     AFTER_RELOAD,
     NOWHERE,
@@ -30,9 +30,15 @@ from metaroute.kernels.editing.shortlist import (
     choose_shortlisted,
     end_shortlist,
     is_worth_walking,
-    price_alone,
 )
-from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform
+from metaroute.kernels.editing.workspace import (
+    Workspace,
+    below,
+    floor_price,
+    has_vehicle,
+    uniform,
+    weighed,
+)
 
 _ROUTE_ENDS_TRIED = 12
 
@@ -63,6 +69,18 @@ def _order_unrouted(work: Workspace) -> None:
 
 
 @kernel
+def price_new_route(work: Workspace, customer: int, vehicle_type: int) -> float:
+    """The change from serving the customer by a vehicle of its own; its tally is `first`'s."""
+    if not work.data.unbounded:
+        return price_insertion(work, customer, open_route(work, vehicle_type), PLAIN)
+    stops, tally, unhappy = work.first.whole, work.first.tally[0], work.dissatisfaction
+    stops[0] = customer
+    walk_route(work.model, work.model.vehicles[vehicle_type], stops, 0, 1, tally)
+    floor = floor_price(work, unhappy + tally.dissatisfaction) - floor_price(work, unhappy)
+    return weighed(work, tally) + floor
+
+
+@kernel
 def _try_new_route(work: Workspace, customer: int, blink: float) -> None:
     data, best_type = work.data, NOWHERE
     for vehicle_type in range(len(data.vehicles)):
@@ -73,10 +91,7 @@ def _try_new_route(work: Workspace, customer: int, blink: float) -> None:
             least >= work.best_change and not data.unbounded
         ):
             continue
-        if data.unbounded:
-            change = price_alone(work, customer, vehicle_type)
-        else:
-            change = price_insertion(work, customer, open_route(work, vehicle_type), PLAIN)
+        change = price_new_route(work, customer, vehicle_type)
         if change < work.best_change and (work.best_change == inf or uniform(work) >= blink):
             work.best_change, best_type = change, vehicle_type
             copy_tally(work.first.tally[0], work.known[0])
@@ -97,7 +112,16 @@ def insert(work: Workspace, customer: int, head: int, form: int) -> None:
     refresh(work, head, node)
 
 
-@inline
+@kernel
+def list_promising(work: Workspace, customer: int, reach: int) -> None:
+    list_near(work, customer, 0, reach)
+    if work.position_count == 0:
+        list_everywhere(work)
+    for index in range(min(work.saved_count, _ROUTE_ENDS_TRIED)):
+        list_depot_legs(work, work.saved[index].route)
+
+
+@kernel
 def _choose(work: Workspace, customer: int, blink: float) -> None:
     if work.data.unbounded:
         choose_shortlisted(work, customer, blink)
@@ -105,7 +129,7 @@ def _choose(work: Workspace, customer: int, blink: float) -> None:
         choose_listed(work, customer, blink)
 
 
-@inline
+@kernel
 def _may_lie_further(work: Workspace, customer: int, reach: int) -> bool:
     """Whether a position beyond the nearest neighbours could pay."""
     data = work.data
@@ -119,11 +143,7 @@ def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> 
     begin_listing(work)
     if work.data.unbounded:
         begin_shortlist(work)
-    list_near(work, customer, 0, reach)
-    if work.position_count == 0:
-        list_everywhere(work)
-    for index in range(min(work.saved_count, _ROUTE_ENDS_TRIED)):
-        list_depot_legs(work, work.saved[index].route)
+    list_promising(work, customer, reach)
     _choose(work, customer, blink)
     if reach < work.neighbours.shape[1] and _may_lie_further(work, customer, reach):
         list_near(work, customer, reach, 3 * reach)
