@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from metaroute.api import evaluate, make_toolbox, solve
+    from metaroute.api import evaluate, evolve, make_toolbox, solve
     from metaroute.components.acceptance import Annealing, Threshold
     from metaroute.config.component import component
     from metaroute.config.generator import generate
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 _MODULES = {
-    "api": ("evaluate", "make_toolbox", "solve"),
+    "api": ("evaluate", "evolve", "make_toolbox", "solve"),
     "components.acceptance": ("Annealing", "Threshold"),
     "config.component": ("component",),
     "experiment": ("Experiment", "load_experiment", "run_experiment"),
@@ -60,6 +60,7 @@ __all__ = [
     "collaborate",
     "component",
     "evaluate",
+    "evolve",
     "frontier",
     "generate",
     "load_experiment",

@@ -6,15 +6,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from metaroute.config.case import Case, Configs, PathLike, as_configs, load_case, user_layers
+from metaroute.config.case import (
+    Case,
+    Configs,
+    PathLike,
+    algorithm_of,
+    as_configs,
+    load_case,
+    user_layers,
+)
+from metaroute.config.choice import Choice, blaming
 from metaroute.io.plans import read_plan
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
-from metaroute.result import Result
+from metaroute.result import Result, result_of
+from metaroute.search.entries import Toolbox
 from metaroute.search.run import Run
-from metaroute.search.solver import check_possible, search
+from metaroute.search.solver import GlobalRandom, check_possible, search, search_with
 
 Overrides = Mapping[str, Any] | None
 
@@ -51,27 +61,60 @@ def evaluate(
 
 
 def make_toolbox(
-    instance: PathLike | Instance,
+    instance: PathLike | Instance | Run,
     config: Configs = "sa-ga",
     *,
     overrides: Overrides = None,
     seed: int | None = None,
+    generations: int | None = None,
 ) -> Any:
-    """The `deap.base.Toolbox` that a config assembles, for a loop of your own.
+    """The `deap.base.Toolbox` that a config assembles, to edit or for a loop of your own.
 
-    `toolbox.run` is its `Run`, with the best plan evaluated so far. Without a `seed` it takes one
-    from the global generator, so that `random.seed` governs it as it does DEAP's own operators.
+    `toolbox.run` is its `Run`, with the best plan evaluated so far. Without a `seed` it draws from
+    the global generator, as DEAP's own operators do. `generations` is the length of your loop,
+    which cooling and rates then follow.
+
+    In an `algorithm` plugin, give its `run` as the instance: the toolbox then works for that run,
+    and only the config's `algorithm` counts.
     """
-    case = search_case(
-        instance, config, overrides, random.getrandbits(32) if seed is None else seed, None
-    )
-    run = Run(case, case.config.seed)
-    toolbox = getattr(case.config.algorithm.build(run), "toolbox", None)
-    if toolbox is None:
-        raise InputError(f"algorithm '{case.config.algorithm.name}' has no toolbox")
-    toolbox.run = run
+    if isinstance(instance, Run):
+        run = instance
+        return toolbox_for(run, algorithm_of(run.case.config, user_layers(config, overrides)))
+    budget = {} if generations is None else {"stop.generations": generations}
+    own_seed = random.getrandbits(32) if seed is None else seed
+    case = search_case(instance, config, {**(overrides or {}), **budget}, own_seed, None)
+    run = Run(case, case.config.seed, GlobalRandom() if seed is None else None)
+    toolbox = toolbox_for(run, case.config.algorithm)
     run.start_clock()
     return toolbox
+
+
+def toolbox_for(run: Run, algorithm: Choice) -> Any:
+    with blaming(run.case.config.choices):
+        toolbox = getattr(algorithm.build(run), "toolbox", None)
+    if toolbox is None:
+        raise InputError(f"algorithm '{algorithm.name}' has no toolbox")
+    toolbox.run = run
+    return toolbox
+
+
+def evolve(toolbox: Any, *, on_generation: Callable[[Run], object] | None = None) -> Result:
+    """Run the generation loop on a toolbox from `make_toolbox`, with its entries as they are now.
+
+    The budget is its config's, and starts afresh.
+    """
+    if not isinstance(toolbox, Toolbox):
+        raise InputError(f"evolve needs a toolbox from make_toolbox, not {toolbox!r:.80}")
+    run = toolbox.run
+    check_possible(run.case)
+    run.listeners.on_generation = on_generation
+    plan = search_with(toolbox)
+    if toolbox.edited:
+        names = ", ".join(sorted(toolbox.edited))
+        run.add_notes(
+            f"the toolbox has entries of your own, which the config does not hold: {names}"
+        )
+    return _result(run, plan)
 
 
 def search_case(
@@ -104,7 +147,12 @@ def solve_case(
 ) -> Result:
     check_possible(case)
     run = Run(case, case.config.seed)
-    run.on_generation = on_generation
-    plan = search(run, on_start)
-    with_budget = replace(case, config=replace(case.config, stop=run.limits))
-    return Result(with_budget, case.cost(plan), run.summary(), run.logbook, run.trace)
+    run.listeners.on_generation = on_generation
+    return _result(run, search(run, on_start))
+
+
+def _result(run: Run, plan: Plan) -> Result:
+    case = replace(run.case, config=replace(run.case.config, stop=run.budget.limits))
+    vars(case)["problem"] = run.problem  # the same, and slow to build
+    objective = run.best_score.objective if run.scorer.own_objective else None
+    return result_of(case, plan, run.summary(), run.logbook, run.incumbent.trace, objective)

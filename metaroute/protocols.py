@@ -5,16 +5,18 @@ YAML can set. A search component that has a parameter named `run` gets the `Run`
 from `rng` only, so that a seed gives one result. Lower cost is always better.
 """
 
-from collections.abc import MutableSequence, Sequence
+from collections.abc import Iterable, MutableSequence, Sequence
 from random import Random
 from typing import Any, Protocol
 
+from metaroute.bridge.draft import Draft, Position
 from metaroute.bridge.scorer import Score
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
 from metaroute.model.itinerary import Itinerary, Leg
 from metaroute.model.plan import Plan
 from metaroute.search.individual import Individual
+from metaroute.search.rates import Standing
 
 Genes = MutableSequence[Any]
 
@@ -27,6 +29,7 @@ __all__ = [
     "Cost",
     "Crossover",
     "Decoder",
+    "Draft",
     "Genes",
     "Improvement",
     "Individual",
@@ -37,11 +40,15 @@ __all__ = [
     "Mutation",
     "Objective",
     "Penalty",
+    "Position",
+    "Recreate",
     "Replacement",
+    "Ruin",
     "Satisfaction",
     "Schedule",
     "Score",
     "Selection",
+    "Standing",
     "Stopping",
 ]
 
@@ -139,12 +146,25 @@ class Crossover(Protocol):
 
 class Mutation(Protocol):
     def __call__(self, genes: Genes, rng: Random, /) -> Sequence[Any] | None:
-        """Change this copy in place, or return new genes."""
+        """Change this copy in place, or return new genes.
+
+        `genes.fitness` is valid only while they are unchanged; `genes.parent` has the parent's.
+        """
 
 
 class Improvement(Protocol):
     def __call__(self, plan: Plan, rng: Random, /) -> Plan:
         """A better plan, or the same. Cost candidates with `run.evaluate`, which counts them."""
+
+
+class Ruin(Protocol):
+    def __call__(self, draft: Draft, rng: Random, /) -> Iterable[int]:
+        """The customers to remove, each once."""
+
+
+class Recreate(Protocol):
+    def __call__(self, draft: Draft, customers: list[int], rng: Random, /) -> None:
+        """Put every one of them back, with `draft.insert` or `draft.complete`."""
 
 
 class Replacement(Protocol):
@@ -165,7 +185,11 @@ class Acceptance(Protocol):
 
 class Schedule(Protocol):
     def __call__(self, progress: float, /) -> float:
-        """A rate from 0 to 1, when this share of the budget is used."""
+        """A rate from 0 to 1, when this share of the budget is used.
+
+        With a further parameter named `standing` it is asked for each individual, and gets its
+        `Standing`.
+        """
 
 
 class Stopping(Protocol):

@@ -54,6 +54,10 @@ class Result:
             f" satisfaction={self.satisfaction:.4f})"
         )
 
+    def __reduce__(self) -> Any:
+        parts = self.search, self.logbook, self.trace
+        return result_of, (self._case, self.plan, *parts, self.objective)
+
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""
         return costing_record(self.costing) | self.search
@@ -87,5 +91,21 @@ class Result:
         if figures:
             from metaroute.report.plan_figures import save_plan_figures
 
-            written += save_plan_figures(folder, self.costing, self.logbook, self.trace)
+            operators = self.search.get("operators", {})
+            written += save_plan_figures(folder, self.costing, self.logbook, self.trace, operators)
         return written
+
+
+def result_of(
+    case: Case,
+    plan: Plan,
+    search: dict[str, Any],
+    logbook: list[dict[str, Any]],
+    trace: list[Any],
+    objective: float | None = None,
+) -> Result:
+    """`objective` stands in for the model's, where a toolbox had one of its own."""
+    costing = case.cost(plan)
+    if objective is not None:
+        vars(costing)["objective"] = objective
+    return Result(case, costing, search, logbook, trace)

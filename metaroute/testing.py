@@ -26,6 +26,7 @@ from metaroute.model.extra import Extra, attribute_name
 from metaroute.model.instance import Instance, Window
 from metaroute.model.plan import Route
 from metaroute.model.route_rules import costed_shift
+from metaroute.search.rates import Standing
 from metaroute.search.run import Run
 
 __all__ = ["check_component"]
@@ -76,11 +77,11 @@ def check_component(
     settings |= _HOSTS.get(
         (component.encodings or (getattr(component.target, "encoding", ""),))[0], {}
     )
-    settings[_KEYS.get(kind, f"algorithm.{kind}")] = {
-        "inherit": False,
-        "name": name,
-        **(options or {}),
-    }
+    chosen = {"inherit": False, "name": name, **(options or {})}
+    if kind in ("ruin", "recreate"):
+        settings["algorithm.improvement"] = [{"name": "ruin_recreate", kind: [chosen]}]
+    else:
+        settings[_KEYS.get(kind, f"algorithm.{kind}")] = chosen
     try:
         names = _extra_names(component, options or {}) if component.may_read_extra else []
         for size in _SIZES if instance is None else _SIZES[:1]:
@@ -236,9 +237,11 @@ def _check_acceptance(choice: Choice, case: Case) -> None:
 
 def _check_schedule(choice: Choice, case: Case) -> None:
     rate = choice.build_numeric(Run(case, 0), low=0, high=1)
-    _require(
-        all(0 <= rate(step / 12) <= 1 for step in range(13)), choice, "leaves the range from 0 to 1"
-    )
+    standings = [Standing(cost, 1.0, 2.0, 4.0) for cost in (1.0, 1.5, 2.0, 4.0, inf)]
+    standings += [Standing(1.0, 1.0, 1.0, 1.0), Standing(-2.0, -3.0, 0.0, 1.0)]
+    asked = [{"standing": each} for each in standings] if choice.component.takes_standing else [{}]
+    rates = [rate(step / 12, **named) for step in range(13) for named in asked]
+    _require(all(0 <= each <= 1 for each in rates), choice, "leaves the range from 0 to 1")
 
 
 def _check_selection(choice: Choice, case: Case) -> None:

@@ -25,7 +25,7 @@ class OrTools:
         self._enums = require("ortools.constraint_solver.routing_enums_pb2")
         problem, self._model = run.problem, IntegerModel(run.scorer, "ortools")
         unsupported = {
-            "a budget other than stop.seconds": not run.limits.seconds,
+            "a budget other than stop.seconds": not run.budget.limits.seconds,
             "reloads": any(each.multi_trip for each in problem.fleet),
             "release times": any(place.release > 0 for place in problem.places),
             "loading times": any(each.loading_time for each in problem.fleet),
@@ -106,7 +106,7 @@ class OrTools:
             self._enums.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
         )
         parameters.time_limit.FromMilliseconds(
-            int(1000 * min(run.limits.seconds or inf, _LONGEST_SECONDS))
+            int(1000 * min(run.budget.limits.seconds or inf, _LONGEST_SECONDS))
         )
         self._least, self._reported = inf, -inf
         self._routing.AddAtSolutionCallback(self._on_solution)
@@ -117,7 +117,7 @@ class OrTools:
 
     def _on_solution(self) -> None:
         run, cost = self._run, self._routing.CostVar().Max()
-        run.count_improvement(1)
+        run.budget.count_improvement(1)
         if cost < self._least and run.progress > self._reported + 0.02:
             self._least, self._reported = cost, run.progress
             run.offer(self._plan(lambda variable: variable.Value()))

@@ -72,7 +72,7 @@ class PyVRP:
             reported = -inf
 
             def on_iteration(self, *_: Any) -> None:
-                run.count_improvement(1)
+                run.budget.count_improvement(1)
 
             def on_best(self, best: Any) -> None:
                 if (

@@ -186,14 +186,14 @@ def test_the_other_improvements_count_costs_and_limits(part):
         algorithm__improvement=part,
     )
     run = Run(case, 0)
-    run.population_size, run.generation = 2, 1
+    run.population_size, run.budget.generation = 2, 1
     improve = case.config.algorithm.options["improvement"][0].build(run)
     plans = [plan for plan in every_plan(case.problem) if len(plan.routes) > 1]
     start = Plan((Route(0, ((1, 2, 3),)), Route(0, ((4, 5, 6),))))
     run.offer(start)
     for plan in plans:
         run.announce(plan)
-    run.evaluations = 500_000
+    run.budget.evaluations = 500_000
     improved = case.cost(improve(start, run.rng))
     assert improved.feasible and improved.objective < case.cost(start).objective
     if part == "set_partitioning":

@@ -1,8 +1,10 @@
 """The Python side of the kernels that edit plans."""
 
+import ctypes
 from collections.abc import Sequence
 from math import inf
 from random import Random
+from time import perf_counter
 
 import numpy as np
 
@@ -11,10 +13,13 @@ from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.editing.routes import store_tour
 from metaroute.kernels.editing.workspace import new_workspace
-from metaroute.kernels.improving.anneal import CONTINUE, Annealer, anneal
+from metaroute.kernels.improving.anneal import CONTINUE, anneal
+from metaroute.kernels.improving.annealer import Annealer
 from metaroute.model.plan import Plan, Route
 
-_REACH, _BLINK = 30, 0.01
+_REACH, _BLINK, QUICK_MOVES = 30, 0.01, 5
+_CLOCK = ctypes.CFUNCTYPE(ctypes.c_double)(perf_counter)
+_CLOCK_ADDRESS = ctypes.cast(_CLOCK, ctypes.c_void_p).value or 0
 STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
 
 
@@ -31,6 +36,7 @@ class Editor:
             work=work,
             reach=_REACH,
             blink=_BLINK,
+            quick_moves=QUICK_MOVES,
             best=np.zeros_like(work.tour),
         )
         scorer.prepare_neighbours()
@@ -54,6 +60,7 @@ class Editor:
         self._scorer.raise_plugin_failure()
 
     def anneal(self, steps: int, temperature: float) -> None:
+        self.annealer.clock = _CLOCK_ADDRESS  # here, since a copy may be in another process
         anneal(self.annealer, CONTINUE, steps, temperature)
         self._scorer.raise_plugin_failure()
 

@@ -1,6 +1,7 @@
 """Scoring plans and genes: by the kernels where they know the model, else by the reference."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -19,9 +20,10 @@ from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import ROUTE_PLUGIN, Data
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding, new_decoding
-from metaroute.kernels.decoding.decode import decode_and_score
+from metaroute.kernels.decoding.decode import MALFORMED, decode_and_score
 from metaroute.kernels.editing.neighbours import fill_neighbours
 from metaroute.model import probes
+from metaroute.model.errors import InputError
 from metaroute.model.itinerary import itinerary
 from metaroute.model.plan import Plan, Route
 from metaroute.model.timetable import Shift, excess
@@ -42,12 +44,17 @@ class Scorer:
     """A problem in compiled form. `notes` say which plugins take a slower path."""
 
     def __init__(self, case: Case) -> None:
-        self.problem = case.problem
+        self._case, self.problem = case, case.problem
+        # Kernels share scratch space and release the GIL, so threads must take turns.
+        self.lock = threading.RLock()
+        self.own_objective: Callable[[Plan], float] | None = None  # a toolbox's
         self.model = model = case.config.model
         self.data = pack(self.problem, model)
+        self.data.is_part_of(self, "data")
         self.notes: list[str] = []
-        self._direct = new_decoding(self.data, DIRECT)
-        precompile(
+        self._direct, self._parts = new_decoding(self.data, DIRECT), new_decoding(self.data, DIRECT)
+        self._parts.may_lack_customers = True
+        self._decode_and_score = precompile(
             decode_and_score,
             self._direct,
             np.zeros(1, np.int32),
@@ -62,13 +69,21 @@ class Scorer:
         in_python = [
             each for each in (model.objective, *model.constraints) if each.component.kernel is None
         ]
-        self.kernels_decide, self._memory = not in_python, RouteMemory(self.problem)
+        self._has_plan_plugins, self._memory = bool(in_python), RouteMemory(self.problem)
         if in_python:
             names = " and ".join(f"{each.component.kind} '{each.name}'" for each in in_python)
             self.notes.append(
                 f"plans are costed in Python, to honour {names}: slower than the kernels."
                 " What is a sum over vehicles is far quicker as a cost or limit"
             )
+
+    def __reduce__(self) -> Any:
+        """Addresses mean nothing elsewhere, so a copy is linked anew."""
+        return Scorer, (self._case,), {"own_objective": self.own_objective}
+
+    @property
+    def kernels_decide(self) -> bool:
+        return not self._has_plan_plugins and self.own_objective is None
 
     def _link_shapes(self) -> None:
         for kind in ("penalty", "satisfaction"):
@@ -124,7 +139,11 @@ class Scorer:
     @cached_property
     def guide(self) -> Data:
         """The model that says which customers are near, and which positions are promising."""
-        return guide_of(self.data, self.problem) if self.data.unbounded else self.data
+        if not self.data.unbounded:
+            return self.data
+        guide = guide_of(self.data, self.problem)
+        guide.is_part_of(self, "guide")
+        return guide
 
     @property
     def nominal_rate(self) -> int:
@@ -175,8 +194,13 @@ class Scorer:
 
     def _run(self, decoding: Decoding, genes: Array, lengths: Sequence[int]) -> tuple[Array, int]:
         scores = np.empty((len(lengths), 3))
-        length = decode_and_score(decoding, genes, np.array(lengths, np.int64), scores)
-        self.raise_plugin_failure()
+        with self.lock:
+            length = int(
+                self._decode_and_score(decoding, genes, np.array(lengths, np.int64), scores)
+            )
+            self.raise_plugin_failure()
+        if length == MALFORMED:
+            raise InputError("got genes that do not hold each customer once")
         return scores, length
 
     def kernel_scores(self, decoding: Decoding, chromosomes: Sequence[Any]) -> Array:
@@ -185,8 +209,9 @@ class Scorer:
         return self._run(decoding, genes, list(map(len, chromosomes)))[0]
 
     def decode(self, decoding: Decoding, genes: Any) -> Plan:
-        length = self._run(decoding, np.array(genes, np.int32), [len(genes)])[1]
-        return plan_of(decoding.tour[:length])
+        with self.lock:
+            length = self._run(decoding, np.array(genes, np.int32), [len(genes)])[1]
+            return plan_of(decoding.tour[:length])
 
     def tidied(self, tour: Any) -> Plan:
         """The plan of a tour that a mutation may have left with empty trips."""
@@ -194,7 +219,7 @@ class Scorer:
 
     def route_scores(self, routes: Sequence[Route]) -> Array:
         return self.kernel_scores(
-            self._direct, [np.array(tour_of([each]), np.int32).data for each in routes]
+            self._parts, [np.array(tour_of([each]), np.int32).data for each in routes]
         )
 
     def tour_score(self, tour: Any) -> Score:
@@ -202,8 +227,12 @@ class Scorer:
         return Score(*self._run(self._direct, np.array(tour, np.int32), [len(tour)])[0][0].tolist())
 
     def score(self, plan: Plan) -> Score:
+        score = self.model_score(plan)
+        return score._replace(objective=self.own_objective(plan)) if self.own_objective else score
+
+    def model_score(self, plan: Plan) -> Score:
         score = self.tour_score(tour_of(plan.routes))
-        if self.kernels_decide:
+        if not self._has_plan_plugins:
             return score
         costing, rules = self._memory.costing(plan), self.problem.rules
         broken = sum(excess(constraint(costing), 0.0) for constraint in rules.constraints.values())

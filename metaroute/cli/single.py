@@ -52,11 +52,11 @@ def solve(
         def start(run: Run) -> None:
             for note in run.notes:
                 say(f"Note: {note}")
-            budget = ", ".join(f"{key} {value:,}" for key, value in run.limits if value)
+            budget = ", ".join(f"{key} {value:,}" for key, value in run.budget.limits if value)
             say(
                 f"Searching with seed {run.seed} until {budget}. Ctrl-C keeps the best plan so far."
             )
-            run.watcher = show
+            run.listeners.watcher = show
 
         result = api.solve_case(case, on_start=start)
     status = _finish(result, out, as_json)

@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from metaroute.components.ruin_recreate import slowdown
 from metaroute.config.component import component
-from metaroute.config.fields import Uses
+from metaroute.config.fields import Count, Uses
 from metaroute.model.errors import InputError
-from metaroute.search.loop import evolve
 from metaroute.search.run import Run
+from metaroute.search.solver import run_loop
 from metaroute.search.toolbox import assemble
 
 Size = Annotated[int, Field(ge=1, le=100_000)]
@@ -22,7 +23,12 @@ _LARGEST_FITTED = 12
 
 @component("algorithm")
 class Evolution:
-    """Select, mate, mutate, improve, evaluate, replace: the loop behind ga, sa-ga and memetic."""
+    """Select, mate, mutate, improve, evaluate, replace: the loop behind ga, sa-ga and memetic.
+
+    The population and the offspring are shared out among the `islands`. Every
+    `migration_interval` generations, an island's worst make way for the best `migrants` of the one
+    before it (`ring`), of all the others (`complete`), or of one drawn at `random`.
+    """
 
     def __init__(
         self,
@@ -43,26 +49,39 @@ class Evolution:
         improvement_rate: Rate = 1.0,
         replacement: Annotated[Any, Uses("replacement")] = "generational",
         acceptance: Annotated[Any, Uses("acceptance")] = "none",
+        islands: Size = 1,
+        migration_interval: Count = 20,
+        migrants: Annotated[int, Field(ge=0)] = 2,
+        topology: Literal["ring", "complete", "random"] = "ring",
     ) -> None:
         parts = {name: value for name, value in locals().items() if name not in ("self", "run")}
         customers = len(run.problem.customers)
         if improvement:
-            steps = min(max(_STEPS_PER_CUSTOMER * customers, _FEWEST_STEPS), _MOST_STEPS)
-            if run.scorer.calls_python or not run.scorer.kernels_decide:
-                steps = _SECONDS_IN_PYTHON * run.scorer.nominal_rate
-            elif run.scorer.data.unbounded:
-                steps //= 3  # each takes about three times as long
-            run.default_to(evaluations=steps)
-        run.population_size = _fitted_population(run) if population == "auto" else population
-        self._run, self._offspring = run, offspring or run.population_size
-        if (run.population_size + self._offspring) * customers > _MOST_GENES:
+            run.slowdown = max(map(slowdown, improvement))
+            run.budget.default_to(evaluations=_default_steps(run))
+        size = max(islands, _fitted_population(run)) if population == "auto" else population
+        if size < islands:
+            raise InputError(f"algorithm.islands: a population of {size} cannot fill {islands}")
+        if (size + (offspring or size)) * customers > _MOST_GENES:
             raise InputError(
                 f"algorithm.population: too large: the limit is {_MOST_GENES:,} genes in all"
             )
-        self.toolbox = assemble(run, parts)
+        run.population_size = size
+        self.toolbox = toolbox = assemble(run, parts)
+        toolbox.offspring_count = offspring or size
+        toolbox.islands, toolbox.migration_interval = islands, migration_interval
 
     def __call__(self) -> None:
-        evolve(self.toolbox, self._run, self._offspring)
+        run_loop(self.toolbox)
+
+
+def _default_steps(run: Run) -> int:
+    scorer = run.scorer
+    if scorer.calls_python or not scorer.kernels_decide:
+        return _SECONDS_IN_PYTHON * scorer.nominal_rate
+    steps = min(max(_STEPS_PER_CUSTOMER * len(run.problem.customers), _FEWEST_STEPS), _MOST_STEPS)
+    # A step with costs or limits takes about three times as long.
+    return steps // max(run.slowdown, 3 if scorer.data.unbounded else 1)
 
 
 def _fitted_population(run: Run) -> int:

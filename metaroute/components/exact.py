@@ -45,7 +45,7 @@ class Exact:
         refuse(
             f"exact cannot handle {feature}" for feature, present in unsupported.items() if present
         )
-        run.default_to(seconds=_DEFAULT_SECONDS)
+        run.budget.default_to(seconds=_DEFAULT_SECONDS)
         self._run, self._editor, self._warm_start = run, Editor(run.scorer), warm_start
         self._tree = _new_tree(run)
         precompile(fill_tables, self._tree, 0, 0)
@@ -100,7 +100,9 @@ class Exact:
         tree.stack["later"][0] = tree.stack["cursor"][0] = everyone
         tree.depth, tree.cutoff = 0, cutoff
         while tree.depth >= 0 and not run.finished:
-            run.evaluations += explore(tree, int(min(_NODES_PER_CALL, run.evaluations_left)))
+            run.budget.evaluations += explore(
+                tree, int(min(_NODES_PER_CALL, run.budget.evaluations_left))
+            )
             run.scorer.raise_plugin_failure()
             if tree.best_length:
                 run.offer(plan_of(tree.best[: tree.best_length]))

@@ -29,11 +29,10 @@ class Insertion:
 
     def __call__(self, count: int, rng: Random) -> Chromosomes:
         built: Chromosomes = []
+        encode = self._run.genome.chromosome.from_plan
         while len(built) < count:
             out_of_time = bool(built) and self._run.finished
-            built.append(
-                built[-1] if out_of_time else self._run.encode(self._editor.construct(rng))
-            )
+            built.append(built[-1] if out_of_time else encode(self._editor.construct(rng)))
         return built
 
 

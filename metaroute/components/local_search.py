@@ -11,7 +11,8 @@ from metaroute.config.component import component
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.improving import moves as kernel
 from metaroute.model.plan import Plan
-from metaroute.search.run import Run, is_better
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
 
 Move = Literal["relocate", "swap", "two_opt", "tail_swap", "trips"]
 
@@ -56,14 +57,16 @@ class LocalSearch:
         while improving:
             improving = False
             for first in range(0, len(order), at_once):
-                if run.finished or run.evaluations_left <= 1:
+                if run.finished or run.budget.evaluations_left <= 1:
                     break
                 improving |= (
                     kernel.descend(work, order[first : first + at_once], self._moves, self._reach)
                     > 0
                 )
                 evaluations, work.priced = divmod(work.priced, _MOVES_PER_EVALUATION)
-                run.count_improvement(int(min(max(1, evaluations), run.evaluations_left - 1)))
+                run.budget.count_improvement(
+                    int(min(max(1, evaluations), run.budget.evaluations_left - 1))
+                )
         # The moves know only the built-in model; a plugin has the last word.
         improved = self._editor.plan()
         return improved if is_better(run.scorer.score(improved), run.scorer.score(plan)) else plan

@@ -2,16 +2,14 @@
 
 from array import array
 from random import Random
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from metaroute.config.component import component
-from metaroute.config.fields import Amount, Share, Uses
+from metaroute.config.fields import Share
 from metaroute.kernels.costing.data import FIRST_MARK, RELOAD
-from metaroute.model.errors import InputError
 from metaroute.model.problem import Problem
-from metaroute.search.operators import variation
 from metaroute.search.run import Run
 
 Genes = array  # of any type code
@@ -78,29 +76,3 @@ def add_separator(genes: Genes, rng: Random, problem: Problem) -> None:
     vehicle = problem.fleet[vehicle_type]
     reloads = vehicle.multi_trip and (used >= vehicle.count or rng.random() < 0.5)
     genes.insert(rng.randrange(len(genes)), RELOAD if reloads else FIRST_MARK - vehicle_type)
-
-
-@component("mutation")
-class Mix:
-    """One of several mutations, drawn by weight."""
-
-    def __init__(
-        self,
-        run: Run,
-        *,
-        of: Annotated[Any, Uses("mutation", many=True)] = (
-            "transposition",
-            "inversion",
-            "insertion",
-        ),
-        weights: list[Amount] | None = None,
-    ) -> None:
-        self._operators = [variation(choice, run) for choice in of]
-        self._weights = [1.0] * len(of) if weights is None else weights
-        if len(self._weights) != len(of) or not sum(self._weights):
-            raise InputError(
-                f"mutation mix: give {len(of) or 'mutations and their'} weights, not all 0"
-            )
-
-    def __call__(self, genes: Genes, rng: Random) -> None:
-        rng.choices(self._operators, self._weights)[0](genes, rng)

@@ -11,8 +11,10 @@ from metaroute.bridge.packing import tour_of
 from metaroute.bridge.scorer import Score
 from metaroute.components.mutation import add_separator, insertion, inversion, separator
 from metaroute.model.plan import Plan
-from metaroute.search.adaptive import AdaptiveWheel
-from metaroute.search.run import Run, is_better
+from metaroute.search.adaptive import SEGMENT, Wheel
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
+from metaroute.search.stepping import Criterion, Recipe, stepper
 
 _TRIES = 20  # for a proposal that the kernels' own model finds plausible
 _NEAREST = 10
@@ -26,45 +28,53 @@ class _UsualSize:
     """Follows the median size of the changes that it is shown."""
 
     def __init__(self) -> None:
-        self._size = 0.0
+        self.size = 0.0
 
     def relative(self, change: float) -> float:
-        if abs(change) <= _NOISE * self._size:
+        if abs(change) <= _NOISE * self.size:
             return 0.0
-        self._size = self._size * (1.05 if abs(change) > self._size else 0.95) or abs(change)
-        return change / self._size
+        self.size = self.size * (1.05 if abs(change) > self.size else 0.95) or abs(change)
+        return change / self.size
 
 
 class PlanAnnealing:
     """Some proposals follow the built-in model and some ignore it; those that pay are used more."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._editor = run, Editor(run.scorer)
+    def __init__(self, recipe: Recipe, run: Run) -> None:
+        self._run, self._editor, self._criterion = run, Editor(run.scorer), recipe.criterion
+        self._stepper = stepper(recipe._replace(criterion=None), self._editor, run)
         self._proposals = (self._rebuilt, self._near_move, self._sloppy, self._blind, self._cut)
-        self._wheel = AdaptiveWheel([0.1] * len(self._proposals))
+        self._wheel = Wheel([0.1] * len(self._proposals), SEGMENT, reaction=0.2)
         self._heat = 0.0  # the temperature, in the kernels' costs
 
-    def __call__(self, plan: Plan, temperatures: Iterable[float], leg: float, rng: Random) -> Plan:
-        """Temperatures are in legs, and `leg` is what one costs in the kernels' model."""
+    def __call__(
+        self, plan: Plan, schedule: Iterable[tuple[float, float]], leg: float, rng: Random
+    ) -> Plan:
+        """Each step has its position from 0 to 1, and its temperature in legs of this cost."""
         run = self._run
+        criterion = self._criterion and Criterion(self._criterion, run)
         best = current = plan
         best_score = score = run.scorer.score(plan)
         # A plugin's units are unknown, so each change is measured against the usual one.
         cost_change, violation_change, price = _UsualSize(), _UsualSize(), 1.0
-        for temperature in temperatures:
+        for position, temperature in schedule:
             self._heat = leg * temperature
             # Most constraints hold on short enough routes, which the kernels would never choose.
             is_urgent = best_score.violation and rng.random() < _URGENT_CUTS
             chosen = len(self._proposals) - 1 if is_urgent else self._wheel.draw(rng)
             candidate = self._proposals[chosen](current, rng)
-            run.count_improvement(1)
+            run.budget.count_improvement(1)
             offered = score if candidate == current else run.offer(candidate)
             if is_better(offered, best_score):
                 best, best_score = candidate, offered
             change = cost_change.relative(offered.objective - score.objective)
             change += price * violation_change.relative(offered.violation - score.violation)
-            accepted = change <= -temperature * log(1 - rng.random())
-            self._wheel.reward(chosen, float(change < -1e-9))
+            if criterion:
+                weighed = score.objective + change * (cost_change.size or 1.0)
+                accepted = criterion(weighed, score.objective, position, rng)
+            else:
+                accepted = change <= -temperature * log(1 - rng.random())
+            self._wheel.rewards[chosen] += change < -_NOISE and not is_urgent
             if accepted:
                 current, score = candidate, offered
             price = _adjusted(price, score, best_score)
@@ -75,7 +85,7 @@ class PlanAnnealing:
         editor = self._loaded(plan, 0.05, rng)
         before = editor.annealer.cost
         for _ in range(_TRIES):
-            editor.anneal(1, self._heat)
+            self._stepper.anneal(1, self._heat, 0.0, rng)
             if abs(editor.annealer.cost - before) > 1e-9 * abs(before):
                 break
         return editor.plan()
@@ -83,7 +93,7 @@ class PlanAnnealing:
     def _sloppy(self, plan: Plan, rng: Random) -> Plan:
         """One that overlooks many positions, whatever it costs."""
         editor = self._loaded(plan, rng.choice((0.01, 0.3, 0.8)), rng)
-        editor.anneal(1, inf)
+        self._stepper.anneal(1, inf, 0.0, rng)
         return editor.plan()
 
     def _loaded(self, plan: Plan, blink: float, rng: Random) -> Editor:

@@ -78,7 +78,7 @@ class Diverse:
 
     def _distances(self, pool: Population) -> np.ndarray:
         """For each two plans, how many customers have a different neighbour in each."""
-        keys = [each.tobytes() for each in pool]
+        keys = [self._run.genome.adopted(each).tobytes() for each in pool]
         self._successors = {
             key: self._successors[key] if key in self._successors else self._adjacency(each)
             for key, each in zip(keys, pool, strict=True)

@@ -26,9 +26,9 @@ class RouteExchange:
         one, other = self._run.decode(first), self._run.decode(second)
         for genes, own, donor in ((first, one, other), (second, other, one)):
             cross = self._with_routes if len(donor.routes) > 1 else _with_trips
-            genes[:] = array(
-                genes.typecode, self._run.encode(self._editor.complete(cross(own, donor, rng), rng))
-            )
+            with self._run.scorer.lock:
+                child = self._editor.complete(cross(own, donor, rng), rng)
+            genes[:] = array(genes.typecode, self._run.genome.chromosome.from_plan(child))
 
     def _with_routes(self, own: Plan, donor: Plan, rng: Random) -> list[Route]:
         count = rng.randint(1, min(self._most_routes, (len(donor.routes) + 1) // 2))

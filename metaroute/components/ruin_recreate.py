@@ -1,25 +1,31 @@
 """Ruin-and-recreate under annealing, as an improvement step."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from math import inf
 from random import Random
 from time import perf_counter
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from metaroute.bridge.editor import Editor
+from metaroute.bridge.editor import QUICK_MOVES, Editor
 from metaroute.components.plan_annealing import PlanAnnealing
+from metaroute.config.choice import Choice
 from metaroute.config.component import component
-from metaroute.config.fields import Amount, Count, Positive, Share
+from metaroute.config.fields import Amount, Count, Positive, Share, Uses
 from metaroute.model.plan import Plan
-from metaroute.search.run import Run, is_better
+from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
+from metaroute.search.stepping import Recipe, is_fused, stepper
 
 _FIRST_PRICES = 10.0  # of broken limits; they adapt from there
 # A little overload while hot lets tightly packed routes trade customers.
 _TOLERATED_LOAD, _STRICT_FROM = 0.7, 0.8
 _SECONDS_PER_BATCH = 0.003
 _FEWEST_BATCHES = 30  # the temperature changes between batches
+_OPEN_SLOWDOWN = 5
 _REPORTS = 10  # times in one annealing that the run hears of its plans
 # Under a whole-plan plugin, the kernels first anneal a starting plan by the built-in model.
 _KERNELS_SHARE = 0.3
@@ -30,9 +36,14 @@ Schedule = Iterator[tuple[int, float, float]]
 
 @component("improvement")
 class RuinRecreate:
-    """Removes strings of customers and reinserts them, under annealing.
+    """Removes some customers and reinserts them, step after step, under annealing.
 
-    After Christiaens and Vanden Berghe (2020), with tail swaps and reversals between the steps.
+    Each step draws one `ruin` and one `recreate`, by weights that `choice: adaptive` steers as in
+    the mutation `mix`. `quick_moves` tail swaps and reversals are tried after it. A step is kept
+    by Metropolis, or by the criterion named as `acceptance`, whose generation is 100 steps; the
+    quick moves must then improve. The defaults (Christiaens and Vanden Berghe 2020) run wholly in
+    the kernels.
+
     The starting plans share `start_share` of the budget (a lone one takes it all), and cool from
     `start_temperature`. Each child gets `steps` per customer, and cools from `child_temperature`.
     Temperatures are in mean legs between customers; 0 turns the annealing off.
@@ -50,42 +61,64 @@ class RuinRecreate:
         removals: Annotated[float, Field(ge=1, le=1000)] = 12.0,
         longest_string: Count = 15,
         neighbours: Annotated[int, Field(ge=2, le=100)] = 20,
+        ruin: Annotated[Any, Uses("ruin", many=True)] = "strings",
+        recreate: Annotated[Any, Uses("recreate", many=True)] = "greedy",
+        ruin_weights: list[Amount] | None = None,
+        recreate_weights: list[Amount] | None = None,
+        choice: Choosing = "fixed",
+        segment: Count = SEGMENT,
+        reaction: Share = REACTION,
+        rewards: Rewards = REWARDS,
+        acceptance: Annotated[Any, Uses("acceptance")] = "none",
+        quick_moves: Annotated[int, Field(ge=0, le=1000)] = QUICK_MOVES,
     ) -> None:
+        adaptation = Adaptation(choice, segment, reaction, rewards)
+        self._recipe = Recipe(
+            ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
+        )
         self._run, self._editor = run, Editor(run.scorer)
         self._editor.scale_prices(_FIRST_PRICES)
-        self._judged = None if run.scorer.kernels_decide else PlanAnnealing(run)
+        self._stepper = stepper(self._recipe, self._editor, run)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
         state = self._state = self._editor.annealer
         # Taking out most of a small plan is starting afresh, and slow.
         state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
         state.longest_string, state.reach = longest_string, neighbours
+        state.quick_moves = quick_moves
+
+    @cached_property
+    def _judged(self) -> PlanAnnealing:
+        return PlanAnnealing(self._recipe, self._run)
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run = self._run
         self._editor.load(plan.routes, rng)
-        if self._judged is None:
-            return self._anneal(self._schedule(inf), 1)
+        if run.scorer.kernels_decide:
+            return self._anneal(self._schedule(inf), 1, rng)
         rest = 1.0
         if run.generation == 0:
             rest -= _KERNELS_SHARE
-            early = self._anneal(self._schedule(inf, _KERNELS_SHARE), _STEPS_PER_JUDGEMENT)
+            steps = max(1, _STEPS_PER_JUDGEMENT // run.slowdown)
+            early = self._anneal(self._schedule(inf, _KERNELS_SHARE), steps, rng)
             plan = early if is_better(run.offer(early), run.scorer.score(plan)) else plan
         schedule = self._schedule(1, rest, reheated=True)
-        temperatures = (temperature for _, _, temperature in schedule)
-        return self._judged(plan, temperatures, self._mean_leg(), rng)
+        return self._judged(plan, (each[1:] for each in schedule), self._mean_leg(), rng)
 
-    def _anneal(self, schedule: Schedule, steps_per_evaluation: int) -> Plan:
+    def _anneal(self, schedule: Schedule, steps_per_evaluation: int, rng: Random) -> Plan:
         run, editor, state = self._run, self._editor, self._state
         leg, reports = self._mean_leg(), 0
+        self._stepper.restart()
         for evaluations, position, temperature in schedule:
             state.tolerated_load = _TOLERATED_LOAD * max(0.0, 1 - position / _STRICT_FROM)
             state.ceiling = 1 + 2 * state.tolerated_load
-            editor.anneal(evaluations * steps_per_evaluation, leg * temperature)
-            run.count_improvement(evaluations)
+            self._stepper.anneal(
+                evaluations * steps_per_evaluation, leg * temperature, position, rng
+            )
+            run.budget.count_improvement(evaluations)
             if int(position * _REPORTS) > reports:
                 leg, reports = self._mean_leg(), int(position * _REPORTS)
-                if run.on_plan:
+                if run.listeners.on_plan:
                     run.announce(editor.plan())
                 if (state.best_violation, state.best_cost) < (
                     run.best_score.violation,
@@ -102,7 +135,7 @@ class RuinRecreate:
         It takes this `part` of the plan's turn; if `reheated`, it starts only as hot as a child.
         An annealing that the budget would cut short is compressed, so that it still ends cold.
         """
-        run, begun, starting = self._run, self._run.spent, self._run.generation == 0
+        run, begun, starting = self._run, self._run.budget.spent, self._run.generation == 0
         hottest, coldest = (
             self._temperatures[0 if starting and not reheated else 1],
             self._temperatures[2],
@@ -116,16 +149,16 @@ class RuinRecreate:
         largest_batch = min(
             largest_batch, max(5, min(length, share * run.expected_evaluations) / _FEWEST_BATCHES)
         )
-        batch, done = min(largest_batch, 5 if run.limits.seconds else 300), 0
+        batch, done = min(largest_batch, 5 if run.budget.limits.seconds else 300), 0
         # One evaluation is kept back, for the loop to cost the child.
-        while not run.finished and run.evaluations_left > 1:
-            position = max(done / length, (run.spent - begun) / share)
+        while not run.finished and run.budget.evaluations_left > 1:
+            position = max(done / length, (run.budget.spent - begun) / share)
             if position >= 1:
                 return
-            steps, started = int(min(batch, run.evaluations_left - 1)), perf_counter()
+            steps, started = int(min(batch, run.budget.evaluations_left - 1)), perf_counter()
             yield steps, position, hottest * min(1.0, coldest / (hottest or 1.0)) ** position
             done += steps
-            if run.limits.seconds:  # otherwise the clock must not steer the search
+            if run.budget.limits.seconds:  # otherwise the clock must not steer the search
                 in_time = steps * _SECONDS_PER_BATCH / (perf_counter() - started)
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
 
@@ -137,3 +170,12 @@ class RuinRecreate:
             nodes["next"] < len(work.data.places)
         ]
         return float(costs.sum()) / max(1, len(costs)) or work.data.cost_scale
+
+
+def slowdown(improvement: Choice) -> int:
+    """About how many times longer its steps take than the kernels' own."""
+    options = improvement.options
+    is_open = improvement.component.target is RuinRecreate and not is_fused(
+        options["ruin"], options["recreate"], options["acceptance"]
+    )
+    return _OPEN_SLOWDOWN if is_open else 1

@@ -2,6 +2,7 @@
 
 from metaroute.config.component import component
 from metaroute.config.fields import Share
+from metaroute.search.rates import Standing
 
 
 @component("schedule")
@@ -22,3 +23,18 @@ def three_stage(progress: float, *, early: Share = 0.8, late: Share = 0.05) -> f
     if progress < 1 / 3:
         return early
     return 1 - progress if progress < 2 / 3 else late
+
+
+@component("schedule")
+def by_fitness(
+    progress: float, standing: Standing, *, most: Share = 1.0, least: Share = 0.005
+) -> float:
+    """Srinivas and Patnaik's (1994): `most` from the mean cost up, falling to `least` at the best.
+
+    They take 1 as `most` for crossover, and 0.5 for mutation.
+    """
+    if standing.cost >= standing.mean or standing.mean <= standing.best:
+        return most
+    return max(
+        least, most * max(0.0, standing.cost - standing.best) / (standing.mean - standing.best)
+    )

@@ -9,7 +9,8 @@ import numpy as np
 from metaroute.config.component import component
 from metaroute.config.fields import Count
 from metaroute.model.plan import Plan, Route
-from metaroute.search.run import Run, is_better
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
 
 _MOST_POOLED = 20_000
 _NODE_LIMIT = 50
@@ -50,7 +51,7 @@ class SetPartitioning:
             import scipy.optimize  # slow to load, so only if needed, and not on the clock
 
             self._optimize = scipy.optimize
-            run.on_plan.append(self._see)
+            run.listeners.on_plan.append(self._see)
 
     def _see(self, plan: Plan) -> None:
         self._pending.update(dict.fromkeys(plan.routes))
@@ -61,7 +62,7 @@ class SetPartitioning:
         run = self._run
         due = int(run.progress * (self._times + 0.4))  # the last round comes just before the end
         ready = self._pending and run.generation > 0 and not run.best_score.violation
-        if not ready or run.best is None or due <= self._rounds:
+        if not ready or not run.scorer.kernels_decide or run.best is None or due <= self._rounds:
             return plan
         self._rounds = due
         run.offer(plan)
@@ -71,7 +72,7 @@ class SetPartitioning:
         improved = combined is not None and is_better(run.scorer.score(combined), run.best_score)
         self._failures = 0 if improved or solved else self._failures + 1
         if self._failures >= _MOST_FAILURES:
-            run.on_plan.remove(self._see)
+            run.listeners.on_plan.remove(self._see)
         return combined if combined and improved else plan
 
     def _pool_pending(self) -> None:
@@ -123,7 +124,7 @@ class SetPartitioning:
 
     def _options(self) -> dict[str, Any]:
         """A time limit only under a budget in seconds: otherwise it would make results vary."""
-        seconds = self._run.limits.seconds
+        seconds = self._run.budget.limits.seconds
         if not seconds:
             return {"presolve": False}
         allowed = min(_TIME_SHARE * seconds, (seconds - self._run.seconds) / 2)

@@ -56,6 +56,14 @@ class Config:
     def choices(self) -> list[Choice]:
         return list(choices_in([self.model, self.algorithm, self.stop]))
 
+    def choice(self, kind: str, value: Any) -> Choice:
+        """A component as this config could name it, with any options."""
+        origin = here(kind)
+        validator = Validator(Registry((name, origin) for name in self.plugins))
+        chosen = validator.choices(Uses(kind), located(value, origin), None, "", origin)
+        refuse(validator.problems)
+        return chosen
+
     def resolved(self, show_path: Callable[[Path], str] = str) -> dict[str, Any]:
         """Every setting spelled out: a config that needs no other, whatever the defaults become."""
         plugins = [show_path(Path(name)) if os.path.isabs(name) else name for name in self.plugins]
@@ -77,6 +85,10 @@ class Case:
         config = self.config
         with blaming(config.choices):
             return build_problem(self.instance, config.fleet, config.travel, config.model)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The problem holds closures, and is built again."""
+        return {name: value for name, value in vars(self).items() if name != "problem"}
 
     def cost(self, plan: Plan) -> Costing:
         """The reference costing, with any plugin in it run now, while its errors can be named."""
@@ -145,6 +157,24 @@ def assemble_case(
     return Case(with_matrices(instance, config.travel, options), config, path)
 
 
+def algorithm_of(config: Config, layers: list[Section]) -> Choice:
+    """The algorithm that the layers describe. They may name the config's plugins, too."""
+    own = (entry for layer in layers for entry in names_under(layer, "plugins"))
+    registry = Registry([*((name, here("plugins")) for name in config.plugins), *own])
+    merged, validator = Merger(registry).merge([*_defaults(), *layers]), Validator(registry)
+    validator.known_keys(merged, TOP_KEYS, "")
+    algorithm = _algorithm(merged, validator)
+    refuse(validator.problems)
+    return algorithm
+
+
+def _algorithm(merged: Section, validator: Validator) -> Choice:
+    origin = merged.origins.get("algorithm", _NOWHERE)
+    return validator.choices(
+        Uses("algorithm"), merged["algorithm"], "evolution", "algorithm", origin
+    )
+
+
 @cache
 def _defaults() -> list[Section]:
     return expand(load_yaml(bundled_folder("configs") / _DEFAULT_PRESET))
@@ -209,9 +239,7 @@ def _validated(merged: Section, registry: Registry) -> Config:
         ),
         travel=section(TravelSettings, "travel"),
         model=section(ModelSettings, "model"),
-        algorithm=validator.choices(
-            Uses("algorithm"), merged["algorithm"], "evolution", "algorithm", origin("algorithm")
-        ),
+        algorithm=_algorithm(merged, validator),
         stop=section(StopSettings, "stop"),
         seed=seed,
         plugins=tuple(dict.fromkeys(registry.plugins)),

@@ -41,9 +41,9 @@ class Choice:
             + (f" to {high:g}" if high is not None else "")
         )
 
-        def checked(*arguments: Any) -> float:
+        def checked(*arguments: Any, **named: Any) -> float:
             try:
-                value = function(*arguments)
+                value = function(*arguments, **named)
             except (Exception, SystemExit):
                 with blaming([self]):
                     raise

@@ -32,6 +32,8 @@ KINDS: dict[str, tuple[str, ...]] = {
     "crossover": ("first", "second", "rng"),
     "mutation": ("genes", "rng"),
     "improvement": ("plan", "rng"),
+    "ruin": ("draft", "rng"),
+    "recreate": ("draft", "customers", "rng"),
     "replacement": ("population", "offspring", "rng"),
     "acceptance": ("candidate", "current", "rng"),
     "schedule": ("progress",),
@@ -100,7 +102,17 @@ class Component:
     def parameters(self) -> dict[str, inspect.Parameter]:
         """Its own options: the parameters after those it is called with, but for `run`."""
         called_with = 0 if isinstance(self.target, type) else len(KINDS[self.kind])
-        return {each.name: each for each in self._parameters[called_with:] if each.name != "run"}
+        given = ("run", "standing") if self.takes_standing else ("run",)
+        return {
+            each.name: each for each in self._parameters[called_with:] if each.name not in given
+        }
+
+    @cached_property
+    def takes_standing(self) -> bool:
+        """Whether it is a schedule that is asked about each individual."""
+        call = self.target.__call__ if isinstance(self.target, type) else self.target
+        standing = self.kind == "schedule" and inspect.signature(call).parameters.get("standing")
+        return bool(standing and standing.default is standing.empty)
 
     @cached_property
     def options(self) -> type[BaseModel]:
@@ -138,8 +150,7 @@ class Catalogue:
 
     def add(self, new: Component) -> None:
         old = self.entries.get((new.kind, new.name), new)
-        if old.built_in != new.built_in and new.kind in ROUTE_KINDS:
-            # Papers name their terms alike, so a user's own takes the place of the built-in.
+        if old.built_in != new.built_in and _may_be_replaced(new.kind, new.name):
             self.entries[new.kind, new.name] = old if new.built_in else new
             return
         same_source = (old.target.__module__, old.target.__qualname__) == (
@@ -151,6 +162,12 @@ class Catalogue:
             owner = "a built-in" if old.built_in else old.location
             raise new.error(f"clashes with {owner}: the name is taken; choose another")
         self.entries[new.kind, new.name] = new
+
+
+def _may_be_replaced(kind: str, name: str) -> bool:
+    """Built-ins that came after 0.1.0 give way: a user's plugin may have had the name first."""
+    newer = (("crossover", "mix"), ("schedule", "by_fitness"))
+    return kind in (*ROUTE_KINDS, "ruin", "recreate") or (kind, name) in newer
 
 
 IMPORTED = Catalogue()  # built-ins, and whatever else this process has imported or defined

@@ -1,9 +1,11 @@
 """Finding components: built in, imported, installed, or in the plugin files a config names."""
 
+import copyreg
 import hashlib
 import importlib
 import linecache
 import os
+import pickle
 import pkgutil
 import sys
 import traceback
@@ -13,6 +15,9 @@ from functools import cache, lru_cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
+from typing import Any
+
+import cloudpickle
 
 from metaroute.config.component import (
     FILE_MODULE_PREFIX,
@@ -30,6 +35,7 @@ from metaroute.model.errors import InputError, PluginError, suggest
 
 ENTRY_POINT_GROUP = "metaroute.plugins"
 _BUILT_IN_PACKAGE = "metaroute.components"
+_CONTENT = "__content__"  # of a plugin file, in its module
 
 
 class Registry:
@@ -111,7 +117,7 @@ def _run_plugin_file(path: str, content: bytes) -> Catalogue:
     module = ModuleType(
         FILE_MODULE_PREFIX + hashlib.sha256(path.encode() + content).hexdigest()[:12]
     )
-    module.__file__ = path
+    module.__file__, vars(module)[_CONTENT] = path, content
     sys.modules[module.__name__] = module
     source = decode(content, path).text
     linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
@@ -149,3 +155,30 @@ def _imported_component(kind: str, path: str) -> Component:
     imported = Component(kind, path, members[name])
     imported.check_signature()
     return imported
+
+
+def _reduced(component: Component) -> tuple[Any, ...]:
+    """A pickled component carries its plugin file, or its code if it has no module to import."""
+    module = sys.modules.get(component.target.__module__)
+    if hasattr(module, _CONTENT):
+        file = getattr(module, "__file__", ""), getattr(module, _CONTENT)
+        return _from_file, (*file, component.kind, component.name)
+    fields = component.encodings, component.kernel
+    return _from_code, (
+        component.kind,
+        component.name,
+        cloudpickle.dumps(component.target),
+        *fields,
+    )
+
+
+def _from_file(path: str, content: bytes, kind: str, name: str) -> Component:
+    return _run_plugin_file(path, content).entries[kind, name]
+
+
+@lru_cache(maxsize=256)
+def _from_code(kind: str, name: str, code: bytes, *fields: Any) -> Component:
+    return Component(kind, name, pickle.loads(code), *fields)
+
+
+copyreg.pickle(Component, _reduced)

@@ -16,7 +16,8 @@ from metaroute.io.instances import read_instance
 from metaroute.io.plans import read_plan
 from metaroute.io.sketch import sketch_of
 from metaroute.model.errors import InputError, refuse
-from metaroute.search.solver import DEFAULT_EVALUATIONS, check_possible
+from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.solver import check_possible
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,8 @@ from metaroute.io.files import read_bytes
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
-from metaroute.search.run import Run, TracePoint
+from metaroute.search.incumbent import TracePoint
+from metaroute.search.run import Run
 from metaroute.search.solver import search
 
 Record = dict[str, Any]
@@ -119,7 +120,7 @@ def carry_out(job: Job) -> Record:
             **measures(case.cost(plan)),
             **run.summary(),
             "plan": plan.routes,
-            "trace": _thinned(run.trace),
+            "trace": _thinned(run.incumbent.trace),
             "config": settings,
             "versions": _versions(),
         }

@@ -11,21 +11,28 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from metaroute.model.costing import Costing
 from metaroute.report.canvas import colour, drawable, new_figure, save_figure, styled
+from metaroute.report.operator_usage import operators_figure
 from metaroute.report.route_map import draw_plan
+from metaroute.search.adaptive import tells_something
 
 _MOST_LABELLED_STOPS = 110
 _MOST_LOGGED_POINTS = 1500
 
 
 def save_plan_figures(
-    folder: Path, costing: Costing, logbook: Sequence[dict[str, Any]], trace: Sequence[Any]
+    folder: Path,
+    costing: Costing,
+    logbook: Sequence[dict[str, Any]],
+    trace: Sequence[Any],
+    operators: dict[str, Any],
 ) -> list[Path]:
     with styled():
+        title = costing.problem.name
         figures = {"routes": routes_figure(costing), "timetable": timetable_figure(costing)}
         if trace:
-            figures["convergence"] = convergence_figure(
-                logbook, trace, drawable(costing.problem.name)
-            )
+            figures["convergence"] = convergence_figure(logbook, trace, drawable(title))
+        if tells_something(operators):
+            figures["operators"] = operators_figure({title: operators})
         return [
             path for name, figure in figures.items() for path in save_figure(figure, folder / name)
         ]

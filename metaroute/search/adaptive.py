@@ -1,29 +1,176 @@
-"""Choosing among operators by how well they have done."""
+"""Choosing among operators, by fixed weights or by how well each has done; and their record."""
 
-from collections.abc import Sequence
+from bisect import bisect
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
 from random import Random
+from typing import Any, Literal, NamedTuple
 
+from metaroute.config.choice import Choice
+from metaroute.config.fields import Amount
+from metaroute.model.errors import InputError
+
+Choosing = Literal["fixed", "adaptive"]
+Rewards = tuple[Amount, Amount, Amount]
+
+# Ropke and Pisinger's (2006): for a new best plan, a better one, and a worse one that is accepted.
+REWARDS, SEGMENT, REACTION = (33.0, 9.0, 13.0), 100, 0.1
+BEST, BETTER, WORSE_ACCEPTED = range(3)
 _LEAST_SHARE = 0.03  # of the largest weight, so that no operator is given up for good
 
 
-class AdaptiveWheel:
-    """Each weight follows its operator's mean reward in each segment (Ropke and Pisinger 2006)."""
+class Wheel:
+    """After each segment of draws, a weight moves by `reaction` towards its mean reward."""
 
-    def __init__(self, weights: Sequence[float], segment: int = 100, reaction: float = 0.2) -> None:
-        self.weights, self._segment, self._reaction = list(weights), segment, reaction
-        self._rewards, self._calls = [0.0] * len(weights), [0] * len(weights)
+    def __init__(self, weights: Sequence[float], segment: int, reaction: float) -> None:
+        self._segment, self._reaction = segment, reaction
+        self._allowed = [weight > 0 for weight in weights]
+        self._begin_segment(list(weights))
+
+    def _begin_segment(self, weights: list[float]) -> None:
+        self.weights, self._edges = weights, list(accumulate(weights))
+        self.rewards, self._draws, self._left = (
+            [0.0] * len(weights),
+            [0] * len(weights),
+            self._segment,
+        )
 
     def draw(self, rng: Random) -> int:
-        return rng.choices(range(len(self.weights)), self.weights)[0]
+        if not self._left and self._reaction:
+            self._adapt()
+        index = bisect(self._edges, rng.random() * self._edges[-1], 0, len(self._edges) - 1)
+        self._draws[index] += 1
+        self._left -= 1
+        return index
 
-    def reward(self, index: int, amount: float) -> None:
-        self._rewards[index] += amount
-        self._calls[index] += 1
-        if sum(self._calls) < self._segment:
+    def _adapt(self) -> None:
+        weights = [
+            weight + self._reaction * (reward / draws - weight) if draws else weight
+            for weight, reward, draws in zip(self.weights, self.rewards, self._draws, strict=True)
+        ]
+        least = max(_LEAST_SHARE * max(weights), 1e-9)
+        self._begin_segment(
+            [max(each, least) * used for each, used in zip(weights, self._allowed, strict=True)]
+        )
+
+
+@dataclass
+class Usage:
+    """`accepted` of its results were kept, and `improved` were better than what it was given."""
+
+    calls: int = 0
+    accepted: int = 0
+    improved: int = 0
+    seconds: float = 0.0
+
+
+class OperatorLog:
+    def __init__(self) -> None:
+        self._usages: dict[Choice, Usage] = {}
+        self.awaits_offspring = False  # some operator is credited by how its children do
+
+    def usage(self, choice: Choice) -> Usage:
+        return self._usages.setdefault(choice, Usage())
+
+    def summary(self) -> dict[str, dict[str, Any]]:
+        """By name; where operators share one, with their kind, and then a number."""
+        kinds = Counter(
+            name for name, _ in {(each.name, each.component.kind) for each in self._usages}
+        )
+        seen, summary = Counter[str](), {}
+        for choice, usage in self._usages.items():
+            kind = choice.component.kind
+            name = f"{kind} {choice.name}" if kinds[choice.name] > 1 else choice.name
+            seen[name] += 1
+            summary[f"{name} {seen[name]}" if seen[name] > 1 else name] = {
+                "kind": kind,
+                **vars(usage),
+            }
+        return summary
+
+    def evaluated(self, child: Any, cost: float, is_best: bool) -> None:
+        """Credit the operators that made it, the first time that it has a fitness."""
+        makers = getattr(child, "makers", ())
+        if not makers or makers[-1] is _JUDGED:
             return
-        for at, (rewards, calls) in enumerate(zip(self._rewards, self._calls, strict=True)):
-            if calls:
-                self.weights[at] += self._reaction * (rewards / calls - self.weights[at])
-        least = max(_LEAST_SHARE * max(self.weights), 1e-9)
-        self.weights = [max(weight, least) for weight in self.weights]
-        self._rewards, self._calls = [0.0] * len(self.weights), [0] * len(self.weights)
+        parent = child.parent
+        if is_best or (parent is not None and cost < -parent.fitness.wvalues[0]):
+            for operator in makers:
+                operator.improved(is_best)
+        child.makers = (*makers, _JUDGED)
+
+    def survived(self, population: Iterable[Any]) -> None:
+        for child in population if self.awaits_offspring else ():
+            if makers := getattr(child, "makers", ()):
+                parent, child.makers = child.parent, ()
+                is_worse = parent is not None and child.fitness.wvalues < parent.fitness.wvalues
+                for operator in (each for each in makers if each is not _JUDGED):
+                    operator.accepted(is_worse)
+
+
+def tells_something(summary: dict[str, Any]) -> bool:
+    """Whether it holds more than the one pair that `ruin_recreate` takes by default."""
+    return not summary.keys() <= {"strings", "greedy"}
+
+
+_JUDGED = None  # ends the makers of a child that has been evaluated
+
+
+class Operator(NamedTuple):
+    """One on a wheel."""
+
+    choice: Choice
+    function: Any
+    usage: Usage
+    wheel: Wheel
+    place: int
+    rewards: Sequence[float]
+
+    def improved(self, is_best: bool) -> None:
+        self.usage.improved += 1
+        self.wheel.rewards[self.place] += self.rewards[BEST if is_best else BETTER]
+
+    def accepted(self, is_worse: bool) -> None:
+        self.usage.accepted += 1
+        if is_worse:
+            self.wheel.rewards[self.place] += self.rewards[WORSE_ACCEPTED]
+
+
+class Adaptation(NamedTuple):
+    """The options that every component with a choice of operators has."""
+
+    choice: str
+    segment: int
+    reaction: float
+    rewards: Sequence[float]
+
+
+class Operators:
+    """`functions` are the built `choices`. `what` names them in an error."""
+
+    def __init__(
+        self,
+        what: str,
+        choices: Sequence[Choice],
+        functions: Sequence[Any],
+        weights: Sequence[float] | None,
+        adaptation: Adaptation,
+        log: OperatorLog,
+    ) -> None:
+        weights = [1.0] * len(choices) if weights is None else weights
+        if len(weights) != len(choices) or not sum(weights):
+            wanted = len(choices) or "operators and their"
+            raise InputError(f"{what}: give {wanted} weights, not all 0")
+        reaction = adaptation.reaction if adaptation.choice == "adaptive" else 0.0
+        self.wheel = Wheel(weights, adaptation.segment, reaction)
+        self._operators = [
+            Operator(choice, function, log.usage(choice), self.wheel, at, adaptation.rewards)
+            for at, (choice, function) in enumerate(zip(choices, functions, strict=True))
+        ]
+
+    def draw(self, rng: Random) -> Operator:
+        operator = self._operators[self.wheel.draw(rng)]
+        operator.usage.calls += 1
+        return operator

@@ -42,8 +42,7 @@ class Annealed:
         contests = [
             (-offspring[at].fitness.wvalues[0], -parents[at].fitness.wvalues[0]) for at in changed
         ]
-        if hasattr(self.accept, "prepare"):
-            self.accept.prepare(contests, self.progress())
+        self._prepare(contests)
         winners, accept, rng = list(offspring), self.accept.__call__, self.rng  # type: ignore[operator]
         worse = worse_accepted = 0
         for at, (child, parent) in zip(changed, contests, strict=True):
@@ -54,3 +53,7 @@ class Annealed:
                 worse_accepted += 1
         self.acceptance_rate = worse_accepted / worse if worse else None
         return winners
+
+    def _prepare(self, contests: list[tuple[float, float]]) -> None:
+        if hasattr(self.accept, "prepare"):
+            self.accept.prepare(contests, self.progress())

@@ -1,138 +1,144 @@
-"""Chromosome, decoder and constraint handler together: from genes to fitness."""
+"""Chromosome and decoder together: between genes and plans, with whatever comes in checked."""
 
 from array import array
-from collections.abc import Sequence
-from math import inf
+from collections.abc import Callable, Sequence
+from operator import index
 from typing import Any
 
-from metaroute.bridge.scorer import Score
+from metaroute.bridge.scorer import Scorer
 from metaroute.config.choice import Choice
+from metaroute.kernels.compiler.struct import Array
 from metaroute.model.checks import plan_faults
+from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
+from metaroute.model.problem import Problem
 from metaroute.search.individual import Individual, new_individual
-from metaroute.search.run import Run
-
-_make_score = tuple.__new__  # skips the named tuple's own, slower constructor
 
 
 class Genome:
-    def __init__(self, run: Run, chromosome: Choice, decoder: Choice, handler: Choice) -> None:
-        self._run, self._choices = run, (chromosome, decoder, handler)
-        self.chromosome, self.decoder = chromosome.build(run), decoder.build(run)
-        self.handler = handler.build(run)
+    """`own_decoder` is the toolbox's `decoder` entry, once a user has changed that."""
+
+    def __init__(self, chromosome: Choice, decoder: Choice, scorer: Scorer, run: Any) -> None:
+        self._chromosome_choice, self._decoder_choice, self._scorer = chromosome, decoder, scorer
+        self.chromosome, self._decoder = chromosome.build(run), decoder.build(run)
         for name in ("encoding", "typecode", "random", "express", "from_plan", "is_valid"):
             if not hasattr(self.chromosome, name):
                 raise chromosome.component.error(f"has no attribute '{name}'")
-        self._decoding = self.decoder.decoding if decoder.component.built_in else None
+        self._decoding: Any = self._decoder.decoding if decoder.component.built_in else None
+        self._is_read_as_it_is = chromosome.component.kernel is not None
+        self.own_decoder: Callable[[Any], Any] | None = None
         if self._decoding is None:
-            run.notes.append(f"decoder '{decoder.name}' runs in Python: slower than the kernels")
+            run.add_notes(f"decoder '{decoder.name}' runs in Python: slower than the kernels")
 
-    def individual(self, genes: Any, maker: Choice) -> Individual:
-        """Genes from a component, which is blamed if they are no valid chromosome."""
+    @property
+    def is_compiled(self) -> bool:
+        return self._decoding is not None and self.own_decoder is None
+
+    def individual(self, genes: Any, maker: Choice | None = None) -> Individual:
+        """A new one. If the genes are no valid chromosome, their `maker` is blamed."""
+        name = self._chromosome_choice.name
         try:
-            individual = new_individual(self.chromosome.typecode, genes)
+            individual = new_individual(self.chromosome.typecode, _listed(genes))
         except (TypeError, OverflowError) as error:
-            raise maker.component.error(
-                f"gave {genes!r:.80}, which is no chromosome ({error})"
-            ) from None
-        if not maker.component.built_in and not self.chromosome.is_valid(individual):
-            shown = f"{individual.tolist()!r:.120}"
-            raise maker.component.error(
-                f"broke a chromosome: {shown} is no valid {self._choices[0].name}"
-            )
-        return individual
+            fault = f"{genes!r:.80}, which is no {name} chromosome ({error})"
+            blamed = maker.component.error(f"gave {fault}") if maker else InputError(f"got {fault}")
+            raise blamed from None
+        if (maker and maker.component.built_in) or self.chromosome.is_valid(individual):
+            return individual
+        fault = f"{individual.tolist()!r:.120} is no valid {name}"
+        if maker:
+            raise maker.component.error(f"broke a chromosome: {fault}")
+        raise InputError(f"{fault}{_ADVICE.get(self.chromosome.encoding, '')}")
 
-    def _expressed(self, genes: Sequence[Any]) -> Any:
-        order, chromosome = self.chromosome.express(genes), self._choices[0].component
-        if not chromosome.built_in:  # kernels trust their input
-            order = list(order)
-            if sorted(order) != list(range(len(self._run.problem.customers))):
-                raise chromosome.error(
-                    f"expressed {order!r:.120}, which is no permutation of 0..n-1"
-                )
-            return array("i", order)
-        return order if isinstance(order, array) else array("i", order)
+    def adopted(self, genes: Any) -> Individual:
+        """The same if it is one of ours; else a checked copy."""
+        is_ours = type(genes) is Individual and genes.typecode == self.chromosome.typecode
+        return genes if is_ours else self.individual(genes)
 
     def decode(self, genes: Sequence[Any]) -> Plan:
-        order = self._expressed(genes)
-        if self._decoding is not None:
-            return self._run.scorer.decode(self._decoding, order)
-        customers = self._run.problem.customers
-        return checked_plan(
-            self.decoder([customers[gene] for gene in order]), self._choices[1], self._run
-        )
+        if self.own_decoder is None:
+            return self.decode_as_configured(genes)
+        return sound_plan(self.own_decoder(genes), self._scorer.problem, _own_decoder_error)
 
-    def scores(self, individuals: Sequence[Individual]) -> list[Score]:
-        """Each is counted as an evaluation, and the run learns of any new best."""
-        run, scorer = self._run, self._run.scorer
-        if self._decoding is None or not scorer.kernels_decide:
-            return [self._score_slowly(individual) for individual in individuals]
-        orders = (
-            individuals
-            if self._choices[0].component.kernel is not None
-            else [self._expressed(each) for each in individuals]
-        )
-        table = scorer.kernel_scores(self._decoding, orders)
-        scores = [_make_score(Score, row) for row in table.tolist()]
-        best, before = run.best_score, run.evaluations
-        dearest = best.objective + 1e-9 * abs(best.objective)
-        for index, score in enumerate(scores):
-            if (score[0] <= dearest or score[1] < best[1]) and run.beats_best(score):
-                run.evaluations = before + index + 1
-                run.keep(self.decode(individuals[index]), score)
-        run.evaluations = before + len(individuals)
-        return scores
+    def decode_as_configured(self, genes: Sequence[Any]) -> Plan:
+        """The plan that the genes stand for."""
+        individual, problem = self.adopted(genes), self._scorer.problem
+        if self._decoding is None:
+            order = self._expressed(self.individual(individual))
+            plan = self._decoder([problem.customers[gene] for gene in order])
+            return checked_plan(plan, self._decoder_choice, problem)
+        try:
+            return self._scorer.decode(self._decoding, self._expressed(individual))
+        except InputError:
+            self.individual(individual)  # which says more of what is wrong with the genes
+            raise
 
-    def _score_slowly(self, individual: Individual) -> Score:
-        self._run.evaluations += 1
-        return self._run.offer(self.decode(individual))
+    def kernel_scores(self, individuals: Sequence[Individual]) -> Array:
+        orders = individuals if self._is_read_as_it_is else list(map(self._expressed, individuals))
+        try:
+            return self._scorer.kernel_scores(self._decoding, orders)
+        except InputError:
+            for individual in individuals:
+                self.individual(individual)
+            raise
 
-    def evaluate(self, individual: Individual) -> tuple[float]:
-        """The toolbox's `evaluate`, as DEAP's own algorithms call it."""
-        individual.fitness.score = self.scores([individual])[0]
-        return (self.fitness(individual.fitness.score),)
-
-    def fitness(self, score: Score) -> float:
-        value = self.handler(score.objective, score.violation)
-        if not isinstance(value, (int, float)) or not -inf < value <= inf:
-            raise self._choices[2].component.error(
-                f"returned {value!r} for {score[:2]}; expected a number"
-            )
-        return value
-
-    def evaluate_all(self, individuals: Sequence[Individual]) -> None:
-        """Set the fitness of many at once, with one entry into the kernels."""
-        scores = self.scores(individuals)
-        built_in, handler = self._choices[2].component.built_in, self.handler.__call__
-        for individual, score in zip(individuals, scores, strict=True):
-            fitness = individual.fitness
-            fitness.score = score
-            fitness.wvalues = (-(handler(score[0], score[1]) if built_in else self.fitness(score)),)
-
-    def adapt(self, offspring: Sequence[Individual], population: Sequence[Individual]) -> None:
-        """Let the constraint handler see the offspring; if it changes, weigh everyone again."""
-        if hasattr(self.handler, "update") and self.handler.update(
-            [each.fitness.score for each in offspring]
-        ):
-            for fitness in {id(each): each.fitness for each in (*offspring, *population)}.values():
-                fitness.wvalues = (-self.fitness(fitness.score),)
+    def _expressed(self, individual: Individual) -> Any:
+        if self._is_read_as_it_is:
+            return individual
+        chromosome = self._chromosome_choice.component
+        if not self.chromosome.is_valid(individual):
+            self.individual(individual)
+        order = self.chromosome.express(individual)
+        if chromosome.built_in:
+            return order
+        order = list(order)
+        if sorted(order) != list(range(len(self._scorer.problem.customers))):
+            raise chromosome.error(f"expressed {order!r:.120}, which is no permutation of 0..n-1")
+        return array("i", order)
 
 
-def checked_plan(plan: Any, maker: Choice, run: Run) -> Plan:
-    """A plan from a component, which is blamed if it is broken."""
-    if maker.component.built_in:
-        return plan
+_ADVICE = {
+    "permutation": (
+        ": it must hold each of 0..n-1 once. Slice crossovers such as cxTwoPoint repeat genes; use"
+        " cxOrdered or cxPartialyMatched, or the chromosome random_keys"
+    ),
+    "routes": ": it must hold a vehicle, and each customer once",
+    "keys": ": it must hold a finite number for each customer",
+}
+
+
+def _listed(genes: Any) -> Any:
+    """An array would take bytes as raw memory."""
+    return list(genes) if isinstance(genes, bytes | bytearray) else genes
+
+
+def _own_decoder_error(fault: str) -> InputError:
+    return InputError(f"the toolbox's decoder returned {fault}")
+
+
+def _given_plan_error(fault: str) -> InputError:
+    return InputError(f"got {fault}")
+
+
+def sound_plan(
+    plan: Any, problem: Problem, error: Callable[[str], Exception] = _given_plan_error
+) -> Plan:
+    """A plan that kernels can take: of plain integers, and serving each customer once."""
     try:
         routes = (
-            Route(
-                each.vehicle_type.__index__(),
-                tuple(tuple(stop.__index__() for stop in trip) for trip in each.trips),
-            )
+            Route(index(each.vehicle_type), tuple(tuple(map(index, trip)) for trip in each.trips))
             for each in plan.routes
         )
         sound = Plan(tuple(routes))
     except (AttributeError, TypeError):
-        raise maker.component.error(f"returned {plan!r:.80}; expected a Plan of Routes") from None
-    if faults := list(plan_faults(run.problem, sound)):
-        raise maker.component.error(f"returned a broken plan: {'; '.join(faults[:3])}")
+        raise error(f"{plan!r:.80}; expected a Plan of Routes") from None
+    if faults := list(plan_faults(problem, sound)):
+        raise error(f"a broken plan: {'; '.join(faults[:3])}")
     return sound
+
+
+def checked_plan(plan: Any, maker: Choice, problem: Problem) -> Plan:
+    """A plan from a component, which is blamed if it is broken."""
+    if maker.component.built_in:
+        return plan
+    return sound_plan(plan, problem, lambda fault: maker.component.error(f"returned {fault}"))

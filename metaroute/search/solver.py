@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from metaroute.config.choice import blaming
 from metaroute.model.checks import impossible_customers
 from metaroute.model.errors import refuse
 from metaroute.model.plan import Plan
+from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.entries import Toolbox
 from metaroute.search.genome import checked_plan
+from metaroute.search.loop import evolve
 from metaroute.search.run import Run
 
-DEFAULT_EVALUATIONS = 200_000
 INTERRUPTED = "interrupted"
 
 
@@ -26,25 +29,56 @@ def check_possible(case: Case) -> None:
 
 def search(run: Run, on_start: Callable[[Run], None] | None = None) -> Plan:
     """The best plan found. Building the algorithm, with any compilation, is not timed."""
-    choice = run.case.config.algorithm
     with seeded_globals(run.seed), blaming(run.case.config.choices):
-        algorithm = choice.build(run)
-        run.default_to(evaluations=DEFAULT_EVALUATIONS)
-        run.start_clock()
-        with _graceful_interrupt(run):
-            if on_start:
-                on_start(run)
-            plan = algorithm()
-        if plan is not None:
-            run.offer(checked_plan(plan, choice, run))
-        run.details["seconds"] = run.seconds
+        return _timed(run, run.case.config.algorithm.build(run), on_start)
+
+
+def search_with(toolbox: Toolbox) -> Plan:
+    """The same by the generation loop, on a toolbox that is built already."""
+    run = toolbox.run
+    run.restart()
+    with seeded_globals(run.seed), blaming(run.case.config.choices):
+        return _timed(run, lambda: run_loop(toolbox), None)
+
+
+def run_loop(toolbox: Toolbox) -> None:
+    toolbox.in_our_loop, toolbox.unused_steps = True, []
+    try:
+        evolve(toolbox)
+    finally:
+        toolbox.in_our_loop = False
+
+
+def _timed(run: Run, algorithm: Callable[[], Any], on_start: Callable[[Run], None] | None) -> Plan:
+    choice = run.case.config.algorithm
+    run.budget.default_to(evaluations=DEFAULT_EVALUATIONS)
+    run.start_clock()
+    with _graceful_interrupt(run):
+        if on_start:
+            on_start(run)
+        plan = algorithm()
+    if plan is not None:
+        run.offer(checked_plan(plan, choice, run.problem))
+    run.details["seconds"] = run.seconds
     if run.best is None:
-        if run.stopped_by == INTERRUPTED:
+        if run.budget.stopped_by == INTERRUPTED:
             raise KeyboardInterrupt
         raise choice.component.error("neither returned a plan nor gave one to run.evaluate")
     if not run.finished:
         run.stop("algorithm")
     return run.best
+
+
+class GlobalRandom(random.Random):
+    """The `random` module's own generator, which DEAP's recipes seed and checkpoint."""
+
+    def __init__(self) -> None:
+        self.gauss_next = None
+        for name in ("random", "getrandbits", "seed", "getstate", "setstate"):
+            setattr(self, name, getattr(random, name))
+
+    def __reduce__(self) -> Any:
+        return GlobalRandom, ()
 
 
 @contextmanager

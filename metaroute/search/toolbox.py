@@ -1,65 +1,72 @@
-"""Assembling a `deap.base.Toolbox` from an algorithm's components."""
+"""Assembling a toolbox from an algorithm's components."""
 
 import random
-from collections.abc import Callable
+from collections import deque
 from typing import Any
-
-from deap import base
 
 from metaroute.config.choice import Choice, choices_in
 from metaroute.model.errors import refuse
-from metaroute.search.annealing import Annealed
+from metaroute.search.entries import Toolbox
+from metaroute.search.evaluation import Evaluate, Evaluator
 from metaroute.search.genome import Genome
 from metaroute.search.individual import Individual, clone
-from metaroute.search.operators import CheckedAcceptance, Mutation, choosing, improving, mating
+from metaroute.search.islands import migrate
+from metaroute.search.loop import breed
+from metaroute.search.operators import Mutation, choosing, improving, mating
+from metaroute.search.rates import Rate
 from metaroute.search.run import Run
+from metaroute.search.survival import Survival
+
+_RATED_STEPS = {"crossover": "mate", "mutation": "mutate", "improvement": "improve"}
 
 
-def assemble(run: Run, parts: dict[str, Any]) -> base.Toolbox:
+def assemble(run: Run, parts: dict[str, Any]) -> Toolbox:
     """`parts` holds the options of the `evolution` algorithm."""
-    run.genome = genome = Genome(
-        run, parts["chromosome"], parts["decoder"], parts["constraint_handler"]
-    )
+    run.genome = genome = Genome(parts["chromosome"], parts["decoder"], run.scorer, run)
     refuse(mismatches(parts, genome.chromosome.encoding))
-    mutation = Mutation(parts["mutation"], _rate(parts["mutation_rate"], run), run)
+    toolbox = Toolbox(run)
+    evaluator = Evaluator(run, toolbox, parts["constraint_handler"])
+    mutation = Mutation(parts["mutation"], Rate(parts["mutation_rate"], run), run)
+    start = _Start(parts["initial"], parts["chromosome"], toolbox)
+    register = toolbox.register
 
-    toolbox = base.Toolbox()
-    toolbox.register(
-        "chromosome",
-        lambda: genome.individual(genome.chromosome.random(run.rng), parts["chromosome"]),
-    )
-    toolbox.register("population", _starting_population(parts["initial"], run))
-    toolbox.register("decoder", genome.decode)
-    toolbox.register("objective", lambda plan: run.scorer.score(plan).objective)
-    toolbox.register(
-        "constraint_handler", lambda objective, violation: genome.handler(objective, violation)
-    )
-    toolbox.register("clone", clone)
-    toolbox.register("select", choosing(parts["selection"], run))
-    toolbox.register("mate", mating(parts["crossover"], run))
-    toolbox.register("mutate", mutation.__call__)
-    toolbox.register("improve", improving(parts["improvement"], run))
-    toolbox.register("evaluate", genome.evaluate)
-    toolbox.register("evaluate_all", genome.evaluate_all)
-    toolbox.register("adapt", genome.adapt)
-    toolbox.register(
-        "crossover_rate", _rate(parts["crossover_rate"], run) if parts["crossover"] else float
-    )
-    toolbox.register("mutation_rate", mutation.chance)
-    toolbox.register(
-        "improvement_rate", _rate(parts["improvement_rate"], run) if parts["improvement"] else float
+    register("chromosome", start.chromosome)
+    register("individual", genome.individual)
+    register("population", start.population)
+    register("decoder", genome.decode_as_configured)
+    register("objective", evaluator.objective)
+    register("constraint_handler", lambda cost, violation: evaluator.handler(cost, violation))
+    register("evaluate", Evaluate(evaluator))
+    register("evaluate_all", evaluator.evaluate_all)
+    register("adapt", evaluator.adapt)
+
+    register("clone", clone)
+    register("select", choosing(parts["selection"], run))
+    register("mate", mating(parts["crossover"], run))
+    register("mutate", mutation.mutate)
+    register("improve", improving(parts["improvement"], toolbox))
+    register("breed", breed, toolbox)
+    register("replace", Survival(parts["replacement"], parts["acceptance"], toolbox).replace)
+    register(
+        "migrate", migrate, migrants=parts["migrants"], topology=parts["topology"], rng=run.rng
     )
 
-    replace = choosing(parts["replacement"], run)
-    toolbox.register(
-        "replace", lambda population, offspring, parents=None: replace(population, offspring)
+    for step, entry in _RATED_STEPS.items():
+        is_chance = step == "mutation" and parts[step]
+        rate = mutation.chance if is_chance else Rate(parts[f"{step}_rate"], run)
+        register(f"{step}_rate", _if_in_use(rate, bool(parts[step]), entry, toolbox))
+        if parts[f"{step}_rate"].component.takes_standing:
+            toolbox.individual_rates.append(f"{step}_rate")
+    toolbox.unused_steps = ["replace"] * bool(parts["acceptance"]) + ["improve"] * bool(
+        parts["improvement"]
     )
-    toolbox.annealed = None
-    if choice := parts["acceptance"]:
-        accept = choice.build(run) if choice.component.built_in else CheckedAcceptance(choice, run)
-        toolbox.annealed = Annealed(accept, run.rng, lambda: run.progress)
-        toolbox.decorate("replace", toolbox.annealed)
+    toolbox.seal(evaluator.follow_edits)
     return toolbox
+
+
+def _if_in_use(rate: Any, is_configured: bool, entry: str, toolbox: Toolbox) -> Any:
+    """A step that is `none` has rate 0, until the user registers an operator for it."""
+    return lambda *standing: rate(*standing) if is_configured or entry in toolbox.edited else 0.0
 
 
 def mismatches(parts: dict[str, Any], encoding: str) -> list[str]:
@@ -90,20 +97,34 @@ _ADVICE = {
 }
 
 
-def _rate(schedule: Choice, run: Run) -> Callable[[], float]:
-    rate_at = schedule.build_numeric(run, low=0, high=1)
-    return lambda: rate_at(run.progress)
+class _Start:
+    """`population` draws on the `chromosome` entry, which deals out what `initial` has made."""
 
+    def __init__(self, initial: Choice, chromosome: Choice, toolbox: Toolbox) -> None:
+        self._initial, self._chromosome, self._toolbox = initial, chromosome, toolbox
+        self._create, self._made = initial.build(toolbox.run), deque[Individual]()
+        # Its own generator: variants that share a seed start alike, whatever else they draw.
+        self._rng = random.Random(f"{toolbox.run.seed} starting population")
 
-def _starting_population(initial: Choice, run: Run) -> Callable[..., list[Individual]]:
-    create = initial.build(run)
-    # Its own generator: variants that share a seed start alike, whatever else they draw.
-    rng = random.Random(f"{run.seed} starting population")
+    def chromosome(self) -> Individual:
+        """A starting individual; outside `population`, a random one."""
+        if self._made:
+            return self._made.popleft()
+        run = self._toolbox.run
+        return run.genome.individual(run.genome.chromosome.random(run.rng), self._chromosome)
 
-    def population(n: int = run.population_size) -> list[Individual]:
-        individuals = [run.genome.individual(genes, initial) for genes in create(n, rng) or ()]
-        if len(individuals) != n:
-            raise initial.component.error(f"gave {len(individuals)} chromosomes instead of {n}")
-        return individuals
-
-    return population
+    def population(self, n: int | None = None) -> list[Any]:
+        toolbox, run = self._toolbox, self._toolbox.run
+        toolbox.population_drawn = n = run.population_size if n is None else n
+        with run.scorer.lock:
+            made = self._create(n, self._rng) or ()
+            self._made.extend(run.genome.individual(genes, self._initial) for genes in made)
+            try:
+                if len(self._made) != n:
+                    raise self._initial.component.error(
+                        f"gave {len(self._made)} chromosomes instead of {n}"
+                    )
+                drawn = [toolbox.chromosome() for _ in range(n)]
+            finally:
+                self._made.clear()
+        return [each if hasattr(each, "fitness") else run.genome.individual(each) for each in drawn]

@@ -5,20 +5,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from metaroute.api import Overrides, search_case
+from metaroute.api import Overrides, search_case, toolbox_for
 from metaroute.config.case import Case, Configs, PathLike, as_configs
+from metaroute.config.choice import blaming
 from metaroute.experiments.runner import Runner, Watcher
 from metaroute.io.files import write_text
 from metaroute.io.plans import format_plan
 from metaroute.io.spreadsheet import write_records
 from metaroute.model.errors import InputError, suggest
 from metaroute.model.instance import Instance
+from metaroute.model.plan import Plan
 from metaroute.report.canvas import styled
 from metaroute.report.page import page_files, picture, write_page
 from metaroute.report.study_figures import frontier_figure
 from metaroute.report.tables import Table, number
 from metaroute.result import Result
-from metaroute.search.solver import check_possible
+from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.run import Run
+from metaroute.search.solver import check_possible, seeded_globals
 from metaroute.studies.nsga2 import nsga2_plans
 from metaroute.studies.session import STUDY_FORMAT, session, solve_all
 
@@ -146,7 +150,7 @@ def frontier_of(
     with session(out, jobs, watcher) as runner:
         runner.store.claim(["frontier.json", "frontier.csv", *page_files(["frontier"])])
         plans = (
-            nsga2_plans(case)
+            _by_nsga2(case)
             if method == "nsga2"
             else [each.plan for each in _sweep(case, points, runner)]
         )
@@ -172,6 +176,16 @@ def _with_floor(case: Case, floor: float) -> Case:
             case.config, model=case.config.model.model_copy(update={"min_satisfaction": floor})
         ),
     )
+
+
+def _by_nsga2(case: Case) -> list[Plan]:
+    check_possible(case)
+    run = Run(case, case.config.seed)
+    with seeded_globals(run.seed), blaming(case.config.choices):
+        toolbox = toolbox_for(run, case.config.algorithm)
+        run.budget.default_to(evaluations=DEFAULT_EVALUATIONS)
+        run.start_clock()
+        return nsga2_plans(toolbox)
 
 
 def _sweep(case: Case, points: int, runner: Runner) -> list[Result]:

@@ -68,9 +68,17 @@ def walk_route(
     if vehicle.max_shift < inf:
         ready += _drive(data, vehicle, stops, first, end, ready, tally, _CLOCK)
     if data.unbounded and not data.faulty_address:
-        _drive(data, vehicle, stops, first, end, ready, tally, _LEGS)
+        _drive_for_plugins(data, vehicle, stops, first, end, ready, tally)
     else:
         _drive(data, vehicle, stops, first, end, ready, tally, _COSTS)
+
+
+@kernel
+def _drive_for_plugins(
+    data: Data, vehicle: Record, stops: Array, first: int, end: int, clock: float, tally: Record
+) -> None:
+    """Kept out of `walk_route`, which other models then run at its own size."""
+    _drive(data, vehicle, stops, first, end, clock, tally, _LEGS)
 
 
 @inline

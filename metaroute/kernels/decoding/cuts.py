@@ -20,21 +20,25 @@ DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT = range(4)
 NEW_VEHICLE = -1
 
 # The trip that ends before position i of the order: where it starts, its vehicle's type, and the
-# ends of the same vehicle's previous and next trips. `cost` covers the order up to i; the other
-# figures are of the vehicle's day so far.
-CUT = record(ints="start vehicle_type previous next", floats="cost distance value overtime breach")
+# ends of the same vehicle's previous and next trips. `cost` covers the order up to i.
+CUT = record(ints="start vehicle_type previous next", floats="cost distance")
+DAY = record(floats="value overtime breach")
 VIOLATION_WEIGHT = 100.0  # in customers' worth of cost: the split avoids violations first
 
 
 class Decoding(Struct):
     data: Data
     method: int
+    may_lack_customers: bool
+    check: int
+    seen: Ints  # per gene, the last check that met it
     order: Ints
     tour: Ints
     day: Ints  # one vehicle's stops, for the walk
     cuts: Annotated[Array, CUT, 1]
     trip: Annotated[Array, CUT, 1]  # the one being tried
     back_at_depot: Annotated[Array, STATE, 1]  # the vehicle after each cut's trip
+    days: Annotated[Array, DAY, 1]  # what the walk made of that vehicle's day so far
     scratch: Annotated[Array, STATE, 1]
     tally: Annotated[Array, TALLY, 1]
     used: Ints  # vehicles per group
@@ -46,11 +50,13 @@ def new_decoding(data: Data, method: int) -> Decoding:
     return Decoding(
         data=data,
         method=method,
+        seen=np.zeros(len(data.places)),
         order=np.zeros(size),
         tour=np.zeros(2 * size),
         day=np.zeros(2 * size),
         cuts=np.zeros(size, CUT),
         back_at_depot=np.zeros(size, STATE),
+        days=np.zeros(size, DAY),
         trip=np.zeros(1, CUT),
         scratch=np.zeros(3, STATE),
         tally=np.zeros(1, TALLY),

@@ -23,6 +23,8 @@ from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly, is_plai
 from metaroute.kernels.decoding.trips import grow_trip
 from metaroute.kernels.decoding.walked_trips import pass_over_spent_vehicles
 
+MALFORMED = -1
+
 
 @kernel
 def _split(work: Decoding) -> None:
@@ -100,11 +102,32 @@ def _score_tour(
     return objective, violation, 1.0 - dissatisfaction / data.customers
 
 
+@kernel
+def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
+    """Genes can come from any user's operator, and every kernel after this one trusts them."""
+    data, seen, is_tour = work.data, work.seen, work.method == DIRECT
+    lowest = data.depots if is_tour else 0
+    work.check = check = work.check % 2_000_000_000 + 1  # stays within the 32 bits of `seen`
+    highest, customers, vehicles = lowest + data.customers - 1, 0, 0
+    for index in range(first, end):
+        gene = genes[index]
+        if lowest <= gene <= highest and seen[gene] != check:
+            seen[gene], customers = check, customers + 1
+        elif is_tour and gene < 0 and vehicle_mark(gene) < len(data.vehicles):
+            vehicles += gene != RELOAD
+        else:
+            return False
+    is_whole = customers == data.customers or work.may_lack_customers
+    return is_whole and (vehicles > 0 or not is_tour)
+
+
 @entry
 def decode_and_score(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
-    """Score each chromosome in `genes`. Returns the length of the last one's `work.tour`."""
+    """Score each chromosome. Returns the last one's length in `work.tour`, or MALFORMED."""
     data, first, length = work.data, 0, 0
     for row in range(len(lengths)):
+        if not _is_well_formed(work, genes, first, first + lengths[row]):
+            return MALFORMED
         if work.method == DIRECT:
             length = _tidy(work, genes, first, first + lengths[row])
         else:

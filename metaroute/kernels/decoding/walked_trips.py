@@ -41,7 +41,7 @@ def grow_by_walking(work: Decoding, start: int, vehicle_type: int, previous: int
     data, vehicle, tally = work.data, work.data.vehicles[vehicle_type], work.tally[0]
     base_cost, base_overtime, last_breach = work.cuts[start].cost, 0.0, 0.0
     if previous != NEW_VEHICLE:
-        before = work.cuts[previous]
+        before = work.days[previous]
         base_cost, base_overtime = base_cost - before.value, before.overtime
     elif work.used[vehicle.group] >= vehicle.count:
         base_cost += VIOLATION_WEIGHT * data.cost_scale
@@ -60,10 +60,10 @@ def grow_by_walking(work: Decoding, start: int, vehicle_type: int, previous: int
         length, end, last_breach = length + 1, end + 1, tally.breach
         value = tally.cost + VIOLATION_WEIGHT * data.cost_scale * violation_of(data, tally)
         if work.method != SPLIT or base_cost + value < work.cuts[end].cost:
-            cut = work.cuts[end]
+            cut, day = work.cuts[end], work.days[end]
             cut.start, cut.vehicle_type, cut.previous = start, vehicle_type, previous
-            cut.cost, cut.value = base_cost + value, value
-            cut.overtime, cut.breach = tally.overtime, tally.breach
+            cut.cost, day.value = base_cost + value, value
+            day.overtime, day.breach = tally.overtime, tally.breach
             work.back_at_depot[end].clock = data.legs[length].arrival
     return end
 
@@ -74,7 +74,7 @@ def adds_breach(work: Decoding, position: int, vehicle_type: int, previous: int)
     length, tally = _write_earlier_trips(work, previous), work.tally[0]
     work.day[length] = work.order[position]
     walk_route(work.data, work.data.vehicles[vehicle_type], work.day, 0, length + 1, tally)
-    return tally.breach > _NOISE + (0.0 if previous == NEW_VEHICLE else work.cuts[previous].breach)
+    return tally.breach > _NOISE + (0.0 if previous == NEW_VEHICLE else work.days[previous].breach)
 
 
 @kernel

@@ -235,6 +235,18 @@ def _choose_with_reload(work: Workspace, customer: int, blink: float) -> None:
 
 
 @kernel
+def bound_every_form(work: Workspace, customer: int, forms: int) -> None:
+    """Form f of the i-th position gets bounds[f * position_count + i]."""
+    count = work.position_count
+    _bound_plain(work, customer)
+    if work.data.soft or work.data.costed_whole:
+        _bound_soft(work, customer)
+    for index in range(count, forms * count):
+        head, form = work.heads[index % count], index // count
+        work.bounds[index] = _bound_reload(work, customer, head, form)
+
+
+@kernel
 def choose_listed(work: Workspace, customer: int, blink: float) -> None:
     """Update the best insertion from the listed positions, overlooking each with chance `blink`."""
     data = work.data

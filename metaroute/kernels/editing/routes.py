@@ -180,7 +180,7 @@ def clear_route(work: Workspace, slot: int) -> None:
         if is_depot(work, node):
             work.spare_reloads[work.spare_reload_count] = node
             work.spare_reload_count += 1
-            route.reloads -= 1
+            route.reloads, work.nodes[node].route = route.reloads - 1, UNROUTED
     route.size = 0
     _set_in_use(work, slot, False)
 

@@ -10,7 +10,7 @@ from math import inf
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import arc_cost, arc_time
-from metaroute.kernels.costing.walk import copy_tally, walk_route
+from metaroute.kernels.costing.walk import copy_tally
 from metaroute.kernels.editing.positions import (
     least_bound,
     may_reload,
@@ -18,7 +18,7 @@ from metaroute.kernels.editing.positions import (
     reload_change,
     reload_times,
 )
-from metaroute.kernels.editing.workspace import Workspace, floor_price, uniform, weighed
+from metaroute.kernels.editing.workspace import Workspace, floor_price, uniform
 
 _AUDIT_RATE, _FEWEST_AUDITED, _AUDIT_WIDTH = 0.04, 12, 3.0  # the last in margins
 _MISSED_SHARE = 0.04  # of the winners, beyond the margin
@@ -59,7 +59,7 @@ def _timing(work: Workspace, a: Record, place: Record, arrival: float, onward: f
 
 
 @kernel
-def _estimate(work: Workspace, customer: int, forms: int) -> None:
+def estimate_every_form(work: Workspace, customer: int, forms: int) -> None:
     """Form f of the i-th position gets bounds[f * position_count + i]."""
     data, nodes, place, count = (
         work.data,
@@ -94,7 +94,7 @@ def _estimate(work: Workspace, customer: int, forms: int) -> None:
 
 
 @inline
-def _price_of_broken_limits(work: Workspace, route: Record) -> float:
+def price_of_broken_limits(work: Workspace, route: Record) -> float:
     """What the splice just priced adds by limits that the estimate cannot see."""
     tally, unhappy = work.first.tally[0], work.dissatisfaction
     price = work.limit_weight * (tally.breach - route.breach)
@@ -122,7 +122,7 @@ def is_worth_walking(work: Workspace, estimate: float) -> bool:
 def choose_shortlisted(work: Workspace, customer: int, blink: float) -> None:
     """Update the best insertion from the listed positions, overlooking each with chance `blink`."""
     count, forms = work.position_count, 3 if work.data.has_reloads else 1
-    _estimate(work, customer, forms)
+    estimate_every_form(work, customer, forms)
     for _ in range(forms * count):
         index, estimate = least_bound(work, forms * count)
         if estimate == inf or not is_worth_walking(work, estimate):
@@ -136,7 +136,7 @@ def choose_shortlisted(work: Workspace, customer: int, blink: float) -> None:
             route = work.routes[work.nodes[head].route]
             work.best_change, work.best_head, work.best_form = change, head, form
             work.needed_margin = max(work.needed_margin, estimate - work.best_estimate)
-            work.best_estimate = estimate + _price_of_broken_limits(work, route)
+            work.best_estimate = estimate + price_of_broken_limits(work, route)
             copy_tally(work.first.tally[0], work.known[0])
     work.position_count = 0
 
@@ -147,13 +147,3 @@ def end_shortlist(work: Workspace) -> None:
         missed = work.needed_margin > work.margin
         margin = work.margin * (1.0 + _ADAPTATION * (missed - _MISSED_SHARE))
         work.margin = max(margin, _NARROWEST * work.data.cost_scale)
-
-
-@kernel
-def price_alone(work: Workspace, customer: int, vehicle_type: int) -> float:
-    """The change from serving the customer by a vehicle of its own; its tally is `first`'s."""
-    stops, tally, unhappy = work.first.whole, work.first.tally[0], work.dissatisfaction
-    stops[0] = customer
-    walk_route(work.model, work.model.vehicles[vehicle_type], stops, 0, 1, tally)
-    floor = floor_price(work, unhappy + tally.dissatisfaction) - floor_price(work, unhappy)
-    return weighed(work, tally) + floor

@@ -1,182 +1,56 @@
-"""Ruin-and-recreate under simulated annealing, with adaptive prices for broken limits."""
+"""String removal and greedy insertion under simulated annealing, whole batches in one call."""
 
-from math import inf, log
+from math import inf
 
+from metaroute.kernels.compiler.calls import call_address
 from metaroute.kernels.compiler.jit import entry, inline, kernel
-from metaroute.kernels.compiler.struct import Ints, Struct
-from metaroute.kernels.costing.data import TOLERANCE, excess
-from metaroute.kernels.costing.walk import violation_of
 from metaroute.kernels.editing.routes import (
     begin_step,
     load_tour,
     step_change,
-    store_tour,
     undo_step,
 )
-from metaroute.kernels.editing.workspace import TIE_BREAK, Workspace, below, uniform
+from metaroute.kernels.improving.annealer import (
+    Annealer,
+    conclude_step,
+    note_best,
+    random_customer,
+    strays,
+    threshold,
+)
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
-from metaroute.kernels.improving.moves import TAIL_SWAP, TWO_OPT, try_move
+from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.improving.recreate import recreate
 from metaroute.kernels.improving.ruin import remove_strings
 
 CONTINUE = -1
-_QUICK_MOVES = 5  # tried after each step
-_URGENCY = 1.1  # a further rise in price while no feasible plan is known
-_SHAKE_RATE = 0.15
-_FEASIBLE_SHARE, _ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.4, 0.07, 50
-_PRICE_RANGE = 1e-2, 1e5  # in customers' worth of cost for a customer's worth of violation
-
-
-class Annealer(Struct):
-    work: Workspace
-    removals: float
-    longest_string: float
-    reach: int
-    blink: float
-    tolerated_load: float  # overload that raises no price, in customers' worth
-    ceiling: float  # on each kind of violation, in customers' worth
-
-    cost: float
-    overload: float
-    overtime: float
-    breach: float
-    steps: int
-    overloaded_steps: int
-    overtime_steps: int
-    breaching_steps: int
-    unsatisfying_steps: int
-
-    best: Ints
-    best_length: int
-    best_cost: float
-    best_violation: float
-    best_step: int
-
-
-@kernel
-def _add_up(state: Annealer) -> None:
-    work = state.work
-    cost = overload = overtime = breach = dissatisfaction = 0.0
-    for rank in range(work.route_count):
-        route = work.routes[work.ranked[rank]]
-        cost, dissatisfaction = cost + route.cost, dissatisfaction + route.dissatisfaction
-        overload, overtime = overload + route.overload, overtime + route.overtime
-        breach += route.breach
-    state.cost, state.overload, state.overtime, state.breach = cost, overload, overtime, breach
-    work.dissatisfaction = dissatisfaction
-
-
-@kernel
-def _note_best(state: Annealer, hurry: bool) -> None:
-    """In a `hurry`, a large plan is not copied at each of a quick run of small gains."""
-    work, data = state.work, state.work.data
-    _add_up(state)
-    if hurry and state.steps - state.best_step < data.customers**2 // 50_000:
-        return
-    violation = violation_of(data, state)
-    violation += excess(work.dissatisfaction, data.allowed_dissatisfaction)
-    cost = state.cost + TIE_BREAK * data.cost_scale * work.dissatisfaction
-    if (violation, cost + 1e-10 * data.cost_scale) < (state.best_violation, state.best_cost):
-        state.best_violation, state.best_cost, state.best_step = violation, cost, state.steps
-        state.best_length = store_tour(work)
-        for index in range(state.best_length):
-            state.best[index] = work.tour[index]
+_TIMED_ONE_IN = 64  # steps: reading the clock is a call into Python
 
 
 @inline
-def _adjusted(state: Annealer, weight: float, broken_steps: int, unit: float) -> float:
-    feasible_share = 1.0 - broken_steps / _STEPS_PER_ADJUSTMENT
-    weight *= 1.0 + _ADJUSTMENT * (_FEASIBLE_SHARE - feasible_share)
-    if feasible_share == 0.0 and state.best_violation > 0.0:
-        weight *= _URGENCY
-    unit = state.work.data.cost_scale / unit
-    return min(max(weight, _PRICE_RANGE[0] * unit), _PRICE_RANGE[1] * unit)
-
-
-@kernel
-def _adjust_prices(state: Annealer) -> None:
-    """Steer each price so that the plan keeps that limit in the wanted share of the steps."""
-    work, data = state.work, state.work.data
-    state.steps += 1
-    tolerated = state.tolerated_load * data.load_scale if state.best_violation == 0.0 else 0.0
-    state.overloaded_steps += state.overload > tolerated
-    state.overtime_steps += state.overtime > 0.0
-    state.breaching_steps += state.breach > 0.0
-    state.unsatisfying_steps += work.dissatisfaction > data.allowed_dissatisfaction + TOLERANCE
-    if state.steps % _STEPS_PER_ADJUSTMENT == 0:
-        work.load_weight = _adjusted(
-            state, work.load_weight, state.overloaded_steps, data.load_scale
-        )
-        work.time_weight = _adjusted(state, work.time_weight, state.overtime_steps, data.time_scale)
-        work.limit_weight = _adjusted(state, work.limit_weight, state.breaching_steps, 1.0)
-        work.satisfaction_weight = _adjusted(
-            state, work.satisfaction_weight, state.unsatisfying_steps, 1.0
-        )
-        state.overloaded_steps = state.overtime_steps = 0
-        state.breaching_steps = state.unsatisfying_steps = 0
-
-
-@inline
-def _random_customer(work: Workspace) -> int:
-    return work.data.depots + below(work, work.data.customers)
-
-
-@inline
-def _threshold(work: Workspace, temperature: float) -> float:
-    """Metropolis, drawn in advance: a step is accepted if it adds less than this."""
-    return inf if temperature == inf else -temperature * log(1.0 - uniform(work))
-
-
-@kernel
-def _strays(state: Annealer) -> bool:
-    """Whether the step goes far beyond a limit.
-
-    Prices adapt too slowly to stop that: one just too low would dissolve whole routes, and ruin a
-    cold plan for good.
-    """
-    work, overload, overtime, breach = state.work, 0.0, 0.0, 0.0
-    for index in range(work.saved_count):
-        saved = work.saved[index]
-        overload += work.routes[saved.route].overload - saved.overload
-        overtime += work.routes[saved.route].overtime - saved.overtime
-        breach += work.routes[saved.route].breach - saved.breach
-    too_heavy = overload > 0.0 and state.overload + overload > state.ceiling * work.data.load_scale
-    too_late = overtime > 0.0 and state.overtime + overtime > state.ceiling * work.data.time_scale
-    too_far = breach > 0.0 and state.breach + breach > state.ceiling
-    return (too_heavy or too_late or too_far) and state.best_violation == 0.0
+def _now(state: Annealer) -> float:
+    return call_address(state.clock, ()) if state.steps % _TIMED_ONE_IN == 0 else 0.0
 
 
 @kernel
 def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
-    work, data = state.work, state.work.data
-    seed, mixed_fleet = _random_customer(work), len(data.vehicles) > 1
+    work, data, started = state.work, state.work.data, _now(state)
+    seed, mixed_fleet = random_customer(work), len(data.vehicles) > 1
     begin_step(work)
     remove_strings(work, seed, state.removals, state.longest_string)
-    if mixed_fleet and uniform(work) < _SHAKE_RATE:
-        shake_fleet(work)
+    ruined = _now(state)
+    shake_fleet(work)
     costs_only_grow = data.later_is_worse and not (mixed_fleet or data.unbounded)
-    if recreate(work, state.reach, state.blink, limit if costs_only_grow else inf):
-        if mixed_fleet:
-            refit_vehicles(work)
-        if step_change(work) <= limit and not _strays(state):
-            return True
+    is_whole = recreate(work, state.reach, state.blink, limit if costs_only_grow else inf)
+    if is_whole and mixed_fleet:
+        refit_vehicles(work)
+    state.timed_steps += state.steps % _TIMED_ONE_IN == 0
+    state.ruin_seconds += ruined - started
+    state.recreate_seconds += _now(state) - ruined
+    if is_whole and step_change(work) <= limit and not strays(state):
+        return True
     undo_step(work)
     return False
-
-
-@kernel
-def _quick_move(state: Annealer, limit: float) -> bool:
-    """Tail swaps and reversals make the long-range changes that short strings cannot."""
-    work = state.work
-    u = _random_customer(work)
-    v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
-    move = TWO_OPT if work.nodes[u].route == work.nodes[v].route else TAIL_SWAP
-    if try_move(work, move, u, v, limit, True) == inf:
-        return False
-    if _strays(state):
-        undo_step(work)
-        return False
-    return True
 
 
 @entry
@@ -192,13 +66,13 @@ def anneal(state: Annealer, length: int, steps: int, temperature: float) -> None
         load_tour(work, length)
         recreate(work, state.reach, state.blink, inf)
         state.best_violation = state.best_cost = inf
-    _note_best(state, False)
+    note_best(state, False)
     for _ in range(steps):
-        changed = _ruin_and_recreate(state, _threshold(work, temperature))
-        if changed and step_change(work) != 0.0:
-            _note_best(state, True)
-        for _ in range(_QUICK_MOVES if work.data.customers > 1 and temperature < inf else 0):
-            if _quick_move(state, _threshold(work, temperature)):
-                _note_best(state, True)
-        _adjust_prices(state)
-    _note_best(state, False)
+        if _ruin_and_recreate(state, threshold(work, temperature)):
+            change = step_change(work)
+            state.accepted_steps += 1
+            state.improving_steps += change < -LEAST_GAIN * work.data.cost_scale
+            if change != 0.0:
+                note_best(state, True)
+        conclude_step(state, temperature)
+    note_best(state, False)

@@ -14,6 +14,8 @@ from metaroute.kernels.editing.splice import begin_splice, price_whole
 from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform, weighed
 from metaroute.kernels.improving.recreate import insert
 
+_SHAKE_RATE = 0.15
+
 
 @kernel
 def _retype(work: Workspace, slot: int, vehicle_type: int) -> None:
@@ -68,7 +70,9 @@ def refit_vehicles(work: Workspace) -> None:
 
 @kernel
 def shake_fleet(work: Workspace) -> None:
-    """After a ruin, force a vehicle choice that greedy insertion would never pay for."""
+    """After some ruins, force a vehicle choice that greedy insertion would never pay for."""
+    if len(work.data.vehicles) == 1 or work.saved_count == 0 or uniform(work) >= _SHAKE_RATE:
+        return
     vehicle_type = below(work, len(work.data.vehicles))
     slot = work.saved[below(work, work.saved_count)].route
     own_type, emptied = work.routes[slot].vehicle_type, work.routes[slot].size == 0

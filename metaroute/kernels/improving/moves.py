@@ -22,7 +22,7 @@ from metaroute.kernels.editing.splice import (
 from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
 
 MOVES = RELOCATE, RELOCATE_BEFORE, SWAP, TWO_OPT, TAIL_SWAP, MOVE_TRIP, TOGGLE_RELOAD = range(7)
-_LEAST_GAIN = 1e-10  # in customers' worth of cost
+LEAST_GAIN = 1e-10  # in customers' worth of cost
 
 
 @kernel
@@ -245,7 +245,7 @@ def try_move(work: Workspace, move: int, u: int, v: int, limit: float, hasty: bo
 @entry
 def descend(work: Workspace, customers: Array, moves: Array, reach: int) -> int:
     """Make every improving move found around these customers. Returns how many there were."""
-    made, limit = 0, -_LEAST_GAIN * work.data.cost_scale
+    made, limit = 0, -LEAST_GAIN * work.data.cost_scale
     for u in customers:
         for rank in range(min(reach, work.neighbours.shape[1])):
             for move in moves:

@@ -1,6 +1,7 @@
 """Breaking up the plan around a customer, for `recreate` to mend."""
 
 from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.editing.routes import detach, refresh, save_route
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, is_depot, uniform
 
@@ -50,6 +51,25 @@ def remove_string(work: Workspace, customer: int, length: int, kept: int) -> Non
         drop_empty_trips(work, slot)
         before, behind = route.start, route.end
     refresh(work, before, behind)
+
+
+@kernel
+def remove_customers(work: Workspace, customers: Array, count: int) -> None:
+    """Some reloads beside them go too, or two trips could never become one."""
+    nodes = work.nodes
+    for index in range(count):
+        customer = customers[index]
+        route = work.routes[nodes[customer].route]
+        save_route(work, nodes[customer].route)
+        for beside in (nodes[customer].previous, nodes[customer].next):
+            is_reload = is_depot(work, beside) and beside not in (route.start, route.end)
+            if is_reload and uniform(work) < _RELOAD_REMOVAL_RATE:
+                detach(work, beside)
+        detach(work, customer)
+    for index in range(work.saved_count):
+        slot = work.saved[index].route
+        drop_empty_trips(work, slot)
+        refresh(work, work.routes[slot].start, work.routes[slot].end)
 
 
 @kernel

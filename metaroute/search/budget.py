@@ -1,0 +1,85 @@
+"""How much of a search is left, and why it stopped."""
+
+from collections.abc import Callable
+from math import inf
+from time import perf_counter
+from typing import Any
+
+from metaroute.config.settings import StopSettings
+
+DEFAULT_EVALUATIONS = 200_000
+_HALFWAY_GENERATION = 100  # of a loop that has no known end
+
+
+class Budget:
+    def __init__(self, limits: StopSettings) -> None:
+        self.limits = limits
+        self.rules: list[tuple[str, Callable[[], bool]]] = []  # further reasons to stop, by name
+        self.restart()
+
+    def restart(self) -> None:
+        self.generation = self.evaluations = self.improvement_evaluations = 0
+        self.idle_generations = 0  # in a row, without a changed child
+        self.stopped_by: str | None = None
+        self.start_clock()
+
+    def start_clock(self) -> None:
+        self._started = perf_counter()
+
+    @property
+    def is_open_ended(self) -> bool:
+        return not (self.limits.evaluations or self.limits.seconds or self.limits.generations)
+
+    def default_to(self, **limits: float) -> None:
+        """The budget to use if the config sets none."""
+        if self.is_open_ended:
+            self.limits = self.limits.model_copy(update=limits)
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget in evaluations or seconds that is used."""
+        evaluations, seconds = self.limits.evaluations or inf, self.limits.seconds or inf
+        return min(1.0, max(self.evaluations / evaluations, self.seconds / seconds))
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by whichever budget is nearest its end."""
+        if self.is_open_ended:
+            return self.generation / (self.generation + _HALFWAY_GENERATION)
+        return max(self.spent, min(1.0, self.generation / (self.limits.generations or inf)))
+
+    @property
+    def evaluations_left(self) -> float:
+        return (self.limits.evaluations or inf) - self.evaluations
+
+    def count_improvement(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+        self.improvement_evaluations += evaluations
+
+    def stop(self, reason: str) -> None:
+        self.stopped_by = self.stopped_by or reason
+
+    def check(self, best: float, last_improved: int) -> None:
+        """Stop if a limit is reached. `best` is the least feasible objective so far."""
+        limits = self.limits
+        if limits.target is not None and best <= limits.target:
+            self.stop("target")
+        elif limits.evaluations and self.evaluations >= limits.evaluations:
+            self.stop("evaluations")
+        elif limits.seconds and self.seconds >= limits.seconds:
+            self.stop("seconds")
+        elif limits.generations and self.generation > limits.generations:
+            self.stop("generations")
+        elif limits.stagnation and self.generation - last_improved > limits.stagnation:
+            self.stop("stagnation")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The clock's zero differs between processes, so a copy goes on from the time elapsed."""
+        return vars(self) | {"_started": self.seconds}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _started=perf_counter() - state["_started"])
