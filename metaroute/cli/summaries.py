@@ -1,10 +1,12 @@
 """A case and a result, in words."""
 
 from math import inf
+from typing import Any
 
 from metaroute.cli.console import print_table, say
 from metaroute.config.case import Case
 from metaroute.result import Result
+from metaroute.search.adaptive import tells_something
 
 _MOST_STOPS_PRINTED = 150
 _MOST_VIOLATIONS_PRINTED = 20
@@ -75,6 +77,7 @@ def print_result(result: Result) -> None:
             f"The timetable has {len(costing.stops):,} stops; solve --out DIR saves it, and --json"
             " prints it."
         )
+    _print_operators(search.get("operators", {}))
     charges = {
         "transport": costing.transport_cost,
         "penalty": costing.penalty,
@@ -168,3 +171,17 @@ def _print_terms(result: Result) -> None:
             for number, shift in enumerate(result.costing.shifts, 1)
         ]
         print_table(["vehicle", *names], rows)
+
+
+def _print_operators(operators: dict[str, Any]) -> None:
+    if tells_something(operators):
+        rows = [
+            [
+                name,
+                usage["kind"],
+                *(f"{usage[key]:,}" for key in ("calls", "accepted", "improved")),
+                f"{usage['seconds']:.3f}",
+            ]
+            for name, usage in operators.items()
+        ]
+        print_table(["operator", "kind", "calls", "accepted", "improved", "seconds"], rows, 2)

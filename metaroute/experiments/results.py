@@ -42,6 +42,7 @@ class Results:
         }
         self.models_differ = any(cell["common_key"] for cell in self.cells.values())
         self.versions: dict[str, set[str]] = {}
+        self.operators: dict[str, dict[str, Record]] = {each: {} for each in self.variants}
         self._variant_entries = {each["label"]: each for each in manifest["variants"]}
         self.outcomes = {pair: dict(self._read(cell)) for pair, cell in self.cells.items()}
 
@@ -54,6 +55,7 @@ class Results:
                 continue
             for library, version in record.get("versions", {}).items():
                 self.versions.setdefault(library, set()).add(version)
+            _add_usages(self.operators[cell["variant"]], record.get("operators", {}))
             feasible = record.get("feasible", False) and common.get("feasible", False)
             trace = np.array(
                 [point[:3] for point in record.get("trace", ()) if point[3]], float
@@ -127,6 +129,12 @@ class Results:
         return np.array(
             [[sign * getattr(each[seed], measure) for seed in seeds] for each in runs], float
         )
+
+
+def _add_usages(totals: dict[str, Record], usages: dict[str, Record]) -> None:
+    for name, usage in usages.items():
+        total = totals.setdefault(name, {"kind": usage["kind"]})
+        total |= {key: total.get(key, 0) + each for key, each in usage.items() if key != "kind"}
 
 
 def _parts(record: Record) -> dict[str, float]:

@@ -12,7 +12,9 @@ from metaroute.io.spreadsheet import write_csv, write_records
 from metaroute.report import experiment_tables as tables
 from metaroute.report.canvas import styled
 from metaroute.report.experiment_figures import Figures
+from metaroute.report.operator_usage import OPERATORS_NOTE, Usages, operator_table, operators_figure
 from metaroute.report.page import Picture, figure_files, page_files, picture, write_page
+from metaroute.search.adaptive import tells_something
 
 _FIGURES = (
     "convergence",
@@ -21,6 +23,7 @@ _FIGURES = (
     "time-to-target",
     "critical-difference",
     "best-plans",
+    "operators",
 )
 OUTPUTS = ("runs.csv", "traces.csv", "comparisons.csv", *page_files(_FIGURES))
 _TRACE_COLUMNS = (
@@ -73,6 +76,7 @@ def write_report(analysis: Analysis) -> None:
         tables.terms_table(results),
         tables.comparison_table("Tests on each instance", analysis.comparisons, by_seed),
         tables.comparison_table("Tests across instances", analysis.overall, by_instance),
+        operator_table(operators) if (operators := _operators(results)) else None,
         tables.difference_table(results),
         tables.common_model_table(results),
     ]
@@ -85,6 +89,12 @@ def write_report(analysis: Analysis) -> None:
         _method(results),
         [each for each in blocks if each],
     )
+
+
+def _operators(results: Results) -> dict[str, Usages]:
+    if not any(map(tells_something, results.operators.values())):
+        return {}
+    return {variant: usages for variant, usages in results.operators.items() if usages}
 
 
 def _method(results: Results) -> str:
@@ -172,6 +182,9 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
     )
     for name, draw, title, note in plan:
         yield name, picture(folder, name, draw(), title, note + shown)
+    if operators := _operators(results):
+        figure, note = operators_figure(operators), f"Over all runs. {OPERATORS_NOTE}"
+        yield "operators", picture(folder, "operators", figure, "Operators at work", note)
 
 
 def _trace_rows(results: Results) -> Iterator[list[Any]]:
