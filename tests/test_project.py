@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from graphlib import TopologicalSorter
 
 import pytest
 from support import ROOT
@@ -25,7 +26,7 @@ LAYERS = [
         "experiments",
         "report",
     ),
-    *("result", "api", "experiment", "studies", "protocols", "testing", "cli"),
+    *("result", "api", "experiment", "protocols", "studies", "testing", "cli"),
 ]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 
@@ -37,6 +38,19 @@ def test_imports_go_one_way():
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("metaroute."):
                 assert node.module.split(".")[1] in allowed, (path, node.module)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    imports = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): {
+            name
+            for node in ast.walk(ast.parse(path.read_text()))
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+        }
+        for path in (ROOT / "metaroute").rglob("[!_]*.py")
+    }
+    assert set(imports) <= set(TopologicalSorter(imports).static_order())
 
 
 def test_every_public_name_loads_and_is_documented():
