@@ -4,7 +4,7 @@ Violations are in customers' worth, and weights in customers' worth of cost, so 
 instances of any scale.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from math import inf
 
 from metaroute.bridge.scorer import Score
@@ -37,14 +37,12 @@ class AdaptivePenalty(StaticPenalty):
         self._wanted, self._every = feasible_share, every
         self._generations = 0
 
-    def update(self, scores: Sequence[Score]) -> bool:
+    def update(self, scores: Iterable[Score]) -> bool:
         self._generations += 1
         if self._generations % self._every:
             return False
-        share, before = (
-            sum(not score.violation for score in scores) / max(1, len(scores)),
-            self.weight,
-        )
+        feasible = [not score.violation for score in scores]
+        share, before = sum(feasible) / max(1, len(feasible)), self.weight
         self.weight *= 1.2 if share < self._wanted else 0.9
         self.weight = min(max(self.weight, _WEIGHT_RANGE[0]), _WEIGHT_RANGE[1])
         return self.weight != before
@@ -64,7 +62,7 @@ class FeasibilityFirst:
         self._ceiling = max(self._ceiling, objective)
         return objective
 
-    def update(self, scores: Sequence[Score]) -> bool:
+    def update(self, scores: Iterable[Score]) -> bool:
         risen, self._reported = self._ceiling > self._reported, self._ceiling
         return risen
 

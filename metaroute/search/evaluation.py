@@ -205,7 +205,8 @@ class Evaluator:
     def adapt(self, offspring: Sequence[Any], population: Sequence[Any]) -> None:
         """Let the constraint handler see the offspring; if it changes, weigh everyone again."""
         update = getattr(self.handler, "update", None)
-        if not update or not update(list(map(_score_of, offspring))):
+        scores = map(_score_of, offspring)  # a built-in rarely looks at them
+        if not update or not update(scores if self._choice.component.built_in else list(scores)):
             return
         self._packed = None
         everyone = list({id(each): each for each in (*offspring, *population)}.values())

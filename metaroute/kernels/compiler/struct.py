@@ -69,6 +69,9 @@ class Struct:
 
     def __init__(self, **values: Any) -> None:
         self._words = np.zeros(len(self._numba_type_.fields) * _WORDS_PER_FIELD, np.int64)
+        # Python reads a field several times quicker through these.
+        self._ints: Any = self._words.data
+        self._floats: Any = self._words.view(np.float64).data
         self._kept_alive: dict[int, Any] = {}
         self._address = self._words.ctypes.data
         self.__setstate__(values)
@@ -102,17 +105,15 @@ class _Field:
         self.word, self.hint, self.is_number = word, hint, hint in (int, float, bool)
 
     def __get__(self, struct: Struct, owner: type) -> Any:
-        if self.hint is float:
-            return float(struct._words.view(np.float64)[self.word])
-        if self.hint in (int, bool):
-            return self.hint(struct._words[self.word])
-        return struct._kept_alive[self.word]
+        if not self.is_number:
+            return struct._kept_alive[self.word]
+        return self.hint((struct._floats if self.hint is float else struct._ints)[self.word])
 
     def __set__(self, struct: Struct, value: Any) -> None:
         if self.hint is float:
-            struct._words.view(np.float64)[self.word] = value
-        elif self.hint in (int, bool):
-            struct._words[self.word] = value
+            struct._floats[self.word] = value
+        elif self.is_number:
+            struct._ints[self.word] = int(value)
         elif isinstance(value, Struct):
             struct._kept_alive[self.word], struct._words[self.word] = value, value._address
         else:
