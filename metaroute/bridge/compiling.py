@@ -12,6 +12,8 @@ from typing import Any
 
 import numba
 
+from metaroute.config.component import Component
+
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
@@ -24,6 +26,16 @@ def _all(values: Any) -> bool:
 
 
 _STAND_INS: dict[str, Any] = {"any": _any, "all": _all}  # for built-ins that numba lacks
+
+
+def plain_function(component: Component) -> FunctionType | str:
+    """The function to compile, or why there is none."""
+    function = getattr(component.target, "py_func", component.target)
+    if getattr(numba.config, "DISABLE_JIT", False):
+        return "NUMBA_DISABLE_JIT is set"
+    if not isinstance(function, FunctionType):
+        return f"{component.location}: it is no plain function"
+    return function
 
 
 def jitted(function: FunctionType, _done: dict[FunctionType, Any] | None = None) -> Any:

@@ -8,12 +8,11 @@ import inspect
 import warnings
 from collections.abc import Callable
 from math import inf
-from types import FunctionType
 from typing import Any, NoReturn
 
 import numba
 
-from metaroute.bridge.compiling import frozen, jitted, objection
+from metaroute.bridge.compiling import frozen, jitted, objection, plain_function
 from metaroute.config.choice import Choice
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.shapes import PLUGIN_ARGUMENTS
@@ -64,9 +63,9 @@ class PluginShape:
 
 
 def _compile(choice: Choice) -> Any:
-    function = getattr(choice.component.target, "py_func", choice.component.target)
-    if not isinstance(function, FunctionType):
-        return f"{choice.component.location}: it is no plain function"
+    function = plain_function(choice.component)
+    if isinstance(function, str):
+        return function
     names = list(inspect.signature(function).parameters)[2:]
     try:
         with warnings.catch_warnings():

@@ -8,13 +8,12 @@ import inspect
 import warnings
 from collections.abc import Sequence
 from math import inf, isclose
-from types import FunctionType
 from typing import Any, NamedTuple, NoReturn
 
 import numba
 import numpy as np
 
-from metaroute.bridge.compiling import frozen, jitted, objection
+from metaroute.bridge.compiling import frozen, jitted, objection, plain_function
 from metaroute.bridge.route_views import RouteViews
 from metaroute.config.choice import Choice
 from metaroute.kernels.compiler.struct import Array
@@ -117,9 +116,9 @@ class RoutePlugin:
 
 def _compile(choice: Choice, views: RouteViews) -> Any:
     component = choice.component
-    function = getattr(component.target, "py_func", component.target)
-    if not isinstance(function, FunctionType):
-        return f"{component.location}: it is no plain function"
+    function = plain_function(component)
+    if isinstance(function, str):
+        return function
     floats = [name for name, value in choice.options.items() if type(value) is float]
     options = ", ".join(
         f"floats[{floats.index(name)}]" if name in floats else f"option_{name}"

@@ -1,16 +1,14 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
 import gc
-import hashlib
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from metaroute.kernels.compiler.cache import KernelCache
 from metaroute.kernels.compiler.linking import Entry, LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,28 +23,22 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def _cache_folder() -> str:
-    """Named by all kernel sources: numba alone misses a change to a callee in another file."""
-    sources = b"".join(
-        path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))
-    )
-    digest = hashlib.sha256(sources + str(_config.BOUNDSCHECK).encode()).hexdigest()[:16]
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.path.join(_config.CACHE_DIR or user_cache, "metaroute", digest)
-
-
-_CACHE_FOLDER = _cache_folder()
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Kernels work on raw memory and cannot run as Python: NUMBA_DISABLE_JIT is for plugins."""
+    users, _config.DISABLE_JIT = _config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        _config.DISABLE_JIT = users
 
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
-    users_folder, _config.CACHE_DIR = _config.CACHE_DIR, _CACHE_FOLDER
-    try:
-        return _compiled_once(function, cache=True, nogil=True, pipeline_class=Entry)
-    except RuntimeError:  # no folder is writable
-        return _compiled_once(function, nogil=True, pipeline_class=Entry)
-    finally:
-        _config.CACHE_DIR = users_folder
+    dispatcher: Any = _compiled_once(function, nogil=True, pipeline_class=Entry)
+    dispatcher._cache = KernelCache(function)
+    dispatcher.compile = _jit_enabled()(dispatcher.compile)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
@@ -62,7 +54,8 @@ def inline(function: Function) -> Function:
 
 
 def _compiled_once(function: Function, **options: Any) -> Function:
-    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
+    with _jit_enabled():
+        dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
     specialise = dispatcher.get_call_template
 
     # numba would compile it again for every literal argument and every width of integer.

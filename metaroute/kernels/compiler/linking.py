@@ -38,8 +38,9 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 
 class _EntryLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        made = self._codegen._module_pass_manager()
+        passes, *builder = made if isinstance(made, tuple) else (made,)  # older numbas have none
+        passes.run(self._final_module, *builder)
 
 
 class Entry(Compiler):

@@ -1,0 +1,74 @@
+"""A damaged or unusable cache costs a compile, and nothing else."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from support import command
+
+# The smallest entry stands for all. It prints a distance, and whether it was compiled.
+PROGRAM = """
+import numpy as np
+from metaroute.kernels.compiler.jit import on_first_compile
+from metaroute.kernels.costing.data import PLACE, POINT, Data, fill_distances
+data = Data(
+    places=np.zeros(2, PLACE),
+    points=np.array([(0, 0), (3, 4)], POINT),
+    distances=np.zeros((2, 2)),
+    detour=1.0,
+)
+with on_first_compile(lambda: print("compiled", end=" ")):
+    fill_distances(data, False)
+print(data.distances[0, 1])
+"""
+FULL_DISK = """
+import resource, signal
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+"""
+
+
+def run(folder, before="", **environment):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), **environment}
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", before + PROGRAM],
+        capture_output=True,
+        text=True,
+        env=environment,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip(), done.stderr
+
+
+def test_a_damaged_file_is_replaced(tmp_path):
+    assert run(tmp_path) == ("compiled 5.0", "")
+    (file,) = (each for each in tmp_path.rglob("*") if each.is_file())
+    whole = file.read_bytes()
+    for damaged in (b"", whole[:2000] + bytes(100) + whole[2100:]):
+        file.write_bytes(damaged)
+        assert run(tmp_path) == ("compiled 5.0", "")
+    assert run(tmp_path) == ("5.0", "")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+def test_a_failed_write_is_only_remarked_on(tmp_path):
+    output, remark = run(tmp_path, FULL_DISK)
+    assert output == "compiled 5.0" and "cannot be kept" in remark
+    assert not any(each.is_file() for each in tmp_path.rglob("*"))
+
+
+def test_the_stand_in_for_an_unusable_folder_is_named_by_the_sources_too(tmp_path):
+    (tmp_path / "file").touch()
+    options = {"XDG_CACHE_HOME": str(tmp_path / "other"), "NUMBA_DISABLE_JIT": "1"}
+    assert run(tmp_path / "file", **options) == ("compiled 5.0", "")
+    edited = "import metaroute.kernels.compiler.cache as cache; cache._SOURCES = 'edited'"
+    assert run(tmp_path / "file", edited, **options) == ("compiled 5.0", "")
+    assert len(list((tmp_path / "other" / "metaroute").iterdir())) == 2
+
+
+def test_without_the_jit_plugins_run_as_python():
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    settings = ("--set", "model.costs=[fuel]", "--set", "stop.evaluations=50")
+    done = command("solve", "zhu2020", *settings, env=environment)
+    assert done.returncode == 0 and "NUMBA_DISABLE_JIT is set" in done.stderr
