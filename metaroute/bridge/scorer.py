@@ -20,7 +20,7 @@ from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import ROUTE_PLUGIN, Data
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding, new_decoding
-from metaroute.kernels.decoding.decode import MALFORMED, decode_and_score
+from metaroute.kernels.decoding.decode import MALFORMED, score_orders, score_tours
 from metaroute.kernels.editing.neighbours import fill_neighbours
 from metaroute.model import probes
 from metaroute.model.errors import InputError
@@ -54,13 +54,8 @@ class Scorer:
         self.notes: list[str] = []
         self._direct, self._parts = new_decoding(self.data, DIRECT), new_decoding(self.data, DIRECT)
         self._parts.may_lack_customers = True
-        self._decode_and_score = precompile(
-            decode_and_score,
-            self._direct,
-            np.zeros(1, np.int32),
-            np.zeros(1, np.int64),
-            np.zeros((1, 3)),
-        )
+        self._scoring: dict[bool, Callable[..., float]] = {}  # for tours, and for orders
+        self.prepare(self._direct)
         self._plugins: dict[int | None, PluginShape | RoutePlugin] = {}  # by address
         self.calls_python = False  # for every route that the kernels cost
         self._link_shapes()
@@ -84,6 +79,15 @@ class Scorer:
     @property
     def kernels_decide(self) -> bool:
         return not self._has_plan_plugins and self.own_objective is None
+
+    def prepare(self, decoding: Decoding) -> Callable[..., float]:
+        """Compile or load its kernel. Call this before the clock starts."""
+        is_tour = decoding.method == DIRECT
+        if is_tour not in self._scoring:
+            examples = np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros((1, 3))
+            kernel = score_tours if is_tour else score_orders
+            self._scoring[is_tour] = precompile(kernel, decoding, *examples)
+        return self._scoring[is_tour]
 
     def _link_shapes(self) -> None:
         for kind in ("penalty", "satisfaction"):
@@ -196,7 +200,7 @@ class Scorer:
         scores = np.empty((len(lengths), 3))
         with self.lock:
             length = int(
-                self._decode_and_score(decoding, genes, np.array(lengths, np.int64), scores)
+                self.prepare(decoding)(decoding, genes, np.array(lengths, np.int64), scores)
             )
             self.raise_plugin_failure()
         if length == MALFORMED:

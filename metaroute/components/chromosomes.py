@@ -78,6 +78,8 @@ class Routes:
 
     def random(self, rng: Random) -> list[int]:
         order = _shuffled(len(self._run.problem.customers), rng)
+        with self._run.budget.paused():
+            self._run.scorer.prepare(self._greedy)
         return self.from_plan(self._run.scorer.decode(self._greedy, order))
 
     def express(self, genes: Sequence[int]) -> Sequence[int]:

@@ -14,6 +14,7 @@ class _CompiledDecoder:
         self._scorer = run.scorer
         self._first_customer = 0 if method == DIRECT else run.problem.customers.start
         self.decoding = new_decoding(run.scorer.data, method)
+        run.scorer.prepare(self.decoding)
 
     def __call__(self, order: Sequence[int]) -> Plan:
         return self._scorer.decode(self.decoding, [stop - self._first_customer for stop in order])

@@ -1,6 +1,7 @@
 """How much of a search is left, and why it stopped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from math import inf
 from time import perf_counter
 from typing import Any
@@ -25,6 +26,13 @@ class Budget:
 
     def start_clock(self) -> None:
         self._started = perf_counter()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For a kernel whose need shows only during the search: compiling is not on the clock."""
+        before = perf_counter()
+        yield
+        self._started += perf_counter() - before
 
     @property
     def is_open_ended(self) -> bool:

@@ -82,7 +82,8 @@ class Run:
         """A toolbox sets its own. Without one, genes are a permutation that is cut greedily."""
         config = self.case.config
         parts = config.choice("chromosome", "permutation"), config.choice("decoder", "greedy")
-        return Genome(*parts, self.scorer, self)
+        with self.budget.paused():
+            return Genome(*parts, self.scorer, self)
 
     @property
     def generation(self) -> int:

@@ -1,8 +1,8 @@
 """numba pipelines that leave an inner kernel unoptimised until an entry links it in.
 
-By default numba optimises and assembles each function with all its callees, so a deep call tree
-is compiled many times over, and it optimises twice to prune reference counts that kernels do not
-have. Doing without both cuts the first run's wait to a third.
+By default numba links, optimises and assembles each function with all its callees, so a deep call
+tree is compiled many times over, and it optimises twice to prune reference counts that kernels do
+not have. Doing without both cuts the first run's wait to a third or less.
 """
 
 from typing import Any
@@ -17,6 +17,12 @@ class _NeverLoaded:
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):
+    callees: list[Any]
+
+    def finalize(self) -> None:
+        self.callees, self._linking_libraries = self._linking_libraries, []
+        super().finalize()
+
     @property
     def codegen(self) -> Any:
         return _NeverLoaded() if self._finalized else self._codegen
@@ -36,7 +42,21 @@ class _LinkOnlyLibrary(JITCodeLibrary):
         return 0
 
 
+def _callees_first(libraries: list[Any], found: dict[Any, None]) -> dict[Any, None]:
+    for library in libraries:
+        if library not in found:
+            _callees_first(getattr(library, "callees", []), found)[library] = None
+    return found
+
+
 class _EntryLibrary(JITCodeLibrary):
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        """Callers come first, since the linker drops a function that nothing calls yet."""
+        self._linking_libraries = list(_callees_first(self._linking_libraries, {}))[::-1]
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         made = self._codegen._module_pass_manager()
         passes, *builder = made if isinstance(made, tuple) else (made,)  # older numbas have none

@@ -3,10 +3,9 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import entry, kernel
-from metaroute.kernels.compiler.struct import Array, Record
+from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import (
     RELOAD,
-    Data,
     excess,
     vehicle_mark,
 )
@@ -76,10 +75,9 @@ def _tidy(work: Decoding, genes: Array, first: int, end: int) -> int:
 
 
 @kernel
-def _score_tour(
-    data: Data, tour: Array, length: int, used: Array, tally: Record
-) -> tuple[float, float, float]:
-    """Objective, violation and mean satisfaction. `used` and `tally` are scratch space."""
+def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
+    """Objective, violation and mean satisfaction."""
+    data, tour, used, tally = work.data, work.tour, work.used, work.tally[0]
     for group in range(len(used)):
         used[group] = 0
     objective = violation = dissatisfaction = 0.0
@@ -122,19 +120,28 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
 
 
 @entry
-def decode_and_score(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
+def score_tours(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
     """Score each chromosome. Returns the last one's length in `work.tour`, or MALFORMED."""
+    first, length = 0, 0
+    for row in range(len(lengths)):
+        if not _is_well_formed(work, genes, first, first + lengths[row]):
+            return MALFORMED
+        length = _tidy(work, genes, first, first + lengths[row])
+        scores[row, 0], scores[row, 1], scores[row, 2] = _score_tour(work, length)
+        first += lengths[row]
+    return length
+
+
+@entry
+def score_orders(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
+    """The same for orders, which are cut first. Searches that hold tours never compile it."""
     data, first, length = work.data, 0, 0
     for row in range(len(lengths)):
         if not _is_well_formed(work, genes, first, first + lengths[row]):
             return MALFORMED
-        if work.method == DIRECT:
-            length = _tidy(work, genes, first, first + lengths[row])
-        else:
-            for position in range(data.customers):
-                work.order[position] = genes[first + position] + data.depots
-            length = _cut(work)
-        score = _score_tour(data, work.tour, length, work.used, work.tally[0])
-        scores[row, 0], scores[row, 1], scores[row, 2] = score
+        for position in range(data.customers):
+            work.order[position] = genes[first + position] + data.depots
+        length = _cut(work)
+        scores[row, 0], scores[row, 1], scores[row, 2] = _score_tour(work, length)
         first += lengths[row]
     return length
