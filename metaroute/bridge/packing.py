@@ -10,7 +10,7 @@ from metaroute.config.settings import ModelSettings
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
 from metaroute.kernels.costing.data import FIRST_MARK, RELOAD, UNCHARGED, Data
-from metaroute.kernels.costing.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS
+from metaroute.kernels.costing.shapes import FUZZY, LINEAR, PLUGIN, PLUGIN_ARGUMENTS
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 
@@ -163,6 +163,7 @@ def _note_features(data: Data, problem: Problem) -> None:
     served_early = not rules.wait and bool(opens.any())
     rated = bool(ramps.any()) or served_early or data.satisfaction_shape == PLUGIN
 
+    data.has_ramps = bool(ramps.any()) and data.satisfaction_shape == FUZZY
     data.has_releases = bool((places["release"] > vehicles["start"].min()).any())
     data.has_shifts = bool((vehicles["max_shift"] < inf).any())
     data.has_reloads = bool(vehicles["multi_trip"].any())

@@ -93,17 +93,21 @@ class Mutation:
     def __init__(self, choices: list[Choice], rate: Rate, run: Run) -> None:
         self._operators = [variation(choice, run) for choice in choices]
         self._rate, self._run, self._rng = rate, run, run.rng
-        self.chance()
+        self._set_rate(rate())
 
     def chance(self, *standing: Any) -> float:
-        self._each = rate = self._rate(*standing)
+        if (rate := self._rate(*standing)) != self._each:
+            self._set_rate(rate)
+        return 1 - (1 - rate) ** len(self._operators)
+
+    def _set_rate(self, rate: float) -> None:
+        self._each = rate
         # For each operator, its chance given that none before it applied and one must.
         left = range(len(self._operators), 0, -1)
         self._steps = [
             (operator, rate / (1 - (1 - rate) ** count) if rate > 1e-9 else 1 / count)
             for operator, count in zip(self._operators, left, strict=True)
         ]
-        return 1 - (1 - rate) ** len(self._operators)
 
     def mutate(self, individual: Individual) -> tuple[Individual, ...]:
         if type(individual) is not Individual:

@@ -71,6 +71,7 @@ class Data(Struct):
     soft: bool  # the clock can affect cost or satisfaction
     later_is_worse: bool  # no stop ever gains by a delay
     most_spared_per_delay: float  # of later stops' charges; infinite if unknown
+    has_ramps: bool  # fuzzy satisfaction falls within some window
     has_releases: bool
     has_shifts: bool
     has_reloads: bool

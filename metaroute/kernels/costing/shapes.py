@@ -57,14 +57,13 @@ def _shaped_penalty(data: Data, violation: float, rate: float) -> float:
 
 @inline
 def window_penalty(data: Data, place: Record, arrival: float) -> float:
-    violation, rate = excess(arrival, place.latest), place.late_rate
-    if violation == 0.0:
-        violation, rate = excess(place.earliest, arrival), place.early_rate
-    if violation == 0.0 or rate == UNCHARGED:
+    early, late = excess(place.earliest, arrival), excess(arrival, place.latest)
+    if data.penalty_shape == LINEAR:  # without a branch, which random tours would mispredict
+        return max(place.early_rate, 0.0) * early + max(place.late_rate, 0.0) * late
+    rate = place.late_rate if late > 0.0 else place.early_rate
+    if early + late == 0.0 or rate == UNCHARGED:
         return 0.0
-    if data.penalty_shape == LINEAR:
-        return rate * violation
-    return _shaped_penalty(data, violation, rate)
+    return _shaped_penalty(data, early + late, rate)
 
 
 @inline
@@ -80,13 +79,12 @@ def satisfaction(data: Data, place: Record, start: float) -> float:
         window = place.earliest, place.preferred_start, place.preferred_end, place.latest
         arguments = (inside if on_time else start, *window, place.alpha)
         return _call_plugin(data, data.satisfaction_address, arguments)
-    if not on_time:
-        return 0.0
-    if data.satisfaction_shape == FUZZY:
+    rating = 1.0
+    if data.has_ramps and on_time:
         if inside < place.preferred_start and place.earliest > -inf:
             ramp = place.preferred_start - place.earliest
-            return 1.0 - place.alpha * (place.preferred_start - inside) / ramp
-        if inside > place.preferred_end and place.latest < inf:
+            rating -= place.alpha * (place.preferred_start - inside) / ramp
+        elif inside > place.preferred_end and place.latest < inf:
             ramp = place.latest - place.preferred_end
-            return 1.0 - place.alpha * (inside - place.preferred_end) / ramp
-    return 1.0
+            rating -= place.alpha * (inside - place.preferred_end) / ramp
+    return rating * on_time
