@@ -1,21 +1,49 @@
-"""PyVRP as a baseline, with its default parameters. Needs the `peers` extra."""
+"""PyVRP as a baseline. Needs the `peers` extra."""
 
 from math import inf
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
 from metaroute import InputError, Plan, Route, Run, component
-from metaroute.bridge.integer_model import IntegerModel, require
+from metaroute.bridge.integer_model import UNLIMITED, IntegerModel, require
+from metaroute.config.fields import Count, Share
+
+# PyVRP skips a limit's checks only for this very value; any other costs it up to a fifth in speed.
+_NO_LIMIT = 2**63 - 1
 
 
 @component("algorithm", "pyvrp")
 class PyVRP:
-    """PyVRP's iterated local search. An iteration counts as one evaluation."""
+    """PyVRP's iterated local search. An iteration counts as one evaluation.
 
-    def __init__(self, run: Run) -> None:
+    The options are PyVRP's own, with its defaults. Its penalties start at half of `max_penalty` and
+    fall a tenth every `solutions_between_updates` iterations, so a run of seconds ends before they
+    settle; the config `pyvrp-short` lets them fall sooner.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        *,
+        solutions_between_updates: Count = 500,
+        penalty_increase: Annotated[float, Field(ge=1)] = 1.5,
+        penalty_decrease: Share = 0.9,
+        target_feasible: Share = 0.65,
+        max_penalty: Annotated[float, Field(ge=0.1, le=1e9)] = 100_000.0,
+        history_length: Count = 300,
+    ) -> None:
         self._run, self._pyvrp = run, require("pyvrp")
-        model = IntegerModel(run.scorer, "pyvrp")
+        self._history_length = history_length
+        self._penalties = self._pyvrp.PenaltyParams(
+            solutions_between_updates,
+            penalty_increase,
+            penalty_decrease,
+            target_feasible,
+            max_penalty=max_penalty,
+        )
+        model = IntegerModel(run.scorer, "pyvrp", _NO_LIMIT)
         if model.has_soft_windows:
             raise InputError("pyvrp cannot express soft windows; set model.windows: hard")
         if any(each.max_distance < inf for each in run.problem.fleet) and not np.array_equal(
@@ -47,7 +75,7 @@ class PyVRP:
         vehicle_types = [
             pyvrp.VehicleType(
                 num_available=min(each.count, len(clients)),
-                capacity=[model.down(each.capacity)],
+                capacity=[min(model.down(each.capacity), UNLIMITED)],
                 start_depot=each.depot,
                 end_depot=each.depot,
                 fixed_cost=model.fixed_cost(each),
@@ -81,7 +109,10 @@ class PyVRP:
                     self.reported = run.progress
                     run.offer(to_plan(best))
 
-        params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Progress()))
+        search = pyvrp.IteratedLocalSearchParams(
+            history_length=self._history_length, callbacks=Progress()
+        )
+        params = pyvrp.SolveParams(ils=search, penalty=self._penalties)
         result = pyvrp.solve(
             self._data, lambda _: run.finished, run.seed % 2**32, collect_stats=False, params=params
         )

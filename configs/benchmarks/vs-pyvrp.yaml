@@ -9,4 +9,4 @@ instances:
   - {path: $METAROUTE_DATA/multi-depot/*, family: multi-depot, stop: {seconds: 30}}
   - {path: $METAROUTE_DATA/mixed-fleet/*, family: mixed-fleet, stop: {seconds: 20}}
 seeds: [11]
-variants: [memetic, pyvrp]
+variants: [memetic, pyvrp, pyvrp-short]

@@ -13,7 +13,7 @@ from metaroute.kernels.compiler.struct import Array
 from metaroute.model.errors import InputError
 from metaroute.model.problem import VehicleType
 
-_UNLIMITED = 2**44
+UNLIMITED = 2**44  # and still safe to add up
 _GUARD = 1e-6
 
 
@@ -32,7 +32,8 @@ class IntegerModel:
     Times and loads round against the solver, so that what it calls feasible is feasible.
     """
 
-    def __init__(self, scorer: Scorer, peer: str) -> None:
+    def __init__(self, scorer: Scorer, peer: str, no_limit: int = UNLIMITED) -> None:
+        self._no_limit = no_limit
         self._problem = problem = scorer.problem
         limits.check_places(len(problem.places), peer, limits.MATRIX_PLACES)
         data, rules = scorer.data, problem.rules
@@ -69,7 +70,7 @@ class IntegerModel:
         return ceil(max(0.0, value) * self.scale - _GUARD)
 
     def down(self, value: float) -> int:
-        return _UNLIMITED if value == inf else floor(value * self.scale + _GUARD)
+        return self._no_limit if value == inf else floor(value * self.scale + _GUARD)
 
     def hard_window(self, place: int) -> tuple[int, int]:
         terms = self._problem.terms[place]
