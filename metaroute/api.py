@@ -16,7 +16,8 @@ from metaroute.config.case import (
     user_layers,
 )
 from metaroute.config.choice import Choice, blaming
-from metaroute.io.plans import read_plan
+from metaroute.config.stated_cost import remark
+from metaroute.io.plans import read_plan, stated_cost
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
@@ -135,9 +136,10 @@ def search_case(
 def evaluate_case(case: Case, plan: PathLike | Plan) -> Result:
     if isinstance(plan, Plan):
         refuse(plan_faults(case.problem, plan))
-    else:
-        plan = read_plan(Path(plan).absolute(), case.problem)
-    return Result(case, case.cost(plan))
+        return Result(case, case.cost(plan))
+    path = Path(plan).absolute()
+    costing = case.cost(read_plan(path, case.problem))
+    return Result(case, costing, _remarks=remark(stated_cost(path), case, costing))
 
 
 def solve_case(
@@ -155,4 +157,4 @@ def _result(run: Run, plan: Plan) -> Result:
     case = replace(run.case, config=replace(run.case.config, stop=run.budget.limits))
     vars(case)["problem"] = run.problem  # the same, and slow to build
     objective = run.best_score.objective if run.scorer.own_objective else None
-    return result_of(case, plan, run.summary(), run.logbook, run.incumbent.trace, objective)
+    return result_of(case, plan, run.summary(), run.logbook, run.incumbent.trace, [], objective)

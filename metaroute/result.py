@@ -26,6 +26,7 @@ class Result:
     trace: list[Any] = field(
         default_factory=list
     )  # (evaluations, seconds, objective, feasible) of each new best
+    _remarks: list[str] = field(default_factory=list)  # on the plan
 
     @property
     def plan(self) -> Plan:
@@ -48,6 +49,11 @@ class Result:
         """Every setting spelled out. As a config, it repeats the search."""
         return self._case.config.resolved()
 
+    @property
+    def notes(self) -> list[str]:
+        """What the command line prints as notes: on the input, the search and the plan."""
+        return [*self._case.notes, *self.search.get("notes", ()), *self._remarks]
+
     def __repr__(self) -> str:
         return (
             f"Result(objective={self.objective:.4f}, feasible={self.feasible},"
@@ -55,12 +61,12 @@ class Result:
         )
 
     def __reduce__(self) -> Any:
-        parts = self.search, self.logbook, self.trace
+        parts = self.search, self.logbook, self.trace, self._remarks
         return result_of, (self._case, self.plan, *parts, self.objective)
 
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""
-        return costing_record(self.costing) | self.search
+        return costing_record(self.costing) | self.search | {"notes": self.notes}
 
     def timetable(self) -> list[dict[str, Any]]:
         """A row per customer, ready for pandas.DataFrame."""
@@ -102,10 +108,11 @@ def result_of(
     search: dict[str, Any],
     logbook: list[dict[str, Any]],
     trace: list[Any],
+    remarks: list[str],
     objective: float | None = None,
 ) -> Result:
     """`objective` stands in for the model's, where a toolbox had one of its own."""
     costing = case.cost(plan)
     if objective is not None:
         vars(costing)["objective"] = objective
-    return Result(case, costing, search, logbook, trace)
+    return Result(case, costing, search, logbook, trace, remarks)

@@ -1,5 +1,6 @@
 """Cases and helpers that the tests share."""
 
+import io
 import random
 import subprocess
 import sys
@@ -188,3 +189,15 @@ def every_plan(problem, customers=None):
 
 def one_route(*trips):
     return Plan((Route(0, tuple(map(tuple, trips))),))
+
+
+def as_xlsx(rows):
+    import openpyxl  # not needed for the kernels' tests
+
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Notes on another sheet"])
+    sheet = book.create_sheet("places")
+    for row in rows:
+        sheet.append([None if cell == "" else cell for cell in row])
+    book.save(buffer)
+    return buffer.getvalue()

@@ -6,17 +6,17 @@ import io
 import random
 
 import numpy as np
-import openpyxl
 import pytest
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from odf import opendocument, table, text
-from support import PAPER_TABLE, case_of, one_route
+from support import PAPER_TABLE, as_xlsx, case_of, one_route
 
 from metaroute import InputError, generate
 from metaroute.io import limits
-from metaroute.io.cells import CellParser, window_ends
+from metaroute.io.cells import CellParser
+from metaroute.io.pairs import window_ends
 
 FIELDS = ["x", "y", "demand", "service", "earliest", "latest", "preferred_start", "preferred_end"]
 SYNONYMS = ["X coord", "Y", "Qty", "Service Time", "ET", "Due date", "ET*", "LT *"]
@@ -45,16 +45,6 @@ def as_text(rows, delimiter=",", decimal=".", line_end="\n"):
         for row in rows
     )
     csv.writer(buffer, delimiter=delimiter, lineterminator=line_end).writerows(cells)
-    return buffer.getvalue()
-
-
-def as_xlsx(rows):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Notes on another sheet"])
-    sheet = book.create_sheet("places")
-    for row in rows:
-        sheet.append([None if cell == "" else cell for cell in row])
-    book.save(buffer)
     return buffer.getvalue()
 
 

@@ -1,7 +1,7 @@
 # memetic against OR-Tools on Solomon's instances with soft lateness; depot hours stay hard.
 format: 1
 title: memetic against OR-Tools, with soft lateness
-instances: [$METAROUTE_DATA/solomon/*]
+instances: [$METAROUTE_DATA/solomon/*.txt]
 seeds: [11]
 stop: {seconds: 5}
 model:

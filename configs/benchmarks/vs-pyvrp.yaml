@@ -2,7 +2,7 @@
 format: 1
 title: memetic against PyVRP
 instances:
-  - {path: $METAROUTE_DATA/solomon/*, family: solomon, stop: {seconds: 5}}
+  - {path: $METAROUTE_DATA/solomon/*.txt, family: solomon, stop: {seconds: 5}}
   - {path: $METAROUTE_DATA/x/*, family: x, stop: {seconds: 20}}
   - {path: $METAROUTE_DATA/homberger/*, family: homberger, stop: {seconds: 30}}
   - {path: $METAROUTE_DATA/multi-trip/*, family: multi-trip, stop: {seconds: 10}}

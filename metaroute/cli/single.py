@@ -83,6 +83,8 @@ def _finish(result: Result, out: Path | None, as_json: bool) -> int:
         else:
             print_result(result)
         print(end="", flush=True)
+        for remark in result._remarks:
+            say(f"Note: {remark}")
     finally:
         if out:
             print_saved(out, result.save(out))

@@ -61,10 +61,8 @@ def describe_case(case: Case) -> None:
         f"{count(len(problem.depots), 'depot')}, {vehicles}, {carrying}; {distances}, "
         f"rounding {_ROUNDINGS[travel.rounding]}; {times}; {windows}"
     )
-    for note in case.instance.notes:
+    for note in case.notes:
         say(f"Note: {note}")
-    if problem.rules.windows == "soft" and any(place.hard for place in problem.places):
-        say("Note: the table marks some windows hard, but model.windows is soft; mixed heeds them")
 
 
 def print_result(result: Result) -> None:

@@ -13,6 +13,7 @@ from metaroute.config.layers import Origin, Section, find_file, here, load_yaml,
 from metaroute.config.merge import CONFIG_FOLDERS, Merger, as_list, expand, names_under
 from metaroute.config.problem import build_problem, with_matrices
 from metaroute.config.registry import Registry
+from metaroute.config.sense import doubts, night_questions
 from metaroute.config.settings import (
     CONFIG_FORMAT,
     TOP_KEYS,
@@ -22,6 +23,7 @@ from metaroute.config.settings import (
     TravelSettings,
     VehicleSettings,
 )
+from metaroute.config.units import doubtful_settings, setting_in_hours
 from metaroute.config.validate import Validator, whole_number
 from metaroute.io.files import bundled_folder, shown
 from metaroute.io.instances import read_instance
@@ -86,6 +88,22 @@ class Case:
         with blaming(config.choices):
             return build_problem(self.instance, config.fleet, config.travel, config.model)
 
+    @property
+    def doubts(self) -> list[str]:
+        """Signs that it was not meant as it is read. A benchmark file's own settings raise none."""
+        is_as_published = self.instance.benchmark and self.config.travel.speed is None
+        return [] if is_as_published else list(doubts(self.problem))
+
+    @property
+    def notes(self) -> list[str]:
+        """The decisions that reading took, and the doubts."""
+        notes = [*self.instance.notes, *self.doubts]
+        if self.problem.rules.windows == "soft" and any(each.hard for each in self.problem.places):
+            notes.append(
+                "the table marks some windows hard, but model.windows is soft; mixed heeds them"
+            )
+        return notes
+
     def __getstate__(self) -> dict[str, Any]:
         """The problem holds closures, and is built again."""
         return {name: value for name, value in vars(self).items() if name != "problem"}
@@ -146,15 +164,21 @@ def assemble_case(
 ) -> Case:
     """Later wins: the default preset, what the instance file says, then the layers."""
     registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
-    options = _read_options(Merger(registry).merge(layers), registry)
+    merged = Merger(registry).merge(layers)
+    options = _read_options(merged, registry)
     instance = read(source, options) if isinstance(source, Path) else source
     implied = located(
         instance.settings,
         Origin(shown(source) if isinstance(source, Path) else instance.name, Path()),
     )
     config = _validated(Merger(registry).merge([*_defaults(), implied, *layers]), registry)
-    path = source if isinstance(source, Path) else None
-    return Case(with_matrices(instance, config.travel, options), config, path)
+    if not isinstance(source, Path):
+        return Case(with_matrices(instance, config.travel, options), config)
+    refuse(doubtful_settings(merged, instance, config.input))
+    case = Case(with_matrices(instance, config.travel, options), config, source)
+    if instance.clock and options.day_starts is None:
+        refuse(night_questions(case.problem))
+    return case
 
 
 def algorithm_of(config: Config, layers: list[Section]) -> Choice:
@@ -191,11 +215,14 @@ def _read_options(merged: Section, registry: Registry) -> ReadOptions:
     refuse(validator.problems)
     fleet = [each for each in as_list(merged.get("fleet")) if isinstance(each, Section)]
     travel = merged["travel"] if isinstance(merged.get("travel"), Section) else {}
+    speed = travel.get("speed")
     return ReadOptions(
         **dict(given),
         columns=columns,
         depots=tuple(str(depot) for each in fleet for depot in as_list(each.get("depot"))),
         needs_coordinates=not (travel.get("distances") or travel.get("costs")),
+        hours_by=setting_in_hours(merged, given, bool(travel.get("times"))),
+        speed=speed if isinstance(speed, int | float) and not travel.get("times") else None,
     )
 
 

@@ -1,6 +1,7 @@
 """YAML as plain data that remembers where each key was written."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from io import StringIO
 from pathlib import Path
@@ -129,6 +130,15 @@ def dump_yaml(data: Any) -> str:
     return text.getvalue()
 
 
+def _values_at_a_glance(text: str) -> int:
+    """About how many there are: the parser would take many seconds to count them."""
+    bare = re.sub(
+        r"""(?m)"[^"\n]*"|'[^'\n]*'|(?:^|(?<=\s))#.*""", lambda m: "x" * (m[0][0] != "#"), text
+    )
+    items = re.findall(r"[\[{]|-(?= +(?:- |\w+: ))|(?:[^\s,\[\]{}-]|-(?! ))[^\n,\[\]{}]*", bare)
+    return len(items) - len(re.findall(r": +[\[{]", bare))
+
+
 class _Reader:
     """Builds values from YAML 1.2 nodes itself, so no tag runs code and aliases are counted."""
 
@@ -138,8 +148,14 @@ class _Reader:
         self.values = 0
 
     def read(self, key: str = "") -> Any:
+        # Under an older version 8:00 would be 480, and the parser refuses a newer one.
+        text = re.sub(r"(?m)^%YAML[ \t].*", "", self.text.replace("\xa0", " "))
+        if _values_at_a_glance(text) > limits.YAML_VALUES:
+            raise InputError(
+                f"{self.origin.label}: too large: the limit is {limits.YAML_VALUES:,} values"
+            )
         try:
-            node = self.yaml.compose(self.text.replace("\xa0", " "))
+            node = self.yaml.compose(text)
             return None if node is None else self._value(node, key, 0)
         except YAMLError as error:
             mark = getattr(error, "problem_mark", None)
@@ -157,10 +173,14 @@ class _Reader:
     def _value(self, node: Node, key: str, depth: int) -> Any:
         self.values += 1
         where = self._at(node.start_mark).label
-        if depth > _DEEPEST or self.values > limits.YAML_VALUES:
+        if depth > _DEEPEST:
             raise InputError(
-                f"{where}: aliases or nesting expand without end, or past {limits.YAML_VALUES:,}"
-                " values"
+                f"{where}: is nested too deeply, or has aliases that expand without end"
+            )
+        if self.values > limits.YAML_VALUES:
+            raise InputError(
+                f"{where}: too large: the limit is {limits.YAML_VALUES:,} values, with aliases"
+                " written out"
             )
         kind = str(node.tag).removeprefix(_TAG)
         if kind not in (

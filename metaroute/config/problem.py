@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from metaroute.config.choice import Choice
-from metaroute.config.settings import MatrixSheet, ModelSettings, TravelSettings, VehicleSettings
+from metaroute.config.settings import ModelSettings, TravelSettings, VehicleSettings
+from metaroute.config.units import doubtful_matrix
 from metaroute.io import limits
 from metaroute.io.matrix import read_matrix
 from metaroute.io.options import ReadOptions
@@ -23,12 +24,16 @@ from metaroute.model.travel import EARTH_RADIUS, Travel
 def with_matrices(instance: Instance, travel: TravelSettings, options: ReadOptions) -> Instance:
     ids, matrices = [place.id for place in instance.places], dict(instance.matrices)
     sources = {"distance": travel.distances, "time": travel.times, "cost": travel.costs}
+    notes = instance.notes
     for name, source in sources.items():
-        if isinstance(source, Path):
-            matrices[name] = read_matrix(source, None, ids, options, name == "time")
-        elif isinstance(source, MatrixSheet):
-            matrices[name] = read_matrix(source.path, source.sheet, ids, options, name == "time")
-    return replace(instance, matrices=matrices)
+        if source is not None:
+            path, sheet = (
+                (source, None) if isinstance(source, Path) else (source.path, source.sheet)
+            )
+            file = read_matrix(path, sheet, ids, options, name == "time")
+            refuse(doubtful_matrix(file, instance) if name == "time" else ())
+            matrices[name], notes = file.values, notes + file.notes
+    return replace(instance, matrices=matrices, notes=notes)
 
 
 def depots_of(vehicle: VehicleSettings, instance: Instance) -> list[str]:
@@ -88,7 +93,7 @@ def _vehicle_types(
                     count=min(vehicle.vehicles or customers, limits.PLACES),
                     capacity=vehicle.capacity or inf,
                     multi_trip=vehicle.multi_trip,
-                    start=max(opens, vehicle.start or 0.0),
+                    start=max(opens, _on_its_day(vehicle.start, instance) or 0.0),
                     max_shift=inf if vehicle.max_shift is None else vehicle.max_shift,
                     max_distance=vehicle.max_distance or inf,
                     fixed_cost=vehicle.fixed_cost,
@@ -98,6 +103,14 @@ def _vehicle_types(
                 )
             )
     return tuple(types)
+
+
+def _on_its_day(time: float | None, instance: Instance) -> float | None:
+    """In a night's work, 1:00 is 25:00 if that is nearer to when the work begins."""
+    if time is None or not instance.is_night:
+        return time
+    begins = min((each.earliest for each in instance.places if each.earliest > -inf), default=0.0)
+    return time + 24 if time < begins - 12 else time
 
 
 def _travel(instance: Instance, order: list[int], settings: TravelSettings) -> Travel:

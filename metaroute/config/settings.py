@@ -114,9 +114,17 @@ class InputSettings(Settings):
         None, "Settles 1,234. Default: from the other cells."
     )
     sheet: str | None = _key(None, "The workbook sheet that holds the places.")
-    time_unit: TimeUnit | None = _key(None, "Of plain numbers in a table's time columns.")
+    time_unit: Literal[TimeUnit, "hhmm"] | None = _key(
+        None, "Of plain numbers in a table's time columns; hhmm reads 0830 as 8:30."
+    )
     duration_unit: TimeUnit | None = _key(
-        None, "Of plain service and travel times. Default: time_unit."
+        None, "Of plain service and travel times. Default: time_unit, or minutes beside hhmm."
+    )
+    travel_time_unit: TimeUnit | None = _key(
+        None, "Of plain numbers in travel.times. Default: duration_unit."
+    )
+    day_starts: Annotated[Time, Field(lt=24)] | None = _key(
+        None, "For work across midnight: a table's times before this are the next day's."
     )
 
 

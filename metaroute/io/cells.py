@@ -13,6 +13,7 @@ from typing import Any
 from metaroute.io import limits
 
 HOURS_IN = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600, "days": 24.0}
+HHMM = "hhmm"  # as a unit of time: 0830 is 8:30
 UNIT_WORDS = {
     word: unit
     for unit, words in {
@@ -136,6 +137,11 @@ class CellParser:
 
     def time(self, cell: Any) -> float:
         """In hours from midnight of the first day."""
+        if is_plain_number(cell) and self.time_unit == HHMM:
+            hour, minute = divmod(self.number(cell), 100)
+            if minute >= 60 or hour < 0:
+                raise ValueError(f"'{cell}' is no time in the form hhmm")
+            return hour + minute / 60
         if is_plain_number(cell):
             return self.number(cell) * HOURS_IN[self.time_unit]
         if isinstance(cell, time):
@@ -167,20 +173,3 @@ class CellParser:
             raise ValueError(
                 f"'{cell}' is not a duration; write it as 0.5, 0:30 or 30 min"
             ) from None
-
-
-def window_ends(cell: Any) -> tuple[str, str]:
-    """The two ends of '[8,12]' or '8:00-12:00', still as text. An empty end is open."""
-    text = tidy(str(cell))
-    bracketed = text[:1] in "[(" and text[-1:] in "])"
-    text = text[1:-1] if bracketed else text
-    separators = [";", r"\s(?:to|bis|-)\s|[–—~至]|\.\.", r",\s", r"(?<!\d{4})-", ","]
-    for separator in separators:
-        ends = re.split(separator, text)
-        if len(ends) == 2 and (separator != "," or bracketed or ":" in text):
-            start, end = (each.strip() for each in ends)
-            half = re.search(r"(?i)[ap]\.?m\.?$", end)
-            if half and start and not re.search(r"(?i)[ap]\.?m\.?$", start):
-                raise ValueError(f"'{cell}' is ambiguous: write AM or PM at both ends")
-            return start, end
-    raise ValueError(f"'{cell}' is not a window; write it as [8,12] or 8:00-12:00")

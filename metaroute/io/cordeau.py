@@ -12,7 +12,8 @@ _MODELLED = ("VRP", "MDVRP", "VRPTW", "MDVRPTW")
 
 
 def is_cordeau(head: str) -> bool:
-    return bool(re.match(r"\s*[0-7]([ \t]+\d{1,15}){3}[ \t]*(\n|$)", head))
+    """Its second line has two numbers. One with four belongs to a table."""
+    return bool(re.match(r"\s*[0-7]([ \t]+\d{1,15}){3}[ \t]*(\n|$)(?!\s*(\S+[ \t]+){3}\S)", head))
 
 
 def read_cordeau(text: str, source: str, name: str) -> Instance:

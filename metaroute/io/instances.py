@@ -1,16 +1,29 @@
 """Read an instance from any supported file, telling the format by its content."""
 
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
+from metaroute.io.cells import as_text
 from metaroute.io.cordeau import is_cordeau, read_cordeau
 from metaroute.io.files import read_bytes, shown
+from metaroute.io.foreign import foreign_format
+from metaroute.io.headerless import with_header
 from metaroute.io.headers import HeaderReader
 from metaroute.io.options import ReadOptions
-from metaroute.io.sheets import is_workbook, text_sheet, workbook_sheet
+from metaroute.io.sheets import (
+    Sheet,
+    bare_rows,
+    bare_sheets,
+    is_workbook,
+    text_sheet,
+    workbook_sheet,
+)
 from metaroute.io.solomon import is_solomon, read_solomon
 from metaroute.io.table import read_table
 from metaroute.io.text import decode
+from metaroute.io.tsptw import is_dumas, is_tsptw_matrix, read_dumas, read_tsptw_matrix
 from metaroute.io.vrplib import read_vrplib
 from metaroute.io.vrplib_parts import is_vrplib
 from metaroute.model.errors import InputError
@@ -20,6 +33,8 @@ _BENCHMARK_READERS = (
     (is_vrplib, read_vrplib),
     (is_solomon, read_solomon),
     (is_cordeau, read_cordeau),
+    (is_dumas, read_dumas),
+    (is_tsptw_matrix, read_tsptw_matrix),
 )
 _HEAD_CHARACTERS = 4096
 
@@ -28,19 +43,42 @@ def read_instance(path: Path, options: ReadOptions) -> Instance:
     content, source, headers = read_bytes(path), shown(path), HeaderReader(options.columns)
     notes: tuple[str, ...] = ()
     if is_workbook(content):
-        sheet = workbook_sheet(content, source, headers.score, options.sheet, "input.sheet")
+        bare = bare_sheets(content, source, options.sheet)
+        sheet = workbook_sheet(bare, source, headers.score, "input.sheet")
     else:
         text = decode(content, source, options.encoding)
         if not text.text or text.text.isspace():
             raise InputError(f"{source}: the file is empty")
+        head = text.text[:_HEAD_CHARACTERS]
+        if cause := foreign_format(head):
+            raise InputError(f"{source}: {cause}")
         for recognises, read in _BENCHMARK_READERS:
-            if recognises(text.text[:_HEAD_CHARACTERS]):
+            if recognises(head):
                 return read(text.text, source, path.stem)
         sheet, notes = text_sheet(text, source, headers.score), text.notes
+        bare = [] if sheet else [bare_rows(text, source)]
     if sheet is None:
-        raise InputError(
-            f"{source}: is not a Solomon, VRPLIB or Cordeau file, and no row looks like a table's "
-            "header (id, kind, x, y, demand, ...); map other titles under columns:"
-        )
+        sheet = _without_known_titles(bare, source, headers)
     instance = read_table(sheet, path.stem, options, headers)
     return replace(instance, notes=notes + instance.notes)
+
+
+def _without_known_titles(bare: list[Sheet], source: str, headers: HeaderReader) -> Sheet:
+    first: list[Any] = []
+    found = []
+    for sheet in bare:
+        top = list(islice(sheet.rows, 1))
+        first = first or (top[0][1] if top else [])
+        if numbers := with_header(replace(sheet, rows=chain(top, sheet.rows)), headers):
+            found.append(numbers)
+    if len(found) > 1:
+        names = ", ".join(each.name for each in found)
+        raise InputError(f"{source}: sheets {names} could each be meant; set input.sheet")
+    if found:
+        return found[0]
+    titles = ", ".join(f"'{as_text(cell):.30}'" for cell in first[:12])
+    raise InputError(
+        f"{source}: is in no benchmark format that we read, and no row has two titles that we know"
+        f" (it starts with {titles}). Name at least two, as in columns: {{id: TITLE, x: TITLE,"
+        " y: TITLE, demand: TITLE}"
+    )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from metaroute.io.cells import HHMM
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -10,6 +12,19 @@ class ReadOptions:
     sheet: str | None = None
     time_unit: str | None = None
     duration_unit: str | None = None
+    travel_time_unit: str | None = None
+    day_starts: float | None = None
     columns: dict[str, str] = field(default_factory=dict)
-    depots: tuple[str, ...] = ()  # those the fleet names, for a table with no `kind` column
+    depots: tuple[str, ...] = ()  # those the fleet names, for a table that marks none
     needs_coordinates: bool = True
+    hours_by: str = ""  # the setting that is in hours, if one is
+    speed: float | None = None  # if times come from it
+
+    @property
+    def plain_durations(self) -> str | None:
+        """Their unit, where no column's title gives one."""
+        return self.duration_unit or ("minutes" if self.time_unit == HHMM else self.time_unit)
+
+    @property
+    def plain_travel_times(self) -> str | None:
+        return self.travel_time_unit or self.plain_durations

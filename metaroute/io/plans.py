@@ -68,6 +68,13 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     return plan
 
 
+def stated_cost(path: Path) -> str | None:
+    """The number on a .sol file's Cost line, as it is written."""
+    text = decode(read_bytes(path), shown(path)).text
+    match = re.search(r"(?im)^\s*cost\s*:?\s*(-?\d{1,15}(?:\.\d{1,20})?)\s*$", text)
+    return match and match[1]
+
+
 def _sol_routes(text: str, problem: Problem, faults: Faults) -> list[Route]:
     lines = list(numbered_lines(text))
     types = _vehicle_types(problem) if len(problem.fleet) > 1 else []

@@ -11,13 +11,21 @@ _COLUMNS = ("x", "y", "demand", "earliest", "latest", "service")
 
 
 def is_solomon(head: str) -> bool:
-    return bool(
-        re.search(r"(?im)^\s*VEHICLE(\s+NUMBER.*)?\s*$", head) and re.search(r"(?i)CAPACITY", head)
-    )
+    has_fleet = re.search(r"(?im)^\s*VEHICLE(\s+NUMBER.*)?\s*$", _spaced(head))
+    return bool(has_fleet and re.search(r"(?i)CAPACITY", head))
+
+
+def _spaced(text: str) -> str:
+    """A spreadsheet saves these files with its own separator, in every row of seven cells."""
+    for separator in ";,":
+        if re.search(rf"(?m)^\s*\d+(\s*{separator}[^{separator}\n]+){{6}}", text[:4096]):
+            return text.replace(separator, " ").replace('"', " ")
+    return text
 
 
 def read_solomon(text: str, source: str, name: str) -> Instance:
-    faults, lines = Faults(source), list(islice(numbered_lines(text), limits.PLACES + 20))
+    faults, spaced = Faults(source), _spaced(text)
+    lines = list(islice(numbered_lines(spaced), limits.PLACES + 20))
     top = next(at for at, line in enumerate(lines) if line.text.upper().startswith("VEHICLE"))
     titles = [
         at for at, line in enumerate(lines) if at > top and line.text.upper().startswith("CUST")
@@ -40,6 +48,12 @@ def read_solomon(text: str, source: str, name: str) -> Instance:
     }
     rows = [line for line in lines[titles[-1] + 1 :] if line.text.upper() != "EOF"]
     limits.check_places(len(rows), source)
+    notes = () if spaced is text else (f"the columns are taken as id, {', '.join(_COLUMNS)}",)
+    settings = benchmark_settings(fleet, "truncate")
+    return Instance(name, places_in(rows, faults), settings=settings, benchmark=True, notes=notes)
+
+
+def places_in(rows: list[Line], faults: Faults) -> tuple[Place, ...]:
     places = [(line, place) for line in rows if (place := _place(line, faults))]
     depot_id = "0" if any(place.id == "0" for _, place in places) else "1"
     if places and not any(place.id == depot_id for _, place in places):
@@ -47,8 +61,7 @@ def read_solomon(text: str, source: str, name: str) -> Instance:
     marked = [(line, _as_depot(place) if place.id == depot_id else place) for line, place in places]
     faults.check_places(list(marked))
     faults.refuse()
-    settings = benchmark_settings(fleet, "truncate")
-    return Instance(name, tuple(place for _, place in marked), settings=settings, benchmark=True)
+    return tuple(place for _, place in marked)
 
 
 def _place(line: Line, faults: Faults) -> Place | None:

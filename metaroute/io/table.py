@@ -1,18 +1,20 @@
 """A table of places, as an instance."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
 from math import isclose, isfinite
+from operator import ne
 from typing import Any
 
-from metaroute.io import cells, limits
+from metaroute.io import cells, limits, nights, pairs
 from metaroute.io.cells import CellParser, as_text, is_blank
+from metaroute.io.degrees import degrees_note
+from metaroute.io.depots import DepotFinder
 from metaroute.io.extra_columns import ExtraColumns
-from metaroute.io.headers import LOOSE_SYNONYM, Column, HeaderReader, near_field_hint
+from metaroute.io.headers import Column, HeaderReader, near_field_hint
 from metaroute.io.options import ReadOptions
 from metaroute.io.sheets import Sheet
 from metaroute.io.time_units import TimeCell, TimeUnits
@@ -35,31 +37,10 @@ _PAIRS = {
     "window": ("earliest", "latest"),
     "preferred": ("preferred_start", "preferred_end"),
     "coordinates": ("x", "y"),
+    "lat_lon": ("lat", "lon"),
+    "lon_lat": ("lon", "lat"),
 }
-_DEPOT_WORDS = {
-    "depot",
-    "d",
-    "warehouse",
-    "hub",
-    "dc",
-    "distribution center",
-    "distribution centre",
-    "仓库",
-    "配送中心",
-}
-_CUSTOMER_WORDS = {
-    "customer",
-    "c",
-    "client",
-    "stop",
-    "delivery",
-    "store",
-    "shop",
-    "farm",
-    "客户",
-    "",
-}
-_DEPOT_ID = re.compile(r"(?i)(depot|warehouse)(\b|\d|_)")
+_SLOWEST_SPEED = 5.0  # in km or miles an hour; less is per minute or second
 _TOTAL_WORDS = {"total", "totals", "sum", "grand total", "summe", "合计", "总计"}
 
 Fields = dict[str, Any]
@@ -73,12 +54,12 @@ class _Table:
     def __init__(self, sheet: Sheet, options: ReadOptions, headers: HeaderReader) -> None:
         self.sheet, self.options = sheet, options
         self.columns = headers.columns(sheet.header, sheet.source)
-        self.notes: list[str] = []
+        self.notes = list(sheet.notes)
         self.problems: list[tuple[int, str]] = []
         rows = list(islice(sheet.rows, limits.PLACES + 1))
         limits.check_places(len(rows), sheet.source)
         rows = [(number, row) for number, row in rows if not self._is_aside(number, row)]
-        self.geographic = "lat" in self.columns or "lon" in self.columns
+        self.geographic = bool({"lat", "lon", "lat_lon", "lon_lat"} & self.columns.keys())
         self.axes = ("lon", "lat") if self.geographic else ("x", "y")
         self.rows = dict(rows)
         self.records = {number: self._fields(number, row) for number, row in rows}
@@ -91,39 +72,66 @@ class _Table:
         self._check_columns()
         parsers = self._parsers()
         self._drop_totals(parsers["demand"])
+        self.ids = {
+            row: as_text(fields.get("id")) if "id" in self.columns else f"row {row}"
+            for row, fields in self.records.items()
+        }
         depots = self._depot_rows()
-        places = [
+        as_typed = [
             self._place(row, row in depots, parsers, extra)
             for row, extra in zip(self.records, self._extras(), strict=True)
         ]
-        first_rows: dict[str, int] = {}
-        for row, place in zip(self.records, places, strict=True):
-            if place.id and first_rows.setdefault(place.id, row) != row:
-                self._fault(
-                    row, "id", f"duplicate id '{place.id}', as in row {first_rows[place.id]}"
-                )
-        in_hours = self._check_units(places)
+        units = self._checked_units(as_typed)
+        places = self._across_midnight(as_typed, units)
+        self._check_places(places, units)
         refuse(problem for _, problem in sorted(self.problems, key=lambda each: each[0]))
+        if not self.geographic and "x" in self.columns and self.options.needs_coordinates:
+            self.notes += degrees_note(places, self.columns["x"], self.columns["y"])
         return Instance(
             name,
             tuple(places),
             settings={"model": {"windows": "mixed"}} if any(each.hard for each in places) else {},
             geographic=self.geographic,
-            clock=in_hours,
+            clock=units.are_hours_of_the_day,
+            in_hours=bool(units.hours_by),
+            is_night=places != as_typed,
             notes=tuple(self.notes),
         )
+
+    def _across_midnight(self, places: list[Place], units: TimeUnits) -> list[Place]:
+        day_starts = self.options.day_starts
+        if day_starts is None and not units.has_clock_times:
+            return places
+        day_starts = nights.start_of_day(places) if day_starts is None else day_starts
+        moved = [nights.in_one_day(place, day_starts) for place in places]
+        if count := sum(map(ne, moved, places)):
+            self.notes.append(f"the day crosses midnight: 1:00 is read as 25:00, in {count} row(s)")
+        return moved
+
+    def _check_places(self, places: list[Place], units: TimeUnits) -> None:
+        first_rows: dict[str, int] = {}
+        for row, place in zip(self.records, places, strict=True):
+            for field, cause in place_faults(place):
+                may_be_night = units.are_hours_of_the_day and place.earliest > place.latest
+                advice = "; if it crosses midnight, set input.day_starts, such as 12:00"
+                self._fault(row, field, cause + advice * (may_be_night and field == "latest"))
+            if place.id and first_rows.setdefault(place.id, row) != row:
+                self._fault(
+                    row, "id", f"duplicate id '{place.id}', as in row {first_rows[place.id]}"
+                )
 
     def _fault(self, row: int, field: str | None, cause: str) -> None:
         column = f", column '{self.columns[field].title}'" if field in self.columns else ""
         self.problems.append((row, f"{self.sheet.source}, row {row}{column}: {cause}"))
 
     def _is_aside(self, number: int, row: list[Any]) -> bool:
-        """A repeated header, or a comment."""
+        """A repeated header, a ruled line, or a comment."""
         filled = [text for cell in row if (text := as_text(cell))]
         if len(filled) == 1 and filled[0].startswith("# "):
             self.notes.append(f"skipped row {number}, a comment")
             return True
-        return row == self.sheet.header or not filled
+        is_rule = all(len(text) > 2 and not text.strip("-=:+") for text in filled)
+        return row == self.sheet.header or is_rule
 
     def _drop_totals(self, read_demand: Callable[[Any], float]) -> None:
         """A row labelled so is a place only if it has a position and is not the sum of the rest."""
@@ -156,10 +164,12 @@ class _Table:
                 fields[field] = cell
                 continue
             try:
-                ends = zip(_PAIRS[field], cells.window_ends(cell), strict=True)
+                split = pairs.window_ends if _PAIRS[field][0] in _TIMES else pairs.point
+                ends = zip(_PAIRS[field], split(cell), strict=True)
                 fields |= {end: text for end, text in ends if text}
             except ValueError as error:
                 self._fault(number, field, str(error))
+                fields |= dict.fromkeys(_PAIRS[field] if split is pairs.point else (), 0.0)
         return fields
 
     def _check_cut_off(self, rows: list[tuple[int, list[Any]]]) -> None:
@@ -175,8 +185,9 @@ class _Table:
         missing = [axis for axis in self.axes if axis not in self.columns]
         if len(missing) == 1 or (missing and self.options.needs_coordinates):
             raise InputError(
-                f"{self.sheet.source}: no column for {' and '.join(missing)}. Give x and y, or lat "
-                "and lon (columns: maps other titles), or a matrix as travel.distances"
+                f"{self.sheet.source}: no column for {' and '.join(missing)} among"
+                f" {', '.join(map(as_text, self.sheet.header[:30]))}. Name it, as in columns:"
+                f" {{{missing[0]}: TITLE}}, or give a matrix as travel.distances"
             )
         if not self.records:
             raise InputError(f"{self.sheet.source}: has no rows below its header")
@@ -218,56 +229,24 @@ class _Table:
         """What plain numbers in a column of times are said to mean."""
         column: Column | None = self.columns.get(field)
         own_option = self.options.duration_unit if field == "service" else None
-        return own_option or (column.unit if column else None) or self.options.time_unit
+        common = self.options.plain_durations if field == "service" else self.options.time_unit
+        return own_option or (column.unit if column else None) or common
 
     def _depot_rows(self) -> set[int]:
-        if self._has_kinds():
-            depots = {row for row in self.records if self._is_depot_kind(row)}
-        else:
-            depots = self._likely_depots()
+        finder = DepotFinder(self.records, self.ids)
+        depots = finder.rows(self.columns.get("kind"), self.options.depots, "id" in self.columns)
+        self.notes += finder.notes
+        for row, cause in finder.faults.items():
+            self._fault(row, "kind", cause)
         if not depots:
-            cause = "no depot: write depot in a kind column, or name its id as fleet.depot"
+            cause = (
+                "no depot: write depot in a kind column, or name its id, as in"
+                f" fleet.depot: {next(iter(self.ids.values()), '')}"
+            )
             self.problems.append((0, f"{self.sheet.source}: {cause}"))
         elif len(depots) == len(self.records):
             self.problems.append((0, f"{self.sheet.source}: has no customers"))
         return depots
-
-    def _has_kinds(self) -> bool:
-        """A column that is merely called `type` may be about something else."""
-        column = self.columns.get("kind")
-        if column and column.rank == LOOSE_SYNONYM and not any(map(self._kind, self.records)):
-            self.notes.append(f"column '{column.title}' names no depot, so it is not the kind")
-            del self.columns["kind"]
-            return False
-        return column is not None
-
-    def _likely_depots(self) -> set[int]:
-        ids = {row: as_text(fields.get("id")) for row, fields in self.records.items()}
-        depots = {row for row, id_ in ids.items() if id_ in self.options.depots}
-        depots |= {row for row, id_ in ids.items() if _DEPOT_ID.match(id_)}
-        if not depots:
-            demands = {row: as_text(each.get("demand")) for row, each in self.records.items()}
-            idle = {row for row, demand in demands.items() if not demand.strip("0.,")}
-            depots = idle if len(idle) == 1 else {row for row in idle if ids[row] == "0"}
-        if depots:
-            rows = ", ".join(map(str, sorted(depots)))
-            self.notes.append(f"no kind column: row {rows} taken as depot")
-        return depots
-
-    def _kind(self, row: int) -> bool | None:
-        """True for a depot, False for a customer, None for neither."""
-        word = cells.tidy(as_text(self.records[row].get("kind"))).casefold()
-        if word in _DEPOT_WORDS or word in _CUSTOMER_WORDS:
-            return word in _DEPOT_WORDS
-        is_flag = "depot" in self.columns["kind"].title.casefold()
-        return cells.FLAGS.get(word) if is_flag else None
-
-    def _is_depot_kind(self, row: int) -> bool:
-        kind = self._kind(row)
-        if kind is None:
-            word = as_text(self.records[row]["kind"])
-            self._fault(row, "kind", f"'{word}' is neither depot nor customer")
-        return bool(kind)
 
     def _place(
         self, row: int, is_depot: bool, parsers: dict[str, Callable[[Any], Any]], extra: Extra
@@ -288,19 +267,12 @@ class _Table:
                 if abs(values[axis]) > most:
                     self._fault(row, field, f"{values[axis]:g} is not between -{most} and {most}")
         if is_depot and values.pop("service", 0):
-            self._fault(row, "service", "a depot has no service time; use fleet.loading_time")
-        place = Place(
-            as_text(fields.get("id")) if "id" in self.columns else f"row {row}",
-            is_depot,
-            extra=extra,
-            **values,
-        )
-        for field, cause in place_faults(place):
-            self._fault(row, field, cause)
-        return place
+            cause = "a depot has no service time; empty this cell, and set fleet.loading_time"
+            self._fault(row, "service", cause)
+        return Place(self.ids[row], is_depot, extra=extra, **values)
 
-    def _check_units(self, places: list[Place]) -> bool:
-        """Refuse plain numbers of doubtful unit. Returns whether times are hours of the day."""
+    def _checked_units(self, places: list[Place]) -> TimeUnits:
+        """Refuse plain numbers of doubtful unit."""
 
         def read(*names: str) -> list[TimeCell]:
             stated = {name: bool(self._unit(name)) for name in names}
@@ -311,14 +283,17 @@ class _Table:
                 if name in fields and (value := getattr(place, name)) and isfinite(value)
             ]
 
-        units = TimeUnits(read(*_TIMES), read("service"))
+        hours_by = self.options.hours_by
+        if self.geographic and (self.options.speed or 0) >= _SLOWEST_SPEED:
+            hours_by = hours_by or "travel.speed, which is per hour"
+        units = TimeUnits(read(*_TIMES), read("service"), hours_by)
         for cell, cause in units.ambiguities():
             self._fault(cell.row, cell.field, cause)
         if units.service_is_doubtful:
             self.notes.append(
                 "service is in the windows' unit; if in minutes, set input.duration_unit"
             )
-        return units.are_hours_of_the_day
+        return units
 
 
 def _mark_in(cell: Any) -> str:

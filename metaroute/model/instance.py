@@ -57,5 +57,7 @@ class Instance:
     settings: dict[str, Any] = field(default_factory=dict)  # a config layer
     geographic: bool = False
     clock: bool = False  # times are hours of the day
+    in_hours: bool = False  # some input says so, beyond how its numbers look
+    is_night: bool = False  # some time was read as the next day's
     benchmark: bool = False  # plans number every depot, used or not
     notes: tuple[str, ...] = ()  # how the file was read, where that took a decision

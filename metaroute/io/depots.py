@@ -1,0 +1,101 @@
+"""Which rows of a table are depots."""
+
+import re
+from difflib import get_close_matches
+from typing import Any
+
+from metaroute.io.cells import FLAGS, as_text, tidy
+from metaroute.io.headers import Column
+from metaroute.io.synonyms import LOOSE_SYNONYM, NAMED_BY_USER
+
+_DEPOT_WORDS = {
+    *("depot", "d", "warehouse", "hub", "dc", "distribution center", "distribution centre"),
+    *("仓库", "配送中心", "车场", "物流中心"),
+}
+_CUSTOMER_WORDS = {
+    "customer",
+    "c",
+    "client",
+    "stop",
+    "delivery",
+    "store",
+    "shop",
+    "farm",
+    "客户",
+    "",
+}
+# Taking one of these for a delivery would solve another problem.
+_UNMODELLED = re.compile(r"pick.?up|collect|backhaul|charg|refuel|satellite|transfer|取货|充电")
+_DEPOT_ID = re.compile(r"(?i)(depot|warehouse)(\b|\d|_)|配送中心|仓库|车场")
+
+
+class DepotFinder:
+    """`records` holds each row's cells by field. It gathers `notes`, and `faults` of the kind."""
+
+    def __init__(self, records: dict[int, dict[str, Any]], ids: dict[int, str]) -> None:
+        self._ids, self.notes, self.faults = ids, list[str](), dict[int, str]()
+        self._words = {
+            row: tidy(as_text(fields.get("kind"))).casefold() for row, fields in records.items()
+        }
+        self._idle = [
+            row for row, fields in records.items() if not as_text(fields.get("demand")).strip("0.,")
+        ]
+
+    def rows(self, kind: Column | None, named: tuple[str, ...], is_numbered: bool) -> set[int]:
+        """`named` are the fleet's depots. Without ids, a table is not `numbered`."""
+        if kind and (depots := self._flagged(kind) or self._by_word()):
+            return depots
+        if kind:
+            self.notes.append(f"column '{kind.title}' names no depot")
+            if kind.rank < LOOSE_SYNONYM:
+                self._check_words(set())
+        depots = {row for row, id_ in self._ids.items() if id_ in named or _DEPOT_ID.match(id_)}
+        depots = depots or self._idle_rows(is_numbered)
+        if depots:
+            rows = ", ".join(map(str, sorted(depots)))
+            self.notes.append(f"{'' if kind else 'no kind column: '}row {rows} taken as depot")
+        return depots
+
+    def _idle_rows(self, is_numbered: bool) -> set[int]:
+        if len(self._idle) == 1:
+            return set(self._idle)
+        if is_numbered:
+            return {row for row in self._idle if self._ids[row] in ("0", "0.0")}
+        return set(self._idle) & {min(self._ids)}
+
+    def _flagged(self, kind: Column) -> set[int]:
+        """In a column of yes and no. If its title does not say which is the depot, demand does."""
+        says_depot = "depot" in kind.title.casefold()
+        is_flag = all(word in FLAGS or not word for word in self._words.values())
+        if not is_flag or not (says_depot or kind.rank == NAMED_BY_USER):
+            return set()
+        yes = {row for row, word in self._words.items() if FLAGS.get(word)}
+        sides = sorted((yes, self._words.keys() - yes), key=len)
+        idle_sides = [side for side in sides if side and side <= set(self._idle)]
+        return yes if says_depot or not idle_sides else idle_sides[0]
+
+    def _by_word(self) -> set[int]:
+        depots = {row for row, word in self._words.items() if word in _DEPOT_WORDS}
+        if depots and (own := self._check_words(depots)):
+            listed = ", ".join(f"'{word}'" for word in own[:10]) + ", ..." * (len(own) > 10)
+            self.notes.append(f"taken as customers: the kinds {listed}")
+        return depots
+
+    def _check_words(self, depots: set[int]) -> list[str]:
+        """Returns the user's own words for customers."""
+        own = dict.fromkeys(
+            word
+            for row, word in self._words.items()
+            if row not in depots and word not in _CUSTOMER_WORDS
+        )
+        doubts = {word: _doubt(word) for word in own}
+        self.faults = {row: doubts[word] for row, word in self._words.items() if doubts.get(word)}
+        return list(own)
+
+
+def _doubt(word: str) -> str:
+    if _UNMODELLED.search(word):
+        return f"'{word}' is a kind of stop that is not modelled; write customer to serve it as one"
+    if "depot" in word or get_close_matches(word, ["depot", "warehouse"], cutoff=0.75):
+        return f"'{word}' is neither depot nor customer; write one of them"
+    return ""
