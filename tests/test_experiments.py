@@ -363,3 +363,32 @@ def test_dask_with_a_worker_killed_and_the_files_gone(write, tmp_path, no_report
             process.terminate()
             process.wait()
     assert outcomes(load_experiment("cluster").rows) == expected
+
+
+def test_a_cluster_without_workers_says_so_and_a_lost_scheduler_is_an_error(write):
+    pytest.importorskip("distributed")
+    on_loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    scheduler = subprocess.Popen(
+        [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_scheduler",
+            *on_loopback,
+            "--port",
+            "0",
+            "--scheduler-file",
+            "s.json",
+        ],
+        stderr=subprocess.DEVNULL,
+    )
+    try:
+        wait_for(lambda: Path("s.json").exists() and Path("s.json").stat().st_size)
+        address = json.loads(Path("s.json").read_text())["address"]
+        arguments = ["run", write("e.yaml", dump_yaml(BASE)), "--scheduler", address]
+        driver = subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True)
+        assert any("no workers; waiting" in line for line in driver.stderr)
+    finally:
+        scheduler.kill()
+        scheduler.wait()
+    said = driver.communicate(timeout=90)[1]
+    assert driver.returncode == 2 and "was lost" in said and "Traceback" not in said

@@ -1,4 +1,4 @@
-"""Carrying out jobs on local processes or a Dask cluster. A crash costs only its own job."""
+"""Carrying out jobs on local processes. A crash costs only its own job."""
 
 import os
 import signal
@@ -12,13 +12,10 @@ from typing import Any
 import loky
 
 from metaroute.experiments.jobs import Job, Record, carry_out, failure
-from metaroute.model.errors import InputError
 
 Outcomes = Iterator[tuple[Job, Record]]
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_CONNECT_SECONDS = 10
-_RETRIES_AFTER_WORKER_LOSS = 1
 
 
 class LocalExecutor:
@@ -89,69 +86,3 @@ def _serve(driver: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
-
-
-class DaskExecutor:
-    def __init__(self, address: str) -> None:
-        try:
-            import distributed
-        except ImportError as error:
-            raise InputError(
-                "--scheduler needs dask.distributed; it comes with metaroute's 'cluster' extra"
-            ) from error
-        self._distributed = distributed
-        try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except (OSError, ValueError) as error:
-            raise InputError(f"--scheduler: cannot connect to {address}: {error}") from error
-
-    def outcomes(self, jobs: Sequence[Job]) -> Outcomes:
-        waiting = deque((job, 0) for job in jobs)
-        running: dict[Any, tuple[Job, int]] = {}
-        finishing = self._distributed.as_completed(loop=self._client.loop)
-        while waiting or running:
-            # Enough to keep a growing cluster busy, without sending every instance at once.
-            room = (
-                4 * max(16, sum(self._client.nthreads().values())) - len(running) if waiting else 0
-            )
-            for _ in range(min(room, len(waiting))):
-                job, tries = waiting.popleft()
-                future = self._client.submit(_carry_out_apart, job.parcel, job.seed, pure=False)
-                running[future] = job, tries
-                finishing.add(future)
-            for future in finishing.next_batch():
-                job, tries = running.pop(future)
-                try:
-                    yield job, future.result()
-                except self._distributed.KilledWorker:
-                    if tries < _RETRIES_AFTER_WORKER_LOSS:
-                        waiting.append((job, tries + 1))
-                    else:
-                        yield job, failure(job, "every worker that took this run died")
-                except Exception as error:
-                    if future.status != "error":
-                        raise InputError(
-                            f"--scheduler: the connection was lost ({error}); run again to resume"
-                        ) from error
-                    yield job, failure(job, f"{type(error).__name__}: {error}")
-
-    def close(self) -> None:
-        self._client.close()
-
-
-_child = threading.local()
-
-
-def _carry_out_apart(parcel: Any, seed: int) -> Record:
-    """In a child of the Dask worker: a crash spares the worker, and threads share no generator."""
-    import multiprocessing
-
-    job = Job(parcel, seed)
-    if multiprocessing.current_process().daemon:  # as under a nanny; our child ends with us anyway
-        multiprocessing.current_process()._config["daemon"] = False  # type: ignore[attr-defined]
-    if not hasattr(_child, "executor"):
-        _child.executor = LocalExecutor(1)
-    ((_, record),) = _child.executor.outcomes([job])
-    return record

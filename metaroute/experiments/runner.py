@@ -1,12 +1,14 @@
 """Running what a store lacks."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from metaroute.config.case import Case
 from metaroute.config.choice import blaming
-from metaroute.experiments.executors import DaskExecutor, LocalExecutor
+from metaroute.experiments.cluster import DaskExecutor
+from metaroute.experiments.executors import LocalExecutor
 from metaroute.experiments.jobs import Job, Record
 from metaroute.experiments.store import Store, run_name
 from metaroute.model.errors import InputError, PluginError
@@ -14,7 +16,10 @@ from metaroute.search.run import Run
 
 
 class Watcher:
-    """Told how a batch goes. This one keeps quiet."""
+    """Told how a batch goes. This one keeps quiet, but for remarks."""
+
+    def remark(self, text: str) -> None:
+        logging.getLogger("metaroute").warning(text)
 
     def begun(self, to_run: int, stored: int) -> None:
         """Before any job starts."""
@@ -77,6 +82,7 @@ def running(
     if workers is not None and workers < 1:
         raise InputError(f"jobs: {workers} is not valid; expected a whole number (at least 1)")
     with store.locked():
-        executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(workers)
+        watcher = watcher or Watcher()
+        executor = DaskExecutor(scheduler, watcher.remark) if scheduler else LocalExecutor(workers)
         with closing(executor):
-            yield Runner(store, executor, watcher or Watcher())
+            yield Runner(store, executor, watcher)
