@@ -104,7 +104,7 @@ def _conclude(experiment: Any) -> int:
         if terms := terms_table(experiment._analysis.results):
             print_table(terms.header, terms.rows, 2)
     if families := family_table(experiment._analysis):
-        print_table(families.header, families.rows, 2)
+        print_table(families.header, families.rows, families.text_columns)
     print(experiment.verdict)
     print(
         f"Report: {shown(experiment.folder / 'report.html')}, beside runs.csv, the tables and"

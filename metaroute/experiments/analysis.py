@@ -9,7 +9,7 @@ import numpy as np
 
 from metaroute.experiments import statistics
 from metaroute.experiments.results import Results, gap
-from metaroute.experiments.statistics import LEVEL, Ranking, Sample, quantile
+from metaroute.experiments.statistics import LEVEL, Ranking, Sample, fewest_pairs, quantile
 
 ALL_INSTANCES = "all instances"
 _MOST_VARIANTS_PAIRED = 8
@@ -24,10 +24,10 @@ class Summary:
     failed: int
     best: float
     median: float
-    median_interval: tuple[float, float]
+    median_interval: tuple[float, float] | None
     iqr: float
     mean_gap: float | None  # of the feasible runs
-    satisfaction: float | None
+    satisfaction: float | None  # likewise
     evaluations: float
     improvement_share: float
     seconds: float
@@ -49,7 +49,11 @@ class Comparison:
     leaning: float  # the sum of signed ranks; above 0 favours `first`
     p: float
     p_holm: float = 1.0
-    enough: bool = False  # pairs, for any outcome to be significant
+    needed: int = 0  # pairs, for any outcome to be significant
+
+    @property
+    def enough(self) -> bool:
+        return self.pairs >= self.needed
 
     @property
     def better(self) -> str:
@@ -80,6 +84,7 @@ class Analysis:
         feasible = costs[costs < inf]
         low, high = float(quantile(costs, 0.25)), float(quantile(costs, 0.75))
         best_known = self.results.cells[instance, variant]["common_best_known"]
+        satisfactions = [each.satisfaction for each in outcomes if each.cost < inf]
         evaluations = sum(row["evaluations"] for row in done)
         return Summary(
             instance=instance,
@@ -92,11 +97,7 @@ class Analysis:
             median_interval=statistics.median_interval(costs),
             iqr=high - low if high < inf else inf,
             mean_gap=gap(float(feasible.mean()), best_known) if len(feasible) else None,
-            satisfaction=(
-                float(np.median([each.satisfaction for each in outcomes if not each.row["error"]]))
-                if done
-                else None
-            ),
+            satisfaction=float(np.median(satisfactions)) if satisfactions else None,
             evaluations=evaluations / max(1, len(done)),
             improvement_share=sum(row["improvement_evaluations"] for row in done)
             / max(1, evaluations),
@@ -141,39 +142,41 @@ class Analysis:
             if (first, second) not in pairs and (second, first) not in pairs
         ]
 
-    @cached_property
+    @property
     def comparisons(self) -> list[Comparison]:
-        """On each instance, paired by seed. Holm's correction spans all of them."""
-        measures = ("cost", "satisfaction") if self.results.models_differ else ("cost",)
-        return _corrected(
-            [
-                _compare(instance, measure, pair, *samples)
-                for instance in self.instances
-                for measure in measures
-                for pair in self.pairs
-                if (samples := self.results.paired(instance, list(pair), measure)).size
-            ]
-        )
+        """On each instance, paired by seed."""
+        return self._tests[0]
+
+    @property
+    def overall(self) -> list[Comparison]:
+        """Across instances, paired by instance."""
+        return self._tests[1]
 
     @cached_property
-    def overall(self) -> list[Comparison]:
-        """Across instances, paired by instance, on medians relative to the instance's best."""
+    def _tests(self) -> list[list[Comparison]]:
+        return _corrected_together(self._on_each_instance(), self._across_instances())
+
+    def _on_each_instance(self) -> list[Comparison]:
+        measures = ("cost", "satisfaction") if self.results.models_differ else ("cost",)
+        return [
+            _compare(instance, measure, pair, *samples)
+            for instance in self.instances
+            for measure in measures
+            for pair in self.pairs
+            if (samples := self.results.paired(instance, list(pair), measure)).size
+        ]
+
+    def _across_instances(self) -> list[Comparison]:
+        """On medians, relative to each instance's best."""
         if len(self.instances) < 2:
             return []
         least = np.abs(self.medians.min(axis=1, keepdims=True))
-        relative = dict(
-            zip(
-                self.results.variants,
-                (self.medians / np.where((least > 0) & (least < inf), least, 1)).T,
-                strict=True,
-            )
-        )
-        return _corrected(
-            [
-                _compare(ALL_INSTANCES, "cost", pair, relative[pair[0]], relative[pair[1]])
-                for pair in self.pairs
-            ]
-        )
+        scaled = self.medians / np.where((least > 0) & (least < inf), least, 1)
+        relative = dict(zip(self.results.variants, scaled.T, strict=True))
+        return [
+            _compare(ALL_INSTANCES, "cost", pair, relative[pair[0]], relative[pair[1]])
+            for pair in self.pairs
+        ]
 
 
 def _compare(
@@ -188,18 +191,38 @@ def _compare(
         wins=int((signed < 0).sum()),
         losses=int((signed > 0).sum()),
         a12=float(statistics.a12(first, second)) if by_seed else None,
-        a12_interval=statistics.a12_interval(first, second) if by_seed and len(first) > 1 else None,
+        a12_interval=statistics.a12_interval(first, second) if by_seed else None,
         leaning=-float(signed.sum()),
         p=statistics.wilcoxon(first, second),
     )
 
 
-def _corrected(tests: list[Comparison]) -> list[Comparison]:
+def _corrected_together(*families: list[Comparison]) -> list[list[Comparison]]:
+    """Either of the two can give the headline, so each has half the level.
+
+    Where one is too small to be significant at that, the other has it all.
+    """
+
+    def can_speak(tests: list[Comparison], parts: int) -> bool:
+        return bool(tests) and max(each.pairs for each in tests) >= fewest_pairs(parts * len(tests))
+
+    halved = [tests for tests in families if can_speak(tests, 2)]
+    speaking = halved or [tests for tests in families if can_speak(tests, 1)][:1]
+    if not speaking:
+        return [_corrected(tests, 1) for tests in families]
+    return [
+        _corrected(tests, 1 if len(speaking) == 1 and tests is speaking[0] else 2)
+        for tests in families
+    ]
+
+
+def _corrected(tests: list[Comparison], parts: int) -> list[Comparison]:
+    """By Holm, within one of so many `parts` of the level."""
     if not tests:
         return []
-    needed = statistics.fewest_pairs(len(tests))
+    needed = fewest_pairs(parts * len(tests))
     adjusted = statistics.holm([test.p for test in tests])
     return [
-        replace(test, p_holm=p, enough=test.pairs >= needed)
+        replace(test, p_holm=min(1.0, parts * p), needed=needed)
         for test, p in zip(tests, adjusted, strict=True)
     ]

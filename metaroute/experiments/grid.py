@@ -9,11 +9,11 @@ from metaroute.config.case import Case, assemble_case
 from metaroute.experiments.digests import digest
 from metaroute.experiments.jobs import Job, Parcel, Record, measures, pack, plan_in
 from metaroute.experiments.keys import instance_digest, model_key, search_settings
+from metaroute.experiments.references import find_reference
 from metaroute.experiments.runner import Runner, check_runnable
 from metaroute.experiments.spec import InstanceEntry, Spec, Variant
 from metaroute.experiments.store import recosting_name
 from metaroute.io.instances import read_instance
-from metaroute.io.plans import read_plan
 from metaroute.io.sketch import sketch_of
 from metaroute.model.errors import InputError, refuse
 from metaroute.search.budget import DEFAULT_EVALUATIONS
@@ -114,17 +114,6 @@ def _with_budget(case: Case) -> Case:
     )
 
 
-def _best_known(case: Case) -> float | None:
-    """The cost under this very model of the plan beside the instance, if it is feasible."""
-    if case.path is None or not case.path.with_suffix(".sol").is_file():
-        return None
-    try:
-        costing = case.cost(read_plan(case.path.with_suffix(".sol"), case.problem))
-    except InputError:
-        return None
-    return costing.objective if costing.feasible else None
-
-
 def manifest(spec: Spec, cells: list[Cell]) -> Record:
     """All that a report needs beside the runs, so it reads no input and runs no plugin."""
     standard = spec.compare_under or spec.variants[0]
@@ -137,12 +126,20 @@ def manifest(spec: Spec, cells: list[Cell]) -> Record:
         ],
         "comparisons": spec.comparisons,
         "compare_under": standard.label,
-        "cells": [_cell_entry(cell) for cell in cells],
+        "cells": [_cell_entry(cell, spec.best_known.get(cell.instance)) for cell in cells],
+        "doubts": list(
+            dict.fromkeys(
+                f"On {cell.instance}, {doubt}." for cell in cells for doubt in cell.case.doubts
+            )
+        ),
     }
 
 
-def _cell_entry(cell: Cell) -> Record:
-    best_known = _best_known(cell.case)
+def _cell_entry(cell: Cell, best_known: float | None) -> Record:
+    """A given `best_known` is under the common model."""
+    is_common = cell.common_key in (None, model_key(cell.case))
+    own = find_reference(cell.case, best_known if is_common else None)
+    common = find_reference(cell.common, best_known) if cell.common else own
     return {
         "instance": cell.instance,
         "variant": cell.variant,
@@ -151,13 +148,15 @@ def _cell_entry(cell: Cell) -> Record:
         "homes": [vehicle.depot for vehicle in cell.case.problem.fleet],
         "sketch": _sketch_name(cell.case),
         "config": search_settings(cell.case, lambda path: path.name),
-        "best_known": best_known,
+        "best_known": own.cost,
+        "own_reference": own.kind,
         "has_solution_file": bool(cell.case.path and cell.case.path.with_suffix(".sol").is_file()),
         "common_key": cell.common_key,
         "common_model": (
             search_settings(cell.common, lambda path: path.name)["model"] if cell.common else None
         ),
-        "common_best_known": _best_known(cell.common) if cell.common else best_known,
+        "common_best_known": common.cost,
+        "reference": common.kind,
     }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from metaroute.experiments.jobs import Record
+from metaroute.experiments.references import reference_of
 from metaroute.experiments.statistics import Sample
 from metaroute.experiments.store import Store, recosting_name, run_name
 from metaroute.io.files import shown
@@ -22,7 +23,7 @@ class Outcome:
 
     row: dict[str, Any]
     cost: float
-    satisfaction: float
+    satisfaction: float  # likewise, and minus infinity unless feasible
     trace: Sample  # evaluations, seconds and objective of each feasible new best
     parts: dict[str, float]  # of the total cost, under the common model
 
@@ -66,7 +67,7 @@ class Results:
                 Outcome(
                     row,
                     common["objective"] if feasible else inf,
-                    common.get("satisfaction", -inf),
+                    common["satisfaction"] if feasible else -inf,
                     trace,
                     _parts(common),
                 ),
@@ -88,6 +89,7 @@ class Results:
             },
             **{f"cost_{name}": cost for name, cost in record.get("terms", {}).items()},
             "best_known": cell["best_known"],
+            "reference": None if cell["best_known"] is None else reference_of(cell, "own_"),
             "gap_percent": (
                 gap(record["objective"], cell["best_known"]) if record.get("feasible") else None
             ),

@@ -17,6 +17,7 @@ from metaroute.config.layers import Origin, Section, find_file, here, load_yaml,
 from metaroute.config.merge import as_list, expand
 from metaroute.config.settings import TOP_KEYS
 from metaroute.config.validate import Validator, whole_number
+from metaroute.io.cells import CellParser
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.instance import Instance
 
@@ -24,8 +25,17 @@ MOST_RUNS = 200_000
 MOST_CASES = 10_000
 _DEFAULT_SEEDS = 30
 _SHARED_KEYS = tuple(key for key in TOP_KEYS if key not in ("instance", "seed"))
-_OWN_KEYS = ("title", "instances", "seeds", "variants", "grid", "compare_under", "comparisons")
-_ENTRY_KEYS = ("path", "generate", "name", "family")
+_OWN_KEYS = (
+    "title",
+    "instances",
+    "seeds",
+    "variants",
+    "grid",
+    "compare_under",
+    "comparisons",
+    "best_known",
+)
+_ENTRY_KEYS = ("path", "generate", "name", "family", "best_known")
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,7 @@ class InstanceEntry:
     own_layers: list[Section]  # from the YAML file that it is, if it is one
     settings: Section  # from its entry in the experiment
     family: str | None
+    best_known: Any
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,7 @@ class Spec:
     shared: Section
     compare_under: Variant | None
     comparisons: list[list[str]]
+    best_known: dict[str, float]  # by instance
 
     def layers(self, entry: InstanceEntry, variant: Variant) -> list[Section]:
         """A shared `algorithm` follows the variant's presets, which would reset it."""
@@ -126,6 +138,7 @@ class _SpecReader:
             self.file.keeping(_SHARED_KEYS),
             self._common_model(variants),
             self._comparisons(labels),
+            self._best_known(instances),
         )
         refuse(self.validator.problems)
         return spec
@@ -237,6 +250,24 @@ class _SpecReader:
             self._fault("comparisons", f"no variant '{name}'; {suggest(name, labels)}")
         return [[str(name) for name in pair] for pair in pairs]
 
+    def _best_known(self, instances: list[InstanceEntry]) -> dict[str, float]:
+        given, names = self.file.get("best_known") or {}, [each.name for each in instances]
+        if not isinstance(given, dict):
+            self._fault("best_known", "expected instances' names, each with a cost")
+            return {}
+        for name in given.keys() - set(names):
+            self._fault("best_known", f"no instance '{name}'; {suggest(name, names)}")
+        given = given | {
+            each.name: each.best_known for each in instances if each.best_known is not None
+        }
+        costs = {}
+        for name, cost in given.items():
+            try:
+                costs[name] = CellParser().number(cost)
+            except ValueError as error:
+                self._fault("best_known", f"{name}: {error}")
+        return costs
+
     def _entries(self, item: Any) -> list[InstanceEntry]:
         entry = (
             item
@@ -276,6 +307,7 @@ class _SpecReader:
                 layers,
                 entry.without(*_ENTRY_KEYS),
                 None if family is None else str(family),
+                entry.get("best_known"),
             )
             for name, source, layers in sources
         ]

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 Sample = NDArray[np.float64]
+Interval = tuple[float, float] | None
 
 LEVEL = 0.05
+FEWEST_FOR_INTERVAL = 5  # with fewer, not even the whole range holds the median 9 times in 10
 _DIGITS = 10  # costs equal to this many significant digits are ties
 _RESAMPLES, _VALUES_PER_BATCH = 1000, 200_000
 _MOST_ENUMERATED = 50
@@ -84,12 +86,14 @@ def a12(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     return (ranks[..., size:].sum(axis=-1) - others * (others + 1) / 2) / (size * others)
 
 
-def _bootstrap(statistic: Callable[..., Sample], *samples: Sample) -> tuple[float, float]:
+def _bootstrap(statistic: Callable[..., Sample], *samples: Sample) -> Interval:
     """A percentile interval, resampling seeds so that pairs stay together.
 
     Seeded, so that a report comes out the same each time; in batches, to spare memory.
     """
     rng, size, estimates = np.random.default_rng(0), len(samples[0]), []
+    if size < FEWEST_FOR_INTERVAL:
+        return None
     batch = max(1, _VALUES_PER_BATCH // size)
     for done in range(0, _RESAMPLES, batch):
         rows = rng.integers(size, size=(min(batch, _RESAMPLES - done), size))
@@ -98,11 +102,11 @@ def _bootstrap(statistic: Callable[..., Sample], *samples: Sample) -> tuple[floa
     return float(low), float(high)
 
 
-def median_interval(values: Sample) -> tuple[float, float]:
+def median_interval(values: Sample) -> Interval:
     return _bootstrap(lambda resamples: quantile(resamples, 0.5), values)
 
 
-def a12_interval(first: Sample, second: Sample) -> tuple[float, float]:
+def a12_interval(first: Sample, second: Sample) -> Interval:
     return _bootstrap(a12, first, second)
 
 

@@ -3,7 +3,7 @@
 from math import inf
 
 from metaroute.experiments.analysis import Analysis, Comparison
-from metaroute.experiments.statistics import fewest_pairs
+from metaroute.experiments.references import OTHER_MODEL
 
 _MOST_SENTENCES = 7
 
@@ -70,10 +70,10 @@ def _on_pair(analysis: Analysis, first: str, second: str, measure: str) -> str:
         )
     if not (won or lost):
         if not any(test.enough for test in tests + overall):
-            needed = fewest_pairs(len(analysis.comparisons))
             return (
                 f"There are too few seeds to tell {first} from {second} in {measure}:"
-                f" {max(test.pairs for test in tests)} were run, and at least {needed} are needed."
+                f" {max(test.pairs for test in tests)} were run, and at least {tests[0].needed}"
+                " are needed."
             )
         where = (
             f"on {tests[0].instance} ({p_text(tests[0].p_holm)})"
@@ -153,6 +153,17 @@ def caveats(analysis: Analysis) -> list[str]:
             f"No gap is given for {', '.join(sorted(unusable)[:10])}: the .sol file is no feasible"
             " plan under this model."
         )
+    if recosted := {
+        instance
+        for (instance, _), cell in results.cells.items()
+        if cell.get("reference") == OTHER_MODEL
+    }:
+        notes.append(
+            f"The gap on {', '.join(sorted(recosted)[:10])} is to the plan in the .sol file, costed"
+            " under this model. The file states another cost, so that plan is no best known here;"
+            " give your own as best_known."
+        )
+    notes += results.manifest.get("doubts", [])[:_MOST_SENTENCES]
     if mixed := [library for library, versions in results.versions.items() if len(versions) > 1]:
         notes.append(f"The runs were made with more than one version of {', '.join(mixed)}.")
     return notes

@@ -14,6 +14,7 @@ from metaroute.report.canvas import styled
 from metaroute.report.experiment_figures import Figures
 from metaroute.report.operator_usage import OPERATORS_NOTE, Usages, operator_table, operators_figure
 from metaroute.report.page import Picture, figure_files, page_files, picture, write_page
+from metaroute.report.traces import TRACE_COLUMNS, trace_rows
 from metaroute.search.adaptive import tells_something
 
 _FIGURES = (
@@ -26,17 +27,6 @@ _FIGURES = (
     "operators",
 )
 OUTPUTS = ("runs.csv", "traces.csv", "comparisons.csv", *page_files(_FIGURES))
-_TRACE_COLUMNS = (
-    "evaluations",
-    "objective",
-    "function_id",
-    "variant",
-    "dimension",
-    "run",
-    "instance",
-    "seed",
-    "seconds",
-)
 
 
 def comparison_rows(analysis: Analysis) -> list[dict[str, Any]]:
@@ -46,7 +36,7 @@ def comparison_rows(analysis: Analysis) -> list[dict[str, Any]]:
         fields = {
             key: value
             for key, value in asdict(test).items()
-            if key not in ("a12_interval", "leaning", "enough")
+            if key not in ("a12_interval", "leaning", "needed")
         }
         rows.append(fields | {"a12_low": low, "a12_high": high, "better": test.better or None})
     return rows
@@ -55,7 +45,7 @@ def comparison_rows(analysis: Analysis) -> list[dict[str, Any]]:
 def write_report(analysis: Analysis) -> None:
     results, folder = analysis.results, analysis.results.store.folder
     write_records(folder / "runs.csv", results.rows)
-    write_csv(folder / "traces.csv", _TRACE_COLUMNS, _trace_rows(results))
+    write_csv(folder / "traces.csv", TRACE_COLUMNS, trace_rows(results))
     write_records(folder / "comparisons.csv", comparison_rows(analysis))
     with styled():
         pictures = dict(_pictures(analysis, folder)) if analysis.instances else {}
@@ -66,7 +56,8 @@ def write_report(analysis: Analysis) -> None:
     )
     by_instance = (
         "Wilcoxon signed-rank on the instances' relative medians, with Holm's correction over this"
-        " table."
+        " table. Where both tables could be significant, they share the level, and each corrected p"
+        " is doubled."
     )
     blocks = [
         tables.failure_table(results),
@@ -185,29 +176,3 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
     if operators := _operators(results):
         figure, note = operators_figure(operators), f"Over all runs. {OPERATORS_NOTE}"
         yield "operators", picture(folder, "operators", figure, "Operators at work", note)
-
-
-def _trace_rows(results: Results) -> Iterator[list[Any]]:
-    """IOHanalyzer wants numeric function and run ids, and a last row at the end of the budget."""
-    numbers = {instance: number for number, instance in enumerate(results.instances, 1)}
-    for (instance, variant), outcomes in results.outcomes.items():
-        size = results.cells[instance, variant]["customers"]
-        for run, (seed, outcome) in enumerate(outcomes.items(), 1):
-            points = {max(1, int(point[0])): point for point in outcome.trace.tolist()}
-            if points:
-                points.setdefault(
-                    outcome.row["evaluations"],
-                    [0, outcome.row["seconds"], outcome.trace[-1, 2].item()],
-                )
-            for evaluations, (_, seconds, objective) in points.items():
-                yield [
-                    evaluations,
-                    objective,
-                    numbers[instance],
-                    variant,
-                    size,
-                    run,
-                    instance,
-                    seed,
-                    round(seconds, 5),
-                ]

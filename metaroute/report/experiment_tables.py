@@ -6,7 +6,9 @@ from statistics import fmean
 from typing import Any
 
 from metaroute.experiments.analysis import Analysis, Comparison
+from metaroute.experiments.references import reference_of
 from metaroute.experiments.results import Results
+from metaroute.experiments.statistics import FEWEST_FOR_INTERVAL
 from metaroute.report.tables import Table, number
 
 _MOST_FAILURES_LISTED = 50
@@ -15,6 +17,7 @@ _MOST_VARIANTS_ACROSS = 8
 
 def summary_table(analysis: Analysis) -> Table:
     summaries = list(analysis.summaries.values())
+    references = _references(analysis.results, analysis.instances)
     has_gaps = any(each.mean_gap is not None for each in summaries)
     header = [
         "instance",
@@ -34,7 +37,7 @@ def summary_table(analysis: Analysis) -> Table:
             f"{each.feasible}/{each.runs}",
             number(each.best),
             number(each.median),
-            " to ".join(map(number, each.median_interval)),
+            " to ".join(map(number, each.median_interval or (None,))),
             number(each.iqr),
             *[number(each.mean_gap)] * has_gaps,
             number(each.satisfaction, 3),
@@ -45,18 +48,25 @@ def summary_table(analysis: Analysis) -> Table:
         for each in summaries
     ]
     note = (
-        "Costs over all seeds, with a bootstrap interval for the median. Satisfaction is the"
-        " median; effort is the mean per run."
+        f"Costs over all seeds; from {FEWEST_FOR_INTERVAL} seeds up, with a bootstrap interval for"
+        " the median. Satisfaction is the median of the feasible runs; effort is the mean per run."
     )
     return Table(
         "Results",
         header,
         rows,
-        note
-        + " The gap is of the feasible runs, to the best known plan costed under the same model."
-        * has_gaps,
+        note + f" The gap is of the feasible runs, to {references}." * has_gaps,
         2,
     )
+
+
+def _references(results: Results, instances: list[str]) -> str:
+    kinds = (
+        reference_of(cell)
+        for (instance, _), cell in results.cells.items()
+        if instance in instances and cell["common_best_known"] is not None
+    )
+    return " or ".join(dict.fromkeys(kinds))
 
 
 def terms_table(results: Results) -> Table | None:
@@ -102,19 +112,22 @@ def family_table(analysis: Analysis) -> Table | None:
                     [
                         family,
                         variant,
+                        _references(analysis.results, instances),
                         f"{len(gaps)}/{len(instances)}",
                         feasible,
                         number(fmean(gaps), 3),
                     ]
                 )
-    header = ["family", "variant", "instances with a gap", "feasible runs", "mean gap %"]
-    return (
-        Table(
-            "Gap to best known", header, rows, "The mean over instances, of the feasible runs.", 2
-        )
-        if rows
-        else None
-    )
+    header = [
+        "family",
+        "variant",
+        "reference",
+        "instances with a gap",
+        "feasible runs",
+        "mean gap %",
+    ]
+    note = "The mean over instances, of the feasible runs."
+    return Table("Gap to the reference", header, rows, note, 3) if rows else None
 
 
 def _outcome(test: Comparison) -> str:
@@ -162,7 +175,7 @@ def comparison_table(title: str, tests: list[Comparison], note: str) -> Table | 
         "p",
         "p (Holm)",
     ]
-    return Table(title, header, rows, note, 5)
+    return Table(title, header, rows, note, 5, keys=4)
 
 
 def _flattened(value: Any, path: str = "") -> dict[str, str]:
@@ -209,7 +222,7 @@ def difference_table(results: Results) -> Table | None:
             [variant, *(config.get(key, "–") for key in differing)]
             for variant, config in zip(results.variants, configs, strict=True)
         ]
-        return Table(title, ["variant", *differing], rows, note, len(differing) + 1)
+        return Table(title, ["variant", *differing], rows, note, len(differing) + 1, keys=1)
     rows = [[key, *(config.get(key, "–") for config in configs)] for key in differing]
     return Table(
         title,
@@ -217,6 +230,7 @@ def difference_table(results: Results) -> Table | None:
         rows,
         note if rows else "Their configs are the same.",
         len(configs) + 1,
+        keys=1,
     )
 
 

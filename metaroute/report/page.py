@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from metaroute.io.files import write_text
 from metaroute.report.canvas import save_figure
-from metaroute.report.tables import Table, latex, markdown
+from metaroute.report.latex import latex_file
+from metaroute.report.tables import Table, markdown
 
 _PIXELS_PER_INCH = 100
 
@@ -51,9 +52,7 @@ def write_page(
 ) -> None:
     tables = [block for block in blocks if isinstance(block, Table)]
     write_text(folder / "tables.md", "\n".join(map(markdown, tables)))
-    write_text(
-        folder / "tables.tex", "% Needs \\usepackage{booktabs}\n" + "\n".join(map(latex, tables))
-    )
+    write_text(folder / "tables.tex", latex_file(tables))
     template = jinja2.Template(
         Path(__file__).with_name("page.html").read_text("utf-8"), autoescape=True, trim_blocks=True
     )
