@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+KERNEL_TESTS = tests/test_kernels.py tests/test_kernel_cache.py tests/test_route_search.py
 
-.PHONY: demo test lint docs docs-check wheel-check
+.PHONY: demo test lint docs docs-check wheel-check oldest-check
 
 demo: $(VENV)/.product
 	$(BIN)/metaroute solve zhu2020 -c sa-ga --out results/zhu2020
@@ -34,6 +35,14 @@ wheel-check: $(VENV)/.lint
 	env/bin/metaroute solve zhu2020 -c late-acceptance --time-limit 1 > /dev/null; \
 	env/bin/metaroute collaborate zhu2020 --set stop.evaluations=2000 --out pooled > /dev/null; \
 	test -s solved/routes.png -a -s pooled/report.html
+
+# The kernels' tests, on the oldest numba that pyproject.toml allows.
+oldest-check:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	oldest=$$(sed -n 's/.*"numba>=\([0-9.]*\),.*/\1/p' pyproject.toml); \
+	$(PYTHON) -m venv "$$scratch"; \
+	"$$scratch/bin/pip" install --quiet --editable . "numba==$$oldest" hypothesis pytest pytest-xdist; \
+	"$$scratch/bin/pytest" --numprocesses 2 --dist worksteal $(KERNEL_TESTS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
