@@ -2,9 +2,11 @@
 
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from metaroute.config.advice import on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
 from metaroute.config.layers import dump_yaml
 from metaroute.io.files import prepare_folder, set_aside, write_text
@@ -49,10 +51,15 @@ class Result:
         """Every setting spelled out. As a config, it repeats the search."""
         return self._case.config.resolved()
 
+    @cached_property
+    def _advice(self) -> list[str]:
+        fleet = on_fleet(self._case, self.costing) if self.search else []
+        return [*self._remarks, *fleet, *on_departures(self._case, self.costing)]
+
     @property
     def notes(self) -> list[str]:
         """What the command line prints as notes: on the input, the search and the plan."""
-        return [*self._case.notes, *self.search.get("notes", ()), *self._remarks]
+        return [*self._case.notes, *self.search.get("notes", ()), *self._advice]
 
     def __repr__(self) -> str:
         return (

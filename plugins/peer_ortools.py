@@ -3,8 +3,11 @@
 from math import inf
 from typing import Any, Literal
 
+import numpy as np
+
 from metaroute import InputError, Plan, Route, Run, component
 from metaroute.bridge.integer_model import IntegerModel, require
+from metaroute.model.problem import ANYWHERE
 
 _COST_SCALE = 100  # penalty rates must be whole numbers too
 _LONGEST_SECONDS = 10**7
@@ -44,24 +47,31 @@ class OrTools:
             at for at, each in enumerate(problem.fleet) for _ in range(min(each.count, count))
         ]
         homes = [problem.fleet[at].depot for at in self._types]
+        ends = [problem.fleet[at].ends_at for at in self._types]
+        self._spare = int(ANYWHERE in ends)  # a last node, which is no way from anywhere
+        ends = [len(problem.places) if each == ANYWHERE else each for each in ends]
         self._index = self._solver.RoutingIndexManager(
-            len(problem.places), len(homes), homes, homes
+            len(problem.places) + self._spare, len(homes), homes, ends
         )
         self._routing = self._solver.RoutingModel(self._index)
-        for depot in set(problem.depots) - set(homes):
+        for depot in set(problem.depots) - {*homes, *ends}:
             self._routing.AddDisjunction([self._index.NodeToIndex(depot)], 0)
-        self._add_costs_and_loads()
-        if any(
-            terms.window.latest < inf or terms.hard_latest < inf for terms in problem.terms
-        ) or any(each.max_shift < inf for each in problem.fleet):
+        self._add_costs()
+        for kind in range(len(problem.load_kinds)):
+            self._add_load(kind)
+        self._add_choices()
+        if run.scorer.data.timed:
             self._add_time()
 
-    def _add_costs_and_loads(self) -> None:
+    def _padded(self, matrix: Any) -> list[list[int]]:
+        return np.pad(matrix, (0, self._spare)).tolist()
+
+    def _add_costs(self) -> None:
         model, routing, problem = self._model, self._routing, self._run.problem
         # Matrices, not Python callbacks: those would slow it down many times over.
         factors = {model.cost_factor(each) for each in problem.fleet}
         arcs = {
-            each: routing.RegisterTransitMatrix((model.costs * each * _COST_SCALE).tolist())
+            each: routing.RegisterTransitMatrix(self._padded(model.costs * each * _COST_SCALE))
             for each in factors
         }
         for vehicle, at in enumerate(self._types):
@@ -71,17 +81,61 @@ class OrTools:
             routing.SetFixedCostOfVehicle(
                 model.fixed_cost(problem.fleet[at]) * _COST_SCALE, vehicle
             )
-        demands = routing.RegisterUnaryTransitVector(
-            [model.up(place.demand) for place in problem.places]
-        )
-        capacities = [model.down(problem.fleet[at].capacity) for at in self._types]
-        routing.AddDimensionWithVehicleCapacity(demands, 0, capacities, True, "load")
+
+    def _add_load(self, kind: int) -> None:
+        """With pickups, the load on board starts as the deliveries that are still to make."""
+        model, routing, problem = self._model, self._routing, self._run.problem
+        capacities = [model.down(problem.fleet[at].capacities[kind]) for at in self._types]
+        demands = np.array([model.up(each.demands[kind]) for each in problem.places])
+        pickups = np.array([model.up(each.pickups[kind]) for each in problem.places])
+
+        def dimension(name: str, changes: Any, starts_empty: bool) -> Any:
+            transits = routing.RegisterUnaryTransitVector(
+                np.pad(changes, (0, self._spare)).tolist()
+            )
+            routing.AddDimensionWithVehicleCapacity(transits, 0, capacities, starts_empty, name)
+            return routing.GetDimensionOrDie(name)
+
+        if not pickups.any():
+            dimension(f"load {kind}", demands, True)
+            return
+        ahead = dimension(f"ahead {kind}", -demands, False)
+        on_board = dimension(f"load {kind}", pickups - demands, False)
+        for start in map(routing.Start, range(len(self._types))):
+            routing.solver().Add(ahead.CumulVar(start) == on_board.CumulVar(start))
+
+    def _add_choices(self) -> None:
+        """Who may be left out, who may serve whom, and which arcs there are."""
+        routing, problem = self._routing, self._run.problem
+        for customer in problem.customers:
+            index, place = self._index.NodeToIndex(customer), problem.places[customer]
+            if place.prize is not None:
+                routing.AddDisjunction([index], self._model.money(place.prize) * _COST_SCALE)
+            for vehicle, at in enumerate(self._types):
+                if not problem.fleet[at].skills.issuperset(place.skills):
+                    routing.VehicleVar(index).RemoveValue(vehicle)
+        barred = np.pad(self._model.barred_arcs(), (0, self._spare))
+        nodes = list(map(self._index.IndexToNode, range(self._index.GetNumberOfIndices())))
+        for index in range(routing.Size() if barred.any() else 0):
+            targets = np.flatnonzero(barred[nodes[index], nodes]).tolist()
+            is_unused = routing.IsStart(index)  # a vehicle that goes straight to its end
+            routing.NextVar(index).RemoveValues(
+                [each for each in targets if not (is_unused and routing.IsEnd(each))]
+            )
 
     def _add_time(self) -> None:
         model, routing, problem = self._model, self._routing, self._run.problem
-        services = [[model.up(place.service)] for place in problem.places]
-        transits = routing.RegisterTransitMatrix((model.times + services).tolist())
-        routing.AddDimension(transits, model.down(inf), model.down(inf), False, "time")
+        services = [[model.up(place.service)] for place in problem.places] + [[0]] * self._spare
+        transits = {
+            factor: routing.RegisterTransitMatrix(
+                (np.pad(model.times(factor), (0, self._spare)) + services).tolist()
+            )
+            for factor in {each.speed_factor for each in problem.fleet}
+        }
+        by_vehicle = [transits[problem.fleet[at].speed_factor] for at in self._types]
+        routing.AddDimensionWithVehicleTransits(
+            by_vehicle, model.down(inf), model.down(inf), False, "time"
+        )
         time = routing.GetDimensionOrDie("time")
         for customer in problem.customers:
             index, terms = self._index.NodeToIndex(customer), problem.terms[customer]
@@ -94,8 +148,11 @@ class OrTools:
             each = problem.fleet[at]
             for index in (routing.Start(vehicle), routing.End(vehicle)):
                 time.CumulVar(index).SetRange(
-                    model.up(each.start), model.hard_window(each.depot)[1]
+                    model.up(each.start), model.down(problem.closing(each))
                 )
+            if each.time_cost:
+                rate = round(each.time_cost * _COST_SCALE * model.factor_scale)
+                time.SetSpanCostCoefficientForVehicle(rate, vehicle)
             if each.max_shift < inf:
                 time.SetSpanUpperBoundForVehicle(model.down(each.max_shift), vehicle)
 

@@ -9,6 +9,7 @@ from pydantic import Field
 from metaroute import InputError, Plan, Route, Run, component
 from metaroute.bridge.integer_model import UNLIMITED, IntegerModel, require
 from metaroute.config.fields import Count, Share
+from metaroute.model.problem import ANYWHERE
 
 # PyVRP skips a limit's checks only for this very value; any other costs it up to a fifth in speed.
 _NO_LIMIT = 2**63 - 1
@@ -63,34 +64,52 @@ class PyVRP:
             pyvrp.Depot(at, *model.hard_window(at), model.up(loading.get(at, 0)))
             for at in problem.depots
         ]
-        clients = []
-        for at in problem.customers:
-            place, (opens, closes) = problem.places[at], model.hard_window(at)
-            times = {"tw_early": opens, "tw_late": closes, "release_time": model.up(place.release)}
-            clients.append(
-                pyvrp.Client(
-                    at, [model.up(place.demand)], service_duration=model.up(place.service), **times
-                )
-            )
+        locations = [pyvrp.Location(place.x or 0, place.y or 0) for place in problem.places]
+        if is_open := any(each.ends_at == ANYWHERE for each in problem.fleet):
+            depots.append(pyvrp.Depot(len(locations)))  # a last one, which is no way from anywhere
+            locations.append(pyvrp.Location(0, 0))
+        clients = [self._client(model, at) for at in problem.customers]
+        profiles = list(dict.fromkeys((each.skills, each.speed_factor) for each in problem.fleet))
         vehicle_types = [
             pyvrp.VehicleType(
                 num_available=min(each.count, len(clients)),
-                capacity=[min(model.down(each.capacity), UNLIMITED)],
+                capacity=[min(model.down(size), UNLIMITED) for size in each.capacities],
                 start_depot=each.depot,
-                end_depot=each.depot,
+                end_depot=len(depots) - 1 if each.ends_at == ANYWHERE else each.ends_at,
                 fixed_cost=model.fixed_cost(each),
                 tw_early=model.up(each.start),
-                tw_late=model.hard_window(each.depot)[1],
+                tw_late=model.down(problem.closing(each)),
                 shift_duration=model.down(each.max_shift),
                 max_distance=model.down(each.max_distance),
                 unit_distance_cost=model.cost_factor(each),
+                unit_duration_cost=round(each.time_cost * model.factor_scale),
+                profile=profiles.index((each.skills, each.speed_factor)),
                 reload_depots=[each.depot] if each.multi_trip else [],
             )
             for each in problem.fleet
         ]
-        locations = [pyvrp.Location(place.x or 0, place.y or 0) for place in problem.places]
-        return pyvrp.ProblemData(
-            locations, clients, depots, vehicle_types, [model.costs], [model.times]
+        costs, times = list[Any](), list[Any]()
+        for skills, speed_factor in profiles:
+            unfit = np.array([not skills.issuperset(place.skills) for place in problem.places])
+            barred = (model.barred_arcs() | unfit | unfit[:, None]) & ~np.eye(
+                len(unfit), dtype=bool
+            )
+            for matrices, matrix in ((costs, model.costs), (times, model.times(speed_factor))):
+                matrices.append(np.pad(np.where(barred, UNLIMITED, matrix), (0, int(is_open))))
+        return pyvrp.ProblemData(locations, clients, depots, vehicle_types, costs, times)
+
+    def _client(self, model: IntegerModel, at: int) -> Any:
+        place, (opens, closes) = self._run.problem.places[at], model.hard_window(at)
+        return self._pyvrp.Client(
+            at,
+            delivery=list(map(model.up, place.demands)),
+            pickup=list(map(model.up, place.pickups)),
+            service_duration=model.up(place.service),
+            tw_early=opens,
+            tw_late=closes,
+            release_time=model.up(place.release),
+            prize=model.money(place.prize or 0),
+            required=place.prize is None,
         )
 
     def __call__(self) -> Plan:

@@ -10,8 +10,11 @@ from math import inf
 from pathlib import Path
 
 import numpy as np
+import pytest
+from random_wider import WIDER, widened
 
 from metaroute import Plan, Route
+from metaroute.bridge.plan_plugins import RouteMemory
 from metaroute.config.case import load_case, user_layers
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
@@ -46,8 +49,11 @@ def case_of(instance, config=None, **overrides):
     return load_case(instance, user_layers(config, dotted))
 
 
-def random_case(seed, customers=None, config=None, one_type=False, **overrides):
-    """A small case with a random selection of the model's features."""
+def random_case(seed, customers=None, config=None, one_type=False, wider=None, **overrides):
+    """A small case with a random selection of the model's features.
+
+    `wider` names those of the wider model; by default, half the cases draw some.
+    """
     rng = random.Random(seed)
 
     def sometimes(value, otherwise=None, chance=0.3):
@@ -147,12 +153,16 @@ def random_case(seed, customers=None, config=None, one_type=False, **overrides):
             "time_returns": rng.random() < 0.85,
         },
     }
-    return case_of(Instance("random", tuple(places), matrices, settings), config, **overrides)
+    instance = Instance("random", tuple(places), matrices, settings)
+    if wider is None and not one_type and own.random() < 0.5:
+        wider = [each for each in WIDER if own.random() < 0.25]
+    return case_of(widened(instance, wider or (), own), config, **overrides)
 
 
 def random_plan(problem, rng):
-    """It serves everyone once, and may break any limit."""
+    """It serves everyone who must be, and may break any limit."""
     order = rng.sample(problem.customers, len(problem.customers))
+    order = [each for each in order if each not in problem.optional or rng.random() < 0.7]
     routes = []
     while order:
         trips = []
@@ -180,6 +190,8 @@ def every_route(problem, customers):
 def every_plan(problem, customers=None):
     """Whatever the size of the fleet."""
     first, *others = problem.customers if customers is None else customers
+    if first in problem.optional:
+        yield from every_plan(problem, others) if others else [Plan(())]
     for joins in product([False, True], repeat=len(others)):
         rest = [each for each, joined in zip(others, joins, strict=True) if not joined]
         remainders = list(every_plan(problem, rest)) if rest else [Plan(())]
@@ -201,3 +213,13 @@ def as_xlsx(rows):
         sheet.append([None if cell == "" else cell for cell in row])
     book.save(buffer)
     return buffer.getvalue()
+
+
+def assert_optimal(case, found):
+    def rank(costing):
+        return len(costing.shifts) * case.problem.rules.vehicles_first, costing.objective
+
+    costings = map(RouteMemory(case.problem).costing, every_plan(case.problem))
+    feasible = [rank(each) for each in costings if each.feasible]
+    assert found.feasible == bool(feasible)
+    assert not feasible or rank(found) == pytest.approx(min(feasible))

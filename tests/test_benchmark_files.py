@@ -156,8 +156,6 @@ def test_against_vrplib(data, name):
 def test_dialects(data):
     assert case_of(data / "formats" / "CMT6.vrp").problem.fleet[0].max_shift == 200
     assert case_of(data / "formats" / "C101.25.3.vrptw").problem.travel.rounding == "truncate"
-    with pytest.raises(InputError, match="PICKUP_AND_DELIVERY_SECTION is not modelled"):
-        case_of(data / "formats" / "cdp101.vrpspdtw")
     with pytest.raises(InputError, match="DIMENSION is missing"):
         case_of(data / "formats" / "NoColonSpecification.txt")
 
@@ -227,8 +225,8 @@ def test_weight_types(write, weights, points, distance):
         ("VRPTW", "PDPTW", "TYPE PDPTW is not modelled"),
         (
             "DEPOT_SECTION",
-            "BACKHAUL_SECTION\n1 0\nDEPOT_SECTION",
-            "BACKHAUL_SECTION is not modelled",
+            "DRAFT_LIMIT_SECTION\n1 0\nDEPOT_SECTION",
+            "DRAFT_LIMIT_SECTION is not modelled",
         ),
         ("EUC_2D", "XRAY1", "XRAY1 is not modelled"),
         ("DEPOT_SECTION\n1\n-1\nEOF\n", "", "cut off"),

@@ -82,7 +82,8 @@ def test_decoders_keep_the_order_within_trips_and_serve_everyone(seed):
             (trip for route in plan.routes for trip in route.trips),
             key=lambda trip: order.index(trip[0] - problem.customers.start),
         )
-        assert [stop - problem.customers.start for trip in trips for stop in trip] == order
+        served = [each for each in order if each + problem.customers.start in plan.customers]
+        assert [stop - problem.customers.start for trip in trips for stop in trip] == served
         assert all(
             problem.fleet[route.vehicle_type].multi_trip or len(route.trips) == 1
             for route in plan.routes
@@ -137,13 +138,15 @@ def weighed_by_the_reference(case, work, plan):
     costing = case.cost(plan)
     amounts = {
         kind: sum(each.amount for each in costing.violations if each.kind == kind)
-        for kind in ("capacity", "satisfaction")
+        for kind in ("capacity", "satisfaction", "skills", "arc", "backhauls")
     }
+    overload = sum(each.weight for each in costing.violations if each.kind == "capacity")
     if any(each.kind not in amounts for each in costing.violations):
         return None
-    count = len(costing.stops)
+    count = len(case.problem.customers)
     prices = (
-        work.load_weight * amounts["capacity"]
+        work.load_weight * overload * case.problem.scales.load
+        + work.limit_weight * (amounts["skills"] + amounts["arc"] + amounts["backhauls"])
         + work.satisfaction_weight * count * amounts["satisfaction"]
     )
     return (
@@ -155,9 +158,11 @@ def weighed_by_the_reference(case, work, plan):
 
 def weighed_by_the_workspace(work):
     routes = work.routes[work.ranked[: work.route_count]]
-    unhappy = routes["dissatisfaction"].sum()
+    unhappy = routes["dissatisfaction"].sum() + work.unserved
     total = (
         routes["cost"].sum()
+        + work.forgone
+        + work.limit_weight * routes["breach"].sum()
         + work.load_weight * routes["overload"].sum()
         + work.time_weight * routes["overtime"].sum()
     )

@@ -5,12 +5,11 @@ from itertools import pairwise, product
 
 import pytest
 from random_plugins import COUNT, random_plugin_case
-from support import case_of, every_plan, random_plan
+from support import assert_optimal, case_of, every_plan, random_plan
 
 from metaroute import Plan, Route, Run, component, generate, make_toolbox, solve
 from metaroute.api import solve_case
 from metaroute.bridge.editor import Editor
-from metaroute.bridge.plan_plugins import RouteMemory
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.decoding import cuts
 from metaroute.model.checks import plan_faults
@@ -67,7 +66,7 @@ def test_the_workspace_keeps_true_totals(first):
             editor.anneal(20, temperature)
             costing, state = case.cost(editor.plan()), editor.annealer
             assert not list(plan_faults(case.problem, costing.plan))
-            limits = case.problem.limit_scales
+            limits = [*case.problem.limit_scales, "skills", "arc", "backhauls"]
             breach = sum(each.weight for each in costing.violations if each.kind in limits)
             assert (state.cost, state.breach) == pytest.approx(
                 (costing.objective, breach), 1e-9, 1e-6
@@ -78,11 +77,7 @@ def test_the_workspace_keeps_true_totals(first):
 @pytest.mark.parametrize("seed", range(72))
 def test_memetic_matches_brute_force(seed):
     case = random_plugin_case(seed, 2 + seed % 4, stop={"evaluations": 5000})
-    costings = map(RouteMemory(case.problem).costing, every_plan(case.problem))
-    feasible = [each.objective for each in costings if each.feasible]
-    found = case.cost(search(Run(case, 0)))
-    assert found.feasible == bool(feasible)
-    assert not feasible or found.objective == pytest.approx(min(feasible))
+    assert_optimal(case, case.cost(search(Run(case, 0))))
 
 
 def test_the_search_goes_against_the_built_in_costs_if_a_plugin_says_so():
@@ -108,7 +103,9 @@ def test_decoders_serve_everyone_in_order(first):
             plan = decoded(scorer, method, [each - customers.start for each in order])
             trips = [trip for route in plan.routes for trip in route.trips]
             trips.sort(key=lambda trip: order.index(trip[0]))
-            assert [stop for trip in trips for stop in trip] == order
+            assert [stop for trip in trips for stop in trip] == [
+                each for each in order if each in plan.customers
+            ]
 
 
 @pytest.mark.parametrize("method", [cuts.GREEDY, cuts.SPLIT])

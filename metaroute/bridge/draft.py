@@ -68,6 +68,9 @@ class Draft:
     @property
     def customers(self) -> tuple[int, ...]:
         """Those in the plan."""
+        if self.problem.optional:
+            is_routed = self._editor.work.nodes["route"][: len(self.problem.places)] >= 0
+            return tuple(np.flatnonzero(is_routed).tolist())
         if not self._out:
             return self._everyone
         return tuple(each for each in self._everyone if each not in self._out)
@@ -91,6 +94,8 @@ class Draft:
     def savings(self, customers: Iterable[int] | None = None) -> list[float]:
         """The same for each of these, or of `customers`, if it alone were removed."""
         asked = self.customers if customers is None else self._in_plan(customers)
+        if self.problem.optional and (unserved := set(asked).difference(self.customers)):
+            raise ValueError(f"{self._named(min(unserved))} is not in the plan")
         self._state.customers[: len(asked)] = asked
         self._serve(requests.SAVINGS, len(asked), 0)
         return self._state.savings[: len(asked)].tolist()
@@ -161,23 +166,35 @@ class Steps:
         draft = self._draft
         if customers is STRINGS:
             draft._serve(requests.REMOVE_STRINGS, 0, 0)
-            work = draft._editor.work
-            removed = work.unrouted[: work.unrouted_count].tolist()
         else:
             removed = draft._in_plan(customers)
             draft._state.customers[: len(removed)] = removed
             draft._serve(requests.REMOVE, len(removed), 0)
+        if customers is STRINGS or draft.problem.optional:  # some unserved ones join them
+            work = draft._editor.work
+            removed = work.unrouted[: work.unrouted_count].tolist()
         draft._out.update(removed)
         return removed
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._draft._editor.work.route_count
+
     def left_out(self) -> list[str]:
-        return [self._draft._named(each) for each in sorted(self._draft._out)]
+        """Of those who must be served."""
+        draft = self._draft
+        return (
+            [draft._named(each) for each in sorted(draft._out - draft.problem.optional)]
+            if draft._out
+            else []
+        )
 
     def change(self) -> float:
         """What the step adds to the cost; infinite if it goes too far past a limit."""
         return self._draft._serve(requests.JUDGE, 0, 0)
 
     def keep(self) -> float:
+        self._draft._out.clear()
         return self._draft._serve(requests.KEEP, 0, 0)
 
     def undo(self) -> float:

@@ -32,6 +32,10 @@ class Editor:
         self.annealer = Annealer(
             removals=10,
             longest_string=10,
+            invitations=24,
+            served_seeds=0.7,
+            bonus_rate=0.3,
+            most_bonus=4.0,
             ceiling=inf,
             work=work,
             reach=_REACH,

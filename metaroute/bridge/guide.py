@@ -1,4 +1,4 @@
-"""A built-in model fitted to one with route plugins, to tell the search where to look.
+"""A built-in model fitted to an unbounded one, to tell the search where to look.
 
 It ranks positions and neighbours, and sets the scale of temperatures. It never prices a move.
 """
@@ -8,7 +8,7 @@ from copy import copy
 import numpy as np
 
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.data import Data
+from metaroute.kernels.costing.data import ANYWHERE, Data
 from metaroute.model import probes
 from metaroute.model.itinerary import itinerary
 from metaroute.model.problem import Problem
@@ -22,10 +22,13 @@ def guide_of(data: Data, problem: Problem) -> Data:
     per_distance, per_lateness, per_waiting, per_haul, per_ageing = _fitted_prices(problem)
     guide = copy(data)
     guide.soft, guide.timed = False, data.timed or per_ageing > 0
-    _add_distance_cost(guide, per_distance)
-    guide.waiting_price, guide.ageing_price = per_waiting, per_ageing
+    guide.vehicles, guide.leaves_late = data.vehicles.copy(), data.best_departure
+    _steady_drives(guide, problem)
+    per_time = float(guide.vehicles["time_cost"].mean())
+    _add_arc_costs(guide, per_distance, per_time)
+    guide.waiting_price, guide.ageing_price = per_waiting + per_time, per_ageing
     guide.haul_price = per_haul / (_cost_per_distance(guide) or 1.0)
-    guide.cost_per_time += per_distance * problem.travel.speed
+    guide.cost_per_time += per_distance * problem.travel.speed + per_time
 
     # Running totals know hard windows only, so a soft window becomes one, at the fitted price.
     guide.places = places = data.places.copy()
@@ -38,22 +41,52 @@ def guide_of(data: Data, problem: Problem) -> Data:
     return guide
 
 
-def _add_distance_cost(guide: Data, rate: float) -> None:
-    """Arc costs are multiplied by the vehicles' factors, and those by 0 would hide the rate."""
-    guide.vehicles = vehicles = guide.vehicles.copy()
+def _steady_drives(guide: Data, problem: Problem) -> None:
+    """Each arc at the highest speed that its windows allow, so that no position seems too late."""
+    vehicles, profiles = guide.vehicles, problem.travel.profiles
+    is_open = vehicles["ends_at"] == ANYWHERE
+    vehicles["ends_at"][is_open] = vehicles["depot"][is_open]
+    fastest = float(vehicles["speed_factor"].max())
+    guide.pace /= fastest * max(max(each.factors) for each in profiles)
+    if guide.tabulated and (guide.has_profiles or fastest != 1):
+        guide.times, guide.symmetric = _least_times(guide, guide.times / fastest), False
+    if is_open.all() and not guide.has_reloads:
+        guide.free_returns, guide.time_returns, guide.symmetric = True, False, False
+        if guide.tabulated:
+            into_customer = np.arange(len(guide.places)) >= guide.depots
+            guide.costs, guide.times = guide.costs * into_customer, guide.times * into_customer
+            guide.distances = guide.distances * into_customer
+
+
+def _least_times(guide: Data, times: Array) -> Array:
+    if not guide.has_profiles:
+        return times
+    places, roads = guide.places, guide.roads if guide.has_roads else 0
+    leaves = (np.maximum(places["wait_until"], 0) + places["service"])[:, None]
+    arrives = np.maximum(places["hard_latest"], leaves)
+    fastest, begins = np.zeros_like(times), np.full_like(times, -np.inf)
+    for changes, factors in zip(guide.speed_changes.T, guide.speed_factors.T, strict=True):
+        ends = changes[roads] + np.zeros_like(times)
+        leaves_by = (places["hard_latest"] + places["service"])[:, None] + times / factors[roads]
+        is_used = (ends > leaves) & (begins <= np.minimum(arrives, leaves_by)) & (begins < np.inf)
+        fastest, begins = np.where(is_used, np.maximum(fastest, factors[roads]), fastest), ends
+    return times / np.where(fastest > 0, fastest, 1.0)
+
+
+def _add_arc_costs(guide: Data, per_distance: float, per_time: float) -> None:
+    """Arc costs are multiplied by the vehicles' factors, and those by 0 would hide the rates."""
+    vehicles = guide.vehicles
     mean_factor = float(vehicles["cost_factor"].mean())
     if not mean_factor or not (guide.costs.any() if guide.tabulated else guide.unit_cost):
-        vehicles["cost_factor"], kept, rate = (
-            1.0,
-            0.0,
-            rate or guide.cost_scale / guide.distance_scale,
-        )
+        vehicles["cost_factor"], kept, mean_factor = 1.0, 0.0, 1.0
+        if not per_distance and not per_time:
+            per_distance = guide.cost_scale / guide.distance_scale
     else:
-        vehicles["cost_factor"] = np.maximum(vehicles["cost_factor"], mean_factor / 100)
-        kept, rate = 1.0, rate / mean_factor
-    guide.unit_cost = kept * guide.unit_cost + rate
+        vehicles["cost_factor"], kept = np.maximum(vehicles["cost_factor"], mean_factor / 100), 1.0
+    per_distance, per_time = per_distance / mean_factor, per_time / mean_factor
+    guide.unit_cost = kept * guide.unit_cost + per_distance + per_time * guide.pace
     if guide.tabulated:
-        guide.costs = kept * guide.costs + rate * guide.distances
+        guide.costs = kept * guide.costs + per_distance * guide.distances + per_time * guide.times
 
 
 def _cost_per_distance(guide: Data) -> float:

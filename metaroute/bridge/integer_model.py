@@ -10,6 +10,7 @@ from metaroute.bridge.packing import tabulate
 from metaroute.bridge.scorer import Scorer
 from metaroute.io import limits
 from metaroute.kernels.compiler.struct import Array
+from metaroute.model import features
 from metaroute.model.errors import InputError
 from metaroute.model.problem import VehicleType
 
@@ -37,16 +38,21 @@ class IntegerModel:
         self._problem = problem = scorer.problem
         limits.check_places(len(problem.places), peer, limits.MATRIX_PLACES)
         data, rules = scorer.data, problem.rules
+        has_fee = scorer.model.penalty.name != "linear"  # which a rate of 0 would not switch off
         self.has_soft_windows = any(
-            (terms.early_rate and terms.window.earliest > 0)
+            ((terms.early_rate or (has_fee and terms.early_rate == 0)) and terms.window.earliest > 0)
             or terms.window.latest < terms.hard_latest
             for terms in problem.terms
-        ) or (data.soft and scorer.model.penalty.name != "linear")
+        )
         unsupported = {
             **dict.fromkeys(scorer.own_rules, True),
             "a satisfaction floor": rules.min_satisfaction > 0,
             "waiting costs": rules.waiting_cost > 0,
             "serving without waiting": not rules.wait,
+            features.SPEED_PROFILE: features.SPEED_PROFILE in features.features_of(problem),
+            "fleet.time_cost for vehicles that leave at once; set model.departure: best": (
+                any(each.time_cost for each in problem.fleet) and not rules.best_departure
+            ),
             "vehicles whose depot the solver chooses": any(
                 each.count < len(problem.customers)
                 and sum(other.group == each.group for other in problem.fleet) > 1
@@ -60,11 +66,31 @@ class IntegerModel:
         columns = [
             data.places[name] for name in ("demand", "service", "earliest", "latest", "release")
         ]
-        self.scale = _least_scale([data.costs, data.times, *columns])
-        self.factor_scale = _least_scale([data.vehicles["cost_factor"]])
+        columns += [
+            np.array([(*each.demands, *each.pickups) for each in problem.places]),
+            data.prizes,
+        ]
+        columns += [data.times / factor for factor in set(data.vehicles["speed_factor"].tolist())]
+        self.scale = _least_scale([data.costs, *columns])
+        self.factor_scale = _least_scale([data.vehicles["cost_factor"], data.vehicles["time_cost"]])
         self.costs = np.rint(data.costs * self.scale).astype(np.int64)
         self.distances = np.rint(data.distances * self.scale).astype(np.int64)
-        self.times = np.ceil(data.times * self.scale - _GUARD).astype(np.int64)
+        self._data = data
+
+    def times(self, speed_factor: float) -> Array:
+        return np.ceil(self._data.times / speed_factor * self.scale - _GUARD).astype(np.int64)
+
+    def barred_arcs(self) -> Array:
+        """True where there is no arc, or where it would put a pickup before the deliveries."""
+        problem = self._problem
+        everywhere = range(len(problem.places))
+        collects = np.array(list(map(problem.is_backhaul, everywhere)))
+        is_depot = np.array(everywhere) < len(problem.depots)
+        barred = np.outer(is_depot, collects) | np.outer(collects, ~collects & ~is_depot)
+        return barred if problem.travel.missing is None else barred | problem.travel.missing
+
+    def money(self, cost: float) -> int:
+        return round(cost * self.scale * self.factor_scale)
 
     def up(self, value: float) -> int:
         return ceil(max(0.0, value) * self.scale - _GUARD)
@@ -80,7 +106,7 @@ class IntegerModel:
         return round(vehicle.cost_factor * self.factor_scale)
 
     def fixed_cost(self, vehicle: VehicleType) -> int:
-        return round(vehicle.fixed_cost * self.scale * self.factor_scale)
+        return self.money(vehicle.fixed_cost + self._data.vehicle_premium)
 
 
 def _least_scale(arrays: list[Array]) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from metaroute.bridge.wider import pack_wider_model
 from metaroute.config.settings import ModelSettings
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
@@ -34,13 +35,13 @@ def tour_of(routes: Sequence[Route]) -> list[int]:
             tour.append(separator)
             tour += trip
             separator = RELOAD
-    return tour
+    return tour or [FIRST_MARK]  # a plan that serves nobody still needs a gene
 
 
 def plan_of(tour: Array) -> Plan:
     stops, routes = tour.tolist(), list[Route]()
     separators = np.flatnonzero(tour < 0).tolist()
-    for at, end in zip(separators, [*separators[1:], len(stops)], strict=True):
+    for at, end in zip(separators, [*separators[1:], len(stops)], strict=False):
         trip = tuple(stops[at + 1 : end])
         if stops[at] == RELOAD:
             routes[-1] = Route(routes[-1].vehicle_type, (*routes[-1].trips, trip))
@@ -83,6 +84,7 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
         ),
         satisfaction_shape=PLUGIN if satisfaction is None else satisfaction,
         route_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
+        legs=np.zeros(1, layout.LEG),
         faulty_arguments=np.zeros(PLUGIN_ARGUMENTS),
         load_scale=scales.load,
         time_scale=scales.time,
@@ -95,6 +97,7 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
     if travel.matrices or len(problem.places) <= most_tabulated:
         tabulate(data, problem)
     _note_features(data, problem)
+    pack_wider_model(data, problem)
     return data
 
 
@@ -124,8 +127,13 @@ def _places(problem: Problem) -> Array:
 
 
 def _vehicles(problem: Problem) -> Array:
-    _, *names = layout.VEHICLE.names or ()
-    rows = [(at, *(getattr(each, name) for name in names)) for at, each in enumerate(problem.fleet)]
+    rows = []
+    for at, vehicle in enumerate(problem.fleet):
+        derived = {"index": at, "closes": problem.closing(vehicle)}
+        names = layout.VEHICLE.names or ()
+        rows.append(
+            tuple(derived[each] if each in derived else getattr(vehicle, each) for each in names)
+        )
     return np.array(rows, layout.VEHICLE)
 
 
@@ -170,7 +178,8 @@ def _note_features(data: Data, problem: Problem) -> None:
     may_be_late = bool((places["latest"] < places["hard_latest"]).any())
     data.soft = charges_early or may_be_late or rated or rules.waiting_cost > 0
     hard_limits = (data.places["hard_latest"] < inf).any() or (places["hard_earliest"] > -inf).any()
-    data.timed = data.soft or data.has_shifts or bool(hard_limits or closes.any())
+    is_clocked = (vehicles["closes"] < inf).any() or vehicles["time_cost"].any()
+    data.timed = data.soft or data.has_shifts or bool(hard_limits or is_clocked or closes.any())
     data.later_is_worse = not (
         charges_early or rules.waiting_cost > 0 or (rated and rules.min_satisfaction > 0)
     )
@@ -181,8 +190,7 @@ def _note_features(data: Data, problem: Problem) -> None:
         or refuses_early
         or bool((vehicles["max_distance"] < inf).any())
     )
-    data.unbounded, data.has_limits = bool(rules.costs or rules.limits), bool(rules.limits)
-    data.costed_whole = data.looks_back or data.unbounded
+    data.has_plugins, data.has_limits = bool(rules.costs or rules.limits), bool(rules.limits)
     # Waiting absorbs a delay, so at linear rates all later stops together gain only so much.
     proportional = data.penalty_shape == LINEAR and rules.wait
     steepest = max(0.0, places["early_rate"].max()) + rules.waiting_cost

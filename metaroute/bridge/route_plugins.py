@@ -44,7 +44,7 @@ _compiled: dict[Any, Any] = {}  # a C function, or why there is none
 
 
 class Sample(NamedTuple):
-    """A route as the reference has it, and as the walk left its legs."""
+    """A route as the reference has it, and its legs as the walk has them."""
 
     route: Itinerary
     vehicle_type: int

@@ -90,7 +90,6 @@ class RouteViews:
     def __init__(self, problem: Problem, data: Data) -> None:
         self.problem, self._data = problem, data
         self._extras, self.vehicles = _table(problem.numeric_extras), _vehicle_table(problem)
-        data.legs = np.zeros(2 * data.customers, LEG)
         data.first_extra, data.extra_bytes = self._extras.ctypes.data, self._extras.itemsize
         self.layout = self._extras.dtype, self.vehicles.dtype
 
@@ -115,6 +114,16 @@ class RouteViews:
         legs = tuple(Leg._make((*row, extras[row[1]])) for row in rows.tolist())
         end = legs[-1].arrival
         return Itinerary(legs, start, end, distance, customers, self.problem.fleet[vehicle])
+
+    def as_walked(self, route: Itinerary) -> Array:
+        """Its legs, as the walk would leave them."""
+        legs = np.zeros(len(route.legs), LEG)
+        for at, name in enumerate(_LEG_COLUMNS):
+            legs[name] = [leg[at] for leg in route.legs]
+        legs["extra_address"] = self._extras.ctypes.data + self._extras.itemsize * legs[
+            "place"
+        ].astype(int)
+        return legs
 
     def faulty_route(self) -> Route:
         trips: list[list[int]] = [[]]

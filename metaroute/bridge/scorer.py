@@ -26,7 +26,7 @@ from metaroute.model import probes
 from metaroute.model.errors import InputError
 from metaroute.model.itinerary import itinerary
 from metaroute.model.plan import Plan, Route
-from metaroute.model.timetable import Shift, excess
+from metaroute.model.timetable import excess
 
 _NEIGHBOURS = 100
 _MOST_COMPARED = 3000
@@ -38,6 +38,15 @@ class Score(NamedTuple):
     objective: float
     violation: float  # 0 for a feasible plan
     satisfaction: float
+
+    @property
+    def vehicles(self) -> int:
+        """Those that count before the objective: none, unless vehicles come first."""
+        return 0
+
+
+class _FleetScore(Score):
+    vehicles = 0
 
 
 class Scorer:
@@ -59,7 +68,7 @@ class Scorer:
         self._plugins: dict[int | None, PluginShape | RoutePlugin] = {}  # by address
         self.calls_python = False  # for every route that the kernels cost
         self._link_shapes()
-        if self.data.unbounded:
+        if self.data.has_plugins:
             self._link_route_plugins()
         in_python = [
             each for each in (model.objective, *model.constraints) if each.component.kernel is None
@@ -74,7 +83,10 @@ class Scorer:
 
     def __reduce__(self) -> Any:
         """Addresses mean nothing elsewhere, so a copy is linked anew."""
-        return Scorer, (self._case,), {"own_objective": self.own_objective}
+        return Scorer, (self._case,), (self.own_objective, self.data.most_routes)
+
+    def __setstate__(self, state: tuple[Any, int]) -> None:
+        self.own_objective, self.data.most_routes = state
 
     @property
     def kernels_decide(self) -> bool:
@@ -101,7 +113,13 @@ class Scorer:
     def _link_route_plugins(self) -> None:
         problem, rows = self.problem, []
         views = RouteViews(problem, self.data)
-        samples = [self._sample(shift) for probe in probes.moves(problem) for shift in probe.after]
+        routes = [
+            itinerary(problem, each) for probe in probes.moves(problem) for each in probe.after
+        ]
+        samples = [
+            Sample(each, problem.fleet.index(each.vehicle), views.as_walked(each))
+            for each in routes
+        ]
         choices, rules = (*self.model.costs, *self.model.limits), problem.rules
         self._route_plugins = []  # the kernels point into them, and two may share an address
         for choice, rule in zip(choices, (*rules.costs, *rules.limits), strict=True):
@@ -114,14 +132,6 @@ class Scorer:
             tolerance = problem.limit_tolerance(rule.name) if is_limit else 0.0
             rows.append((scale, tolerance, plugin.address, plugin.context.ctypes.data, is_limit))
         self.data.route_plugins = np.array(rows, ROUTE_PLUGIN)
-
-    def _sample(self, shift: Shift) -> Sample:
-        route, vehicle_type = (
-            itinerary(self.problem, shift),
-            self.problem.fleet.index(shift.vehicle),
-        )
-        self.route_scores([Route(vehicle_type, (tuple(leg.place for leg in route.legs[:-1]),))])
-        return Sample(route, vehicle_type, self.data.legs[: len(route.legs)].copy())
 
     def _note_objection(self, choice: Choice, objection: str) -> None:
         if objection:
@@ -156,6 +166,8 @@ class Scorer:
             return 600
         if not self.kernels_decide:
             return 3_000
+        if self.data.unbounded and self.data.best_departure:
+            return 10_000 if self.data.soft else 30_000
         return 100_000 if self.data.unbounded else 150_000
 
     def prepare_neighbours(self) -> None:
@@ -232,7 +244,22 @@ class Scorer:
 
     def score(self, plan: Plan) -> Score:
         score = self.model_score(plan)
-        return score._replace(objective=self.own_objective(plan)) if self.own_objective else score
+        if self.own_objective:
+            score = score._replace(objective=self.own_objective(plan))
+        if self.problem.rules.vehicles_first:
+            score = _FleetScore(*score)
+            score.vehicles = len(plan.routes)
+        return score
+
+    def note_best(self, score: Score) -> None:
+        """If vehicles come first, a plan with more than a feasible one has is of no use."""
+        if self.problem.rules.vehicles_first and not score.violation:
+            self.data.most_routes = max(1, score.vehicles)
+
+    def as_one_cost(self, score: Score) -> float:
+        """For a constraint handler. Saving a vehicle by breaking a limit must not pay."""
+        vehicles = score.vehicles + (2 + score.violation if score.violation else 0)
+        return score.objective + self.data.vehicle_premium * vehicles
 
     def model_score(self, plan: Plan) -> Score:
         score = self.tour_score(tour_of(plan.routes))

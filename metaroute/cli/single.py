@@ -83,7 +83,7 @@ def _finish(result: Result, out: Path | None, as_json: bool) -> int:
         else:
             print_result(result)
         print(end="", flush=True)
-        for remark in result._remarks:
+        for remark in result._advice:
             say(f"Note: {remark}")
     finally:
         if out:

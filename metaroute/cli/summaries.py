@@ -1,15 +1,20 @@
 """A case and a result, in words."""
 
+from functools import partial
 from math import inf
 from typing import Any
 
 from metaroute.cli.console import print_table, say
 from metaroute.config.case import Case
+from metaroute.io.results import destination_of
+from metaroute.model.features import MISSING_ARCS, features_of
+from metaroute.model.problem import ANYWHERE, Problem
+from metaroute.model.timetable import Stop, Trip
 from metaroute.result import Result
 from metaroute.search.adaptive import tells_something
 
 _MOST_STOPS_PRINTED = 150
-_MOST_VIOLATIONS_PRINTED = 20
+_MOST_VIOLATIONS_PRINTED = _MOST_UNSERVED_PRINTED = 20
 _ROUNDINGS = {
     "exact": "exact",
     "nearest": "nearest (whole number)",
@@ -23,6 +28,13 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def _capacities(problem: Problem, kind: str) -> str:
+    at = problem.load_kinds.index(kind)
+    sizes = sorted({each.capacities[at] for each in problem.fleet})
+    name = f"{kind} up to" if len(problem.load_kinds) > 1 else "capacity"
+    return "" if sizes == [inf] else f"{name} {', '.join(f'{each:g}' for each in sizes)}"
+
+
 def describe_case(case: Case) -> None:
     """What was understood, so that a misreading shows before the search."""
     problem, config, travel = case.problem, case.config, case.problem.travel
@@ -32,12 +44,7 @@ def describe_case(case: Case) -> None:
         if all(sizes)
         else "any number of vehicles"
     )
-    capacities = sorted({each.capacity for each in problem.fleet})
-    carrying = (
-        "no capacity limit"
-        if capacities == [inf]
-        else f"capacity {', '.join(f'{each:g}' for each in capacities)}"
-    )
+    carrying = "; ".join(filter(None, map(partial(_capacities, problem), problem.load_kinds)))
     distances = (
         f"great-circle distances in {config.travel.unit}"
         if case.instance.geographic
@@ -55,10 +62,15 @@ def describe_case(case: Case) -> None:
         if has_windows
         else "no windows"
     )
+    if travel.missing is not None:
+        distances += f", with {count(int(travel.missing.sum()), 'arc')} missing"
+    if wider := [each for each in features_of(problem) if each != MISSING_ARCS]:
+        windows += f"; with {', '.join(wider)}"
     demand = sum(place.demand for place in problem.places)
     say(
         f"{problem.name}: {count(len(problem.customers), 'customer')} (demand {demand:,.6g}), "
-        f"{count(len(problem.depots), 'depot')}, {vehicles}, {carrying}; {distances}, "
+        f"{count(len(problem.depots), 'depot')}, {vehicles},"
+        f" {carrying or 'no capacity limit'}; {distances}, "
         f"rounding {_ROUNDINGS[travel.rounding]}; {times}; {windows}"
     )
     for note in case.notes:
@@ -81,6 +93,8 @@ def print_result(result: Result) -> None:
         "penalty": costing.penalty,
         "waiting": costing.waiting_cost,
         "fixed": costing.fixed_cost,
+        "time": costing.time_cost,
+        "unserved": costing.unserved_cost,
     }
     listed = [each for each in charges.items() if each[1] or each[0] in ("transport", "penalty")]
     parts = " + ".join(f"{name} {value:.4f}" for name, value in (*listed, *costing.terms.items()))
@@ -95,6 +109,11 @@ def print_result(result: Result) -> None:
         f"Fleet         {count(len(costing.shifts), 'vehicle')},"
         f" {count(len(costing.trips), 'trip')}"
     )
+    if unserved := [costing.problem.places[each].id for each in costing.unserved]:
+        names = ", ".join(unserved[:_MOST_UNSERVED_PRINTED]) + ", ..." * (
+            len(unserved) > _MOST_UNSERVED_PRINTED
+        )
+        print(f"Unserved      {count(len(unserved), 'customer')}: {names}")
     if search:
         print(
             f"Search        {search['evaluations']:,} evaluations in {search['seconds']:.2f} s,"
@@ -119,47 +138,51 @@ def print_result(result: Result) -> None:
 
 
 def _print_timetable(result: Result) -> None:
-    problem, rows = result.costing.problem, []
+    problem, rows = result.costing.problem, list[dict[str, str]]()
     time = problem.show_time
+
+    def loads(at: Stop | Trip) -> dict[str, str]:
+        amounts = (f"{round(each, 6):g}" for each in (at.load, *at.other_loads))
+        return {f" {kind}": each for kind, each in zip(problem.load_kinds, amounts, strict=True)}
+
     for vehicle, shift in enumerate(result.costing.shifts, 1):
-        depot = problem.places[shift.vehicle.depot].id
+        depot, last = problem.places[shift.vehicle.depot].id, shift.trips[-1]
         for number, trip in enumerate(shift.trips, 1):
             rows.append(
-                [
-                    f"{vehicle}/{number}",
-                    f"depot {depot}",
-                    "",
-                    "",
-                    "",
-                    time(trip.departure),
-                    f"{trip.load:g}",
-                    "",
-                    "",
-                ]
+                {
+                    "veh/trip": f"{vehicle}/{number}",
+                    "stop": f"depot {depot}",
+                    "leave": time(trip.departure),
+                }
+                | loads(trip)
             )
-            for stop in trip.stops:
-                place = problem.places[stop.place]
-                window = "-".join(
-                    "" if abs(end) == inf else time(end) for end in (place.earliest, place.latest)
-                )
-                clock = map(time, (stop.arrival, stop.start, stop.departure))
-                rows.append(
-                    [
-                        "",
-                        stop.customer,
-                        window,
-                        *clock,
-                        f"{round(stop.load, 6):g}",
-                        f"{stop.penalty:.2f}",
-                        f"{stop.satisfaction:.2f}",
-                    ]
-                )
-        rows.append(["", f"depot {depot}", "", time(shift.end), "", "", "", "", ""])
+            rows += [_stop_row(problem, stop) | loads(stop) for stop in trip.stops]
+        if last.destination != ANYWHERE:
+            rows.append(
+                {"stop": f"depot {destination_of(problem, last)}", "arrive": time(shift.end)}
+            )
+    columns = ["veh/trip", "stop", "window", "arrive", "start", "leave"]
+    columns += ["pickup"] * problem.has_pickups + [f" {kind}" for kind in problem.load_kinds]
+    columns += ["penalty", "satisf."] + ["needs"] * problem.has_skills
     print_table(
-        ["veh/trip", "stop", "window", "arrive", "start", "leave", "load", "penalty", "satisf."],
-        rows,
-        2,
+        list(map(str.strip, columns)), [[row.get(each, "") for each in columns] for row in rows], 2
     )
+
+
+def _stop_row(problem: Problem, stop: Stop) -> dict[str, str]:
+    place, time = problem.places[stop.place], problem.show_time
+    ends = ("" if abs(end) == inf else time(end) for end in (place.earliest, place.latest))
+    return {
+        "stop": stop.customer,
+        "window": "-".join(ends),
+        "arrive": time(stop.arrival),
+        "start": time(stop.start),
+        "leave": time(stop.departure),
+        "pickup": f"{place.pickup:g}",
+        "penalty": f"{stop.penalty:.2f}",
+        "satisf.": f"{stop.satisfaction:.2f}",
+        "needs": ", ".join(place.skills),
+    }
 
 
 def _print_terms(result: Result) -> None:

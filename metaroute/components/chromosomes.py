@@ -15,6 +15,16 @@ from metaroute.model.plan import Plan
 from metaroute.search.run import Run
 
 
+def _order(plan: Plan, customers: range) -> list[int]:
+    """Any whom it leaves out come last."""
+    served = plan.customers
+    return (
+        served + sorted(set(customers).difference(served))
+        if len(served) < len(customers)
+        else served
+    )
+
+
 def _shuffled(count: int, rng: Random) -> list[int]:
     return np.random.default_rng(rng.getrandbits(64)).permutation(count).tolist()
 
@@ -35,7 +45,7 @@ class Permutation:
         return genes
 
     def from_plan(self, plan: Plan) -> list[int]:
-        return [customer - self._customers.start for customer in plan.customers]
+        return [customer - self._customers.start for customer in _order(plan, self._customers)]
 
     def is_valid(self, genes: Sequence[int]) -> bool:
         return sorted(genes) == list(range(len(self._customers)))
@@ -48,7 +58,7 @@ class RandomKeys:
     encoding, typecode = "keys", "d"
 
     def __init__(self, run: Run) -> None:
-        self._count = len(run.problem.customers)
+        self._customers, self._count = run.problem.customers, len(run.problem.customers)
 
     def _keys(self, order: Sequence[int]) -> list[float]:
         return ((np.argsort(order) + 0.5) / self._count).tolist()
@@ -61,7 +71,7 @@ class RandomKeys:
         return array("i", np.argsort(genes, kind="stable").astype(np.int32).tobytes())
 
     def from_plan(self, plan: Plan) -> list[float]:
-        return self._keys(plan.customers)
+        return self._keys(_order(plan, self._customers))
 
     def is_valid(self, genes: Sequence[float]) -> bool:
         return len(genes) == self._count and all(map(isfinite, genes))
@@ -91,6 +101,7 @@ class Routes:
     def is_valid(self, genes: Sequence[int]) -> bool:
         problem = self._run.problem
         has_vehicles = FIRST_MARK - len(problem.fleet) < min(genes, default=0) <= FIRST_MARK
-        return has_vehicles and sorted(gene for gene in genes if gene >= 0) == list(
+        served = [gene for gene in genes if gene >= 0]
+        return has_vehicles and sorted([*served, *problem.optional.difference(served)]) == list(
             problem.customers
         )

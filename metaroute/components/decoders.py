@@ -26,6 +26,11 @@ class Greedy(_CompiledDecoder):
 
     def __init__(self, run: Run, *, cut_on: Literal["limits", "capacity"] = "limits") -> None:
         super().__init__(run, GREEDY if cut_on == "limits" else GREEDY_BY_LOAD)
+        if len(run.problem.fleet) > 1:
+            run.add_notes(
+                "the greedy decoder cannot choose between depots or vehicle types by cost; to let"
+                " it choose, set algorithm.decoder: split"
+            )
 
 
 @component("decoder", encodings=("permutation", "keys"))

@@ -10,6 +10,7 @@ from metaroute.config.component import component
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.exact import NODE, Tree, explore, fill_tables
 from metaroute.model.errors import InputError, refuse
+from metaroute.model.features import features_of
 from metaroute.search.run import Run
 
 MOST_CUSTOMERS = 20
@@ -24,8 +25,8 @@ class Exact:
     """Branch and bound for up to 20 customers: a proven optimum, or a plan and a lower bound.
 
     It takes one vehicle type at one depot, with no limit on shifts or distance, no
-    `model.costs` or `model.limits`, and no plugin objective or constraint. A node counts as an
-    evaluation. The default budget is 600 seconds.
+    `model.costs` or `model.limits`, no plugin objective or constraint, and nothing of the wider
+    model. A node counts as an evaluation. The default budget is 600 seconds.
     """
 
     def __init__(self, run: Run, *, warm_start: bool = True) -> None:
@@ -40,7 +41,7 @@ class Exact:
             "a limit on shifts or distance": (
                 fleet[0].max_shift < inf or fleet[0].max_distance < inf
             ),
-            **dict.fromkeys(run.scorer.own_rules, True),
+            **dict.fromkeys([*features_of(problem), *run.scorer.own_rules], True),
         }
         refuse(
             f"exact cannot handle {feature}" for feature, present in unsupported.items() if present

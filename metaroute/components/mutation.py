@@ -59,7 +59,17 @@ def random_reset(genes: Genes, rng: Random, *, share: Share = 0.0) -> None:
 
 @component("mutation", encodings=("routes",))
 def separator(genes: Genes, rng: Random, run: Run) -> None:
-    """Ends a trip or a route at a random place, or joins two."""
+    """Ends a trip or a route at a random place, or joins two.
+
+    If customers may be left out, it as often adds or drops one of those.
+    """
+    if run.problem.optional and rng.random() < 0.5:
+        customer = rng.choice(sorted(run.problem.optional))
+        if customer in genes:
+            genes.remove(customer)
+        else:
+            genes.insert(rng.randint(1, len(genes)), customer)
+        return
     separators = [at for at, gene in enumerate(genes) if gene < 0]
     vehicles = [at for at in separators if genes[at] <= FIRST_MARK]
     if len(separators) > 1 and rng.random() < 0.5:

@@ -20,6 +20,7 @@ _TRIES = 20  # for a proposal that the kernels' own model finds plausible
 _NEAREST = 10
 _NOISE = 1e-9  # relative
 _URGENT_CUTS = 0.3  # their share of the proposals while no feasible plan is known
+_VEHICLE_PRICE = 10.0  # if they come first, in usual changes of cost
 _PRICE_STEP = 1.003
 _URGENT_PRICE_STEP = 1.05  # while no feasible plan is known
 
@@ -68,6 +69,7 @@ class PlanAnnealing:
             if is_better(offered, best_score):
                 best, best_score = candidate, offered
             change = cost_change.relative(offered.objective - score.objective)
+            change += _VEHICLE_PRICE * (offered.vehicles - score.vehicles) * (not offered.violation)
             change += price * violation_change.relative(offered.violation - score.violation)
             if criterion:
                 weighed = score.objective + change * (cost_change.size or 1.0)
@@ -110,6 +112,8 @@ class PlanAnnealing:
         for _ in range(_TRIES if scorer.neighbours.size else 0):
             customer, moved = rng.choice(scorer.problem.customers), tour[:]
             neighbour = int(rng.choice(scorer.neighbours[customer, :_NEAREST].tolist()))
+            if customer not in tour or neighbour not in tour:
+                continue
             if rng.random() < 0.5:
                 moved[tour.index(customer)], moved[tour.index(neighbour)] = neighbour, customer
             else:

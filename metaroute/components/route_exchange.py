@@ -25,6 +25,8 @@ class RouteExchange:
     def __call__(self, first: Genes, second: Genes, rng: Random) -> None:
         one, other = self._run.decode(first), self._run.decode(second)
         for genes, own, donor in ((first, one, other), (second, other, one)):
+            if not (own.routes and donor.routes):
+                continue
             cross = self._with_routes if len(donor.routes) > 1 else _with_trips
             with self._run.scorer.lock:
                 child = self._editor.complete(cross(own, donor, rng), rng)
@@ -50,7 +52,7 @@ class RouteExchange:
         chosen, closeness = [rng.randrange(len(plan.routes))], Counter[int]()
         while len(chosen) < count:
             nearby = neighbours[plan.routes[chosen[-1]].customers, :20].ravel().tolist()
-            closeness.update(route_of[customer] for customer in nearby)
+            closeness.update(route_of[customer] for customer in nearby if customer in route_of)
             others = [at for at in range(len(plan.routes)) if at not in chosen]
             chosen.append(max(others, key=lambda at: (closeness[at] + 0.1) * rng.random()))
         return [plan.routes[at] for at in chosen]

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from metaroute.bridge.editor import QUICK_MOVES, Editor
+from metaroute.components.fleet_reduction import FleetReduction
 from metaroute.components.plan_annealing import PlanAnnealing
 from metaroute.config.choice import Choice
 from metaroute.config.component import component
@@ -46,7 +47,8 @@ class RuinRecreate:
 
     The starting plans share `start_share` of the budget (a lone one takes it all), and cool from
     `start_temperature`. Each child gets `steps` per customer, and cools from `child_temperature`.
-    Temperatures are in mean legs between customers; 0 turns the annealing off.
+    Temperatures are in mean legs between customers; 0 turns the annealing off. Under
+    `model.vehicles_first`, up to `fleet_share` of the budget first goes on removing routes.
     """
 
     def __init__(
@@ -71,6 +73,7 @@ class RuinRecreate:
         rewards: Rewards = REWARDS,
         acceptance: Annotated[Any, Uses("acceptance")] = "none",
         quick_moves: Annotated[int, Field(ge=0, le=1000)] = QUICK_MOVES,
+        fleet_share: Share = 0.4,
     ) -> None:
         adaptation = Adaptation(choice, segment, reaction, rewards)
         self._recipe = Recipe(
@@ -86,6 +89,9 @@ class RuinRecreate:
         state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
         state.longest_string, state.reach = longest_string, neighbours
         state.quick_moves = quick_moves
+        self._reduction = (
+            FleetReduction(run, fleet_share) if run.problem.rules.vehicles_first else None
+        )
 
     @cached_property
     def _judged(self) -> PlanAnnealing:
@@ -93,6 +99,8 @@ class RuinRecreate:
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run = self._run
+        if self._reduction and run.generation == 0:
+            plan = self._reduction(plan, rng)
         self._editor.load(plan.routes, rng)
         if run.scorer.kernels_decide:
             return self._anneal(self._schedule(inf), 1, rng)
@@ -120,10 +128,11 @@ class RuinRecreate:
                 leg, reports = self._mean_leg(), int(position * _REPORTS)
                 if run.listeners.on_plan:
                     run.announce(editor.plan())
-                if (state.best_violation, state.best_cost) < (
-                    run.best_score.violation,
-                    run.best_score.objective,
-                ):
+                best, found = (
+                    run.best_score,
+                    (state.best_violation, state.best_vehicles, state.best_cost),
+                )
+                if found < (best.violation, best.vehicles, best.objective):
                     run.offer(editor.best())
         return editor.best()
 
@@ -167,7 +176,7 @@ class RuinRecreate:
         work = self._editor.work
         nodes = work.nodes[work.data.depots : len(work.data.places)]
         costs = (nodes["leg_cost"] * work.routes["cost_factor"][nodes["route"]])[
-            nodes["next"] < len(work.data.places)
+            (nodes["next"] < len(work.data.places)) & (nodes["route"] >= 0)
         ]
         return float(costs.sum()) / max(1, len(costs)) or work.data.cost_scale
 

@@ -18,12 +18,13 @@ _TIME_SHARE = 0.04  # of a budget in seconds, for each call of the solver
 _WIDEST_GAP = 0.0075  # from the linear bound; beyond it, the solver takes long and finds nothing
 _MOST_FAILURES = 2  # rounds in a row that ran into a limit and found nothing
 _SHORTEST_BUDGET = 100_000  # evaluations; in fewer, loading and calling the solver cannot pay
+_NO_VEHICLE = -1
 
 
 class _Column(NamedTuple):
     cost: float
     dissatisfaction: float
-    route: Route
+    route: Route  # with no vehicle, for a customer who is left out
 
 
 @component("improvement")
@@ -89,6 +90,11 @@ class SetPartitioning:
     def _solve(self) -> tuple[Plan | None, bool]:
         """The best plan found, and whether the solver finished."""
         columns, incumbent = list(self._pool.values()), self._run.best_score.objective
+        places = self._run.problem.places
+        columns += [
+            _Column(places[each].prize or 0.0, 1.0, Route(_NO_VEHICLE, ((each,),)))
+            for each in sorted(self._run.problem.optional)
+        ]
         costs = np.array([column.cost for column in columns])
         cover, usage, available = self._constraints(columns)
         once = np.ones(cover.shape[0])
@@ -120,7 +126,8 @@ class SetPartitioning:
         finished = solved.status in (0, 2)  # optimal, or proven to hold nothing as cheap
         if solved.x is None:
             return None, finished
-        return Plan(tuple(columns[at].route for at in chosen[solved.x > 0.5])), finished
+        routes = (columns[at].route for at in chosen[solved.x > 0.5])
+        return Plan(tuple(each for each in routes if each.vehicle_type != _NO_VEHICLE)), finished
 
     def _options(self) -> dict[str, Any]:
         """A time limit only under a budget in seconds: otherwise it would make results vary."""
@@ -142,7 +149,10 @@ class SetPartitioning:
             (np.ones(len(rows)), rows, starts), (len(problem.customers), len(columns))
         )
         counts = {vehicle.group: vehicle.count for vehicle in problem.fleet}
-        groups = np.array([problem.fleet[column.route.vehicle_type].group for column in columns])
+        group_of = {at: each.group for at, each in enumerate(problem.fleet)} | {_NO_VEHICLE: -1}
+        groups = np.array([group_of[column.route.vehicle_type] for column in columns])
         usage = [*(groups == group for group in counts), [each.dissatisfaction for each in columns]]
         available = [*counts.values(), self._run.scorer.data.allowed_dissatisfaction]
+        if problem.rules.vehicles_first:
+            usage, available = [*usage, groups >= 0], [*available, self._run.best_score.vehicles]
         return cover, csc_array(np.array(usage, float)), np.array(available)

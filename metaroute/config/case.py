@@ -11,7 +11,7 @@ from metaroute.config.choice import Choice, blaming, choices_in, plain
 from metaroute.config.fields import Uses
 from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
 from metaroute.config.merge import CONFIG_FOLDERS, Merger, as_list, expand, names_under
-from metaroute.config.problem import build_problem, with_matrices
+from metaroute.config.problem import build_problem
 from metaroute.config.registry import Registry
 from metaroute.config.sense import doubts, night_questions
 from metaroute.config.settings import (
@@ -23,8 +23,10 @@ from metaroute.config.settings import (
     TravelSettings,
     VehicleSettings,
 )
+from metaroute.config.travel import with_matrices
 from metaroute.config.units import doubtful_settings, setting_in_hours
 from metaroute.config.validate import Validator, whole_number
+from metaroute.io.cells import FLAGS
 from metaroute.io.files import bundled_folder, shown
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
@@ -98,6 +100,10 @@ class Case:
     def notes(self) -> list[str]:
         """The decisions that reading took, and the doubts."""
         notes = [*self.instance.notes, *self.doubts]
+        if self.problem.rules.vehicles_first and len(self.problem.optional) == len(
+            self.problem.customers
+        ):
+            notes.append("every customer may be left out, so the fewest vehicles may be none")
         if self.problem.rules.windows == "soft" and any(each.hard for each in self.problem.places):
             notes.append(
                 "the table marks some windows hard, but model.windows is soft; mixed heeds them"
@@ -215,6 +221,13 @@ def _read_options(merged: Section, registry: Registry) -> ReadOptions:
     refuse(validator.problems)
     fleet = [each for each in as_list(merged.get("fleet")) if isinstance(each, Section)]
     travel = merged["travel"] if isinstance(merged.get("travel"), Section) else {}
+    model = merged["model"] if isinstance(merged.get("model"), Section) else {}
+    capacities = [each["capacity"] for each in fleet if isinstance(each.get("capacity"), Section)]
+    asked = {
+        "pickup": any(FLAGS.get(str(model.get(key)).lower()) for key in ("pickups", "backhauls")),
+        "skills": any(each.get("skills") is not None for each in fleet),
+        "prize": model.get("unserved_cost") == "prize",
+    }
     speed = travel.get("speed")
     return ReadOptions(
         **dict(given),
@@ -223,6 +236,8 @@ def _read_options(merged: Section, registry: Registry) -> ReadOptions:
         needs_coordinates=not (travel.get("distances") or travel.get("costs")),
         hours_by=setting_in_hours(merged, given, bool(travel.get("times"))),
         speed=speed if isinstance(speed, int | float) and not travel.get("times") else None,
+        load_kinds=tuple(dict.fromkeys(kind for each in capacities for kind in each)),
+        asked_for=tuple(field for field, is_asked in asked.items() if is_asked),
     )
 
 

@@ -17,7 +17,12 @@ from metaroute.model.errors import InputError, suggest
 
 _DEEPEST = 40
 _TAG = "tag:yaml.org,2002:"
-_ID_KEYS = ("depot", "sheet")  # their values are names: 007 is not the number 7
+_ID_KEYS = (
+    "depot",
+    "ends_at",
+    "skills",
+    "sheet",
+)  # their values are names: 007 is not the number 7
 
 
 class Origin(NamedTuple):

@@ -2,144 +2,76 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import inf
-from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from metaroute.config.choice import Choice
-from metaroute.config.settings import ModelSettings, TravelSettings, VehicleSettings
-from metaroute.config.units import doubtful_matrix
-from metaroute.io import limits
-from metaroute.io.matrix import read_matrix
-from metaroute.io.options import ReadOptions
-from metaroute.model.errors import InputError, refuse, suggest
-from metaroute.model.extra import Extra
+from metaroute.config.fleet import Fleet, used_depots, vehicle_types
+from metaroute.config.settings import ModelSettings, TravelSettings
+from metaroute.config.travel import travel_of
+from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
-from metaroute.model.problem import Problem, Rules, VehicleType
+from metaroute.model.problem import Problem, Rules
 from metaroute.model.route_rules import RouteFunction
-from metaroute.model.travel import EARTH_RADIUS, Travel
-
-
-def with_matrices(instance: Instance, travel: TravelSettings, options: ReadOptions) -> Instance:
-    ids, matrices = [place.id for place in instance.places], dict(instance.matrices)
-    sources = {"distance": travel.distances, "time": travel.times, "cost": travel.costs}
-    notes = instance.notes
-    for name, source in sources.items():
-        if source is not None:
-            path, sheet = (
-                (source, None) if isinstance(source, Path) else (source.path, source.sheet)
-            )
-            file = read_matrix(path, sheet, ids, options, name == "time")
-            refuse(doubtful_matrix(file, instance) if name == "time" else ())
-            matrices[name], notes = file.values, notes + file.notes
-    return replace(instance, matrices=matrices, notes=notes)
-
-
-def depots_of(vehicle: VehicleSettings, instance: Instance) -> list[str]:
-    if not vehicle.depot:
-        return [place.id for place in instance.places if place.is_depot]
-    return [vehicle.depot] if isinstance(vehicle.depot, str) else list(dict.fromkeys(vehicle.depot))
 
 
 def build_problem(
-    instance: Instance,
-    fleet: tuple[VehicleSettings, ...],
-    travel: TravelSettings,
-    model: ModelSettings,
+    instance: Instance, fleet: Fleet, travel: TravelSettings, model: ModelSettings
 ) -> Problem:
-    known = [place.id for place in instance.places if place.is_depot]
-    used = [depot for vehicle in fleet for depot in depots_of(vehicle, instance)]
-    refuse(
-        f"fleet.depot: {instance.name} has no depot '{each}'; {suggest(each, known)}"
-        for each in used
-        if each not in known
-    )
-    numbered = list(enumerate(instance.places))
+    used, numbered = used_depots(fleet, instance), list(enumerate(instance.places))
     order = [
         at for at, place in numbered if place.is_depot and (instance.benchmark or place.id in used)
     ]
     order += [at for at, place in numbered if not place.is_depot]
-    places = tuple(instance.places[at] for at in order)
+    places = _as_modelled([instance.places[at] for at in order], fleet, model)
     return Problem(
         instance.name,
         places,
-        _vehicle_types(instance, places, fleet),
-        _travel(instance, order, travel),
+        vehicle_types(instance, places, fleet),
+        travel_of(instance, order, travel),
         _rules(model),
         instance.clock,
+        instance.load_kinds or ("load",),
     )
 
 
-def _vehicle_types(
-    instance: Instance, places: tuple[Place, ...], fleet: tuple[VehicleSettings, ...]
-) -> tuple[VehicleType, ...]:
-    depots = {place.id: at for at, place in enumerate(places) if place.is_depot}
-    customers = len(places) - len(depots)
-    names = [vehicle.name or str(number) for number, vehicle in enumerate(fleet, 1)]
+def _as_modelled(places: list[Place], fleet: Fleet, model: ModelSettings) -> tuple[Place, ...]:
+    """With only those of their pickups, skills and prizes that the config asks for."""
+    changes: dict[str, Any] = {}
+    if not (model.pickups or model.backhauls):
+        changes |= {"pickup": 0.0, "other_pickups": ()}
+    if all(vehicle.skills is None for vehicle in fleet):
+        changes["skills"] = ()
+    if model.unserved_cost != "prize":
+        changes["prize"] = model.unserved_cost
+    elif all(place.prize is None for place in places):
+        raise InputError("model.unserved_cost: prize needs a prize column, with some prize in it")
     refuse(
-        f"fleet: two vehicle types are named '{name}'" for name in names if names.count(name) > 1
+        f"model.backhauls: customer {place.id} has both a delivery and a pickup; use model.pickups"
+        for place in places
+        if model.backhauls and any(place.demands) and any(place.pickups)
     )
-    types, zeros = [], {name: 0.0 for vehicle in fleet for name in vehicle.extra}
-    for group, vehicle in enumerate(fleet):
-        for depot in depots_of(vehicle, instance):
-            home = places[depots[depot]]
-            opens = max(home.earliest, home.hard_earliest)
-            types.append(
-                VehicleType(
-                    name=names[group],
-                    depot=depots[depot],
-                    group=group,
-                    count=min(vehicle.vehicles or customers, limits.PLACES),
-                    capacity=vehicle.capacity or inf,
-                    multi_trip=vehicle.multi_trip,
-                    start=max(opens, _on_its_day(vehicle.start, instance) or 0.0),
-                    max_shift=inf if vehicle.max_shift is None else vehicle.max_shift,
-                    max_distance=vehicle.max_distance or inf,
-                    fixed_cost=vehicle.fixed_cost,
-                    cost_factor=vehicle.cost_factor,
-                    loading_time=vehicle.loading_time,
-                    extra=Extra(zeros | vehicle.extra, source="the keys of fleet.extra"),
-                )
-            )
-    return tuple(types)
+    known = {skill.casefold() for vehicle in fleet for skill in vehicle.skills or ()}
 
-
-def _on_its_day(time: float | None, instance: Instance) -> float | None:
-    """In a night's work, 1:00 is 25:00 if that is nearer to when the work begins."""
-    if time is None or not instance.is_night:
-        return time
-    begins = min((each.earliest for each in instance.places if each.earliest > -inf), default=0.0)
-    return time + 24 if time < begins - 12 else time
-
-
-def _travel(instance: Instance, order: list[int], settings: TravelSettings) -> Travel:
-    places = [instance.places[at] for at in order]
-    points = tuple(
-        (place.x, place.y) for place in places if place.x is not None and place.y is not None
-    )
-    located = len(points) == len(places)
-    matrices = {name: matrix[np.ix_(order, order)] for name, matrix in instance.matrices.items()}
-    has_windows = any(place.earliest > -inf or place.latest < inf for place in places)
-    needs_distances = "cost" not in matrices or (has_windows and "time" not in matrices)
-    if needs_distances and not located and "distance" not in matrices:
-        raise InputError(
-            f"{instance.name}: without coordinates, give travel.distances, "
-            "or both travel.costs and travel.times"
+    def modelled(place: Place) -> Place:
+        own = (
+            {"skills": _skills(place.skills, known)} | changes
+            if not place.is_depot
+            else {"skills": ()}
         )
-    if instance.geographic and has_windows and settings.speed is None and "time" not in matrices:
-        raise InputError(
-            f"{instance.name}: has time windows, so set travel.speed, in {settings.unit} an hour"
-        )
-    return Travel(
-        points if located else None,
-        matrices,
-        settings.speed or 1.0,
-        settings.detour,
-        settings.cost,
-        settings.rounding,
-        EARTH_RADIUS[settings.unit] if instance.geographic else 0.0,
-    )
+        is_same = all(getattr(place, name) == value for name, value in own.items())
+        return place if is_same else replace(place, **own)
+
+    return tuple(map(modelled, places))
+
+
+def _skills(listed: tuple[str, ...], known: set[str]) -> tuple[str, ...]:
+    """'crane lift' is two skills, if the fleet has those and not the one."""
+    names = [each.casefold() for each in listed]
+    parts = [
+        [each] if each in known or not known.issuperset(each.split()) else each.split()
+        for each in names
+    ]
+    return tuple(skill for each in parts for skill in each)
 
 
 def _by_name(choices: list[Choice]) -> dict[str, Callable[..., float]]:
@@ -156,6 +88,7 @@ def _route_functions(choices: list[Choice], is_limit: bool) -> tuple[RouteFuncti
 
 
 def _rules(model: ModelSettings) -> Rules:
+    points = model.penalty.options.get("points", ()) if model.penalty.component.built_in else ()
     return Rules(
         objective=model.objective.build_numeric(),
         penalty=model.penalty.build_numeric(low=0),
@@ -171,4 +104,8 @@ def _rules(model: ModelSettings) -> Rules:
         time_returns=model.time_returns,
         costs=_route_functions(model.costs, False),
         limits=_route_functions(model.limits, True),
+        penalty_kinks=tuple(violation for violation, _ in points),
+        best_departure=model.departure == "best",
+        backhauls=model.backhauls,
+        vehicles_first=model.vehicles_first,
     )

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
 )
 
@@ -40,13 +41,21 @@ def _as_attributes(numbers: dict[str, float]) -> dict[str, float]:
     return {name: numbers[key] for name, key in names.items()}
 
 
+Names = Annotated[
+    list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+]
+Profile = Annotated[list[tuple[Time, Positive]], Field(max_length=1000)]
+
+
 class VehicleSettings(Settings):
     name: str | None = _key(None, "A label for this vehicle type.")
     depot: str | list[str] | None = _key(
         None, "A depot's id, or several for the solver to choose from. Default: any."
     )
     vehicles: Count | None = _key(None, "How many there are. Default: no limit.")
-    capacity: Positive | None = _key(None, "The most that one trip carries. Default: no limit.")
+    capacity: Positive | Annotated[dict[str, Positive], Field(min_length=1)] | None = _key(
+        None, "The most on board; or for several kinds of load, by column. Default: no limit."
+    )
     multi_trip: bool = _key(False, "Whether a vehicle may reload at its depot.")
     start: Time | None = _key(None, "When work may begin. Default: when the depot opens, or 0.")
     max_shift: Duration | None = _key(None, "The longest time from first loading to last return.")
@@ -54,6 +63,15 @@ class VehicleSettings(Settings):
     fixed_cost: Amount = _key(0.0, "Paid for each vehicle used.")
     cost_factor: Amount = _key(1.0, "Multiplies the cost of this type's arcs.")
     loading_time: Duration = _key(0.0, "Spent at the depot before each trip.")
+    end: Time | None = _key(None, "When work must be over. Default: when the depot closes.")
+    ends_at: str = _key(
+        "depot", "depot (its own), anywhere (at its last customer), or a depot's id."
+    )
+    time_cost: Amount = _key(0.0, "Paid per unit of the shift's length.")
+    speed_factor: Positive = _key(1.0, "This type's speed, against that of `travel`.")
+    skills: Names | None = _key(
+        None, "What it can do. Once any type has this key, the table's skills column counts."
+    )
     extra: Annotated[dict[str, Number], AfterValidator(_as_attributes)] = _key(
         {}, "Numbers by name, for plugins to read. A type that lacks one has 0."
     )
@@ -75,6 +93,10 @@ class TravelSettings(Settings):
     distances: Path | MatrixSheet | None = _key(None, "A matrix that replaces the coordinates.")
     times: Path | MatrixSheet | None = _key(None, "A matrix that replaces distance / speed.")
     costs: Path | MatrixSheet | None = _key(None, "A matrix that replaces distance x cost.")
+    speed_profile: Profile | dict[str, Profile] | None = _key(
+        None, "[time, factor] pairs: the factor on the speed from then on. Or such lists, by road."
+    )
+    roads: Path | MatrixSheet | None = _key(None, "A matrix that names each arc's speed profile.")
 
 
 class ModelSettings(Settings):
@@ -97,6 +119,15 @@ class ModelSettings(Settings):
     wait: bool = _key(True, "Whether an early vehicle waits; if not, it serves at once.")
     waiting_cost: Amount = _key(0.0, "Cost per unit of time spent waiting at customers.")
     time_returns: bool = _key(True, "Whether the drive back to the depot takes time.")
+    departure: Literal["earliest", "best"] = _key(
+        "earliest", "best: each trip leaves when the vehicle's day is cheapest."
+    )
+    pickups: bool = _key(False, "Whether the table's pickup column is carried to the depot.")
+    backhauls: bool = _key(False, "As pickups; but a trip delivers first, at least once.")
+    unserved_cost: Amount | Literal["prize"] | None = _key(
+        None, "Lets customers be left out: at this price, or at that in their prize column."
+    )
+    vehicles_first: bool = _key(False, "Fewest vehicles, and then the objective.")
 
 
 class StopSettings(Settings):

@@ -3,6 +3,7 @@
 Anything written with a unit is turned into hours, so beside it plain numbers must be hours too.
 """
 
+import re
 from collections.abc import Iterator
 from math import inf
 from typing import Any
@@ -21,6 +22,7 @@ _MINUTES_IN_A_DAY = 1440
 # Above these, a whole number of hours is hard to believe.
 _FLEET_TIMES = {
     "start": LONGEST_CLOCK,
+    "end": LONGEST_CLOCK,
     "max_shift": LONGEST_CLOCK,
     "loading_time": LONGEST_PLAIN_DURATION,
 }
@@ -38,6 +40,9 @@ def setting_in_hours(merged: Section, given: InputSettings, has_time_matrix: boo
     for key, value, _ in _fleet_times(merged):
         if isinstance(value, str) and not is_plain_number(value):
             return f"fleet.{key}: {value}"
+    travel = merged.get("travel")
+    if isinstance(travel, Section) and re.search(r"\['\d+:\d\d", str(travel.get("speed_profile"))):
+        return "the clock times of travel.speed_profile"
     if has_time_matrix and (given.duration_unit or given.travel_time_unit):
         return "travel times with a unit"
     return ""

@@ -107,12 +107,8 @@ class Analysis:
     @cached_property
     def medians(self) -> Sample:
         """A row per instance, a column per variant."""
-        return np.array(
-            [
-                [self.summaries[instance, variant].median for variant in self.results.variants]
-                for instance in self.instances
-            ]
-        )
+        rows = (self.results.standings(instance).values() for instance in self.instances)
+        return np.array([[quantile(list(each.values()), 0.5) for each in row] for row in rows])
 
     @cached_property
     def ranking(self) -> Ranking:

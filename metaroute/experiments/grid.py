@@ -146,6 +146,7 @@ def _cell_entry(cell: Cell, best_known: float | None) -> Record:
         "key": cell.parcel.key,
         "customers": len(cell.case.problem.customers),
         "homes": [vehicle.depot for vehicle in cell.case.problem.fleet],
+        "ends": [vehicle.ends_at for vehicle in cell.case.problem.fleet],
         "sketch": _sketch_name(cell.case),
         "config": search_settings(cell.case, lambda path: path.name),
         "best_known": own.cost,

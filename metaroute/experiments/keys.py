@@ -85,7 +85,9 @@ def search_settings(case: Case, show_path: ShowPath = str) -> dict[str, Any]:
 
 
 def _without_matrices(config: Config) -> Config:
-    travel = config.travel.model_copy(update=dict.fromkeys(("distances", "times", "costs")))
+    travel = config.travel.model_copy(
+        update=dict.fromkeys(("distances", "times", "costs", "roads"))
+    )
     return replace(config, travel=travel)
 
 

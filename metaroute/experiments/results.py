@@ -88,6 +88,11 @@ class Results:
                 for key in ("evaluations", "seconds", "improvement_evaluations", *_MEASURES)
             },
             **{f"cost_{name}": cost for name, cost in record.get("terms", {}).items()},
+            **(
+                {"unserved": record.get("unserved")}
+                if cell["config"]["model"].get("unserved_cost") is not None
+                else {}
+            ),
             "best_known": cell["best_known"],
             "reference": None if cell["best_known"] is None else reference_of(cell, "own_"),
             "gap_percent": (
@@ -123,14 +128,35 @@ class Results:
     def costs(self, instance: str, variant: str) -> Sample:
         return np.array([outcome.cost for outcome in self.outcomes[instance, variant].values()])
 
+    def vehicles_come_first(self, instance: str) -> bool:
+        cell = self.cells[instance, self.variants[0]]
+        return bool((cell["common_model"] or cell["config"]["model"]).get("vehicles_first"))
+
+    def standings(self, instance: str) -> dict[str, dict[int, float]]:
+        """What runs are ranked by, for each variant and seed: cost, after any count of vehicles."""
+        runs = {variant: self.outcomes[instance, variant] for variant in self.variants}
+        costs = [
+            abs(each.cost) for seeds in runs.values() for each in seeds.values() if each.cost < inf
+        ]
+        premium = 2 * max(costs, default=0.0) + 1 if self.vehicles_come_first(instance) else 0.0
+        return {
+            variant: {
+                seed: each.cost + premium * (each.row["vehicles"] or 0)
+                for seed, each in seeds.items()
+            }
+            for variant, seeds in runs.items()
+        }
+
     def paired(self, instance: str, variants: list[str], measure: str = "cost") -> Sample:
         """A row per variant and a column per seed that all of them have run. Lower is better."""
         runs = [self.outcomes[instance, variant] for variant in variants]
         seeds = [seed for seed in runs[0] if all(seed in each for each in runs)]
-        sign = 1 if measure == "cost" else -1
-        return np.array(
-            [[sign * getattr(each[seed], measure) for seed in seeds] for each in runs], float
-        )
+        if measure != "cost":
+            return np.array([[-each[seed].satisfaction for seed in seeds] for each in runs], float)
+        if self.vehicles_come_first(instance):
+            standings = self.standings(instance)
+            return np.array([[standings[each][seed] for seed in seeds] for each in variants], float)
+        return np.array([[each[seed].cost for seed in seeds] for each in runs], float)
 
 
 def _add_usages(totals: dict[str, Record], usages: dict[str, Record]) -> None:
@@ -140,10 +166,12 @@ def _add_usages(totals: dict[str, Record], usages: dict[str, Record]) -> None:
 
 
 def _parts(record: Record) -> dict[str, float]:
-    """Empty for a model without `model.costs`."""
-    if not record.get("terms"):
+    """Empty for a model with no further costs than the paper's."""
+    wider = {"time": record.get("time"), "unserved": record.get("unserved_cost")}
+    if not record.get("terms") and not any(wider.values()):
         return {}
     parts = {name: record[name] for name in ("transport", "penalty", "waiting", "fixed")}
+    parts |= {name: cost for name, cost in wider.items() if cost}
     return parts | {
         f"{name} (term)" if name in parts else name: cost for name, cost in record["terms"].items()
     }

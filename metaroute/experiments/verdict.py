@@ -135,6 +135,8 @@ def caveats(analysis: Analysis) -> list[str]:
             f"The variants' models differ, so every plan was costed again under {whose}, and is"
             " compared on that cost and on satisfaction."
         )
+    if any(map(results.vehicles_come_first, results.instances)):
+        notes.append("Vehicles come first: of two plans, the one with fewer counts as the cheaper.")
     stops = [cell["config"]["stop"] for cell in results.cells.values()]
     if any(
         stop["generations"] or stop["stagnation"] or stop["target"] is not None or stop["when"]

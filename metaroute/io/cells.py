@@ -84,6 +84,11 @@ def flag(cell: Any) -> bool:
         raise ValueError(f"'{cell}' is neither yes nor no") from None
 
 
+def names(cell: Any) -> tuple[str, ...]:
+    parts = (each.strip(" '\"[]") for each in re.split("[,;|/+、]", tidy(as_text(cell))))
+    return tuple(dict.fromkeys(filter(None, parts)))
+
+
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     marks = set()

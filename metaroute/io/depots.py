@@ -38,7 +38,9 @@ class DepotFinder:
             row: tidy(as_text(fields.get("kind"))).casefold() for row, fields in records.items()
         }
         self._idle = [
-            row for row, fields in records.items() if not as_text(fields.get("demand")).strip("0.,")
+            row
+            for row, fields in records.items()
+            if not any(as_text(fields.get(each)).strip("0.,") for each in ("demand", "pickup"))
         ]
 
     def rows(self, kind: Column | None, named: tuple[str, ...], is_numbered: bool) -> set[int]:
@@ -95,7 +97,10 @@ class DepotFinder:
 
 def _doubt(word: str) -> str:
     if _UNMODELLED.search(word):
-        return f"'{word}' is a kind of stop that is not modelled; write customer to serve it as one"
+        return (
+            f"'{word}' is a kind of stop that is not modelled; write customer, and put what"
+            " it hands over in a pickup column"
+        )
     if "depot" in word or get_close_matches(word, ["depot", "warehouse"], cutoff=0.75):
         return f"'{word}' is neither depot nor customer; write one of them"
     return ""

@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from metaroute.io.cells import UNIT_WORDS, as_text, is_plain_number, tidy
-from metaroute.io.synonyms import FIELDS, MEANINGS, NAMED_BY_USER, TELLING_PARTS
+from metaroute.io.options import ReadOptions
+from metaroute.io.synonyms import FIELDS, MEANINGS, NAMED_BY_USER, OPT_IN, TELLING_PARTS
 from metaroute.model.errors import refuse, suggest
 
 _OTHER_UNITS = {"kg", "t", "tons", "km", "deg", "吨", "千克", "公斤", "公里", "千米", "件", "箱"}
@@ -52,13 +53,26 @@ class HeaderReader:
     A number that is no title counts the columns from 1.
     """
 
-    def __init__(self, mapping: dict[str, str]) -> None:
-        pairs = [(a, b) if a in FIELDS or b not in FIELDS else (b, a) for a, b in mapping.items()]
+    def __init__(self, options: ReadOptions) -> None:
+        unasked = OPT_IN.keys() - set(options.asked_for)
+        pairs = [
+            (a, b) if (a in FIELDS and a not in unasked) or b not in FIELDS else (b, a)
+            for a, b in options.columns.items()
+        ]
         refuse(
             f"columns: no field '{a}'; {suggest(a, FIELDS)}" for a, _ in pairs if a not in FIELDS
         )
-        self._absent = {field for field, title in pairs if not title}
-        self.titles = {field: title for field, title in pairs if title}
+        self._absent = {field for field, title in pairs if not title} | unasked
+        self._asked_for, self._kinds = options.asked_for, options.load_kinds
+        loads = {
+            load_field("demand", at): kind
+            for at, kind in enumerate(self._kinds)
+            if at or kind != "demand"
+        }
+        self.titles = loads | {field: title for field, title in pairs if title}
+        self._keys = {
+            field: "fleet.capacity" for field, kind in loads.items() if self.titles[field] == kind
+        }
         self._named = {_key(title): field for field, title in self.titles.items()}
 
     def _meaning(self, title: Any) -> tuple[str, int] | None:
@@ -90,9 +104,13 @@ class HeaderReader:
                 claim(field, index, NAMED_BY_USER)
             if field not in candidates:
                 problems.append(
-                    f"{source}: columns.{field} names '{title}', which is no column; "
-                    + suggest(title, map(as_text, header))
+                    f"{source}: {self._keys.get(field, f'columns.{field}')} names '{title}',"
+                    " which is no column; " + suggest(title, map(as_text, header))
                 )
+        for at, kind in enumerate(self._kinds if "pickup" in self._asked_for else ()):
+            for title in (f"pickup {kind}", f"{kind} pickup"):
+                for index in _named_columns(title, header):
+                    claim(load_field("pickup", at), index, NAMED_BY_USER)
         taken = {column.index for columns in candidates.values() for column in columns}
         for index, title in enumerate(header):
             if index not in taken and (meaning := self._meaning(title)):
@@ -102,11 +120,22 @@ class HeaderReader:
             found[field], *others = sorted(columns, key=lambda column: column.rank)
             if others and others[0].rank == found[field].rank:
                 problems.append(_ambiguity(source, found[field], others[0], field))
+        problems += [
+            f"{source}: {OPT_IN[field]} needs a {field} column; name it, as in"
+            f" columns: {{{field}: TITLE}}"
+            for field in self._asked_for
+            if not any(each.startswith(field) for each in found)
+        ]
         _settle_lone_lat(found)
         for ones, others_ in _RIVALS:
             problems += _settle_rivals(found, ones, others_, source)
         refuse(problems)
         return found
+
+
+def load_field(field: str, kind: int) -> str:
+    """`demand` or `pickup`, for the kind of load with this number."""
+    return f"{field} {kind}" if kind else field
 
 
 def _named_columns(title: str, header: list[Any]) -> list[int]:
@@ -143,6 +172,8 @@ def _ambiguity(source: str, one: Column, other: Column, field: str) -> str:
     return (
         f"{source}: columns '{one.title}' and '{other.title}' are ambiguous: they give the same"
         f" thing; choose with {columns_line(**choice)}"
+    ) + f", or limit both with fleet.capacity: {{{one.title}: ..., {other.title}: ...}}" * (
+        field == "demand"
     )
 
 
@@ -163,8 +194,10 @@ def _settle_rivals(
 def near_field_hint(title: str, found: dict[str, Column]) -> str:
     """For a column that was left out, if it resembles a field that the table lacks."""
     name = _name_and_unit(title)[0]
+    if (field := MEANINGS.get(name, ("",))[0]) in OPT_IN:
+        return f" (to use it, set {OPT_IN[field]})"
     told = [field for field, parts in TELLING_PARTS.items() if any(each in name for each in parts)]
     near = [MEANINGS[each][0] for each in get_close_matches(name, MEANINGS, n=1, cutoff=0.8)]
-    if len(told or near) != 1 or (field := (told or near)[0]) in found:
+    if len(told or near) != 1 or (field := (told or near)[0]) in {*found, *OPT_IN}:
         return ""
     return f" (if it is {field}, set {columns_line(**{field: title})})"

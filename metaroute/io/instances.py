@@ -40,7 +40,7 @@ _HEAD_CHARACTERS = 4096
 
 
 def read_instance(path: Path, options: ReadOptions) -> Instance:
-    content, source, headers = read_bytes(path), shown(path), HeaderReader(options.columns)
+    content, source, headers = read_bytes(path), shown(path), HeaderReader(options)
     notes: tuple[str, ...] = ()
     if is_workbook(content):
         bare = bare_sheets(content, source, options.sheet)

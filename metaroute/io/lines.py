@@ -67,9 +67,9 @@ class Faults:
             self.add(None, "has no customers")
 
 
-def benchmark_settings(fleet: object, rounding: str) -> dict[str, object]:
+def benchmark_settings(fleet: object, rounding: str, **model: object) -> dict[str, object]:
     return {
         "fleet": fleet,
         "travel": {"rounding": rounding},
-        "model": {"objective": "total_distance", "windows": "hard"},
+        "model": {"objective": "total_distance", "windows": "hard", **model},
     }

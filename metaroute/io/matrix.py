@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from itertools import islice
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from metaroute.io import limits
-from metaroute.io.cells import HOURS_IN, CellParser, is_blank, is_plain_number
+from metaroute.io.cells import HOURS_IN, CellParser, as_text, is_blank, is_plain_number
 from metaroute.io.matrix_layout import find_layout
 from metaroute.io.options import ReadOptions
-from metaroute.model.errors import refuse
+from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.instance import Matrix
 
 _CELLS_SAMPLED, _MARKS_SAMPLED = 500_000, 5_000
 _MOST_PROBLEMS = 1000
+_NO_ARC: Any = dict.fromkeys(("", "-", "null"), inf)
 
 
 class MatrixFile(NamedTuple):
@@ -53,8 +55,43 @@ def read_matrix(
         if len(problems) > _MOST_PROBLEMS:
             break
     refuse(problems)
-    note = f"{sheet.source} has no ids, so its rows and columns are taken in the table's order"
-    return MatrixFile(sheet.source, matrix, is_plain, () if is_labelled else (note,))
+    notes = _order_note(sheet.source, is_labelled)
+    gaps = np.isinf(matrix)
+    if len(ids) > 2 and (gaps ^ gaps.T).sum() == gaps.size - len(ids) and _is_triangle(gaps):
+        matrix = np.minimum(matrix, matrix.T)
+        notes += (f"{sheet.source} fills one triangle, so it is taken to hold both ways",)
+    return MatrixFile(sheet.source, matrix, is_plain, notes)
+
+
+def _is_triangle(gaps: Any) -> bool:
+    """In some order of the places."""
+    return sorted(gaps.sum(axis=1).tolist()) == list(range(len(gaps)))
+
+
+def _order_note(source: str, is_labelled: bool) -> tuple[str, ...]:
+    note = f"{source} has no ids, so its rows and columns are taken in the table's order"
+    return () if is_labelled else (note,)
+
+
+def read_roads(
+    path: Path, sheet_name: str | None, ids: list[str], options: ReadOptions, names: list[str]
+) -> MatrixFile:
+    """Each arc's index into the names; one past them where its cell is empty."""
+    sheet, rows, columns, is_labelled = find_layout(path, sheet_name, ids, options)
+    known, pick = {name.casefold(): at for at, name in enumerate(names)}, _picker(columns)
+    matrix, codes = np.zeros((len(ids), len(ids))), dict[Any, int]()
+    for origin, (number, cells) in enumerate(rows):
+        roads = pick(cells)
+        roads[origin] = ""
+        for road in set(roads) - codes.keys():
+            if (name := as_text(road).casefold()) not in known and not is_blank(road):
+                raise InputError(
+                    f"{sheet.source}, row {number}, column '{ids[roads.index(road)]}': no road"
+                    f" '{road}' in travel.speed_profile; {suggest(road, names)}"
+                )
+            codes[road] = known.get(name, len(names))
+        matrix[origin] = list(map(codes.__getitem__, roads))
+    return MatrixFile(sheet.source, matrix, False, _order_note(sheet.source, is_labelled))
 
 
 def _picker(columns: list[int]) -> Callable[[Iterable[Any]], list[Any]]:
@@ -71,22 +108,28 @@ def _picker(columns: list[int]) -> Callable[[Iterable[Any]], list[Any]]:
 
 
 def _plain_row(cells: list[Any], decimal: str | None) -> Matrix | None:
-    """The quick way, for a row of clean numbers."""
+    """The quick way, for a row of clean numbers and missing arcs."""
     try:
         if decimal != ".":
             text = "\0".join(cells)
             if "." in text or (decimal is None and "," in text):
                 return None
             cells = text.replace(",", ".").split("\0")
-        values = np.fromiter(map(float, cells), float, len(cells))
+        try:
+            values = np.fromiter(map(float, cells), float, len(cells))
+        except ValueError:
+            values = np.fromiter(map(float, map(_NO_ARC.get, cells, cells)), float, len(cells))
     except (ValueError, TypeError):
         return None
-    return values if ((values >= 0) & (values <= limits.MAGNITUDE)).all() else None
+    is_sound = (values >= 0) & ((values <= limits.MAGNITUDE) | (values == inf))
+    return values if is_sound.all() else None
 
 
 def _arc(cell: Any, parse: Callable[[Any], float]) -> float:
-    if is_blank(cell):
-        raise ValueError("the value is missing")
+    if cell is None:
+        raise ValueError("the value is missing: the row ends before it")
+    if is_blank(cell) or as_text(cell).lower() in ("inf", "infinity", "∞"):
+        return inf
     value = parse(cell)
     if value < 0:
         raise ValueError(f"{value:g} is negative")

@@ -19,6 +19,8 @@ class ReadOptions:
     needs_coordinates: bool = True
     hours_by: str = ""  # the setting that is in hours, if one is
     speed: float | None = None  # if times come from it
+    load_kinds: tuple[str, ...] = ()  # the columns that the fleet's capacities name
+    asked_for: tuple[str, ...] = ()  # of the fields that count only if the config says so
 
     @property
     def plain_durations(self) -> str | None:

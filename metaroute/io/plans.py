@@ -43,7 +43,8 @@ def format_plan(costing: Costing) -> str:
             routes.append(route)
         else:
             routes[slot] = route
-    lines = [f"Route #{number}:{_stops(problem, route)}" for number, route in enumerate(routes, 1)]
+    numbered = enumerate(routes or [None], 1)
+    lines = [f"Route #{number}:{_stops(problem, route)}" for number, route in numbered]
     if slots and (extra := [route.vehicle_type for route in routes[len(slots) :] if route]):
         lines.append(f"{_EXTRA} {' '.join(map(str, extra))}")
     return "\n".join([*lines, f"Cost {round(cost, 6):.15g}", ""])
@@ -101,7 +102,8 @@ def _sol_routes(text: str, problem: Problem, faults: Faults) -> list[Route]:
 
 def _route(line: Line, stops: str, vehicle_type: int, problem: Problem, faults: Faults) -> Route:
     places, home = [], problem.fleet[vehicle_type].depot
-    for word in stops.replace(",", " ").split():
+    words = stops.replace(",", " ").split()
+    for word in words[:-1] if words[-1:] == [str(problem.fleet[vehicle_type].ends_at)] else words:
         if not re.fullmatch("[0-9]{1,9}", word) or int(word) >= len(problem.places):
             faults.add(
                 line, f"'{word}' is no place: they count from 0 to {len(problem.places) - 1}"

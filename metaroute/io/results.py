@@ -4,6 +4,8 @@ from typing import Any
 
 from metaroute.io.plans import RESULT_FORMAT
 from metaroute.model.costing import Costing
+from metaroute.model.features import ENDS_AT, TIME_COST, features_of
+from metaroute.model.problem import ANYWHERE, Problem
 from metaroute.model.timetable import Shift, Stop, Trip
 
 _STOP_FIELDS = (
@@ -37,34 +39,57 @@ def costing_record(costing: Costing) -> dict[str, Any]:
             "penalty": costing.penalty,
             "waiting": costing.waiting_cost,
             "fixed": costing.fixed_cost,
+            "time": costing.time_cost,
+            "unserved": costing.unserved_cost,
             "terms": costing.terms,
             "total": costing.total_cost,
         },
         "satisfaction": costing.satisfaction,
+        "unserved": [costing.problem.places[each].id for each in costing.unserved],
         "vehicles": [_shift_record(costing, shift) for shift in costing.shifts],
     }
 
 
 def _shift_record(costing: Costing, shift: Shift) -> dict[str, Any]:
+    problem = costing.problem
     return {
         "type": shift.vehicle.name,
-        "depot": costing.problem.places[shift.vehicle.depot].id,
+        "depot": problem.places[shift.vehicle.depot].id,
+        "ends_at": destination_of(problem, shift.trips[-1]),
+        "start": shift.start,
+        "end": shift.end,
+        **({"skills": sorted(shift.vehicle.skills)} if shift.vehicle.skills else {}),
         "terms": shift.terms,
         "trips": [
             {
                 "departure": trip.departure,
                 "return": trip.end,
                 "load": trip.load,
+                **_other_loads(problem, trip.other_loads),
                 "distance": trip.loaded_distance + trip.return_distance,
-                "stops": [_stop_record(stop) for stop in trip.stops],
+                "stops": [_stop_record(problem, stop) for stop in trip.stops],
             }
             for trip in shift.trips
         ],
     }
 
 
-def _stop_record(stop: Stop) -> dict[str, Any]:
-    return {"customer": stop.customer} | {field: getattr(stop, field) for field in _STOP_FIELDS}
+def destination_of(problem: Problem, trip: Trip) -> str:
+    """The id of the place where it ends."""
+    is_open = trip.destination == ANYWHERE
+    return trip.stops[-1].customer if is_open else problem.places[trip.destination].id
+
+
+def _other_loads(problem: Problem, loads: tuple[float, ...]) -> dict[str, float]:
+    return {f"load_{kind}": load for kind, load in zip(problem.load_kinds[1:], loads, strict=True)}
+
+
+def _stop_record(problem: Problem, stop: Stop) -> dict[str, Any]:
+    record = {"customer": stop.customer} | {field: getattr(stop, field) for field in _STOP_FIELDS}
+    place = problem.places[stop.place]
+    record |= {"pickup": place.pickup} if problem.has_pickups else {}
+    record |= {"skills": ", ".join(place.skills)} if problem.has_skills else {}
+    return record | _other_loads(problem, stop.other_loads)
 
 
 def _numbered_trips(costing: Costing) -> list[tuple[int, int, Shift, Trip]]:
@@ -79,30 +104,46 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
     """A row per customer. Times are numbers; hours of the day are given as clock times too.
 
     A vehicle's terms stand in its last row, so that their columns add up to the plan's.
+    Unserved customers come last, with no vehicle.
     """
-    problem, rows = costing.problem, []
+    problem, rows, used = costing.problem, [], features_of(costing.problem)
     for vehicle, number, shift, trip in _numbered_trips(costing):
+        terms = {"time": shift.vehicle.time_cost * shift.length} if TIME_COST in used else {}
+        terms |= {
+            f"{name}_term" if name in terms else name: each for name, each in shift.terms.items()
+        }
         for stop in trip.stops:
             row = {
                 "vehicle": vehicle,
                 "trip": number,
                 "depot": problem.places[shift.vehicle.depot].id,
             }
-            row |= _stop_record(stop) | {"trip_departure": trip.departure, "trip_return": trip.end}
+            row |= _stop_record(costing.problem, stop) | {
+                "trip_departure": trip.departure,
+                "trip_return": trip.end,
+            }
             if problem.clock:
                 row |= {
                     f"{key}_clock": problem.show_time(getattr(stop, key))
                     for key in ("arrival", "start", "departure")
                 }
+            if ENDS_AT in used:
+                row["trip_ends_at"] = destination_of(problem, trip)
             is_last = stop is shift.trips[-1].stops[-1]
-            row |= {f"cost_{name}": cost if is_last else None for name, cost in shift.terms.items()}
+            row |= {f"cost_{name}": cost if is_last else None for name, cost in terms.items()}
             rows.append(
                 {
                     key: round(cell, 9) if isinstance(cell, float) else cell
                     for key, cell in row.items()
                 }
             )
-    return rows
+    if not costing.unserved:
+        return rows
+    blank = dict.fromkeys(rows[0] if rows else ("vehicle", "trip", "customer"))
+    return [row | {"cost_unserved": None} for row in rows] + [
+        blank | {"customer": place.id, "satisfaction": 0.0, "cost_unserved": place.prize}
+        for place in map(problem.places.__getitem__, costing.unserved)
+    ]
 
 
 def geojson(costing: Costing) -> dict[str, Any]:
@@ -120,7 +161,8 @@ def geojson(costing: Costing) -> dict[str, Any]:
         for depot in costing.problem.depots
     ]
     for vehicle, number, shift, trip in _numbered_trips(costing):
-        path = [shift.vehicle.depot, *(stop.place for stop in trip.stops), shift.vehicle.depot]
+        path = [shift.vehicle.depot, *(stop.place for stop in trip.stops)]
+        path += [trip.destination] * (trip.destination != ANYWHERE)
         which = {"vehicle": vehicle, "trip": number}
         features.append(
             feature("LineString", [position(place) for place in path], load=trip.load, **which)
@@ -132,8 +174,12 @@ def geojson(costing: Costing) -> dict[str, Any]:
                 id=stop.customer,
                 kind="customer",
                 **which,
-                **_stop_record(stop),
+                **_stop_record(costing.problem, stop),
             )
             for stop in trip.stops
         ]
+    features += [
+        feature("Point", position(each), id=places[each].id, kind="unserved")
+        for each in costing.unserved
+    ]
     return {"type": "FeatureCollection", "features": features}

@@ -15,6 +15,7 @@ def sketch_of(problem: Problem) -> Sketch:
     points, kind = problem.travel.points, "sphere" if problem.travel.sphere_radius else "plane"
     return {
         "ids": [place.id for place in problem.places],
+        "pickups": [at for at, place in enumerate(problem.places) if any(place.pickups)],
         "depots": len(problem.depots),
         "kind": kind if points else "projected",
         "points": [list(point) for point in points] if points else _projected(problem),

@@ -49,6 +49,15 @@ _SYNONYMS = {
     "late_rate": "laterate latepenalty latenesspenalty latenessrate latecost penaltylate c2 | late",
     "alpha": "alpha α sensitivity",
     "owner": "owner retailer 零售商 | company supplier carrier",
+    "pickup": "pickup pickups pickupquantity backhaul 取货量 回收量 | collection returns",
+    "skills": "skills skill requiredskills 技能 | requires needs",
+    "prize": "prize 奖励 | profit reward revenue 收益",
+}
+# These are other columns, until a config has this line.
+OPT_IN = {
+    "pickup": "model.pickups: true",
+    "skills": "fleet.skills",
+    "prize": "model.unserved_cost: prize",
 }
 
 

@@ -14,7 +14,7 @@ from metaroute.io.cells import CellParser, as_text, is_blank
 from metaroute.io.degrees import degrees_note
 from metaroute.io.depots import DepotFinder
 from metaroute.io.extra_columns import ExtraColumns
-from metaroute.io.headers import Column, HeaderReader, near_field_hint
+from metaroute.io.headers import Column, HeaderReader, load_field, near_field_hint
 from metaroute.io.options import ReadOptions
 from metaroute.io.sheets import Sheet
 from metaroute.io.time_units import TimeCell, TimeUnits
@@ -23,7 +23,7 @@ from metaroute.model.errors import InputError, refuse
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 
-_NUMBERS = ("x", "y", "lat", "lon", "demand", "early_rate", "late_rate", "alpha")
+_NUMBERS = ("x", "y", "lat", "lon", "demand", "early_rate", "late_rate", "alpha", "pickup", "prize")
 _TIMES = (
     "earliest",
     "latest",
@@ -59,6 +59,11 @@ class _Table:
         rows = list(islice(sheet.rows, limits.PLACES + 1))
         limits.check_places(len(rows), sheet.source)
         rows = [(number, row) for number, row in rows if not self._is_aside(number, row)]
+        others = range(1, len(options.load_kinds))
+        self.other_loads = {
+            each: [load_field(each, at) for at in others] for each in ("demand", "pickup")
+        }
+        self.numbers = (*_NUMBERS, *self.other_loads["demand"], *self.other_loads["pickup"])
         self.geographic = bool({"lat", "lon", "lat_lon", "lon_lat"} & self.columns.keys())
         self.axes = ("lon", "lat") if self.geographic else ("x", "y")
         self.rows = dict(rows)
@@ -95,6 +100,7 @@ class _Table:
             clock=units.are_hours_of_the_day,
             in_hours=bool(units.hours_by),
             is_night=places != as_typed,
+            load_kinds=self.options.load_kinds,
             notes=tuple(self.notes),
         )
 
@@ -198,16 +204,16 @@ class _Table:
         return [each[field] for each in self.records.values() for field in fields if field in each]
 
     def _parsers(self) -> dict[str, Callable[[Any], Any]]:
-        numeric = self._cells(*_NUMBERS, *_TIMES, "service")
+        numeric = self._cells(*self.numbers, *_TIMES, "service")
         dates = [moment for cell in self._cells(*_TIMES) if (moment := cells.as_date(cell))]
         base = CellParser(self.sheet.decimal(numeric, self.options), first_day=_first_day(dates))
-        parsers: dict[str, Callable[[Any], Any]] = dict.fromkeys(_NUMBERS, base.number)
+        parsers: dict[str, Callable[[Any], Any]] = dict.fromkeys(self.numbers, base.number)
         # No latitude is in the thousands, so 51.507 and 51,507 can only be decimals.
         parsers["lat"] = parsers["lon"] = lambda cell: CellParser(_mark_in(cell)).number(cell)
         for field in _TIMES:
             parsers[field] = replace(base, time_unit=self._unit(field) or "hours").time
         parsers["service"] = replace(base, duration_unit=self._unit("service") or "hours").duration
-        return parsers | {"hard": cells.flag, "owner": as_text}
+        return parsers | {"hard": cells.flag, "owner": as_text, "skills": cells.names}
 
     def _extras(self) -> list[Extra]:
         columns = ExtraColumns(self.sheet.header, {each.index for each in self.columns.values()})
@@ -222,7 +228,8 @@ class _Table:
     def _marked_cells(self) -> list[str]:
         """Enough of the model's own numbers to show each decimal mark that they prove."""
         return [
-            f"0{mark}5" for mark in cells.decimal_marks(self._cells(*_NUMBERS, *_TIMES, "service"))
+            f"0{mark}5"
+            for mark in cells.decimal_marks(self._cells(*self.numbers, *_TIMES, "service"))
         ]
 
     def _unit(self, field: str) -> str | None:
@@ -258,9 +265,12 @@ class _Table:
             except ValueError as error:
                 self._fault(row, field, str(error))
         required = ["id", *(self.axes if self.options.needs_coordinates else ())]
-        for field in required if is_depot else [*required, "demand"]:
+        loads = [] if is_depot or "pickup" in fields else ["demand", *self.other_loads["demand"]]
+        for field in required + loads:
             if field in self.columns and field not in fields:
                 self._fault(row, field, "the value is missing")
+        for name, own_fields in self.other_loads.items():
+            values[f"other_{name}s"] = tuple(values.pop(each, 0.0) for each in own_fields)
         for axis, field, most in (("x", "lon", 180), ("y", "lat", 90)):
             if field in values:
                 values[axis] = values.pop(field)

@@ -1,5 +1,6 @@
 """The VRPLIB and TSPLIB formats, with the sections of their richer dialects."""
 
+from dataclasses import replace
 from itertools import groupby
 from math import inf
 from typing import Any
@@ -8,13 +9,16 @@ import numpy as np
 
 from metaroute.io import limits, tsplib_weights
 from metaroute.io.lines import Faults, Line, benchmark_settings
+from metaroute.io.vrplib_dialects import model_of, site_skills, with_pickups_and_prizes
 from metaroute.io.vrplib_parts import VEHICLE_FIELDS, Parts
 from metaroute.model.instance import Instance, Matrix, Place
 
 # Each type's published costs follow one rounding convention.
 _ROUNDING_OF_TYPE = {
     **dict.fromkeys(("CVRP", "VRP", "ACVRP", "DCVRP", "DVRP", "TSP", "ATSP"), "nearest"),
-    **dict.fromkeys(("VRPTW", "CVRPTW", "MTVRPTW", "MTVRPTWR"), "truncate"),
+    **dict.fromkeys(("VRPTW", "CVRPTW", "MTVRPTW", "MTVRPTWR", "PCVRPTW"), "truncate"),
+    **dict.fromkeys(("VRPB", "PCVRP"), "nearest"),
+    **dict.fromkeys(("SDVRP", "SDVRPTW", "VRPSPD", "VRPSPDTW"), "exact"),
     **dict.fromkeys(("MDVRP", "MDVRPTW", "HFVRP", "HVRP", "MTVRP", "TSPTW"), "exact"),
 }
 
@@ -35,8 +39,13 @@ def read_vrplib(text: str, source: str, name: str) -> Instance:
     in_space = weight_type.endswith("3D") or parts.word("NODE_COORD_TYPE") == "THREED_COORDS"
     points = parts.table(coordinates, 3 if in_space else 2, ids, "DIMENSION")
     places = _places(parts, ids, depots, points)
+    places = with_pickups_and_prizes(parts, places)
     faults.check_places(places)
-    fleet = _fleet(parts, kind, depots)
+    needs, skills = site_skills(parts, ids, depots)
+    places = [
+        (line, replace(place, skills=needs[place.id]) if needs else place) for line, place in places
+    ]
+    fleet = _fleet(parts, kind, depots, skills)
     explicit = _explicit_matrix(parts, len(ids)) if weight_type == "EXPLICIT" else None
     rounding = _rounding(parts, kind, weight_type)
     faults.refuse()
@@ -47,7 +56,7 @@ def read_vrplib(text: str, source: str, name: str) -> Instance:
         matrices["distance"] = tsplib_weights.computed(
             weight_type, np.array([points[id_][1] for id_ in ids])
         )
-    settings = benchmark_settings(fleet, rounding)
+    settings = benchmark_settings(fleet, rounding, **model_of(parts, kind))
     return Instance(name, tuple(place for _, place in places), matrices, settings, benchmark=True)
 
 
@@ -69,8 +78,15 @@ def _check_outline(parts: Parts, kind: str, ends_mid_line: bool) -> None:
         if key not in parts.keys:
             faults.add(None, f"{key} is missing")
     needed = ["EDGE_WEIGHT" if weight_type == "EXPLICIT" else "NODE_COORD"]
-    needed += [] if "TSP" in kind else ["DEMAND"] if parts.has_end else ["DEMAND", "DEPOT"]
-    needed += ["TIME_WINDOW"] if "TW" in kind else []
+    needed += [] if "TSP" in kind or parts.has_end else ["DEPOT"]
+    if "PICKUP_AND_DELIVERY" not in parts.sections:
+        needed += ["DEMAND"] * ("TSP" not in kind) + ["TIME_WINDOW"] * ("TW" in kind)
+        needed += ["BACKHAUL"] * (kind in ("VRPB", "VRPSPD", "VRPSPDTW"))
+    elif "SPD" not in kind:
+        faults.add(None, f"PICKUP_AND_DELIVERY_SECTION is not modelled in a file of TYPE {kind}")
+    needed += ["PRIZE"] * kind.startswith("PC") + ["VEHICLES_ALLOWED_CLIENTS"] * kind.startswith(
+        "SD"
+    )
     for section in needed:
         if section not in parts.sections:
             faults.add(None, f"{section}_SECTION is missing; is the file cut off?")
@@ -136,7 +152,9 @@ def _places(
     return places
 
 
-def _fleet(parts: Parts, kind: str, depots: list[str]) -> list[dict[str, Any]] | dict[str, Any]:
+def _fleet(
+    parts: Parts, kind: str, depots: list[str], skills: dict[str, list[str]]
+) -> list[dict[str, Any]] | dict[str, Any]:
     faults, count_line = parts.faults, parts.keys.get("VEHICLES")
     count = faults.count(count_line, count_line.text, "VEHICLES") if count_line else None
     common: dict[str, Any] = {
@@ -149,12 +167,18 @@ def _fleet(parts: Parts, kind: str, depots: list[str]) -> list[dict[str, Any]] |
     elif "capacity" not in common and "CAPACITY" not in parts.sections:
         faults.add(None, "CAPACITY is missing")
     sections = [name for name in VEHICLE_FIELDS if name in parts.sections]
-    if not sections:
+    if not sections and not skills:
         return _vehicle_type(parts, common, count, kind, depots)
 
-    count = count or len(parts.sections[sections[0]])
+    count = count or len(skills or parts.sections[sections[0]])
     limits.check_places(count, faults.source)
     vehicles = {str(number): dict(common) for number in range(1, count + 1)}
+    if skills and skills.keys() != vehicles.keys():
+        faults.add(
+            None, f"VEHICLES_ALLOWED_CLIENTS_SECTION needs a row for each of {count} vehicles"
+        )
+    for id_ in skills.keys() & vehicles.keys():
+        vehicles[id_]["skills"] = skills[id_]
     for name in sections:
         for id_, (_, (value,)) in parts.table(name, 1, list(vehicles), "VEHICLES").items():
             vehicles.get(id_, {})[VEHICLE_FIELDS[name]] = value

@@ -1,7 +1,7 @@
 """Faults that can be found without searching."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from math import inf
 
@@ -9,10 +9,10 @@ import numpy as np
 
 from metaroute.model.instance import Matrix, Place
 from metaroute.model.plan import Plan
-from metaroute.model.problem import Problem, VehicleType
+from metaroute.model.problem import ANYWHERE, Problem, VehicleType
 from metaroute.model.timetable import excess
 
-_NOT_NEGATIVE = ("demand", "service", "early_rate", "late_rate")
+_NOT_NEGATIVE = ("demand", "service", "early_rate", "late_rate", "pickup", "prize")
 
 
 def place_faults(place: Place) -> Iterator[tuple[str, str]]:
@@ -24,6 +24,10 @@ def place_faults(place: Place) -> Iterator[tuple[str, str]]:
         yield "alpha", f"{place.alpha:g} is not between 0 and 1"
     if place.is_depot and place.demand > 0:
         yield "demand", "a depot cannot have demand"
+    if place.is_depot and any((*place.pickups, *place.other_demands)):
+        yield "pickup" if any(place.pickups) else "demand", "a depot has nothing to load or unload"
+    if min((*place.other_demands, *place.other_pickups), default=0) < 0:
+        yield "other loads", "a load is negative"
     window = f"[{place.earliest:g}, {place.latest:g}]"
     if place.earliest > place.latest:
         yield "latest", f"the window {window} is reversed: it ends before it starts"
@@ -54,47 +58,76 @@ def plan_faults(problem: Problem, plan: Plan) -> Iterator[str]:
         elif times > 1:
             yield f"customer {problem.places[place].id} is repeated: served {times} times"
     for customer in problem.customers:
-        if customer not in visits:
+        if customer not in visits and customer not in problem.optional:
             yield f"customer {problem.places[customer].id} is missing: never served"
 
 
 def impossible_customers(problem: Problem) -> Iterator[str]:
-    """Customers that no vehicle could serve even with nothing else to do."""
+    """Customers that must be served, and that no vehicle could serve with nothing else to do."""
     direct, quickest = problem.travel.time, _QuickestTimes(problem)
-    for customer in problem.customers:
+    for customer in (each for each in problem.customers if each not in problem.optional):
         place = problem.places[customer]
-        able = [each for each in problem.fleet if not excess(place.demand, each.capacity)]
-        if not able:
-            largest = max(vehicle.capacity for vehicle in problem.fleet)
-            yield (
-                f"customer {place.id}: demand {place.demand:g} exceeds every capacity ({largest:g})"
-            )
+        able = [each for each in problem.fleet if _is_able(each, place)]
+        if cause := _cut_off(problem, customer) if able else _inability(problem, place):
+            yield f"customer {place.id}: {cause}"
             continue
         for time in (direct, quickest):
-            causes = []
-            for vehicle in able:
-                out, back = time(vehicle.depot, customer), time(customer, vehicle.depot)
-                causes.append(_obstacle(problem, vehicle, customer, out, back))
+            causes = [_obstacle(problem, vehicle, customer, time) for vehicle in able]
             if not all(causes):
                 break
         else:
             yield f"customer {place.id}: {causes[0]}"
 
 
+def _is_able(vehicle: VehicleType, place: Place) -> bool:
+    loads = map(max, place.demands, place.pickups)
+    return vehicle.skills.issuperset(place.skills) and not any(
+        map(excess, loads, vehicle.capacities)
+    )
+
+
+def _inability(problem: Problem, place: Place) -> str:
+    for at, kind in enumerate(problem.load_kinds):
+        largest = max(vehicle.capacities[at] for vehicle in problem.fleet)
+        for name, load in (("demand", place.demands[at]), ("pickup", place.pickups[at])):
+            if excess(load, largest):
+                of_kind = f" of {kind}" if len(problem.load_kinds) > 1 else ""
+                return f"{name}{of_kind} {load:g} exceeds every capacity ({largest:g})"
+    if not any(vehicle.skills.issuperset(place.skills) for vehicle in problem.fleet):
+        return f"needs {' and '.join(place.skills)}, and no type's fleet.skills has that"
+    return "no one vehicle type has both the capacity and the skills for it"
+
+
+def _cut_off(problem: Problem, customer: int) -> str:
+    if (missing := problem.travel.missing) is None:
+        return ""
+    others = len(missing) - 1
+    if missing[:, customer].sum() == others:
+        return "no arc leads to it"
+    may_end_there = any(vehicle.ends_at == ANYWHERE for vehicle in problem.fleet)
+    return "no arc leads from it" if missing[customer].sum() == others and not may_end_there else ""
+
+
 def _obstacle(
-    problem: Problem, vehicle: VehicleType, customer: int, out: float, back: float
+    problem: Problem, vehicle: VehicleType, customer: int, time: Callable[[int, int], float]
 ) -> str:
     place, terms, show = problem.places[customer], problem.terms[customer], problem.show_time
+    fastest = vehicle.speed_factor * max(max(each.factors) for each in problem.travel.profiles)
+    out = time(vehicle.depot, customer) / fastest
+    returns = problem.rules.time_returns and vehicle.ends_at != ANYWHERE
+    remaining = place.service + (time(customer, vehicle.ends_at) / fastest if returns else 0.0)
     arrival = max(vehicle.start, place.release) + vehicle.loading_time + out
     if excess(arrival, terms.hard_latest):
         return (
             f"unreachable: its hard window closes at {show(terms.hard_latest)}, "
             f"and no vehicle can arrive before {show(arrival)}"
         )
-    remaining = place.service + (back if problem.rules.time_returns else 0.0)
-    closes = problem.terms[vehicle.depot].hard_latest
+    closes = problem.closing(vehicle)
     if excess(max(arrival, terms.hard_earliest) + remaining, closes):
-        return f"no vehicle can serve it and be back before the depot closes at {show(closes)}"
+        what = (
+            "be done by fleet.end," if closes == vehicle.end else "be back before the depot closes"
+        )
+        return f"no vehicle can serve it and {what} at {show(closes)}"
     if excess(vehicle.loading_time + out + remaining, vehicle.max_shift):
         return f"serving it alone takes longer than the shift of {vehicle.max_shift:g}"
     return ""

@@ -4,19 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 from metaroute.model.route_rules import costed_shift
 from metaroute.model.timetable import Shift, Stop, Trip, excess
-
-
-class Violation(NamedTuple):
-    kind: str
-    amount: float  # in the unit of the broken limit
-    weight: float  # in customers' worth, comparable between kinds
-    message: str
+from metaroute.model.violations import Violation, route_violations, timing_violations
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +60,20 @@ class Costing:
         return sum(shift.vehicle.fixed_cost for shift in self.shifts)
 
     @property
+    def time_cost(self) -> float:
+        return sum(shift.vehicle.time_cost * shift.length for shift in self.shifts)
+
+    @cached_property
+    def unserved(self) -> list[int]:
+        """The optional customers that the plan leaves out."""
+        optional = self.problem.optional
+        return sorted(optional.difference(self.plan.customers)) if optional else []
+
+    @property
+    def unserved_cost(self) -> float:
+        return sum(self.problem.places[each].prize or 0.0 for each in self.unserved)
+
+    @property
     def terms(self) -> dict[str, float]:
         """What each of `model.costs` charges in all."""
         return {
@@ -77,7 +84,8 @@ class Costing:
     @property
     def charges(self) -> float:
         """Every cost but transport."""
-        return self.penalty + self.waiting_cost + self.fixed_cost + sum(self.terms.values())
+        of_vehicles = self.fixed_cost + self.time_cost + sum(self.terms.values())
+        return self.penalty + self.waiting_cost + of_vehicles + self.unserved_cost
 
     @property
     def total_cost(self) -> float:
@@ -85,7 +93,9 @@ class Costing:
 
     @property
     def satisfaction(self) -> float:
-        return sum(stop.satisfaction for stop in self.stops) / len(self.stops)
+        """The mean, in which an unserved customer counts 0."""
+        rated = len(self.stops) + len(self.unserved)
+        return sum(stop.satisfaction for stop in self.stops) / rated
 
     @cached_property
     def objective(self) -> float:
@@ -95,10 +105,8 @@ class Costing:
     def violations(self) -> list[Violation]:
         found = list(self._plan_violations())
         for number, shift in enumerate(self.shifts, 1):
-            found += _shift_violations(self.problem, shift, f"vehicle {number}")
-            found += _limit_violations(self.problem, shift, f"vehicle {number}")
-        for stop in self.stops:
-            found += _window_violations(self.problem, stop)
+            found += route_violations(self.problem, shift, f"vehicle {number}")
+            found += timing_violations(self.problem, shift, f"vehicle {number}")
         return found
 
     @property
@@ -110,54 +118,16 @@ class Costing:
         return not self.violations
 
     def _plan_violations(self) -> Iterator[Violation]:
-        rules, served = self.problem.rules, len(self.stops)
+        rules, rated = self.problem.rules, len(self.stops) + len(self.unserved)
         groups = {vehicle.group: vehicle for vehicle in self.problem.fleet}
         for group, used in Counter(shift.vehicle.group for shift in self.shifts).items():
             count, name = groups[group].count, groups[group].name
             if used > count:
                 message = f"{used} vehicles of type '{name}' are used, of {count}"
                 yield Violation("fleet", used - count, used - count, message)
-        if short := excess(rules.min_satisfaction * served, self.satisfaction * served):
+        if short := excess(rules.min_satisfaction * rated, self.satisfaction * rated):
             message = f"mean satisfaction {self.satisfaction:.4f} is below {rules.min_satisfaction}"
-            yield Violation("satisfaction", short / served, short, message)
+            yield Violation("satisfaction", short / rated, short, message)
         for name, constraint in rules.constraints.items():
             if amount := excess(constraint(self), 0.0):
                 yield Violation(name, amount, amount, f"{name} is broken by {amount:.4g}")
-
-
-def _shift_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
-    vehicle = shift.vehicle
-    for number, trip in enumerate(shift.trips, 1):
-        if over := excess(trip.load, vehicle.capacity):
-            message = f"{who}, trip {number}: load {trip.load:g} exceeds {vehicle.capacity:g}"
-            yield Violation("capacity", over, over / problem.scales.load, message)
-    if (reloads := len(shift.trips) - 1) and not vehicle.multi_trip:
-        yield Violation("multi_trip", reloads, reloads, f"{who} reloads, but may make one trip")
-    if over := excess(shift.end, problem.terms[vehicle.depot].hard_latest):
-        message = f"{who} returns at {problem.show_time(shift.end)}, after its depot closes"
-        yield Violation("depot_hours", over, over / problem.scales.time, message)
-    if over := excess(shift.end - shift.start, vehicle.max_shift):
-        message = f"{who} works {over:.4g} longer than its shift of {vehicle.max_shift:g}"
-        yield Violation("shift", over, over / problem.scales.time, message)
-    if over := excess(shift.distance, vehicle.max_distance):
-        message = f"{who} drives {over:.4g} further than its limit of {vehicle.max_distance:g}"
-        yield Violation("distance", over, over / problem.scales.distance, message)
-
-
-def _limit_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
-    for name, over in shift.limits.items():
-        if over > 0 and over > problem.limit_tolerance(name):  # the first spares finding its scale
-            weight = over / problem.limit_scales[name]
-            yield Violation(name, over, weight, f"{who} breaks {name} by {over:.4g}")
-
-
-def _window_violations(problem: Problem, stop: Stop) -> Iterator[Violation]:
-    terms = problem.terms[stop.place]
-    early, late = excess(terms.hard_earliest, stop.start), excess(stop.start, terms.hard_latest)
-    if outside := early + late:
-        side, limit = ("before", terms.hard_earliest) if early else ("after", terms.hard_latest)
-        message = (
-            f"customer {stop.customer} is served at {problem.show_time(stop.start)}, "
-            f"{side} its hard limit of {problem.show_time(limit)}"
-        )
-        yield Violation("window", outside, outside / problem.scales.time, message)

@@ -44,12 +44,29 @@ class Place:
     late_rate: float | None = None
     alpha: float | None = None
     owner: str | None = None
+    pickup: float = 0.0
+    other_demands: tuple[float, ...] = ()  # of each further kind of load
+    other_pickups: tuple[float, ...] = ()
+    skills: tuple[str, ...] = ()  # that its vehicle needs
+    prize: float | None = None  # what leaving it out costs; None if it must be served
     extra: Extra = field(default=NO_EXTRA, compare=False)
+
+    @property
+    def demands(self) -> tuple[float, ...]:
+        """Of each kind of load."""
+        return self.demand, *self.other_demands
+
+    @property
+    def pickups(self) -> tuple[float, ...]:
+        return self.pickup, *(self.other_pickups or [0.0] * len(self.other_demands))
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Places in file order. `matrices` may hold distance, time and cost, in that same order."""
+    """Places in file order. `matrices` may hold distance, time, cost and road, in that order.
+
+    An infinite arc does not exist. A road is an index into the speed profiles' sorted names.
+    """
 
     name: str
     places: tuple[Place, ...]
@@ -59,5 +76,6 @@ class Instance:
     clock: bool = False  # times are hours of the day
     in_hours: bool = False  # some input says so, beyond how its numbers look
     is_night: bool = False  # some time was read as the next day's
+    load_kinds: tuple[str, ...] = ()  # if a config names them; `demand` is the first
     benchmark: bool = False  # plans number every depot, used or not
     notes: tuple[str, ...] = ()  # how the file was read, where that took a decision

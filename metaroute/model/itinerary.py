@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from metaroute.model.problem import Problem, VehicleType
+from metaroute.model.problem import ANYWHERE, Problem, VehicleType
 from metaroute.model.timetable import Shift, Trip
 
 
@@ -22,6 +22,7 @@ class Leg(NamedTuple):
     start: float
     service: float
     demand: float
+    pickup: float
     early: float
     late: float
     satisfaction: float
@@ -60,12 +61,14 @@ def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
             start=stop.start,
             service=place.service,
             demand=place.demand,
+            pickup=place.pickup,
             early=stop.early,
             late=stop.late,
             satisfaction=stop.satisfaction,
             extra=problem.numeric_extras[stop.place],
         )
         origin, departure, load = stop.place, stop.departure, stop.load
+    depot = depot if trip.destination == ANYWHERE else trip.destination
     yield Leg(
         origin=origin,
         place=depot,
@@ -79,6 +82,7 @@ def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
         start=trip.end,
         service=0.0,
         demand=0.0,
+        pickup=0.0,
         early=0.0,
         late=0.0,
         satisfaction=1.0,

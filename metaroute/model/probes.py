@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
+from metaroute.model.departure import earliest
 from metaroute.model.plan import Route
 from metaroute.model.problem import Problem
-from metaroute.model.timetable import Shift, excess, schedule
+from metaroute.model.timetable import Shift, excess
 
 _PAIRS, _MOVES_PER_PAIR = 8, 10
 _CANDIDATES, _USUAL_STOPS, _MOST_STOPS = 60, 12, 100
@@ -46,7 +47,7 @@ def growth(problem: Problem) -> Iterator[Probe]:
 
 def _shifts(problem: Problem, types: list[int], trips: list[list[int]]) -> tuple[Shift, ...]:
     routes = (Route(each, (tuple(trip),)) for each, trip in zip(types, trips, strict=True))
-    return tuple(schedule(problem, route) for route in routes)
+    return tuple(earliest(problem, route) for route in routes)
 
 
 def _plausible_trip(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
+from operator import add
 from statistics import fmean
 from typing import Any, NamedTuple, Protocol
 
@@ -12,6 +13,7 @@ from metaroute.model.instance import Place, Window
 from metaroute.model.travel import Travel
 
 TOLERANCE = 1e-6  # loads and times closer than this are equal
+ANYWHERE = -1  # where an open route ends
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,16 @@ class VehicleType:
     cost_factor: float = 1.0
     loading_time: float = 0.0
     extra: Extra = NO_EXTRA
+    ends_at: int = 0  # a depot, or ANYWHERE
+    end: float = inf
+    time_cost: float = 0.0
+    speed_factor: float = 1.0
+    other_capacities: tuple[float, ...] = ()  # for each further kind of load
+    skills: frozenset[str] = frozenset()
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        return self.capacity, *self.other_capacities
 
     @property
     def vehicles(self) -> int:
@@ -67,6 +79,10 @@ class Rules:
     time_returns: bool = True
     costs: tuple[RouteRule, ...] = ()
     limits: tuple[RouteRule, ...] = ()
+    penalty_kinks: tuple[float, ...] = ()  # violations at which its slope changes
+    best_departure: bool = False
+    backhauls: bool = False
+    vehicles_first: bool = False
 
 
 class Terms(NamedTuple):
@@ -98,6 +114,40 @@ class Problem:
     travel: Travel
     rules: Rules
     clock: bool = False
+    load_kinds: tuple[str, ...] = ("load",)
+
+    @cached_property
+    def optional(self) -> frozenset[int]:
+        """The customers that a plan may leave out."""
+        return frozenset(each for each in self.customers if self.places[each].prize is not None)
+
+    @cached_property
+    def has_pickups(self) -> bool:
+        return any(any(place.pickups) for place in self.places)
+
+    @cached_property
+    def has_skills(self) -> bool:
+        return any(place.skills for place in self.places)
+
+    def closing(self, vehicle: VehicleType) -> float:
+        """When its work must be over."""
+        if vehicle.ends_at == ANYWHERE:
+            return vehicle.end
+        return min(vehicle.end, self.terms[vehicle.ends_at].hard_latest)
+
+    def is_backhaul(self, place: int) -> bool:
+        """Under `model.backhauls`, whether it only picks up."""
+        own = self.places[place]
+        return self.rules.backhauls and any(own.pickups) and not any(own.demands)
+
+    @cached_property
+    def load_scales(self) -> tuple[float, ...]:
+        """One customer's worth of each kind of load."""
+        moved = [
+            map(add, self.places[each].demands, self.places[each].pickups)
+            for each in self.customers
+        ]
+        return tuple(fmean(amounts) or 1.0 for amounts in zip(*moved, strict=True))
 
     @cached_property
     def depots(self) -> range:
@@ -117,8 +167,10 @@ class Problem:
             return fmean(map(measure, self.customers))
 
         drive = mean(lambda customer: self.travel.cost(0, customer) * self.fleet[0].cost_factor)
+        if time_cost := self.fleet[0].time_cost:
+            drive += time_cost * mean(lambda customer: self.travel.time(0, customer))
         worths = Scales(
-            load=mean(lambda customer: self.places[customer].demand),
+            load=self.load_scales[0],
             time=mean(lambda each: self.travel.time(0, each) + self.places[each].service),
             distance=mean(lambda customer: self.travel.distance(0, customer)),
             cost=drive + sum(cost.worth(self) for cost in self.rules.costs),

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from math import isfinite
 from statistics import median
 
-from metaroute.model import probes
+from metaroute.model import departure, probes
 from metaroute.model.errors import PluginError
 from metaroute.model.itinerary import Itinerary, itinerary
 from metaroute.model.plan import Route
 from metaroute.model.problem import Problem
-from metaroute.model.timetable import Shift, schedule
+from metaroute.model.timetable import Shift
 
 _NOISE = 1e-9  # relative
 
@@ -60,7 +61,13 @@ class RouteFunction:
 
 def costed_shift(problem: Problem, route: Route) -> Shift:
     """The route's timetable, with what each cost and limit makes of it."""
-    shift, rules = schedule(problem, route), problem.rules
+    if problem.rules.best_departure:
+        return departure.best(problem, route, partial(_with_terms, problem))
+    return _with_terms(problem, departure.earliest(problem, route))
+
+
+def _with_terms(problem: Problem, shift: Shift) -> Shift:
+    rules = problem.rules
     if not rules.costs and not rules.limits:
         return shift
     seen = itinerary(problem, shift)

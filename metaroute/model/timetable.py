@@ -1,11 +1,12 @@
 """When a vehicle is where. Part of the reference that defines the model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import inf
+from operator import add
 
 from metaroute.model.instance import Window
 from metaroute.model.plan import Route
-from metaroute.model.problem import TOLERANCE, Problem, VehicleType
+from metaroute.model.problem import ANYWHERE, TOLERANCE, Problem, VehicleType
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,19 +23,29 @@ class Stop:
     late: float
     penalty: float
     satisfaction: float
+    other_loads: tuple[float, ...] = ()  # likewise, of each further kind
 
 
 @dataclass(frozen=True, slots=True)
 class Trip:
     stops: tuple[Stop, ...]
-    load: float
-    depot_wait: float  # for the release of its goods
+    load: float  # on leaving
+    depot_wait: float  # for the release of its goods, or for a better time
     departure: float
     end: float
     loaded_distance: float
     return_distance: float
     loaded_cost: float
     return_cost: float
+    destination: int  # a depot, or ANYWHERE
+    other_loads: tuple[float, ...] = ()
+
+    @property
+    def peak_loads(self) -> list[float]:
+        """The most on board on any leg, of each kind."""
+        legs = [(each.load, *each.other_loads) for each in self.stops]
+        legs.append((self.load, *self.other_loads))
+        return list(map(max, zip(*legs, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,69 +70,91 @@ class Shift:
     def distance(self) -> float:
         return sum(trip.loaded_distance + trip.return_distance for trip in self.trips)
 
+    @property
+    def length(self) -> float:
+        return self.end - self.start
 
-def schedule(problem: Problem, route: Route) -> Shift:
-    """A vehicle leaves as soon as it can; with a limited shift, late enough to avoid waiting."""
-    vehicle = problem.fleet[route.vehicle_type]
-    shift = _drive(problem, vehicle, route, vehicle.start)
-    if vehicle.max_shift < inf:
-        return _drive(problem, vehicle, route, vehicle.start + _harmless_delay(problem, shift))
-    return shift
-
-
-def _harmless_delay(problem: Problem, shift: Shift) -> float:
-    """The longest delay that waiting absorbs and that makes no service late, or later."""
-    waited, slack = 0.0, inf
-    for trip in shift.trips:
-        waited += trip.depot_wait
-        for stop in trip.stops:
-            terms = problem.terms[stop.place]
-            waited += stop.wait
-            deadline = min(terms.window.latest, terms.hard_latest)
-            slack = min(slack, waited + max(0.0, deadline - stop.start))
-    return min(waited, slack)
+    @property
+    def satisfaction(self) -> float:
+        """Summed over its customers."""
+        return sum(stop.satisfaction for trip in self.trips for stop in trip.stops)
 
 
-def _drive(problem: Problem, vehicle: VehicleType, route: Route, clock: float) -> Shift:
-    trips = []
-    for customers in route.trips:
-        trips.append(_trip(problem, vehicle, customers, clock))
-        clock = trips[-1].end
+def drive(problem: Problem, route: Route, holds: Sequence[float] = ()) -> Shift:
+    """Each trip leaves as soon as it can, but not before its hold, if it has one."""
+    vehicle, trips = problem.fleet[route.vehicle_type], list[Trip]()
+    for number, customers in enumerate(route.trips):
+        ready = trips[-1].end if trips else vehicle.start
+        released = max(ready, *(problem.places[customer].release for customer in customers))
+        if number < len(holds):
+            released = max(released, holds[number] - vehicle.loading_time)
+        destination = vehicle.ends_at if number == len(route.trips) - 1 else vehicle.depot
+        trips.append(_trip(problem, vehicle, customers, ready, released, destination))
     return Shift(vehicle, tuple(trips))
 
 
-def _trip(problem: Problem, vehicle: VehicleType, customers: tuple[int, ...], ready: float) -> Trip:
-    travel = problem.travel
-    load = sum(problem.places[customer].demand for customer in customers)
-    released = max(ready, *(problem.places[customer].release for customer in customers))
-    departure = released + vehicle.loading_time
+def driving_time(problem: Problem, vehicle: VehicleType, origin: int, target: int) -> float:
+    """Before any speed profile."""
+    if target == ANYWHERE or (target in problem.depots and not problem.rules.time_returns):
+        return 0.0
+    return problem.travel.time(origin, target) / vehicle.speed_factor
+
+
+def _arrival(
+    problem: Problem, vehicle: VehicleType, origin: int, target: int, clock: float
+) -> float:
+    time = driving_time(problem, vehicle, origin, target)
+    return problem.travel.profile(origin, target).arrival(clock, time)
+
+
+def _trip(
+    problem: Problem,
+    vehicle: VehicleType,
+    customers: tuple[int, ...],
+    ready: float,
+    released: float,
+    destination: int,
+) -> Trip:
+    travel, departure = problem.travel, released + vehicle.loading_time
+    demands = (problem.places[customer].demands for customer in customers)
+    loads: list[float] = [sum(kind) for kind in zip(*demands, strict=True)]
 
     stops: list[Stop] = []
-    here, clock, on_board, loaded_cost = vehicle.depot, departure, load, 0.0
+    here, clock, on_board, loaded_cost = vehicle.depot, departure, loads, 0.0
     for customer in customers:
-        stops.append(_serve(problem, here, customer, clock, on_board))
+        place = problem.places[customer]
+        on_board = list(map(add, map(excess, on_board, place.demands), place.pickups))
+        arrival = _arrival(problem, vehicle, here, customer, clock)
+        stops.append(_serve(problem, here, customer, arrival, on_board))
         loaded_cost += travel.cost(here, customer)
-        here, clock, on_board = customer, stops[-1].departure, stops[-1].load
+        here, clock = customer, stops[-1].departure
 
+    returns = destination != ANYWHERE
     return Trip(
         stops=tuple(stops),
-        load=load,
+        load=loads[0],
         depot_wait=released - ready,
         departure=departure,
-        end=clock + (travel.time(here, vehicle.depot) if problem.rules.time_returns else 0.0),
+        end=_arrival(problem, vehicle, here, destination, clock),
         loaded_distance=sum(stop.distance for stop in stops),
-        return_distance=travel.distance(here, vehicle.depot),
+        return_distance=travel.distance(here, destination) if returns else 0.0,
         loaded_cost=loaded_cost * vehicle.cost_factor,
-        return_cost=travel.cost(here, vehicle.depot) * vehicle.cost_factor,
+        return_cost=travel.cost(here, destination) * vehicle.cost_factor if returns else 0.0,
+        destination=destination,
+        other_loads=tuple(loads[1:]),
     )
 
 
-def _serve(problem: Problem, origin: int, customer: int, clock: float, on_board: float) -> Stop:
+def _serve(
+    problem: Problem, origin: int, customer: int, arrival: float, loads: list[float]
+) -> Stop:
     place, terms, rules = problem.places[customer], problem.terms[customer], problem.rules
-    arrival = clock + problem.travel.time(origin, customer)
     start = max(arrival, place.earliest, terms.hard_earliest) if rules.wait else arrival
     early, late = excess(place.earliest, arrival), excess(arrival, place.latest)
-    sides = ((early, terms.early_rate), (late, terms.late_rate))
+    penalty = 0.0
+    for by, rate in ((early, terms.early_rate), (late, terms.late_rate)):
+        if by and rate is not None:
+            penalty += rules.penalty(by, rate)
     return Stop(
         place=customer,
         customer=place.id,
@@ -130,13 +163,12 @@ def _serve(problem: Problem, origin: int, customer: int, clock: float, on_board:
         wait=start - arrival,
         start=start,
         departure=start + place.service,
-        load=excess(on_board, place.demand),
+        load=loads[0],
         early=early,
         late=late,
-        penalty=sum(
-            (rules.penalty(by, rate) for by, rate in sides if by and rate is not None), 0.0
-        ),
+        penalty=penalty,
         satisfaction=rules.satisfaction(_snapped(start, terms.window), terms.window),
+        other_loads=tuple(loads[1:]),
     )
 
 

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 from math import asin, ceil, cos, floor, radians, sin, sqrt
+from typing import Any
 
 from metaroute.model.instance import Matrix
+from metaroute.model.speeds import STEADY, SpeedProfile
 
 EARTH_RADIUS = {"km": 6371.0088, "mile": 3958.7613}
 _ROUNDING_GUARD = 1e-9  # keeps 0.3, computed as 0.2999..., from truncating to 0.2
@@ -20,6 +22,16 @@ class Travel:
     unit_cost: float = 1.0
     rounding: str = "exact"
     sphere_radius: float = 0.0  # 0 on a plane
+    # True where there is no arc. The matrices then hold a stand-in, to cost infeasible plans by.
+    missing: Any = None
+    profiles: tuple[SpeedProfile, ...] = (STEADY,)
+    roads: Any = None  # each arc's index into the profiles, if there are several
+
+    def exists(self, origin: int, target: int) -> bool:
+        return self.missing is None or not self.missing[origin, target]
+
+    def profile(self, origin: int, target: int) -> SpeedProfile:
+        return self.profiles[0 if self.roads is None else self.roads[origin, target]]
 
     def distance(self, origin: int, target: int) -> float:
         if "distance" in self.matrices:
@@ -27,6 +39,7 @@ class Travel:
         return self._rounded(self.detour * self._beeline(origin, target))
 
     def time(self, origin: int, target: int) -> float:
+        """Before any speed profile or vehicle's speed factor."""
         if "time" in self.matrices:
             return float(self.matrices["time"][origin, target])
         return self.distance(origin, target) / self.speed

@@ -249,7 +249,11 @@ class Figures:
                 self._results.store.read(cell["sketch"]),
             )
             if record and sketch:
-                draw_routes(axes, sketch, tours_of(plan_in(record), cell["homes"]))
+                draw_routes(
+                    axes,
+                    sketch,
+                    tours_of(plan_in(record), cell["homes"], cell.get("ends") or cell["homes"]),
+                )
             axes.set_title(
                 f"{drawable(instance)}:"
                 f" {f'{cost:,.2f}' if cost < inf else 'INFEASIBLE'}\n{drawable(variant)}, seed"

@@ -77,14 +77,18 @@ def terms_table(results: Results) -> Table | None:
             feasible := [each.parts for each in outcomes.values() if each.parts and each.cost < inf]
         )
     }
-    names = list(dict.fromkeys(name for runs in cells.values() for name in runs[0]))
+    names = list(dict.fromkeys(name for runs in cells.values() for run in runs for name in run))
     if not names:
         return None
     rows = [
         [
             *pair,
             *(
-                number(fmean(run[name] for run in runs) if name in runs[0] else None)
+                number(
+                    fmean(run.get(name, 0) for run in runs)
+                    if any(name in run for run in runs)
+                    else None
+                )
                 for name in names
             ),
             number(fmean(sum(run.values()) for run in runs)),

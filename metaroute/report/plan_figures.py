@@ -1,8 +1,11 @@
 """The figures of one result: routes, timetable and convergence."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 from math import inf
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -28,7 +31,9 @@ def save_plan_figures(
 ) -> list[Path]:
     with styled():
         title = costing.problem.name
-        figures = {"routes": routes_figure(costing), "timetable": timetable_figure(costing)}
+        figures = {"routes": routes_figure(costing)}
+        if costing.stops:
+            figures["timetable"] = timetable_figure(costing)
         if trace:
             figures["convergence"] = convergence_figure(logbook, trace, drawable(title))
         if tells_something(operators):
@@ -43,7 +48,7 @@ def headline(costing: Costing) -> str:
     return (
         f"{drawable(costing.problem.name)}: objective {costing.objective:,.2f}{flag}, satisfaction"
         f" {costing.satisfaction:.1%}"
-    )
+    ) + f", {len(costing.unserved):,} unserved" * bool(costing.unserved)
 
 
 def routes_figure(costing: Costing) -> Figure:
@@ -105,6 +110,8 @@ def timetable_figure(costing: Costing) -> Figure:
                 zorder=3,
             )
     _mark_trips(axes, costing, labelled)
+    _mark_departures(axes, costing, rows)
+    _shade_slow_hours(axes, costing, first, last)
     if labelled:
         names = [drawable(stop.customer, f"#{stop.place}") for stop in stops]
         axes.set_yticks(rows, names, fontsize=min(8, row_height))
@@ -117,13 +124,39 @@ def timetable_figure(costing: Costing) -> Figure:
         ylabel="customers, in order of service" if labelled else "vehicle",
         title=headline(costing),
     )
-    legend: Any = figure.legend(loc="outside lower center", ncols=6)
+    legend: Any = figure.legend(loc="outside lower center", ncols=5)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([20])
         elif hasattr(handle, "set_linewidth"):
             handle.set_linewidth(5)
     return figure
+
+
+def _mark_departures(axes: Any, costing: Costing, rows: np.ndarray) -> None:
+    """In the row of each trip's first customer."""
+    firsts = np.cumsum([0, *(len(trip.stops) for trip in costing.trips[:-1])])
+    departures = [trip.departure for trip in costing.trips]
+    style = {"marker": ">", "s": 16, "color": colour(2), "linewidths": 0, "zorder": 3}
+    axes.scatter(departures, rows[firsts], label="leaves the depot", **style)
+
+
+def _shade_slow_hours(axes: Any, costing: Costing, first: float, last: float) -> None:
+    """The darker, the slower the roads are on average, against their best."""
+    profiles = [each for each in costing.problem.travel.profiles if each.changes]
+    times = sorted(
+        {first, last, *(time for each in profiles for time in each.changes if first < time < last)}
+    )
+    label = "slower traffic"
+    for begin, end in pairwise(times if profiles else ()):
+        speeds = [
+            each.factors[bisect_right(each.changes, begin)] / max(each.factors) for each in profiles
+        ]
+        if (loss := 1 - fmean(speeds)) > 0:
+            axes.axvspan(
+                begin, end, color=colour(1), alpha=0.3 * loss, linewidth=0, zorder=0, label=label
+            )
+            label = "_"  # one entry in the legend
 
 
 def _mark_trips(axes: Any, costing: Costing, labelled: bool) -> None:
@@ -133,6 +166,9 @@ def _mark_trips(axes: Any, costing: Costing, labelled: bool) -> None:
             names = [f"vehicle {vehicle}"] * (len(costing.shifts) > 1) + [f"trip {number}"] * (
                 len(shift.trips) > 1
             )
+            if len(costing.problem.load_kinds) > 1:
+                peaks = zip(costing.problem.load_kinds, trip.peak_loads, strict=True)
+                names += [f"{drawable(kind)} {load:.4g}" for kind, load in peaks]
             axes.text(
                 1.01,
                 row + len(trip.stops) / 2,

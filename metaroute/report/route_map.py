@@ -11,19 +11,32 @@ from matplotlib.lines import Line2D
 from metaroute.io.sketch import Sketch, sketch_of
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
+from metaroute.model.problem import ANYWHERE
 from metaroute.report.canvas import colour, drawable
 
 _LABELS_PER_INCH, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 7, 250, 10
+_UNSERVED = "#A0A0A0"
 
 
-def tours_of(plan: Plan, homes: list[int]) -> list[list[list[int]]]:
-    """Each vehicle's trips, from depot to depot. `homes` has each vehicle type's depot."""
-    return [[[homes[type_], *trip, homes[type_]] for trip in trips] for type_, trips in plan.routes]
+def tours_of(plan: Plan, homes: list[int], ends: list[int]) -> list[list[list[int]]]:
+    """Each vehicle's trips, with their depots. `homes` and `ends` are by vehicle type."""
+    tours = []
+    for type_, trips in plan.routes:
+        *earlier, last = ([homes[type_], *trip] for trip in trips)
+        last += [ends[type_]] * (ends[type_] != ANYWHERE)
+        tours.append([*([*trip, homes[type_]] for trip in earlier), last])
+    return tours
 
 
 def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> list[Line2D]:
-    tours = tours_of(costing.plan, [vehicle.depot for vehicle in costing.problem.fleet])
-    return draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
+    fleet = costing.problem.fleet
+    tours = tours_of(costing.plan, [each.depot for each in fleet], [each.ends_at for each in fleet])
+    handles = draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
+    for handle, shift in zip(handles, costing.shifts, strict=False):
+        if str(handle.get_label()).startswith("vehicle") and costing.problem.has_skills:
+            skills = ", ".join(sorted(shift.vehicle.skills))
+            handle.set_label(f"{handle.get_label()} {drawable(skills, ' '):.24}")
+    return handles
 
 
 def draw_routes(
@@ -58,13 +71,15 @@ def draw_routes(
         )
     served = [(b, shade) for _, b, shade in legs if b >= depots]
     size = 22 if small else max(0.5, min(12, 3000 / len(points)))
-    axes.scatter(
-        *points[[b for b, _ in served]].T,
-        c=[shade for _, shade in served],
-        s=size,
-        linewidths=0,
-        zorder=3,
-    )
+    collects = set(sketch.get("pickups", ()))
+    unserved = sorted(set(range(depots, len(points))) - {b for b, _ in served})
+    for marker, area, marked in (
+        ("o", size, [each for each in served if each[0] not in collects]),
+        ("^", 1.8 * size, [each for each in served if each[0] in collects]),
+        ("X", 1.5 * size, [(each, _UNSERVED) for each in unserved]),
+    ):
+        places, shades = [place for place, _ in marked], [shade for _, shade in marked]
+        axes.scatter(*points[places].T, c=shades, s=area, marker=marker, linewidths=0, zorder=3)
     axes.scatter(*points[:depots].T, marker="s", c="black", s=45, zorder=4)
     if small:
         _annotate(axes, sketch, points, legs)
@@ -74,9 +89,15 @@ def draw_routes(
         Line2D([], [], color=colour(at), label=f"{word} {at + 1}") for at in range(len(groups))
     ]
     keys = [Line2D([], [], color="black", marker="s", linestyle="", label="depot")]
-    keys.append(
-        Line2D([], [], color="grey", linestyle="--", label="empty return" if small else "depot leg")
+    keys += [Line2D([], [], color="black", marker="^", linestyle="", label="pickup")] * bool(
+        collects
     )
+    keys += [Line2D([], [], color=_UNSERVED, marker="X", linestyle="", label="unserved")] * bool(
+        unserved
+    )
+    if any(b < depots or not small for _, b, _ in legs):
+        label = "depot leg" if not small else "return" if collects else "empty return"
+        keys.append(Line2D([], [], color="grey", linestyle="--", label=label))
     return (handles if len(groups) <= _MOST_IN_LEGEND else []) + keys
 
 

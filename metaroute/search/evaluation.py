@@ -105,7 +105,8 @@ class Evaluator:
         return float(value)
 
     def fitness(self, score: Score) -> float:
-        value = self._toolbox.constraint_handler(score.objective, score.violation)
+        cost = self._run.scorer.as_one_cost(score) if score.vehicles else score.objective
+        value = self._toolbox.constraint_handler(cost, score.violation)
         if isinstance(value, float | Real) and float(value) > -inf:
             return float(value)
         cause = f"returned {value!r:.80} for {score[:2]}; expected a number"
@@ -135,13 +136,15 @@ class Evaluator:
         with run.scorer.lock:
             run.budget.evaluations += 1
             if run.incumbent.is_beaten_by(score):
-                run.incumbent.keep(plan or run.decode(genes), score, run.budget)
+                run.keep(plan or run.decode(genes), score)
             if plan:
                 run.announce(plan)
 
     @property
     def _in_kernels(self) -> bool:
-        return self._run.scorer.kernels_decide and self._run.genome.is_compiled
+        run = self._run
+        is_by_cost = run.scorer.kernels_decide and not run.problem.rules.vehicles_first
+        return is_by_cost and run.genome.is_compiled
 
     def evaluate_all(self, individuals: Sequence[Any]) -> list[Any]:
         """Give a fitness to those that lack one. Returns all, cut off where the budget ends."""

@@ -37,9 +37,9 @@ class Incumbent:
 
 
 def is_better(score: Score, other: Score) -> bool:
-    """Less violating, then cheaper, then more satisfying."""
-    if score.violation != other.violation:
-        return score.violation < other.violation
+    """Less violating, then with fewer vehicles if those come first, cheaper, more satisfying."""
+    if (score.violation, score.vehicles) != (other.violation, other.vehicles):
+        return (score.violation, score.vehicles) < (other.violation, other.vehicles)
     if abs(score.objective - other.objective) > _SAME_COST * abs(score.objective):
         return score.objective < other.objective
     return score.satisfaction > other.satisfaction + _SAME_COST

@@ -146,9 +146,13 @@ class Run:
         """For a sound plan whose evaluation is already counted."""
         score = self.scorer.score(plan)
         if self.incumbent.is_beaten_by(score):
-            self.incumbent.keep(plan, score, self.budget)
+            self.keep(plan, score)
         self.announce(plan)
         return score
+
+    def keep(self, plan: Plan, score: Score) -> None:
+        self.incumbent.keep(plan, score, self.budget)
+        self.scorer.note_best(score)
 
     def announce(self, plan: Plan) -> None:
         for listener in self.listeners.on_plan:

@@ -24,7 +24,10 @@ INTERRUPTED = "interrupted"
 
 
 def check_possible(case: Case) -> None:
-    refuse(f"{case.problem.name}: {cause}" for cause in impossible_customers(case.problem))
+    causes = [f"{case.problem.name}: {cause}" for cause in impossible_customers(case.problem)]
+    if causes:
+        causes[-1] += "; model.unserved_cost lets a plan leave customers out"
+    refuse(causes)
 
 
 def search(run: Run, on_start: Callable[[Run], None] | None = None) -> Plan:

@@ -6,7 +6,7 @@ from time import perf_counter
 from types import GeneratorType
 from typing import Any, NamedTuple
 
-from metaroute.bridge.draft import Draft, Steps
+from metaroute.bridge.draft import STRINGS, Draft, Steps
 from metaroute.bridge.editor import Editor
 from metaroute.config.choice import Choice, blaming
 from metaroute.kernels.improving.moves import LEAST_GAIN
@@ -134,7 +134,9 @@ class OpenStepper:
         """The change from one step. If an operator fails, the plan is as it was."""
         draft, steps, started = self._draft, self._steps, perf_counter()
         try:
-            customers = self._removed(ruin, ruin.function(draft, rng))
+            customers = self._removed(
+                ruin, STRINGS if steps.is_empty else ruin.function(draft, rng)
+            )
             ruined = perf_counter()
             recreate.function(draft, customers, rng)
             if lost := steps.left_out():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from metaroute.config.case import Case
-from metaroute.config.problem import depots_of
+from metaroute.config.fleet import depots_of
 from metaroute.config.settings import VehicleSettings
 from metaroute.model.errors import InputError, refuse
 from metaroute.studies.shapley import Coalition

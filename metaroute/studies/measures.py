@@ -26,7 +26,7 @@ def measures(costings: list[Costing]) -> dict[str, Any]:
     """The paper's Table 5, for one plan or for several run side by side."""
     shifts = [shift for costing in costings for shift in costing.shifts]
     factors = [
-        trip.load / shift.vehicle.capacity
+        trip.peak_loads[0] / shift.vehicle.capacity
         for shift in shifts
         for trip in shift.trips
         if shift.vehicle.capacity < inf
@@ -39,7 +39,10 @@ def measures(costings: list[Costing]) -> dict[str, Any]:
         "terms": {
             name: sum(costing.terms[name] for costing in costings) for name in costings[0].terms
         },
-        "satisfaction": fmean(stop.satisfaction for costing in costings for stop in costing.stops),
+        "satisfaction": fmean(
+            [each.satisfaction for each in costings],
+            [len(each.problem.customers) for each in costings],
+        ),
         "vehicles": len(shifts),
         "service_time": sum(shift.trips[-1].stops[-1].departure - shift.start for shift in shifts),
         "load_factor": fmean(factors) if factors else None,

@@ -99,3 +99,10 @@ def precompile(function: Any, *examples: Any) -> Callable[..., float]:
     finally:
         if collects:
             gc.enable()
+
+
+def address_of(function: Any, *examples: Any) -> int:
+    """Of an entry's machine code, for arguments like these."""
+    precompile(function, *examples)
+    compiled = function.overloads[tuple(numba.typeof(example) for example in examples)]
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)

@@ -24,6 +24,8 @@ Floats = Annotated[Array, np.float64, 1]
 Ints = Annotated[Array, np.int32, 1]
 FloatTable = Annotated[Array, np.float64, 2]
 IntTable = Annotated[Array, np.int32, 2]
+Flags = Annotated[Array, np.uint8, 1]
+FlagTable = Annotated[Array, np.uint8, 2]
 
 _WORDS_PER_FIELD = 3  # a value or address, then up to two lengths
 _WORD = ir.IntType(64)

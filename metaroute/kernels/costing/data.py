@@ -10,11 +10,22 @@ from typing import Annotated
 import numpy as np
 
 from metaroute.kernels.compiler.jit import entry, inline, kernel
-from metaroute.kernels.compiler.struct import Array, Floats, FloatTable, Record, Struct, record
+from metaroute.kernels.compiler.struct import (
+    Array,
+    Flags,
+    FlagTable,
+    Floats,
+    FloatTable,
+    IntTable,
+    Record,
+    Struct,
+    record,
+)
 
 TOLERANCE = 1e-6
 RELOAD = -1
 FIRST_MARK = -2
+ANYWHERE = -1  # where an open route ends
 UNCHARGED = -1.0  # as a penalty rate
 ALL_LEGS, LOADED_LEGS = range(2)
 
@@ -26,14 +37,18 @@ PLACE = record(
     )
 )
 VEHICLE = record(
-    ints="index depot group count multi_trip",
-    floats="capacity cost_factor fixed_cost start max_shift max_distance loading_time",
-)
-LEG = record(
-    ints="origin place",
+    ints="index depot ends_at group count multi_trip",
     floats=(
-        "distance load loaded_at departure arrival wait start service demand early late"
-        " satisfaction"
+        "closes capacity cost_factor fixed_cost start max_shift max_distance loading_time"
+        " time_cost speed_factor"
+    ),
+)
+# Plugins see all but `road`, `time` (before any speed profile) and `latest_arrival`.
+LEG = record(
+    ints="origin place road",
+    floats=(
+        "distance load loaded_at departure arrival wait start service demand pickup early late"
+        " satisfaction time latest_arrival"
     ),
     addresses="extra_address",
     flags="to_depot",
@@ -76,7 +91,8 @@ class Data(Struct):
     has_shifts: bool
     has_reloads: bool
     looks_back: bool  # a change to one stop can reach those before it
-    unbounded: bool  # there are route plugins, whose costs no formula bounds
+    unbounded: bool  # no formula bounds its costs: it has route plugins, or a wider clock
+    has_plugins: bool
     has_limits: bool  # among the route plugins
     costed_whole: bool  # it looks back or is unbounded, so every move is walked
     waiting_cost: float
@@ -97,6 +113,43 @@ class Data(Struct):
     faulty_vehicle: int
     faulty_leg_count: int
 
+    walk_address: int  # of the walk for plugins or the wider model; 0 for the plain one
+
+    # The wider clock.
+    has_profiles: bool
+    has_roads: bool
+    roads: IntTable
+    speed_changes: FloatTable  # by road, and ending in infinity
+    speed_factors: FloatTable  # each until its change
+    best_departure: bool
+    only_length_matters: bool  # of a shift's times
+    waiting_is_all: bool  # once no waiting is left, leaving later gains nothing
+    penalty_kinks: Floats
+    holds: Floats  # for each trip of the route being walked, the time before which it stays
+    turning_points: Floats
+    last_return: float  # of the route walked last
+
+    # What running totals leave out: pickups and further kinds of load, skills, and barred arcs.
+    has_cargo: bool
+    has_loads: bool
+    deliveries: FloatTable  # by place and kind
+    pickups: FloatTable
+    capacities: FloatTable  # by vehicle type and kind
+    load_worths: Floats  # of each kind, in units of the first
+    has_bars: bool
+    unfit: FlagTable  # by vehicle type and place
+    is_backhaul: Flags
+    has_missing: bool
+    missing: FlagTable
+
+    cuts_by_walk: bool  # running totals cannot tell where a trip must end
+    has_optional: bool
+    prizes: Floats  # infinite for a customer who must be served
+    all_prizes: float  # the finite ones
+    vehicles_first: bool
+    vehicle_premium: float  # what a decoder adds for each vehicle, if they come first
+    most_routes: int  # that a search may open
+
     load_scale: float
     time_scale: float
     distance_scale: float
@@ -108,6 +161,7 @@ class Data(Struct):
     waiting_price: float
     haul_price: float  # of a unit of load, over a unit of arc cost
     ageing_price: float  # of a unit of load, for a unit of time on board
+    leaves_late: bool  # waiting that a later start avoids is free
 
 
 @inline

@@ -11,6 +11,8 @@ from metaroute.kernels.costing.data import Data, excess
 
 FAILED = inf  # what a plugin's wrapper returns for an exception or a wrong answer
 
+Day = tuple[float, float, float, int]  # a shift's start, end, distance and number of trips
+
 
 @inline
 def fill_drive(
@@ -31,7 +33,7 @@ def fill_service(leg: Record, place: Record, arrival: float, start: float, ratin
 @inline
 def fill_return(leg: Record, arrival: float) -> None:
     leg.arrival = leg.start = arrival
-    leg.wait = leg.service = leg.demand = leg.early = leg.late = 0.0
+    leg.wait = leg.service = leg.demand = leg.pickup = leg.early = leg.late = 0.0
     leg.satisfaction = 1.0
 
 
@@ -42,16 +44,15 @@ def fill_trip(data: Data, first: int, end: int, load: float) -> None:
     for index in range(first, end):
         leg = data.legs[index]
         leg.load, leg.loaded_at = load, loaded_at
-        load = excess(load, leg.demand)
+        load = excess(load, leg.demand) + leg.pickup
 
 
 @inline
-def call_plugins(
-    data: Data, vehicle: Record, legs: int, trips: int, start: float, distance: float, tally: Record
-) -> None:
+def call_plugins(data: Data, vehicle: Record, day: Day, legs: int, tally: Record) -> None:
     """Add their costs and breaches to the tally. After a failure, Python raises it."""
+    start, _, distance, trips = day
     number, customers = np.int64(vehicle.index), legs - trips
-    for index in range(len(data.route_plugins)):
+    for index in range(0 if data.faulty_address else len(data.route_plugins)):
         plugin = data.route_plugins[index]
         arguments = (plugin.context, number, legs, customers, start, distance)
         value = call_address(plugin.function, arguments)

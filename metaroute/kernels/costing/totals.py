@@ -79,8 +79,7 @@ def reach_depot(
     after.overload = before.overload + excess(before.load, vehicle.capacity)
     after.load = 0.0
     after.charges, after.dissatisfaction = before.charges, before.dissatisfaction
-    closes = data.places[vehicle.depot].hard_latest
-    keep_time(before, before.clock + leg_time, -inf, closes, 0.0, after)
+    keep_time(before, before.clock + leg_time, -inf, vehicle.closes, 0.0, after)
 
 
 @inline

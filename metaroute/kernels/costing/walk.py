@@ -1,14 +1,17 @@
 """The walk along a route: the compiled twin of the reference costing.
 
 A rule of the model is written there and here. Every other formula in the kernels only speeds up
-a case in which it equals this walk, or bounds or shortlists moves for it.
+a case in which it equals this walk, or bounds or shortlists moves for it. `departure` and
+`cargo` complete it for the wider model.
 """
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.calls import call_entry
+from metaroute.kernels.compiler.jit import entry, inline, kernel
 from metaroute.kernels.compiler.struct import Array, Record, record
 from metaroute.kernels.costing.data import (
+    ANYWHERE,
     RELOAD,
     Data,
     arc_cost,
@@ -17,6 +20,7 @@ from metaroute.kernels.costing.data import (
     excess,
 )
 from metaroute.kernels.costing.legs import (
+    Day,
     call_plugins,
     fill_drive,
     fill_return,
@@ -24,12 +28,13 @@ from metaroute.kernels.costing.legs import (
     fill_trip,
 )
 from metaroute.kernels.costing.shapes import satisfaction, stop_charge
+from metaroute.kernels.costing.speeds import arrival_from, road_of
 
 # `overtime` also holds distance beyond the limit, converted to time by the problem's scales.
-# `breach` is of the limit plugins, in customers' worth.
+# `breach` is of the limit plugins, skills and barred arcs, in customers' worth.
 TALLY_FIELDS = "cost overload overtime breach dissatisfaction"
 TALLY = record(floats=TALLY_FIELDS)
-_CLOCK, _COSTS, _LEGS = range(3)  # how much a drive works out
+NOISE = 1e-9
 
 
 @inline
@@ -64,25 +69,58 @@ def walk_route(
     data: Data, vehicle: Record, stops: Array, first: int, end: int, tally: Record
 ) -> None:
     """Cost one vehicle's stops[first:end], which hold no empty trip."""
-    ready = vehicle.start
-    if vehicle.max_shift < inf:
-        ready += _drive(data, vehicle, stops, first, end, ready, tally, _CLOCK)
-    if data.unbounded and not data.faulty_address:
-        _drive_for_plugins(data, vehicle, stops, first, end, ready, tally)
+    if data.walk_address:
+        call_entry(data.walk_address, (data, vehicle, stops, first, end, tally))
     else:
-        _drive(data, vehicle, stops, first, end, ready, tally, _COSTS)
+        _leave_early(data, vehicle, stops, first, end, tally, False)
 
 
-@kernel
-def _drive_for_plugins(
-    data: Data, vehicle: Record, stops: Array, first: int, end: int, clock: float, tally: Record
+@entry
+def walk_for_plugins(
+    data: Data, vehicle: Record, stops: Array, first: int, end: int, tally: Record
 ) -> None:
-    """Kept out of `walk_route`, which other models then run at its own size."""
-    _drive(data, vehicle, stops, first, end, clock, tally, _LEGS)
+    day = _leave_early(data, vehicle, stops, first, end, tally, True)
+    data.last_return = day[1]
+    call_plugins(data, vehicle, day, end - first + 1, tally)
 
 
 @inline
-def _drive(
+def _leave_early(
+    data: Data, vehicle: Record, stops: Array, first: int, end: int, tally: Record, fills: bool
+) -> Day:
+    """At once; then, with a limited shift, later; and at once again if that was better."""
+    clock, unhappiest = vehicle.start, inf
+    for attempt in range(3):  # a loop, so that there is one copy of the drive
+        day, delay = drive(data, vehicle, stops, first, end, clock, tally, fills, False)
+        if attempt == 0 and vehicle.max_shift < inf and delay > 0.0:
+            clock, unhappiest = clock + delay, tolerated_dissatisfaction(vehicle, day, tally)
+        elif tally.dissatisfaction > unhappiest:
+            clock = vehicle.start
+        else:
+            break
+    return day
+
+
+@inline
+def tolerated_dissatisfaction(vehicle: Record, prompt: Day, tally: Record) -> float:
+    """After a delay. A limit that does not bind must not lower satisfaction."""
+    fits = excess(prompt[1] - prompt[0], vehicle.max_shift) == 0.0
+    return tally.dissatisfaction + NOISE if fits else inf
+
+
+@inline
+def _reach(
+    data: Data, vehicle: Record, leg: Record, origin: int, target: int, clock: float, wide: bool
+) -> float:
+    if not wide:
+        return clock + arc_time(data, origin, target)
+    leg.time = 0.0 if target == ANYWHERE else arc_time(data, origin, target) / vehicle.speed_factor
+    leg.road = 0 if target == ANYWHERE else road_of(data, origin, target)
+    return arrival_from(data, leg.road, clock, leg.time)
+
+
+@inline
+def drive(
     data: Data,
     vehicle: Record,
     stops: Array,
@@ -90,58 +128,69 @@ def _drive(
     end: int,
     clock: float,
     tally: Record,
-    detail: int,
-) -> float:
-    """Returns the longest delay that waiting would absorb, with no service late or later.
+    fills: bool,
+    wide: bool,
+) -> tuple[Day, float]:
+    """The day, and at steady speeds the longest delay that makes no service late or later.
 
-    Each caller gets a copy without the work that its `detail` leaves out.
+    It `fills` in the legs, and heeds the `wide` clock, if asked. Each caller gets a copy without
+    the work that it leaves out.
     """
-    shift_start = max(clock, trip_release(data, stops, first, end))
     transport = charges = distance = overload = overtime = dissatisfaction = waited = 0.0
-    index, slack, trips = first, inf, 0  # the leg that ends at stops[index] is legs[index - first]
-    while index < end:
+    index, slack, trips, shift_start = first, inf, 0, clock
+    while index < end:  # the leg that ends at stops[index] is legs[index - first]
         released = max(clock, trip_release(data, stops, index, end))
+        if wide:
+            released = max(released, data.holds[trips] - vehicle.loading_time)
         waited += released - clock
+        shift_start = released if trips == 0 else shift_start
         here, load, clock, opening = vehicle.depot, 0.0, released + vehicle.loading_time, index
         while index < end and stops[index] != RELOAD:
             customer, place = stops[index], data.places[stops[index]]
+            leg = data.legs[index - first if fills or wide else 0]
             transport += arc_cost(data, here, customer)
             load += place.demand
-            if detail == _LEGS or vehicle.max_distance < inf:
+            if fills or vehicle.max_distance < inf:
                 length = arc_distance(data, here, customer)
                 distance += length
-                if detail == _LEGS:
-                    fill_drive(data, data.legs[index - first], here, customer, length, clock)
-            if detail == _LEGS or data.timed:
-                arrival = clock + arc_time(data, here, customer)
+                if fills:
+                    fill_drive(data, leg, here, customer, length, clock)
+            if fills or data.timed:
+                arrival = _reach(data, vehicle, leg, here, customer, clock, wide)
                 start = max(arrival, place.wait_until)
                 waited += start - arrival
                 slack = min(slack, waited + max(0.0, min(place.latest, place.hard_latest) - start))
                 outside = excess(start, place.hard_latest) + excess(place.hard_earliest, start)
                 overtime += outside
-                if detail == _LEGS or (detail == _COSTS and (data.soft or outside > 0.0)):
+                if fills or data.soft or outside > 0.0:
                     rating = satisfaction(data, place, start)
                     charges += stop_charge(data, place, arrival, start)
                     dissatisfaction += 1.0 - rating
-                    if detail == _LEGS:
-                        fill_service(data.legs[index - first], place, arrival, start, rating)
+                    if fills:
+                        fill_service(leg, place, arrival, start, rating)
+                        leg.pickup = data.pickups[customer, 0] if wide else 0.0
                 clock = start + place.service
             here, index = customer, index + 1
-        length, back = arc_distance(data, here, vehicle.depot), arc_time(data, here, vehicle.depot)
-        if detail == _LEGS:
-            fill_drive(data, data.legs[index - first], here, vehicle.depot, length, clock)
-            fill_return(data.legs[index - first], clock + back)
+        leg = data.legs[index - first if fills or wide else 0]
+        depot = vehicle.ends_at if wide and index == end else vehicle.depot
+        length, back = 0.0, _reach(data, vehicle, leg, here, depot, clock, wide)
+        if not wide or depot != ANYWHERE:
+            length = arc_distance(data, here, depot)
+            transport += arc_cost(data, here, depot)
+        if fills:
+            fill_drive(
+                data, leg, here, vehicle.depot if depot == ANYWHERE else depot, length, clock
+            )
+            fill_return(leg, back)
             fill_trip(data, opening - first, index - first + 1, load)
-        transport += arc_cost(data, here, vehicle.depot)
+        if wide and index < end and vehicle.ends_at != vehicle.depot:
+            overtime += excess(back, data.places[depot].hard_latest)
         overload += excess(load, vehicle.capacity)
-        distance, clock, index, trips = distance + length, clock + back, index + 1, trips + 1
-    if detail != _CLOCK:
-        overtime += excess(clock, data.places[vehicle.depot].hard_latest)
-        overtime += excess(clock - shift_start, vehicle.max_shift)
-        overtime += excess(distance, vehicle.max_distance) * data.time_scale / data.distance_scale
-        tally.cost = vehicle.fixed_cost + vehicle.cost_factor * transport + charges
-        tally.overload, tally.overtime, tally.dissatisfaction = overload, overtime, dissatisfaction
-        tally.breach = 0.0
-    if detail == _LEGS:
-        call_plugins(data, vehicle, index - first, trips, shift_start, distance, tally)
-    return min(waited, slack)
+        distance, clock, index, trips = distance + length, back, index + 1, trips + 1
+    overtime += excess(clock, vehicle.closes) + excess(clock - shift_start, vehicle.max_shift)
+    overtime += excess(distance, vehicle.max_distance) * data.time_scale / data.distance_scale
+    charges += vehicle.time_cost * (clock - shift_start) if wide else 0.0
+    tally.cost = vehicle.fixed_cost + vehicle.cost_factor * transport + charges
+    tally.overload, tally.overtime, tally.dissatisfaction = overload, overtime, dissatisfaction
+    tally.breach = 0.0
+    return (shift_start, clock, distance, trips), min(waited, slack)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from metaroute.kernels.compiler.jit import kernel
-from metaroute.kernels.compiler.struct import Array, Ints, Struct, record
+from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.struct import Array, Ints, Record, Struct, record
 from metaroute.kernels.costing.data import (
     RELOAD,
     Data,
@@ -22,7 +22,7 @@ NEW_VEHICLE = -1
 # The trip that ends before position i of the order: where it starts, its vehicle's type, and the
 # ends of the same vehicle's previous and next trips. `cost` covers the order up to i.
 CUT = record(ints="start vehicle_type previous next", floats="cost distance")
-DAY = record(floats="value overtime breach")
+DAY = record(floats="value overload overtime breach")
 VIOLATION_WEIGHT = 100.0  # in customers' worth of cost: the split avoids violations first
 
 
@@ -63,6 +63,13 @@ def new_decoding(data: Data, method: int) -> Decoding:
         used=np.zeros(types),
         free_first=np.zeros(types),
     )
+
+
+@inline
+def new_vehicle_price(work: Decoding, vehicle: Record) -> float:
+    """Beside its fixed cost."""
+    is_too_many = work.used[vehicle.group] >= vehicle.count
+    return work.data.vehicle_premium + is_too_many * VIOLATION_WEIGHT * work.data.cost_scale
 
 
 @kernel

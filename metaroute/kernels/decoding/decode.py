@@ -19,6 +19,7 @@ from metaroute.kernels.decoding.cuts import (
     write_cuts,
 )
 from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly, is_plain
+from metaroute.kernels.decoding.shedding import shed
 from metaroute.kernels.decoding.trips import grow_trip
 from metaroute.kernels.decoding.walked_trips import pass_over_spent_vehicles
 
@@ -96,6 +97,12 @@ def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
         violation += violation_of(data, tally)
         dissatisfaction += tally.dissatisfaction
         mark = end
+    if data.has_optional and not work.may_lack_customers:
+        objective, dissatisfaction = objective + data.all_prizes, dissatisfaction + data.customers
+        for index in range(length):
+            if tour[index] >= 0:
+                objective -= data.prizes[tour[index]] if data.prizes[tour[index]] < inf else 0.0
+                dissatisfaction -= 1.0
     violation += excess(dissatisfaction, data.allowed_dissatisfaction)
     return objective, violation, 1.0 - dissatisfaction / data.customers
 
@@ -116,6 +123,11 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
         else:
             return False
     is_whole = customers == data.customers or work.may_lack_customers
+    if is_tour and data.has_optional and not is_whole:
+        for customer in range(lowest, highest + 1):
+            if seen[customer] != check and data.prizes[customer] == inf:
+                return False
+        is_whole = True
     return is_whole and (vehicles > 0 or not is_tour)
 
 
@@ -142,6 +154,8 @@ def score_orders(work: Decoding, genes: Array, lengths: Array, scores: Array) ->
         for position in range(data.customers):
             work.order[position] = genes[first + position] + data.depots
         length = _cut(work)
+        if data.has_optional:
+            length = shed(work, length)
         scores[row, 0], scores[row, 1], scores[row, 2] = _score_tour(work, length)
         first += lengths[row]
     return length

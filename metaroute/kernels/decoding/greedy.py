@@ -30,7 +30,7 @@ from metaroute.kernels.decoding.walked_trips import (
 def _soonest_vehicle(work: Decoding, position: int) -> tuple[int, int]:
     """The type and previous trip of the vehicle that can start serving the customer first."""
     data, customer, heeds_limits = work.data, work.order[position], needs_walk(work)
-    place, best_rank, best = data.places[customer], (4, inf), (0, NEW_VEHICLE)
+    place, best_rank, best = data.places[customer], (4, False, inf), (0, NEW_VEHICLE)
     if heeds_limits:
         pass_over_spent_vehicles(work, position)
     for vehicle_type in range(len(data.vehicles)):
@@ -42,7 +42,11 @@ def _soonest_vehicle(work: Decoding, position: int) -> tuple[int, int]:
             flaws = int(new and work.used[vehicle.group] >= vehicle.count)
             flaws += int(excess(place.demand, vehicle.capacity) > 0.0)
             flaws += int(heeds_limits and adds_breach(work, position, vehicle_type, int(previous)))
-            rank = (flaws, max(arrival + vehicle.loading_time, place.wait_until))
+            rank = (
+                flaws,
+                new and data.vehicles_first,
+                max(arrival + vehicle.loading_time, place.wait_until),
+            )
             if rank < best_rank:
                 best_rank, best = rank, (vehicle_type, int(previous))
     return best
@@ -64,13 +68,8 @@ def cut_greedily(work: Decoding) -> None:
 @inline
 def is_plain(data: Data) -> bool:
     """Like vehicles on one trip each, limited only by capacity and the clock."""
-    special = (
-        data.has_reloads
-        or data.has_releases
-        or data.has_shifts
-        or data.has_limits
-        or data.looks_back
-    )
+    special = data.has_reloads or data.has_releases or data.has_shifts or data.looks_back
+    special = special or data.cuts_by_walk
     return len(data.vehicles) == 1 and not special
 
 
@@ -78,7 +77,7 @@ def is_plain(data: Data) -> bool:
 def cut_plainly(work: Decoding) -> int:
     """The greedy cut for a plain fleet, straight into the tour: it is most of a GA's work."""
     data, vehicle = work.data, work.data.vehicles[0]
-    depot, closes = vehicle.depot, data.places[vehicle.depot].hard_latest
+    depot, closes = vehicle.depot, vehicle.closes
     watches_clock = data.timed and work.method == GREEDY
     length, here, load, clock, spoilt = 0, depot, 0.0, 0.0, True
     for position in range(data.customers):

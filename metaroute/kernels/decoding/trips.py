@@ -25,6 +25,7 @@ from metaroute.kernels.decoding.cuts import (
     SPLIT,
     VIOLATION_WEIGHT,
     Decoding,
+    new_vehicle_price,
 )
 from metaroute.kernels.decoding.walked_trips import grow_by_walking, needs_walk
 
@@ -63,8 +64,8 @@ def grow_trip(work: Decoding, start: int, vehicle_type: int, previous: int) -> i
         base_distance = work.cuts[previous].distance
         base_cost -= _value(data, vehicle, work.back_at_depot[previous], base_distance)
         base_overtime = overtime(vehicle, work.back_at_depot[previous])
-    elif work.used[vehicle.group] >= vehicle.count:
-        base_cost += VIOLATION_WEIGHT * data.cost_scale
+    else:
+        base_cost += new_vehicle_price(work, vehicle)
 
     end, here, distance = start, vehicle.depot, 0.0
     while end < data.customers:

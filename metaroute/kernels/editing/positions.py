@@ -10,6 +10,7 @@ from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import RELOAD, arc_cost, arc_time, excess
 from metaroute.kernels.costing.shapes import window_penalty
+from metaroute.kernels.editing.cargo import add_cargo_prices, most_spared_by_reload
 from metaroute.kernels.editing.splice import add_stop, begin_splice, price_move
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_price, is_depot, uniform
 
@@ -85,11 +86,17 @@ def _added_overtime(
     return warp + b.warp_after - work.routes[a.route].overtime
 
 
+@inline
+def plain_load_weight(work: Workspace) -> float:
+    """Of the overload that running totals see, which is not the whole where loads are richer."""
+    return 0.0 if work.data.has_loads else work.load_weight
+
+
 @kernel
 def _bound_plain(work: Workspace, customer: int) -> None:
     """The change in transport, overload and time warp: the whole change, under hard windows."""
     data, nodes, routes, place = work.data, work.nodes, work.routes, work.data.places[customer]
-    heads, bounds, load_weight = work.heads, work.bounds, work.load_weight
+    heads, bounds, load_weight = work.heads, work.bounds, plain_load_weight(work)
     symmetric, warps = data.symmetric, data.timed and not data.costed_whole
     for index in range(work.position_count):
         a = nodes[heads[index]]
@@ -107,6 +114,8 @@ def _bound_plain(work: Workspace, customer: int) -> None:
                 work, a, place, arrival, arc_time(data, customer, b.place)
             )
         bounds[index] = change
+    if data.has_cargo:
+        add_cargo_prices(work, customer)
 
 
 @inline
@@ -158,13 +167,14 @@ def _reload_stops(work: Workspace, customer: int, a: Record, form: int) -> tuple
 
 @inline
 def reload_change(work: Workspace, customer: int, a: Record, form: int) -> float:
-    """In transport and overload."""
+    """In transport and overload; with cargo, at least."""
     data, b, route = work.data, work.nodes[a.next], work.routes[a.route]
     one, two = _reload_stops(work, customer, a, form)
     arcs = arc_cost(data, a.place, one) + arc_cost(data, one, two) + arc_cost(data, two, b.place)
     load = data.places[customer].demand + (a.load if form == THEN_RELOAD else b.load_after)
     overload = excess(load, route.capacity) - excess(a.load + b.load_after, route.capacity)
-    return route.cost_factor * (arcs - a.leg_cost) + work.load_weight * overload
+    change = route.cost_factor * (arcs - a.leg_cost) + plain_load_weight(work) * overload
+    return change - most_spared_by_reload(work, route)
 
 
 @inline
@@ -225,7 +235,8 @@ def _choose_with_reload(work: Workspace, customer: int, blink: float) -> None:
         head = work.heads[index]
         a = work.nodes[head]
         load = a.load + work.nodes[a.next].load_after + work.data.places[customer].demand
-        if load > work.routes[a.route].capacity or is_depot(work, head) or is_depot(work, a.next):
+        is_full = work.data.has_cargo or load > work.routes[a.route].capacity
+        if is_full or is_depot(work, head) or is_depot(work, a.next):
             for form in (THEN_RELOAD, AFTER_RELOAD):
                 if (
                     _bound_reload(work, customer, head, form) < work.best_change

@@ -13,12 +13,13 @@ from metaroute.kernels.costing.totals import (
     visit_customer,
 )
 from metaroute.kernels.costing.walk import clear_tally, copy_tally, walk_route
+from metaroute.kernels.editing.cargo import refresh_cargo
 from metaroute.kernels.editing.workspace import (
     UNROUTED,
     Workspace,
     floor_price,
-    has_vehicle,
     is_depot,
+    may_open,
     weighed,
 )
 
@@ -121,7 +122,7 @@ def refresh(work: Workspace, first: int, last: int) -> None:
 def tally_end(vehicle: Record, end: Record, tally: Record) -> None:
     tally.cost = vehicle.fixed_cost + vehicle.cost_factor * end.transport + end.charges
     tally.overload, tally.overtime = end.overload, overtime(vehicle, end)
-    tally.dissatisfaction = end.dissatisfaction
+    tally.dissatisfaction, tally.breach = end.dissatisfaction, 0.0
 
 
 @kernel
@@ -129,6 +130,9 @@ def _settle(work: Workspace, slot: int) -> None:
     route = work.routes[slot]
     vehicle = work.model.vehicles[route.vehicle_type]
     work.dissatisfaction -= route.dissatisfaction
+    tally_end(vehicle, work.nodes[route.end], route)
+    if work.data.has_cargo:
+        refresh_cargo(work, slot)
     if route.size == 0:
         clear_tally(route)
     elif work.is_known:
@@ -137,8 +141,6 @@ def _settle(work: Workspace, slot: int) -> None:
         stops, tally = work.first.stops, work.first.tally[0]
         walk_route(work.model, vehicle, stops, 0, read_route(work, slot, stops, 0), tally)
         copy_tally(tally, route)
-    else:
-        tally_end(vehicle, work.nodes[route.end], route)
     work.dissatisfaction += route.dissatisfaction
     work.is_known = False
     _set_in_use(work, slot, route.size > 0)
@@ -194,8 +196,8 @@ def write_route(
     route.vehicle_type = vehicle_type
     route.capacity, route.cost_factor = vehicle.capacity, vehicle.cost_factor
     last = work.nodes[route.end]
-    work.nodes[route.start].place = last.place = vehicle.depot
-    last.opens, last.closes = -inf, work.data.places[vehicle.depot].hard_latest
+    work.nodes[route.start].place, last.place = vehicle.depot, vehicle.ends_at
+    last.opens, last.closes = -inf, vehicle.closes
     last.release_after = -inf
     node = route.start
     for index in range(first, end):
@@ -219,6 +221,7 @@ def begin_step(work: Workspace) -> None:
     work.step = work.step % 2_000_000_000 + 1  # stays within the routes' 32-bit `saved_in`
     work.saved_count = work.saved_length = work.unrouted_count = 0
     work.saved_dissatisfaction = work.dissatisfaction
+    work.saved_unserved, work.saved_forgone = work.unserved, work.forgone
 
 
 @kernel
@@ -239,6 +242,7 @@ def save_route(work: Workspace, slot: int) -> None:
 def step_change(work: Workspace) -> float:
     """What the step has added to the weighed cost."""
     change = floor_price(work, work.dissatisfaction) - floor_price(work, work.saved_dissatisfaction)
+    change += work.forgone - work.saved_forgone
     for index in range(work.saved_count):
         saved = work.saved[index]
         change += weighed(work, work.routes[saved.route]) - weighed(work, saved)
@@ -248,6 +252,10 @@ def step_change(work: Workspace) -> float:
 @kernel
 def undo_step(work: Workspace) -> None:
     for index in range(work.saved_count):
+        route = work.routes[work.saved[index].route]
+        node = work.nodes[route.start].next
+        while work.data.has_optional and route.size > 0 and node != route.end:  # some are newcomers
+            work.nodes[node].route, node = UNROUTED, work.nodes[node].next
         clear_route(work, work.saved[index].route)
     for index in range(work.saved_count):
         saved = work.saved[index]
@@ -256,6 +264,7 @@ def undo_step(work: Workspace) -> None:
             work.is_known = True
         write_route(work, saved.route, saved.vehicle_type, work.saved_stops, saved.first, saved.end)
     work.dissatisfaction = work.saved_dissatisfaction
+    work.unserved, work.forgone = work.saved_unserved, work.saved_forgone
 
 
 @kernel
@@ -268,7 +277,7 @@ def load_tour(work: Workspace, length: int) -> None:
         work.ranked[slot] = work.routes[slot].rank = slot
         route = work.routes[slot]
         clear_tally(route)
-    work.dissatisfaction = 0.0
+    work.dissatisfaction, work.unserved, work.forgone = 0.0, 0, 0.0
     for customer in range(data.depots, len(data.places)):
         work.nodes[customer].route = UNROUTED
     mark = 0
@@ -276,7 +285,7 @@ def load_tour(work: Workspace, length: int) -> None:
         vehicle_type, end = vehicle_mark(tour[mark]), mark + 1
         while end < length and tour[end] >= RELOAD:
             end += 1
-        if has_vehicle(work, vehicle_type):
+        if may_open(work, vehicle_type):
             write_route(work, work.ranked[work.route_count], vehicle_type, tour, mark + 1, end)
         mark = end
     begin_step(work)

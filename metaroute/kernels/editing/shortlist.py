@@ -11,9 +11,11 @@ from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import arc_cost, arc_time
 from metaroute.kernels.costing.walk import copy_tally
+from metaroute.kernels.editing.cargo import add_cargo_prices
 from metaroute.kernels.editing.positions import (
     least_bound,
     may_reload,
+    plain_load_weight,
     price_insertion,
     reload_change,
     reload_times,
@@ -47,6 +49,12 @@ def _timing(work: Workspace, a: Record, place: Record, arrival: float, onward: f
     back = min(max(reached, b.opens), b.closes) + b.span
     busy = arrival - a.clock + place.service + onward - a.leg_time
     waiting = back + warp - end.clock - busy
+    if data.leaves_late:
+        waited = a.waited + start - arrival
+        slack = min(a.slack, waited + place.hard_latest - on_time)
+        waited += max(0.0, b.opens - reached)
+        slack = min(slack, waited + max(0.0, b.closes - max(reached, b.opens)))
+        waiting -= min(waited, slack) - min(end.waited, end.slack)
     lateness_price = data.lateness_price if data.lateness_price > 0.0 else work.time_weight
     price = lateness_price * warp + data.waiting_price * waiting
     if data.ageing_price > 0.0:
@@ -75,7 +83,7 @@ def estimate_every_form(work: Workspace, customer: int, forms: int) -> None:
         overload = min(
             place.demand, max(0.0, a.load + b.load_after + place.demand - route.capacity)
         )
-        change = route.cost_factor * detour + work.load_weight * overload
+        change = route.cost_factor * detour + plain_load_weight(work) * overload
         if data.haul_price > 0.0:
             carried = a.transport - _trip_start(work, a).transport + there
             change += data.haul_price * (place.demand * carried + b.load_after * detour)
@@ -83,6 +91,8 @@ def estimate_every_form(work: Workspace, customer: int, forms: int) -> None:
             arrival = a.clock + arc_time(data, a.place, customer)
             change += _timing(work, a, place, arrival, arc_time(data, customer, b.place))
         work.bounds[index] = change
+    if data.has_cargo:
+        add_cargo_prices(work, customer)
     for index in range(count, forms * count):
         head, form, change = work.heads[index % count], index // count, inf
         if may_reload(work, head, form):

@@ -4,6 +4,7 @@ from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Array, Record
+from metaroute.kernels.costing.cargo import carry
 from metaroute.kernels.costing.data import RELOAD, arc_cost, arc_time, excess
 from metaroute.kernels.costing.totals import (
     copy_state,
@@ -109,6 +110,8 @@ def price_whole(work: Workspace, splice: Splice, vehicle_type: int) -> float:
             data, vehicle, cursor, cost, arc_time(data, cursor.place, vehicle.depot), cursor
         )
         tally_end(vehicle, cursor, tally)
+        if data.has_cargo:
+            carry(data, vehicle, splice.whole, 0, length, tally)
     return weighed(work, tally)
 
 
@@ -156,6 +159,10 @@ def price_splice(work: Workspace, splice: Splice, limit: float) -> float:
     tally_end(vehicle, end, splice.tally[0])
     if data.soft and not _push_forward(work, splice, limit - weighed(work, splice.tally[0])):
         return inf
+    if data.has_cargo:  # which can only add
+        if weighed(work, splice.tally[0]) > limit:
+            return inf
+        carry(data, vehicle, splice.whole, 0, write_out(work, splice), splice.tally[0])
     return weighed(work, splice.tally[0])
 
 

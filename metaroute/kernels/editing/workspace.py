@@ -9,7 +9,16 @@ from typing import Annotated
 import numpy as np
 
 from metaroute.kernels.compiler.jit import inline
-from metaroute.kernels.compiler.struct import Array, Floats, Ints, IntTable, Record, Struct, record
+from metaroute.kernels.compiler.struct import (
+    Array,
+    Floats,
+    FloatTable,
+    Ints,
+    IntTable,
+    Record,
+    Struct,
+    record,
+)
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.totals import STATE
 from metaroute.kernels.costing.walk import TALLY, TALLY_FIELDS
@@ -50,6 +59,10 @@ class Workspace(Struct):
     spare_reloads: Ints
     spare_reload_count: int
     dissatisfaction: float
+    unserved: int  # optional customers, each of whom adds 1 to that
+    forgone: float  # their prizes
+    # By node, and for each kind of load: the most on board in its trip up to its leg, and from it.
+    peaks: FloatTable
 
     # The search may break limits, at these prices.
     load_weight: float
@@ -64,6 +77,8 @@ class Workspace(Struct):
     saved_stops: Ints
     saved_length: int
     saved_dissatisfaction: float
+    saved_unserved: int
+    saved_forgone: float
 
     unrouted: Ints
     unrouted_keys: Floats
@@ -122,6 +137,7 @@ def new_workspace(model: Data, data: Data) -> Workspace:
         known=np.zeros(1, TALLY),
         nodes=nodes,
         routes=routes,
+        peaks=np.zeros((len(nodes) if data.has_loads else 0, 2 * len(data.load_worths))),
         ranked=np.arange(slots),
         used=np.zeros(len(data.vehicles)),
         spare_reloads=places + 2 * slots + np.arange(reloads),
@@ -163,6 +179,11 @@ def is_depot(work: Workspace, node: int) -> bool:
 def has_vehicle(work: Workspace, vehicle_type: int) -> bool:
     vehicle = work.data.vehicles[vehicle_type]
     return work.used[vehicle.group] < vehicle.count
+
+
+@inline
+def may_open(work: Workspace, vehicle_type: int) -> bool:
+    return has_vehicle(work, vehicle_type) and work.route_count < work.model.most_routes
 
 
 @inline

@@ -25,6 +25,10 @@ class Annealer(Struct):
     reach: int
     blink: float
     quick_moves: int  # tried after each step
+    invitations: float  # the most unserved customers that a step tries
+    served_seeds: float  # the share of the steps that start from a served one
+    bonus_rate: float
+    most_bonus: float  # in customers' worth of cost
     tolerated_load: float  # overload that raises no price, in customers' worth
     ceiling: float  # on each kind of violation, in customers' worth
 
@@ -50,13 +54,15 @@ class Annealer(Struct):
     best_length: int
     best_cost: float
     best_violation: float
+    best_vehicles: int  # if they come first
     best_step: int
 
 
 @kernel
 def _add_up(state: Annealer) -> None:
     work = state.work
-    cost = overload = overtime = breach = dissatisfaction = 0.0
+    overload = overtime = breach = 0.0
+    cost, dissatisfaction = work.forgone, float(work.unserved)
     for rank in range(work.route_count):
         route = work.routes[work.ranked[rank]]
         cost, dissatisfaction = cost + route.cost, dissatisfaction + route.dissatisfaction
@@ -76,7 +82,13 @@ def note_best(state: Annealer, hurry: bool) -> None:
     violation = violation_of(data, state)
     violation += excess(work.dissatisfaction, data.allowed_dissatisfaction)
     cost = state.cost + TIE_BREAK * data.cost_scale * work.dissatisfaction
-    if (violation, cost + 1e-10 * data.cost_scale) < (state.best_violation, state.best_cost):
+    vehicles, clearly = work.route_count * data.vehicles_first, cost + 1e-10 * data.cost_scale
+    if (violation, vehicles, clearly) < (
+        state.best_violation,
+        state.best_vehicles,
+        state.best_cost,
+    ):
+        state.best_vehicles = vehicles
         state.best_violation, state.best_cost, state.best_step = violation, cost, state.steps
         state.best_length = store_tour(work)
         for index in range(state.best_length):

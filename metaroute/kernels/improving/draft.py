@@ -6,7 +6,6 @@ from typing import Annotated
 from metaroute.kernels.compiler.jit import entry, kernel
 from metaroute.kernels.compiler.struct import Array, Floats, Ints, Struct
 from metaroute.kernels.editing.routes import begin_step, step_change, undo_step
-from metaroute.kernels.editing.splice import begin_splice, price_move
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_price, weighed
 from metaroute.kernels.improving.annealer import (
     Annealer,
@@ -16,6 +15,12 @@ from metaroute.kernels.improving.annealer import (
     strays,
 )
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
+from metaroute.kernels.improving.optional import (
+    drop_unprofitable,
+    invite_near,
+    recount_unserved,
+    saving,
+)
 from metaroute.kernels.improving.ranking import (
     POSITION,
     insert_at,
@@ -38,13 +43,6 @@ class Drafting(Struct):
 
 
 @kernel
-def _saving(work: Workspace, customer: int) -> float:
-    node = work.nodes[customer]
-    begin_splice(work.first, node.previous, node.next)
-    return -price_move(work, False, inf)
-
-
-@kernel
 def _complete(drafting: Drafting, regret_routes: int) -> None:
     state, work, left = drafting.annealer, drafting.annealer.work, 0
     for index in range(work.unrouted_count):  # less those that INSERT has placed
@@ -57,13 +55,13 @@ def _complete(drafting: Drafting, regret_routes: int) -> None:
     if regret_routes > 1:
         recreate_by_regret(work, drafting.found, regret_routes, state.reach)
     else:
-        recreate(work, state.reach, state.blink, inf)
+        recreate(work, state.reach, state.blink, inf, inf)
 
 
 @kernel
 def _begin(work: Workspace) -> float:
     begin_step(work)
-    cost = floor_price(work, work.dissatisfaction)
+    cost = floor_price(work, work.dissatisfaction) + work.forgone
     for rank in range(work.route_count):
         cost += weighed(work, work.routes[work.ranked[rank]])
     return cost
@@ -82,16 +80,24 @@ def serve(drafting: Drafting, request: int, first: int, second: int) -> float:
     if request == INSERT:
         return 1.0 if insert_at(work, first, second) else 0.0
     if request == JUDGE:
+        if work.data.has_optional:
+            recount_unserved(work)
+            drop_unprofitable(work)
         if len(work.data.vehicles) > 1:
             refit_vehicles(work)
         return inf if strays(state) else step_change(work)
     if request == SAVINGS:
         for index in range(first):
-            drafting.savings[index] = _saving(work, drafting.customers[index])
+            drafting.savings[index] = saving(work, drafting.customers[index])
     elif request == REMOVE:
         remove_customers(work, drafting.customers, first)
+        if work.data.has_optional and first > 0:
+            invite_near(work, drafting.customers[0], first)
     elif request == REMOVE_STRINGS:
-        remove_strings(work, random_customer(work), state.removals, state.longest_string)
+        seed = random_customer(work)
+        remove_strings(work, seed, state.removals, state.longest_string)
+        if work.data.has_optional:
+            invite_near(work, seed, state.removals)
     elif request == COMPLETE:
         _complete(drafting, first)
     else:

@@ -11,7 +11,14 @@ from metaroute.kernels.editing.routes import (
     write_route,
 )
 from metaroute.kernels.editing.splice import begin_splice, price_whole
-from metaroute.kernels.editing.workspace import Workspace, below, has_vehicle, uniform, weighed
+from metaroute.kernels.editing.workspace import (
+    Workspace,
+    below,
+    has_vehicle,
+    may_open,
+    uniform,
+    weighed,
+)
 from metaroute.kernels.improving.recreate import insert
 
 _SHAKE_RATE = 0.15
@@ -77,7 +84,7 @@ def shake_fleet(work: Workspace) -> None:
     slot = work.saved[below(work, work.saved_count)].route
     own_type, emptied = work.routes[slot].vehicle_type, work.routes[slot].size == 0
     if (
-        has_vehicle(work, vehicle_type)
+        may_open(work, vehicle_type)
         and work.unrouted_count > 0
         and (emptied or uniform(work) < 0.5)
     ):

@@ -19,7 +19,14 @@ from metaroute.kernels.editing.splice import (
     begin_splice,
     price_move,
 )
-from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
+from metaroute.kernels.editing.workspace import (
+    UNROUTED,
+    Splice,
+    Workspace,
+    floor_price,
+    is_depot,
+    weighed,
+)
 
 MOVES = RELOCATE, RELOCATE_BEFORE, SWAP, TWO_OPT, TAIL_SWAP, MOVE_TRIP, TOGGLE_RELOAD = range(7)
 LEAST_GAIN = 1e-10  # in customers' worth of cost
@@ -215,6 +222,8 @@ def _toggle_reload(work: Workspace, u: int) -> int:
 @kernel
 def try_move(work: Workspace, move: int, u: int, v: int, limit: float, hasty: bool) -> float:
     """Apply the move if its predicted change is at most `limit`. Returns that, or infinity."""
+    if min(work.nodes[u].route, work.nodes[v].route) == UNROUTED:
+        return inf
     work.priced += 1
     arcs_limit = _transport_limit(work, u, v, limit, hasty)
     if move in (RELOCATE, RELOCATE_BEFORE):

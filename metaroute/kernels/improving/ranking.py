@@ -15,7 +15,7 @@ from metaroute.kernels.editing.positions import (
 )
 from metaroute.kernels.editing.routes import open_route
 from metaroute.kernels.editing.shortlist import estimate_every_form, price_of_broken_limits
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace, has_vehicle
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace, may_open
 from metaroute.kernels.improving.recreate import insert, list_promising, price_new_route
 
 # `route` is a slot, or -1 - the type for a new vehicle; `after` is a place. `handle` is the head
@@ -59,7 +59,7 @@ def rank_positions(
     data, length = work.data, 0
     begin_listing(work)
     for vehicle_type in range(len(data.vehicles)):
-        if has_vehicle(work, vehicle_type):
+        if may_open(work, vehicle_type):
             change = price_new_route(work, customer, vehicle_type)
             if length < count or change < found[count - 1].change:
                 length = min(length + 1, count)
@@ -105,7 +105,7 @@ def insert_at(work: Workspace, customer: int, handle: int) -> bool:
     """False, with nothing changed, if the plan has no such position now."""
     if handle < 0:
         vehicle_type = -1 - handle
-        if vehicle_type >= len(work.data.vehicles) or not has_vehicle(work, vehicle_type):
+        if vehicle_type >= len(work.data.vehicles) or not may_open(work, vehicle_type):
             return False
         head, form = open_route(work, vehicle_type), PLAIN
     else:

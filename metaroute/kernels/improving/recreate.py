@@ -2,7 +2,7 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.costing.data import RELOAD, arc_cost
 from metaroute.kernels.costing.walk import copy_tally, walk_route
 from metaroute.kernels.editing.positions import (
@@ -35,10 +35,11 @@ from metaroute.kernels.editing.workspace import (
     Workspace,
     below,
     floor_price,
-    has_vehicle,
+    may_open,
     uniform,
     weighed,
 )
+from metaroute.kernels.improving.optional import count_unserved, leaving_price
 
 _ROUTE_ENDS_TRIED = 12
 
@@ -53,7 +54,7 @@ def _order_unrouted(work: Workspace) -> None:
         if rule < 4:
             key = uniform(work)
         elif rule < 8:
-            key = -place.demand
+            key = -place.demand if rule < 6 or not data.has_optional else -data.prizes[customer]
         elif rule < 11:
             key = arc_cost(data, 0, customer) * (-1.0 if rule < 10 else 1.0)
         elif rule < 13:
@@ -87,9 +88,7 @@ def _try_new_route(work: Workspace, customer: int, blink: float) -> None:
         vehicle = data.vehicles[vehicle_type]
         arcs = arc_cost(data, vehicle.depot, customer) + arc_cost(data, customer, vehicle.depot)
         least = vehicle.fixed_cost + vehicle.cost_factor * arcs
-        if not has_vehicle(work, vehicle_type) or (
-            least >= work.best_change and not data.unbounded
-        ):
+        if not may_open(work, vehicle_type) or (least >= work.best_change and not data.unbounded):
             continue
         change = price_new_route(work, customer, vehicle_type)
         if change < work.best_change and (work.best_change == inf or uniform(work) >= blink):
@@ -153,14 +152,29 @@ def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> 
     _try_new_route(work, customer, blink)
 
 
+@inline
+def _mendable(work: Workspace) -> float:
+    """The price of the barred arcs that the step has left, since an insertion may remove those."""
+    breach = 0.0
+    for index in range(work.saved_count if work.data.has_bars else 0):
+        breach += work.routes[work.saved[index].route].breach
+    return work.limit_weight * breach
+
+
 @kernel
-def recreate(work: Workspace, reach: int, blink: float, limit: float) -> bool:
-    """Insert all unrouted customers, unless the step's change passes `limit` on the way."""
+def recreate(work: Workspace, reach: int, blink: float, limit: float, bonus: float) -> bool:
+    """Insert all unrouted customers, unless the step's change passes `limit` on the way.
+
+    An optional one stays out if that is cheaper, by more than `bonus`.
+    """
     _order_unrouted(work)
     for index in range(work.unrouted_count):
         customer = int(work.unrouted[index])
         _find_position(work, customer, reach, blink)
-        if limit < inf and step_change(work) + work.best_change > limit:
+        if work.data.has_optional and work.best_change > leaving_price(work, customer) + bonus:
+            count_unserved(work, customer, 1)
+            continue
+        if limit < inf and step_change(work) + work.best_change - _mendable(work) > limit:
             return False
         work.is_known = work.data.unbounded
         insert(work, customer, work.best_head, work.best_form)

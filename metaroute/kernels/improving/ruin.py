@@ -4,6 +4,7 @@ from metaroute.kernels.compiler.jit import kernel
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.editing.routes import detach, refresh, save_route
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, is_depot, uniform
+from metaroute.kernels.improving.optional import invite
 
 _SPLIT_STRING_RATE = 0.5
 _RELOAD_REMOVAL_RATE = 0.3
@@ -59,6 +60,9 @@ def remove_customers(work: Workspace, customers: Array, count: int) -> None:
     nodes = work.nodes
     for index in range(count):
         customer = customers[index]
+        if nodes[customer].route == UNROUTED:
+            invite(work, customer)
+            continue
         route = work.routes[nodes[customer].route]
         save_route(work, nodes[customer].route)
         for beside in (nodes[customer].previous, nodes[customer].next):
@@ -75,7 +79,7 @@ def remove_customers(work: Workspace, customers: Array, count: int) -> None:
 @kernel
 def remove_strings(work: Workspace, seed: int, removals: float, longest: float) -> None:
     """Adjacent string removal (Christiaens and Vanden Berghe 2020): `removals` on average."""
-    longest = min(longest, work.data.customers / work.route_count)
+    longest = min(longest, (work.data.customers - work.unserved) / max(1, work.route_count))
     strings = int(1 + uniform(work) * max(1.0, 4 * removals / (1 + longest) - 1))
     for rank in range(-1, work.neighbours.shape[1]):
         customer = seed if rank < 0 else work.neighbours[seed, rank]

@@ -1,0 +1,108 @@
+"""After a cut: leaving out the optional customers who cost more than their prizes."""
+
+from math import inf
+
+from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.costing.data import RELOAD, vehicle_mark
+from metaroute.kernels.costing.walk import violation_of, walk_route
+from metaroute.kernels.decoding.cuts import VIOLATION_WEIGHT, Decoding
+
+
+@kernel
+def _route_end(work: Decoding, mark: int, length: int) -> int:
+    end = mark + 1
+    while end < length and work.tour[end] >= RELOAD:
+        end += 1
+    return end
+
+
+@kernel
+def _without(work: Decoding, mark: int, end: int, skipped: int) -> int:
+    """Write the route to `work.day`, less tour[skipped] and any empty trip. Returns its length."""
+    length = 0
+    for index in range(mark + 1, end):
+        stop = work.tour[index]
+        if index != skipped and (stop != RELOAD or (length > 0 and work.day[length - 1] != RELOAD)):
+            work.day[length], length = stop, length + 1
+    return length - (length > 0 and work.day[length - 1] == RELOAD)
+
+
+@kernel
+def _value(work: Decoding, mark: int, length: int) -> tuple[float, float]:
+    """The violation and the cost of `work.day`, on the vehicle at tour[mark]."""
+    data, tally = work.data, work.tally[0]
+    if length == 0:
+        return 0.0, 0.0
+    walk_route(data, data.vehicles[vehicle_mark(work.tour[mark])], work.day, 0, length, tally)
+    return violation_of(data, tally), tally.cost + data.vehicle_premium
+
+
+@kernel
+def _replace(work: Decoding, mark: int, end: int, stops: int, length: int) -> int:
+    """Put work.day[:stops] in the route's place. Returns the tour's new length."""
+    for index in range(stops):
+        work.tour[mark + 1 + index] = work.day[index]
+    gap = end - mark - stops - (stops > 0)
+    for index in range(end, length):
+        work.tour[index - gap] = work.tour[index]
+    return length - gap
+
+
+@kernel
+def _thin_out(work: Decoding, mark: int, length: int, spare: float) -> tuple[int, float]:
+    """From the route's last customer to its first. `spare` is dissatisfaction that is allowed."""
+    end = _route_end(work, mark, length)
+    (violation, cost), index = _value(work, mark, _without(work, mark, end, mark)), end - 1
+    while index > mark:
+        prize = inf if work.tour[index] == RELOAD else work.data.prizes[work.tour[index]]
+        if prize < inf:
+            stops = _without(work, mark, end, index)
+            less_violation, less_cost = _value(work, mark, stops)
+            pays = less_violation == violation and less_cost + prize < cost and spare >= 1.0
+            if less_violation < violation or pays:
+                length, end = _replace(work, mark, end, stops, length), mark + stops + 1
+                violation, cost, spare = less_violation, less_cost, spare - 1.0
+        index = min(index, end) - 1
+    return length, spare
+
+
+@kernel
+def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, float]:
+    """If one loses money, or is a vehicle too many."""
+    data, worst, most_lost, mark = work.data, -1, 0.0, 0
+    for group in range(len(work.used)):
+        work.used[group] = 0
+    for index in range(length):
+        if work.tour[index] < RELOAD:
+            work.used[data.vehicles[vehicle_mark(work.tour[index])].group] += 1
+    while mark < length:
+        end, vehicle = _route_end(work, mark, length), data.vehicles[vehicle_mark(work.tour[mark])]
+        violation, lost = _value(work, mark, _without(work, mark, end, mark))
+        for index in range(mark + 1, end):
+            lost -= 0.0 if work.tour[index] == RELOAD else data.prizes[work.tour[index]]
+        if violation > 0.0 or work.used[vehicle.group] > vehicle.count:
+            lost += VIOLATION_WEIGHT * data.cost_scale + data.all_prizes
+        elif spare < end - mark - 1:
+            lost = 0.0
+        if lost > most_lost:
+            worst, most_lost = mark, lost
+        mark = end
+    if worst < 0:
+        return length, spare
+    end = _route_end(work, worst, length)
+    return _replace(work, worst, end, 0, length), spare - (end - worst - 1)
+
+
+@kernel
+def shed(work: Decoding, length: int) -> int:
+    """Returns the tour's new length. For cost alone, it leaves out no more than a floor allows."""
+    data = work.data
+    spare = data.allowed_dissatisfaction if data.allowed_dissatisfaction < data.customers else inf
+    for mark in range(length - 1, -1, -1):
+        if mark < length and work.tour[mark] < RELOAD:
+            length, spare = _thin_out(work, mark, length, spare)
+    before = length + 1
+    while length < before:
+        before = length
+        length, spare = _drop_worst_route(work, length, spare)
+    return length

@@ -1,0 +1,112 @@
+"""The hard limits that one vehicle's day breaks. Part of the reference that defines the model."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from metaroute.model.problem import ANYWHERE, Problem
+from metaroute.model.timetable import Shift, Stop, Trip, excess
+
+
+class Violation(NamedTuple):
+    kind: str
+    amount: float  # in the unit of the broken limit
+    weight: float  # in customers' worth, comparable between kinds
+    message: str
+
+
+def route_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
+    """Those that no choice of times would change."""
+    vehicle = shift.vehicle
+    for number, trip in enumerate(shift.trips, 1):
+        loads = zip(
+            problem.load_kinds,
+            trip.peak_loads,
+            vehicle.capacities,
+            problem.load_scales,
+            strict=True,
+        )
+        for kind, load, capacity, scale in loads:
+            if over := excess(load, capacity):
+                message = f"{who}, trip {number}: {kind} {load:g} exceeds {capacity:g}"
+                yield Violation("capacity", over, over / scale, message)
+        yield from _barred_arcs(problem, vehicle.depot, trip, who)
+        for stop in trip.stops:
+            if lacking := [
+                each for each in problem.places[stop.place].skills if each not in vehicle.skills
+            ]:
+                message = f"customer {stop.customer} needs {', '.join(lacking)}, which {who} lacks"
+                yield Violation("skills", 1, 1, message)
+    if (reloads := len(shift.trips) - 1) and not vehicle.multi_trip:
+        yield Violation("multi_trip", reloads, reloads, f"{who} reloads, but may make one trip")
+    if over := excess(shift.distance, vehicle.max_distance):
+        message = f"{who} drives {over:.4g} further than its limit of {vehicle.max_distance:g}"
+        yield Violation("distance", over, over / problem.scales.distance, message)
+
+
+def _barred_arcs(problem: Problem, depot: int, trip: Trip, who: str) -> Iterator[Violation]:
+    if problem.travel.missing is None and not problem.rules.backhauls:
+        return
+    path = [depot, *(stop.place for stop in trip.stops), trip.destination]
+    for origin, target in pairwise(each for each in path if each != ANYWHERE):
+        way = f"from {problem.places[origin].id} to {problem.places[target].id}"
+        if not problem.travel.exists(origin, target):
+            yield Violation("arc", 1, 1, f"{who} drives {way}, where there is no arc")
+        elif breaks_backhaul_order(problem, origin, target):
+            yield Violation("backhauls", 1, 1, f"{who} drives {way}, but must deliver first")
+
+
+def breaks_backhaul_order(problem: Problem, origin: int, target: int) -> bool:
+    if origin in problem.depots:
+        return problem.is_backhaul(target)
+    return (
+        problem.is_backhaul(origin)
+        and target in problem.customers
+        and not problem.is_backhaul(target)
+    )
+
+
+def timing_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
+    vehicle, scale, show = shift.vehicle, problem.scales.time, problem.show_time
+    if over := excess(shift.end, closing := problem.closing(vehicle)):
+        if closing == vehicle.end:
+            kind, message = (
+                "end",
+                f"{who} works until {show(shift.end)}, past its end at {show(closing)}",
+            )
+        else:
+            kind, message = (
+                "depot_hours",
+                f"{who} returns at {show(shift.end)}, after its depot closes",
+            )
+        yield Violation(kind, over, over / scale, message)
+    for trip in shift.trips[:-1] if vehicle.ends_at != vehicle.depot else ():
+        if over := excess(trip.end, problem.terms[vehicle.depot].hard_latest):
+            message = f"{who} reloads at {show(trip.end)}, after its depot closes"
+            yield Violation("depot_hours", over, over / scale, message)
+    if over := excess(shift.length, vehicle.max_shift):
+        message = f"{who} works {over:.4g} longer than its shift of {vehicle.max_shift:g}"
+        yield Violation("shift", over, over / scale, message)
+    yield from _limit_violations(problem, shift, who)
+    for trip in shift.trips:
+        for stop in trip.stops:
+            yield from _window_violations(problem, stop)
+
+
+def _limit_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
+    for name, over in shift.limits.items():
+        if over > 0 and over > problem.limit_tolerance(name):  # the first spares finding its scale
+            weight = over / problem.limit_scales[name]
+            yield Violation(name, over, weight, f"{who} breaks {name} by {over:.4g}")
+
+
+def _window_violations(problem: Problem, stop: Stop) -> Iterator[Violation]:
+    terms = problem.terms[stop.place]
+    early, late = excess(terms.hard_earliest, stop.start), excess(stop.start, terms.hard_latest)
+    if outside := early + late:
+        side, limit = ("before", terms.hard_earliest) if early else ("after", terms.hard_latest)
+        message = (
+            f"customer {stop.customer} is served at {problem.show_time(stop.start)}, "
+            f"{side} its hard limit of {problem.show_time(limit)}"
+        )
+        yield Violation("window", outside, outside / problem.scales.time, message)

@@ -1,0 +1,81 @@
+"""The features of the wider model, added at random to a random case."""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+WIDER = [
+    *("departure", "time_cost", "speed_factor", "end", "ends_at", "profile", "roads", "loads"),
+    *("pickups", "backhauls", "skills", "unserved", "prizes", "vehicles_first", "missing"),
+]
+
+
+def widened(instance, features, rng):
+    fleet, travel, model = (instance.settings[key] for key in ("fleet", "travel", "model"))
+    places, matrices, kinds = list(instance.places), dict(instance.matrices), ()
+    depots, size = [each.id for each in places if each.is_depot], (len(places), len(places))
+    draws = np.random.default_rng(rng.getrandbits(32))
+
+    def change(**makers):
+        for at, place in enumerate(places):
+            if not place.is_depot:
+                places[at] = replace(place, **{name: make(place) for name, make in makers.items()})
+
+    def profile():
+        times = sorted(rng.sample(range(10, 200), rng.randint(1, 4)))
+        return [[time, rng.choice([0.4, 0.7, 1, 1.6])] for time in times]
+
+    for feature in features:
+        for vehicle in fleet:
+            vehicle |= {
+                "time_cost": {"time_cost": rng.choice([0.1, 1])},
+                "speed_factor": {"speed_factor": rng.choice([0.7, 1, 1.5])},
+                "end": {"end": rng.choice([220, 330])},
+                "ends_at": {"ends_at": rng.choice(["anywhere", "anywhere", *depots])},
+                "loads": {
+                    "capacity": {"weight": vehicle["capacity"], "volume": rng.choice([30, 70])}
+                },
+                "skills": {"skills": ["crane", "cold"] if vehicle is fleet[0] else ["cold"]},
+            }.get(feature, {})
+        model |= {
+            "departure": {"departure": "best"},
+            "pickups": {"pickups": True},
+            "backhauls": {"backhauls": True},
+            "unserved": {"unserved_cost": rng.choice([15, 60, 1000])},
+            "prizes": {"unserved_cost": "prize"},
+            "vehicles_first": {"vehicles_first": True},
+        }.get(feature, {})
+        if feature == "profile":
+            travel["speed_profile"] = profile()
+        elif feature == "roads":
+            travel["speed_profile"] = {"town": profile(), "motorway": profile()}
+            matrices["road"] = draws.integers(3, size=size).astype(float)
+        elif feature == "loads":
+            kinds = ("weight", "volume")
+            places = [replace(each, other_demands=(0.0,)) for each in places]
+            change(other_demands=lambda _: (float(rng.randint(0, 30)),))
+        elif feature == "pickups":
+            change(
+                pickup=lambda _: rng.randint(0, 40) / 10,
+                other_pickups=lambda place: tuple(rng.uniform(0, 30) for _ in place.other_demands),
+            )
+        elif feature == "backhauls":
+            for at, place in enumerate(places):
+                places[at] = replace(place, pickup=0.0, other_pickups=())
+                if not place.is_depot and at > len(depots) and rng.random() < 0.4:
+                    nothing = tuple(0.0 for _ in place.other_demands)
+                    places[at] = replace(places[at], demand=0.0, other_demands=nothing, pickup=2.0)
+        elif feature == "skills":
+            change(skills=lambda _: rng.choice([(), (), ("crane",), ("cold",), ("crane", "cold")]))
+        elif feature == "prizes":
+            change(
+                prize=lambda place: (
+                    30.0 if place.id == "1" else rng.choice([None, 5.0, 40.0, 200.0])
+                )
+            )
+        elif feature == "missing":
+            distances = matrices.get("distance", draws.uniform(1, 25, size))
+            matrices["distance"] = np.where(draws.random(size) < 0.15, inf, distances)
+            np.fill_diagonal(matrices["distance"], 0)
+    return replace(instance, places=tuple(places), matrices=matrices, load_kinds=kinds)
