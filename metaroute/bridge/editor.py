@@ -34,6 +34,7 @@ class Editor:
             longest_string=10,
             invitations=24,
             served_seeds=0.7,
+            route_rate=0.02,
             bonus_rate=0.3,
             most_bonus=4.0,
             ceiling=inf,
@@ -55,12 +56,16 @@ class Editor:
         work.time_weight = factor * data.cost_scale / data.time_scale
         work.satisfaction_weight = work.limit_weight = factor * data.cost_scale
 
-    def load(self, routes: Sequence[Route], rng: Random) -> None:
-        """Take up these routes, and insert any customers that they lack."""
+    def take_up(self, routes: Sequence[Route], rng: Random) -> int:
+        """Leave them in `work.tour` for a kernel to start from. Returns their length there."""
         work, tour = self.work, tour_of(routes)
         work.neighbours, work.random_state = self._scorer.neighbours, rng.getrandbits(63)
         work.tour[: len(tour)] = tour
-        anneal(self.annealer, len(tour), 0, 0.0)
+        return len(tour)
+
+    def load(self, routes: Sequence[Route], rng: Random) -> None:
+        """Start from these routes, and insert any customers that they lack."""
+        anneal(self.annealer, self.take_up(routes, rng), 0, 0.0)
         self._scorer.raise_plugin_failure()
 
     def anneal(self, steps: int, temperature: float) -> None:

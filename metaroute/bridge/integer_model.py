@@ -40,7 +40,10 @@ class IntegerModel:
         data, rules = scorer.data, problem.rules
         has_fee = scorer.model.penalty.name != "linear"  # which a rate of 0 would not switch off
         self.has_soft_windows = any(
-            ((terms.early_rate or (has_fee and terms.early_rate == 0)) and terms.window.earliest > 0)
+            (
+                (terms.early_rate or (has_fee and terms.early_rate == 0))
+                and terms.window.earliest > 0
+            )
             or terms.window.latest < terms.hard_latest
             for terms in problem.terms
         )

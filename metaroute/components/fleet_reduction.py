@@ -1,9 +1,15 @@
 """Removing routes from a starting plan, where the fewest vehicles come first."""
 
+from collections.abc import Iterator
 from math import ceil, inf
 from random import Random
 
+import numpy as np
+
 from metaroute.bridge.editor import Editor
+from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.improving.absences import Absences, fit_in
+from metaroute.kernels.improving.anneal import CONTINUE
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 from metaroute.search.run import Run
@@ -11,64 +17,91 @@ from metaroute.search.run import Run
 _STEPS_PER_BATCH = 200
 _STEPS_PER_CUSTOMER = 3000  # for the whole reduction, if no budget says how much there is
 _LATER_SHARE = 0.05  # of the first plan's effort, for each further starting plan
-TEMPERATURE, PRICES, PATIENCE, QUICK = 0.3, 10.0, 10**9, 5
+_FORBIDDING, _STRICT_PRICES = 1e4, 1e12  # in customers' worth of cost
+_PRICES, _TEMPERATURE = (30.0, 100.0, 10.0), 1.0  # likewise
+_BATCHES_PER_TURN = 20
 
 
 class FleetReduction:
-    """Anneals with one vehicle fewer, at rising prices for broken limits, until none is broken."""
+    """Tries for one vehicle fewer, again and again, by two searches that take turns.
+
+    One lets customers wait, and is mostly the quicker. The other anneals with limits broken at a
+    price, and so also finds plans that cannot be built one customer at a time.
+    """
 
     def __init__(self, run: Run, share: float) -> None:
-        self._run, self._share, self._editor = run, share, Editor(run.scorer)
+        self._run, self._share = run, share
         self._fewest_possible, self._is_first = _lower_bound(run.problem), True
+        self._annealing, self._waiting = Editor(run.scorer), Editor(run.scorer)
+        self._waiting.scale_prices(_STRICT_PRICES)
+        self._waiting.work.leaves_out, places = True, len(run.problem.places)
+        self._absences = Absences(
+            annealer=self._waiting.annealer,
+            forbidding=_FORBIDDING * run.problem.scales.cost,
+            counts=np.zeros(places),
+            absent=np.zeros(places),
+            missed=np.zeros(places),
+        )
+        precompile(fit_in, self._absences, 0, 0)
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run, data = self._run, self._run.scorer.data
-        share = self._share * (1 if self._is_first else _LATER_SHARE)
-        until = run.budget.spent + share
-        steps = (
-            share * _STEPS_PER_CUSTOMER * data.customers if run.expected_evaluations == inf else inf
-        )
-        last_step, score = run.evaluations + steps, run.offer(plan)
+        score = run.offer(plan)
+        batches = self._batches(self._share * (1 if self._is_first else _LATER_SHARE))
         fewest = self._fewest_possible if self._is_first else run.best_score.vehicles
         self._is_first = False
         while score.violation or score.vehicles > fewest:
-            vehicles = data.most_routes if score.violation else score.vehicles - 1
-            found = self._fitted_into(vehicles, plan, rng, until, last_step)
+            allowed = data.most_routes
+            data.most_routes = allowed if score.violation else score.vehicles - 1
+            try:
+                found = self._fitted(plan, batches, rng) if data.most_routes else Plan(())
+            finally:
+                data.most_routes = allowed
             if found is None or (score := run.offer(found)).violation:
                 break
             plan = found
         return plan if len(plan.routes) <= data.most_routes or run.best is None else run.best
 
-    def _fitted_into(
-        self, vehicles: int, plan: Plan, rng: Random, until: float, last_step: float
-    ) -> Plan | None:
-        run, editor, data = self._run, self._editor, self._run.scorer.data
-        if not vehicles:
-            return Plan(())
-        allowed, data.most_routes = data.most_routes, vehicles
-        try:
-            editor.scale_prices(PRICES)
-            editor.annealer.quick_moves = QUICK
-            editor.load(sorted(plan.routes, key=lambda each: -len(each.customers)), rng)
-            while editor.annealer.best_violation:
-                steps = int(
-                    min(
-                        1 if run.scorer.calls_python else _STEPS_PER_BATCH,
-                        run.budget.evaluations_left - 1,
-                    )
-                )
-                if (
-                    run.finished
-                    or steps < 1
-                    or run.budget.spent >= until
-                    or run.evaluations >= last_step
-                ):
-                    return None
-                editor.anneal(steps, TEMPERATURE * data.cost_scale)
+    def _batches(self, share: float) -> Iterator[int]:
+        """Numbers of steps, until this share of the budget is spent."""
+        run, until = self._run, self._run.budget.spent + share
+        left = share * _STEPS_PER_CUSTOMER * len(run.problem.customers)
+        left = left if run.expected_evaluations == inf else inf
+        size = max(
+            1,
+            min(
+                _STEPS_PER_BATCH,
+                run.scorer.nominal_rate // 300,
+                share * run.expected_evaluations // 100,
+            ),
+        )
+        while left > 0 and run.budget.spent < until and not run.finished:
+            if (steps := int(min(size, run.budget.evaluations_left - 1))) < 1:
+                return
+            left -= steps
+            yield steps
+
+    def _fitted(self, plan: Plan, batches: Iterator[int], rng: Random) -> Plan | None:
+        """Into the routes that are allowed now. The shortest make way."""
+        run, annealing, waiting = self._run, self._annealing, self._waiting
+        routes = sorted(plan.routes, key=lambda each: -len(each.customers))
+        is_sound = not run.scorer.score(plan).violation
+        fit_in(self._absences, waiting.take_up(routes if is_sound else (), rng), 0)
+        annealing.load(routes, rng)
+        for number, steps in enumerate(batches):
+            turn = number // _BATCHES_PER_TURN
+            if turn % 4 < 3:
+                run.budget.count_improvement(max(1, fit_in(self._absences, CONTINUE, steps)))
+                run.scorer.raise_plugin_failure()
+                if not self._absences.absent_count:
+                    return waiting.plan()
+            else:
+                annealing.scale_prices(_PRICES[turn // 4 % len(_PRICES)])
+                annealing.anneal(steps, _TEMPERATURE * run.problem.scales.cost)
                 run.budget.count_improvement(steps)
-            return editor.best()
-        finally:
-            data.most_routes = allowed
+                if not annealing.annealer.best_violation:
+                    return annealing.best()
+        return None
 
 
 def _lower_bound(problem: Problem) -> int:

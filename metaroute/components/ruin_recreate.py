@@ -24,6 +24,8 @@ from metaroute.search.stepping import Recipe, is_fused, stepper
 _FIRST_PRICES = 10.0  # of broken limits; they adapt from there
 # A little overload while hot lets tightly packed routes trade customers.
 _TOLERATED_LOAD, _STRICT_FROM = 0.7, 0.8
+# A starting plan first takes on too many optional customers: a route pays only once it has grown.
+_PRIZE_INFLATION, _TRUE_PRIZES_FROM = 3.0, 0.35
 _SECONDS_PER_BATCH = 0.003
 _FEWEST_BATCHES = 30  # the temperature changes between batches
 _OPEN_SLOWDOWN = 5
@@ -73,7 +75,7 @@ class RuinRecreate:
         rewards: Rewards = REWARDS,
         acceptance: Annotated[Any, Uses("acceptance")] = "none",
         quick_moves: Annotated[int, Field(ge=0, le=1000)] = QUICK_MOVES,
-        fleet_share: Share = 0.4,
+        fleet_share: Share = 0.3,
     ) -> None:
         adaptation = Adaptation(choice, segment, reaction, rewards)
         self._recipe = Recipe(
@@ -119,6 +121,8 @@ class RuinRecreate:
         self._stepper.restart()
         for evaluations, position, temperature in schedule:
             state.tolerated_load = _TOLERATED_LOAD * max(0.0, 1 - position / _STRICT_FROM)
+            youth = max(0.0, 1 - position / _TRUE_PRIZES_FROM) * (run.generation == 0)
+            editor.work.prize_factor = 1 + _PRIZE_INFLATION * youth
             state.ceiling = 1 + 2 * state.tolerated_load
             self._stepper.anneal(
                 evaluations * steps_per_evaluation, leg * temperature, position, rng
@@ -134,6 +138,7 @@ class RuinRecreate:
                 )
                 if found < (best.violation, best.vehicles, best.objective):
                     run.offer(editor.best())
+        editor.work.prize_factor = 1.0
         return editor.best()
 
     def _schedule(

@@ -242,7 +242,7 @@ def save_route(work: Workspace, slot: int) -> None:
 def step_change(work: Workspace) -> float:
     """What the step has added to the weighed cost."""
     change = floor_price(work, work.dissatisfaction) - floor_price(work, work.saved_dissatisfaction)
-    change += work.forgone - work.saved_forgone
+    change += work.prize_factor * (work.forgone - work.saved_forgone)
     for index in range(work.saved_count):
         saved = work.saved[index]
         change += weighed(work, work.routes[saved.route]) - weighed(work, saved)
@@ -254,7 +254,7 @@ def undo_step(work: Workspace) -> None:
     for index in range(work.saved_count):
         route = work.routes[work.saved[index].route]
         node = work.nodes[route.start].next
-        while work.data.has_optional and route.size > 0 and node != route.end:  # some are newcomers
+        while work.leaves_out and route.size > 0 and node != route.end:  # some are newcomers
             work.nodes[node].route, node = UNROUTED, work.nodes[node].next
         clear_route(work, work.saved[index].route)
     for index in range(work.saved_count):

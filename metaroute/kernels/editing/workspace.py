@@ -59,8 +59,10 @@ class Workspace(Struct):
     spare_reloads: Ints
     spare_reload_count: int
     dissatisfaction: float
+    leaves_out: bool  # whether a step may begin with some customers on no route
     unserved: int  # optional customers, each of whom adds 1 to that
     forgone: float  # their prizes
+    prize_factor: float  # on the prizes, as the search sees them
     # By node, and for each kind of load: the most on board in its trip up to its leg, and from it.
     peaks: FloatTable
 
@@ -132,6 +134,8 @@ def new_workspace(model: Data, data: Data) -> Workspace:
 
     return Workspace(
         model=model,
+        leaves_out=data.has_optional,
+        prize_factor=1.0,
         data=data,
         margin=data.cost_scale / 4,
         known=np.zeros(1, TALLY),

@@ -23,7 +23,7 @@ from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
 from metaroute.kernels.improving.recreate import recreate
-from metaroute.kernels.improving.ruin import remove_strings
+from metaroute.kernels.improving.ruin import remove_route, remove_strings
 
 CONTINUE = -1
 _TIMED_ONE_IN = 64  # steps: reading the clock is a call into Python
@@ -61,7 +61,14 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     if data.has_optional:
         seed, bonus = _seed_among_optional(state), _bonus(state)
     begin_step(work)
-    remove_strings(work, seed, state.removals, state.longest_string)
+    if (
+        data.has_optional
+        and uniform(work) < state.route_rate
+        and work.nodes[seed].route != UNROUTED
+    ):
+        remove_route(work, work.nodes[seed].route)
+    else:
+        remove_strings(work, seed, state.removals, state.longest_string)
     if data.has_optional:
         invite_near(work, seed, state.invitations)
     ruined = _now(state)

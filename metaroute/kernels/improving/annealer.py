@@ -27,6 +27,7 @@ class Annealer(Struct):
     quick_moves: int  # tried after each step
     invitations: float  # the most unserved customers that a step tries
     served_seeds: float  # the share of the steps that start from a served one
+    route_rate: float  # of the steps that remove a whole route
     bonus_rate: float
     most_bonus: float  # in customers' worth of cost
     tolerated_load: float  # overload that raises no price, in customers' worth

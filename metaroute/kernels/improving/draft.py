@@ -61,7 +61,7 @@ def _complete(drafting: Drafting, regret_routes: int) -> None:
 @kernel
 def _begin(work: Workspace) -> float:
     begin_step(work)
-    cost = floor_price(work, work.dissatisfaction) + work.forgone
+    cost = floor_price(work, work.dissatisfaction) + work.prize_factor * work.forgone
     for rank in range(work.route_count):
         cost += weighed(work, work.routes[work.ranked[rank]])
     return cost

@@ -45,7 +45,7 @@ _ROUTE_ENDS_TRIED = 12
 
 
 @kernel
-def _order_unrouted(work: Workspace) -> None:
+def order_unrouted(work: Workspace) -> None:
     """By a rule drawn at random, so that successive steps rebuild differently."""
     data, rule = work.data, below(work, 15 if work.data.timed else 11)
     for index in range(work.unrouted_count):
@@ -138,7 +138,7 @@ def _may_lie_further(work: Workspace, customer: int, reach: int) -> bool:
 
 
 @kernel
-def _find_position(work: Workspace, customer: int, reach: int, blink: float) -> None:
+def find_position(work: Workspace, customer: int, reach: int, blink: float) -> None:
     begin_listing(work)
     if work.data.unbounded:
         begin_shortlist(work)
@@ -167,10 +167,10 @@ def recreate(work: Workspace, reach: int, blink: float, limit: float, bonus: flo
 
     An optional one stays out if that is cheaper, by more than `bonus`.
     """
-    _order_unrouted(work)
+    order_unrouted(work)
     for index in range(work.unrouted_count):
         customer = int(work.unrouted[index])
-        _find_position(work, customer, reach, blink)
+        find_position(work, customer, reach, blink)
         if work.data.has_optional and work.best_change > leaving_price(work, customer) + bonus:
             count_unserved(work, customer, 1)
             continue

@@ -55,6 +55,15 @@ def remove_string(work: Workspace, customer: int, length: int, kept: int) -> Non
 
 
 @kernel
+def remove_route(work: Workspace, slot: int) -> None:
+    route = work.routes[slot]
+    save_route(work, slot)
+    while work.nodes[route.start].next != route.end:
+        detach(work, work.nodes[route.start].next)
+    refresh(work, route.start, route.end)
+
+
+@kernel
 def remove_customers(work: Workspace, customers: Array, count: int) -> None:
     """Some reloads beside them go too, or two trips could never become one."""
     nodes = work.nodes
