@@ -1,6 +1,6 @@
 """Evaluations a second: `sa-ga` against a textbook DEAP program, and a plugin against a built-in.
 
-python configs/benchmarks/throughput.py SOLOMON_FILE
+python -m metaroute.benchmarks.throughput SOLOMON_FILE
 """
 
 import random

@@ -1,6 +1,6 @@
 """Steps a second of `own-operators`, against the same two ideas on the ALNS package.
 
-pip install alns; python configs/benchmarks/alns_package.py SOLOMON_FILE...
+pip install alns; python -m metaroute.benchmarks.alns_package SOLOMON_FILE...
 """
 
 import sys

@@ -1,6 +1,6 @@
 """The time and memory around a search, measured through the command line. For Linux.
 
-python configs/benchmarks/overheads.py [start-up | reading | workers | store | large FILE]
+python -m metaroute.benchmarks.overheads [start-up | reading | workers | store | large FILE]
 """
 
 import os

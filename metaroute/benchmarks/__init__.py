@@ -1,0 +1,1 @@
+"""Measurements that an experiment file cannot express. docs/benchmarks.md runs each."""
