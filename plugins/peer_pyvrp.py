@@ -13,6 +13,8 @@ from metaroute.model.problem import ANYWHERE
 
 # PyVRP skips a limit's checks only for this very value; any other costs it up to a fifth in speed.
 _NO_LIMIT = 2**63 - 1
+# A cost alone: as a duration, it would overflow under PyVRP's penalties, and the search would hang.
+_BARRED = 2**40
 
 
 @component("algorithm", "pyvrp")
@@ -94,8 +96,8 @@ class PyVRP:
             barred = (model.barred_arcs() | unfit | unfit[:, None]) & ~np.eye(
                 len(unfit), dtype=bool
             )
-            for matrices, matrix in ((costs, model.costs), (times, model.times(speed_factor))):
-                matrices.append(np.pad(np.where(barred, UNLIMITED, matrix), (0, int(is_open))))
+            costs.append(np.pad(np.where(barred, _BARRED, model.costs), (0, int(is_open))))
+            times.append(np.pad(model.times(speed_factor), (0, int(is_open))))
         return pyvrp.ProblemData(locations, clients, depots, vehicle_types, costs, times)
 
     def _client(self, model: IntegerModel, at: int) -> Any:
