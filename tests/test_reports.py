@@ -159,3 +159,13 @@ def test_latex_tables_compile_and_fit_the_page(write, engine, alone):
     log = Path(f"{name}.log").read_text(errors="replace")
     assert done.returncode == 0, log[-1500:]
     assert not re.search("Overfull|too large|Missing character", log)
+
+
+def test_cases_of_one_name_go_by_their_folders_and_find_their_plans(write):
+    for folder, x in (("north", 3), ("south", 4)):
+        write(f"{folder}/places.csv", f"id,kind,x,y\nD,depot,0,0\nA,customer,{x},0\n")
+        write(f"{folder}/case.yaml", "instance: places.csv\n")
+        write(f"{folder}/case.sol", f"Route #1: 1\nCost {2 * x}\n")
+    experiment = {"instances": ["*/case.yaml"], "variants": ["ga"], "seeds": 1}
+    rows = run_experiment(experiment | {"stop": {"evaluations": 10}}, "out", jobs=1).rows
+    assert [(row["instance"], row["best_known"]) for row in rows] == [("north", 6), ("south", 8)]

@@ -117,6 +117,7 @@ def _with_budget(case: Case) -> Case:
 def manifest(spec: Spec, cells: list[Cell]) -> Record:
     """All that a report needs beside the runs, so it reads no input and runs no plugin."""
     standard = spec.compare_under or spec.variants[0]
+    plan_files = {each.name: each.plan_file for each in spec.instances}
     return {
         "title": spec.title,
         "seeds": spec.seeds,
@@ -126,7 +127,10 @@ def manifest(spec: Spec, cells: list[Cell]) -> Record:
         ],
         "comparisons": spec.comparisons,
         "compare_under": standard.label,
-        "cells": [_cell_entry(cell, spec.best_known.get(cell.instance)) for cell in cells],
+        "cells": [
+            _cell_entry(cell, spec.best_known.get(cell.instance), plan_files[cell.instance])
+            for cell in cells
+        ],
         "doubts": list(
             dict.fromkeys(
                 f"On {cell.instance}, {doubt}." for cell in cells for doubt in cell.case.doubts
@@ -135,11 +139,11 @@ def manifest(spec: Spec, cells: list[Cell]) -> Record:
     }
 
 
-def _cell_entry(cell: Cell, best_known: float | None) -> Record:
+def _cell_entry(cell: Cell, best_known: float | None, plan_file: Path | None) -> Record:
     """A given `best_known` is under the common model."""
     is_common = cell.common_key in (None, model_key(cell.case))
-    own = find_reference(cell.case, best_known if is_common else None)
-    common = find_reference(cell.common, best_known) if cell.common else own
+    own = find_reference(cell.case, best_known if is_common else None, plan_file)
+    common = find_reference(cell.common, best_known, plan_file) if cell.common else own
     return {
         "instance": cell.instance,
         "variant": cell.variant,
@@ -151,7 +155,7 @@ def _cell_entry(cell: Cell, best_known: float | None) -> Record:
         "config": search_settings(cell.case, lambda path: path.name),
         "best_known": own.cost,
         "own_reference": own.kind,
-        "has_solution_file": bool(cell.case.path and cell.case.path.with_suffix(".sol").is_file()),
+        "has_solution_file": plan_file is not None,
         "common_key": cell.common_key,
         "common_model": (
             search_settings(cell.common, lambda path: path.name)["model"] if cell.common else None

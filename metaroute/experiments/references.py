@@ -1,5 +1,6 @@
 """What a gap is measured from."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from metaroute.config.case import Case
@@ -18,11 +19,11 @@ class Reference(NamedTuple):
     kind: str | None = None
 
 
-def find_reference(case: Case, given: float | None) -> Reference:
+def find_reference(case: Case, given: float | None, path: Path | None) -> Reference:
     """The user's value; or the cost under this model of the plan beside the instance."""
     if given is not None:
         return Reference(given, GIVEN)
-    if case.path is None or not (path := case.path.with_suffix(".sol")).is_file():
+    if path is None:
         return Reference()
     try:
         costing, stated = case.cost(read_plan(path, case.problem)), stated_cost(path)

@@ -46,6 +46,7 @@ class InstanceEntry:
     settings: Section  # from its entry in the experiment
     family: str | None
     best_known: Any
+    plan_file: Path | None
 
 
 @dataclass(frozen=True)
@@ -279,6 +280,7 @@ class _SpecReader:
             self._fault("instances", "each is a path, or a mapping with either path or generate")
             return []
         sources: list[tuple[str, Path | Instance, list[Section]]] = []
+        files: list[Path] = []
         try:
             if "generate" in entry:
                 before = len(self.validator.problems)
@@ -290,9 +292,10 @@ class _SpecReader:
             else:
                 names = _matching(str(entry["path"]), entry.origins["path"])
                 sources = [
-                    (Path(name).stem, *locate_instance(name, entry.origins["path"]))
-                    for name in names
+                    (title, *locate_instance(name, entry.origins["path"]))
+                    for title, name in zip(_titles(names), names, strict=True)
                 ]
+                files = [entry.origins["path"].locate(name) for name in names]
         except InputError as error:
             self.validator.problems += error.problems
         own_name, family = entry.get("name"), entry.get("family")
@@ -308,9 +311,23 @@ class _SpecReader:
                 entry.without(*_ENTRY_KEYS),
                 None if family is None else str(family),
                 entry.get("best_known"),
+                _plan_beside([*files[at : at + 1], source]),
             )
-            for name, source, layers in sources
+            for at, (name, source, layers) in enumerate(sources)
         ]
+
+
+def _titles(names: list[str]) -> list[str]:
+    """Files that all have one name go by their folders'."""
+    paths = list(map(Path, names))
+    by_folder = len({each.stem for each in paths}) == 1 < len({each.parent.name for each in paths})
+    return [each.parent.name if by_folder else each.stem for each in paths]
+
+
+def _plan_beside(sources: list[Any]) -> Path | None:
+    """The .sol file of the YAML instance, or else of its data."""
+    plans = (each.with_suffix(".sol") for each in sources if isinstance(each, Path))
+    return next(filter(Path.is_file, plans), None)
 
 
 def _check_size(seeds: int, cases: int) -> None:
