@@ -34,6 +34,7 @@ class DepotFinder:
 
     def __init__(self, records: dict[int, dict[str, Any]], ids: dict[int, str]) -> None:
         self._ids, self.notes, self.faults = ids, list[str](), dict[int, str]()
+        self.ignores_kind = False
         self._words = {
             row: tidy(as_text(fields.get("kind"))).casefold() for row, fields in records.items()
         }
@@ -49,6 +50,7 @@ class DepotFinder:
             return depots
         if kind:
             self.notes.append(f"column '{kind.title}' names no depot")
+            self.ignores_kind = True
             if kind.rank < LOOSE_SYNONYM:
                 self._check_words(set())
         depots = {row for row, id_ in self._ids.items() if id_ in named or _DEPOT_ID.match(id_)}

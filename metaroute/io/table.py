@@ -245,6 +245,8 @@ class _Table:
         self.notes += finder.notes
         for row, cause in finder.faults.items():
             self._fault(row, "kind", cause)
+        if finder.ignores_kind:
+            del self.columns["kind"]  # it is then a column like any other
         if not depots:
             cause = (
                 "no depot: write depot in a kind column, or name its id, as in"
