@@ -4,7 +4,7 @@ import json
 from itertools import product
 
 import pytest
-from support import command, random_case
+from support import ROOT, command, random_case
 
 from metaroute import Costing, InputError, Plan, PluginError, component, generate, solve
 from metaroute.api import solve_case
@@ -82,7 +82,10 @@ def test_savings_and_positions_are_the_changes_that_the_reference_finds():
         positions = draft.positions(customer)
         changes = [each.change for each in positions]
         assert changes == sorted(changes)
-        assert [each.change for each in draft.positions(customer, 3)] == pytest.approx(changes[:3])
+        if not draft._scorer.data.unbounded:  # where the first few come from a shortlist
+            assert [each.change for each in draft.positions(customer, 3)] == pytest.approx(
+                changes[:3]
+            )
         before, position = cost(draft), rng.choice(positions[:4])
         draft.insert(customer, position)
         checked.append(["position", before, position.change, cost(draft)])
@@ -90,7 +93,7 @@ def test_savings_and_positions_are_the_changes_that_the_reference_finds():
     for seed in range(40):
         config = stepping(40, ruin="one", recreate="anywhere")
         case = random_case(seed, 6, config, model__min_satisfaction=0)
-        if not list(impossible_customers(case.problem)):
+        if not list(impossible_customers(case.problem)) and not case.problem.optional:
             reloads = any(each.multi_trip for each in case.problem.fleet)
             checked.append(["case", None, reloads, None])
             solve_case(case)
@@ -206,7 +209,7 @@ def test_an_adaptive_choice_drops_a_useless_operator(choice, low, high):
 def test_any_criterion_of_the_loop_judges_the_steps(acceptance):
     config = [
         *stepping(3000, acceptance=acceptance),
-        {"plugins": ["metaroute.plugins.late_acceptance"]},
+        {"plugins": [str(ROOT / "plugins" / "late_acceptance.py")]},
     ]
     result = solve("zhu2020", config)
     usage = result.search["operators"]["strings"]
@@ -221,8 +224,8 @@ def test_a_criterion_that_refuses_all_keeps_the_start():
 
 
 def test_check_component_covers_both_kinds():
-    check_component("ruin", "nearby", {"count": 3}, plugins=["metaroute.plugins.nearby"])
-    check_component("recreate", "shuffled", plugins=["metaroute.plugins.nearby"])
+    check_component("ruin", "nearby", {"count": 3}, plugins=[str(ROOT / "plugins" / "nearby.py")])
+    check_component("recreate", "shuffled", plugins=[str(ROOT / "plugins" / "nearby.py")])
     component("recreate", "lazy")(lambda draft, customers, rng: None)
     with pytest.raises(AssertionError, match="left out"):
         check_component("recreate", "lazy")

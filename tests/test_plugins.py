@@ -7,7 +7,7 @@ from support import TABLE_4, case_of, command
 
 from metaroute import InputError, Plan, PluginError, Route, component, evaluate, generate, solve
 from metaroute.bridge.scorer import Scorer
-from metaroute.model.timetable import schedule
+from metaroute.model.departure import earliest
 from metaroute.testing import check_component
 
 CUBIC = """from metaroute import component
@@ -99,8 +99,8 @@ def test_a_whole_plan_plugin_has_only_changed_routes_worked_out(write, monkeypat
     case = case_of(generate(6), plugins=[path], model__objective="mine", fleet__vehicles=3)
     scorer, scheduled = Scorer(case), []
     monkeypatch.setattr(
-        "metaroute.model.route_rules.schedule",
-        lambda problem, route: scheduled.append(route) or schedule(problem, route),
+        "metaroute.model.departure.earliest",
+        lambda problem, route: scheduled.append(route) or earliest(problem, route),
     )
     kept, old, new = Route(0, ((1, 2, 3),)), Route(0, ((4, 5, 6),)), Route(0, ((4,), (6, 5)))
     scores = [scorer.score(Plan((kept, other))) for other in (old, new)]

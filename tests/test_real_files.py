@@ -289,7 +289,8 @@ def test_times_like_0830(write, zero):
 )
 def test_a_speed_that_makes_no_sense_is_remarked_on(write, speed, doubt):
     notes = costed(write("t.csv", CLOCK), {"travel.speed": speed}).notes
-    assert [doubt in note for note in notes] == [True] * bool(doubt)
+    doubts = [note for note in notes if "leaving later" not in note]
+    assert [doubt in note for note in doubts] == [True] * bool(doubt)
 
 
 def test_windows_after_midnight_ask_when_the_day_begins(write):

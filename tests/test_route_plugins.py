@@ -70,11 +70,11 @@ def test_the_legs_by_hand(write):
     costing = costed(write)
     route = itinerary(costing.problem, costing.shifts[0])
     assert [leg[:-1] for leg in route.legs] == [
-        (0, 1, False, 5, 3, 1, 1, 6, 4, 10, 1, 2, 4, 0, 1),
-        (1, 2, False, 4, 1, 1, 11, 15, 0, 15, 2, 1, 0, 3, 0),
-        (2, 0, True, 3, 0, 1, 17, 20, 0, 20, 0, 0, 0, 0, 1),
-        (0, 3, False, 2, 3, 21, 21, 23, 0, 23, 0, 3, 0, 0, 1),
-        (3, 0, True, 2, 0, 21, 23, 25, 0, 25, 0, 0, 0, 0, 1),
+        (0, 1, False, 5, 3, 1, 1, 6, 4, 10, 1, 2, 0, 4, 0, 1),
+        (1, 2, False, 4, 1, 1, 11, 15, 0, 15, 2, 1, 0, 0, 3, 0),
+        (2, 0, True, 3, 0, 1, 17, 20, 0, 20, 0, 0, 0, 0, 0, 1),
+        (0, 3, False, 2, 3, 21, 21, 23, 0, 23, 0, 3, 0, 0, 0, 1),
+        (3, 0, True, 2, 0, 21, 23, 25, 0, 25, 0, 0, 0, 0, 0, 1),
     ]
     assert [leg.extra.value for leg in route.legs] == [7, 0, 0, 5, 0]
     assert route[1:5] == (0, 25, 16, 3) and route.vehicle.extra.cooling == 1.5
@@ -122,8 +122,8 @@ def test_a_cost_listed_twice_has_two_terms(write):
 def test_each_is_called_once_for_each_vehicle(write):
     calls = []
     component("cost", "counted")(lambda route: calls.append(route.customer_count) or 1)
-    evaluate(write("p.csv", TABLE), PLAN, {"fleet": FLEET, "model": {"costs": "counted"}}).to_dict()
-    assert calls == [3]
+    result = evaluate(write("p.csv", TABLE), PLAN, {"fleet": FLEET, "model": {"costs": "counted"}})
+    assert result.timetable() and result.costing.terms == {"counted": 1} and calls == [3]
 
 
 def test_every_term_is_itemised(write):

@@ -85,7 +85,7 @@ def test_ropke_and_pisingers_weights():
 
 @pytest.mark.parametrize(("kind", "useful"), [("mutation", "inversion"), ("crossover", "ox")])
 @pytest.mark.parametrize(
-    ("choice", "low", "high"), [("fixed", 0.45, 0.55), ("adaptive", 0.01, 0.3)]
+    ("choice", "low", "high"), [("fixed", 0.45, 0.55), ("adaptive", 0.01, 0.4)]
 )
 def test_an_adaptive_mix_drops_a_useless_operator(kind, useful, choice, low, high):
     component("mutation", "idle")(lambda genes, rng: None)

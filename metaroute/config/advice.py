@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from metaroute.config.case import Case
 from metaroute.model.costing import Costing
+from metaroute.model.errors import PluginError
 from metaroute.model.plan import Plan
 
 _WORTH_SAYING = 0.01  # of the objective
@@ -33,7 +34,11 @@ def on_departures(case: Case, costing: Costing) -> list[str]:
             stops += len(route.customers)
     better = replace(problem, rules=replace(problem.rules, best_departure=True))
     now, then = (Costing(each, Plan(tuple(routes))) for each in (problem, better))
-    if (saving := now.total_cost - then.total_cost) <= least:
+    try:
+        saving = now.total_cost - then.total_cost
+    except PluginError:  # on a timetable that nobody asked for
+        return []
+    if saving <= least:
         return []
     return [
         f"vehicles leave as soon as they can; leaving later would save at least {saving:,.2f}"

@@ -67,7 +67,7 @@ def breaks_backhaul_order(problem: Problem, origin: int, target: int) -> bool:
 
 
 def timing_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
-    vehicle, scale, show = shift.vehicle, problem.scales.time, problem.show_time
+    vehicle, show = shift.vehicle, problem.show_time
     if over := excess(shift.end, closing := problem.closing(vehicle)):
         if closing == vehicle.end:
             kind, message = (
@@ -79,14 +79,14 @@ def timing_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Viol
                 "depot_hours",
                 f"{who} returns at {show(shift.end)}, after its depot closes",
             )
-        yield Violation(kind, over, over / scale, message)
+        yield Violation(kind, over, over / problem.scales.time, message)
     for trip in shift.trips[:-1] if vehicle.ends_at != vehicle.depot else ():
         if over := excess(trip.end, problem.terms[vehicle.depot].hard_latest):
             message = f"{who} reloads at {show(trip.end)}, after its depot closes"
-            yield Violation("depot_hours", over, over / scale, message)
+            yield Violation("depot_hours", over, over / problem.scales.time, message)
     if over := excess(shift.length, vehicle.max_shift):
         message = f"{who} works {over:.4g} longer than its shift of {vehicle.max_shift:g}"
-        yield Violation("shift", over, over / scale, message)
+        yield Violation("shift", over, over / problem.scales.time, message)
     yield from _limit_violations(problem, shift, who)
     for trip in shift.trips:
         for stop in trip.stops:

@@ -69,7 +69,9 @@ def walk_route(
     data: Data, vehicle: Record, stops: Array, first: int, end: int, tally: Record
 ) -> None:
     """Cost one vehicle's stops[first:end], which hold no empty trip."""
-    if data.walk_address:
+    if data.walk_address and data.faulty_address:  # keep the legs that a plugin failed on
+        clear_tally(tally)
+    elif data.walk_address:
         call_entry(data.walk_address, (data, vehicle, stops, first, end, tally))
     else:
         _leave_early(data, vehicle, stops, first, end, tally, False)
