@@ -14,6 +14,7 @@ from metaroute.io.files import bundled_folder, read_bytes
 # The bundled peers are part of the library, whose upgrades keep stored runs. So each keeps the
 # digest that its file had in format 1.
 _PEERS = {
+    "peer_hgs.py": "hgs",
     "peer_ortools.py": "2eaa72cbb793f6dd63df9ece",
     "peer_pyvrp.py": "ea8957060494ee0a9870d0eb",
 }

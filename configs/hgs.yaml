@@ -1,0 +1,2 @@
+# HGS-CVRP as a baseline, for capacities alone; needs the `peers` extra.
+algorithm: hgs

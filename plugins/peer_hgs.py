@@ -1,0 +1,95 @@
+"""Vidal's Hybrid Genetic Search (HGS-CVRP) as a baseline. Needs the `peers` extra."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from metaroute import InputError, Plan, Route, Run, component
+from metaroute.bridge.integer_model import IntegerModel, require
+from metaroute.config.fields import Count
+from metaroute.model.features import features_of
+
+_LARGEST = 100_000  # it refuses a longer arc or a larger demand
+
+
+@component("algorithm", "hgs")
+class HGS:
+    """HGS-CVRP, through hygese: for one type of vehicle with a capacity, and nothing more.
+
+    The options are its own, with its defaults. Of the budgets it heeds only seconds, which it
+    counts in processor time; without those it stops after `patience` children in a row that bring
+    nothing. It reports only its last plan, and cannot be interrupted.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        *,
+        mu: Count = 25,
+        generation_size: Count = 40,
+        neighbours: Count = 20,
+        patience: Count = 20_000,
+    ) -> None:
+        self._run, self._hygese = run, require("hygese")
+        model = IntegerModel(run.scorer, "hgs")
+        _refuse_richer_models(run)
+        self._data = _problem_data(run, model)
+        self._parameters = self._hygese.AlgorithmParameters(
+            mu=mu,
+            lambda_=generation_size,
+            nbGranular=neighbours,
+            nbIter=patience,
+            seed=run.seed % 2**31,
+            useSwapStar=run.problem.travel.points is not None,
+        )
+
+    def __call__(self) -> Plan:
+        run = self._run
+        self._parameters.timeLimit = run.budget.limits.seconds or 0.0
+        solver = self._hygese.Solver(self._parameters, verbose=False)
+        routes = solver.solve_cvrp(self._data).routes
+        if not routes:
+            raise InputError("hgs found no feasible plan")
+        return Plan(tuple(Route(0, (tuple(each),)) for each in routes))
+
+
+def _refuse_richer_models(run: Run) -> None:
+    data, fleet = run.scorer.data, run.problem.fleet
+    present = {
+        **dict.fromkeys(features_of(run.problem), True),
+        "several depots or vehicle types": len(fleet) > 1 or len(run.problem.depots) > 1,
+        "time windows or shifts": data.timed,
+        "reloads": data.has_reloads,
+        "a distance limit": fleet[0].max_distance < inf,
+        "fixed costs": fleet[0].fixed_cost > 0,
+        "arcs that differ by direction": not np.array_equal(data.costs, data.costs.T),
+        "a single customer": len(run.problem.customers) == 1,
+    }
+    if causes := [feature for feature, is_present in present.items() if is_present]:
+        raise InputError(*(f"hgs cannot express {cause}" for cause in causes))
+
+
+def _problem_data(run: Run, model: IntegerModel) -> dict[str, Any]:
+    problem, vehicle = run.problem, run.problem.fleet[0]
+    demands = np.array([model.up(each.demand) for each in problem.places], float)
+    capacity = min(model.down(vehicle.capacity), demands.sum())
+    if not demands.any():
+        demands[1:], capacity = 1.0, len(demands)
+    costs, load_unit = model.costs / _unit(model.costs), _unit(demands)
+    data = {
+        "distance_matrix": costs,
+        "demands": demands / load_unit,
+        "vehicle_capacity": capacity / load_unit,
+    }
+    if vehicle.count < len(problem.customers):
+        data["num_vehicles"] = vehicle.count
+    if problem.travel.points is not None:
+        points = np.array(problem.travel.points)
+        data["x_coordinates"], data["y_coordinates"] = (points - points.min(axis=0)).T
+    return data
+
+
+def _unit(values: Any) -> float:
+    """A power of two, by which whole numbers divide without rounding."""
+    return 2.0 ** max(0, np.ceil(np.log2(max(values.max(), 1) / _LARGEST)))
