@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
 from metaroute.result import Result, result_of
 from metaroute.search.entries import Toolbox
-from metaroute.search.run import Run
+from metaroute.search.run import MOST_JOBS, Run
 from metaroute.search.solver import GlobalRandom, check_possible, search, search_with
 
 Overrides = Mapping[str, Any] | None
@@ -37,16 +38,19 @@ def solve(
     overrides: Overrides = None,
     seed: int | None = None,
     time_limit: float | None = None,
+    jobs: int | None = None,
     on_generation: Callable[[Run], object] | None = None,
 ) -> Result:
     """Search for a plan.
 
     `instance` is a path or a bundled name; `config` a path, bundled name or mapping, or a list of
     them; `overrides` maps dotted keys to values. `time_limit` replaces the configs' stopping rules.
+    `jobs` is how many cores the search may use.
     `on_generation` gets the run after each generation, and stops it by returning True.
     """
     return solve_case(
-        search_case(instance, config, overrides, seed, time_limit), on_generation=on_generation
+        search_case(instance, config, overrides, seed, time_limit, jobs),
+        on_generation=on_generation,
     )
 
 
@@ -124,13 +128,28 @@ def search_case(
     overrides: Overrides,
     seed: int | None,
     time_limit: float | None,
+    jobs: int | None = None,
 ) -> Case:
     last = dict(overrides or {})
     if seed is not None:
         last["seed"] = seed
     budget = [] if time_limit is None else [{"stop": {"inherit": False, "seconds": time_limit}}]
     layers = user_layers([*as_configs(config), *budget], last)
-    return load_case(instance, layers)
+    case = load_case(instance, layers)
+    return case if jobs is None else _with_jobs(case, jobs)
+
+
+def _with_jobs(case: Case, jobs: int) -> Case:
+    algorithm = case.config.algorithm
+    if not isinstance(jobs, Integral) or not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"jobs: {jobs!r} is not valid; expected 1 to {MOST_JOBS}")
+    if "jobs" in algorithm.options:
+        algorithm = Choice(algorithm.component, algorithm.options | {"jobs": int(jobs)})
+    elif jobs > 1:
+        raise InputError(
+            f"jobs: algorithm '{algorithm.name}' runs on one core; memetic can use more"
+        )
+    return replace(case, config=replace(case.config, algorithm=algorithm))
 
 
 def evaluate_case(case: Case, plan: PathLike | Plan) -> Result:

@@ -39,3 +39,20 @@ def write(tmp_path, monkeypatch):
         return path
 
     return write_file
+
+
+@pytest.fixture(autouse=True)
+def rough_figures(monkeypatch):
+    """Drawn in full but saved small. The command line's tests see the real ones."""
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+
+    def roughly(figure, file, **options):
+        figure.set_layout_engine("none")
+        if options.get("format") == "pdf":
+            file.write(b"%PDF")
+        else:
+            save(figure, file, **options | {"dpi": 30})
+
+    monkeypatch.setattr(Figure, "savefig", roughly)

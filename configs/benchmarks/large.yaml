@@ -1,6 +1,6 @@
 format: 1
-title: Ten thousand customers in a minute
+title: Thousands of customers in a minute
 instances: [$METAROUTE_DATA/large/*]
-seeds: [11, 12]
+seeds: [11, 12, 13]
 stop: {seconds: 60}
 variants: [memetic]

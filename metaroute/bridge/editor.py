@@ -1,6 +1,7 @@
 """The Python side of the kernels that edit plans."""
 
 import ctypes
+from collections import Counter
 from collections.abc import Sequence
 from math import inf
 from random import Random
@@ -11,15 +12,18 @@ import numpy as np
 from metaroute.bridge.packing import plan_of, tour_of
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.editing.routes import store_tour
 from metaroute.kernels.editing.workspace import new_workspace
 from metaroute.kernels.improving.anneal import CONTINUE, anneal
 from metaroute.kernels.improving.annealer import Annealer
 from metaroute.model.plan import Plan, Route
+from metaroute.model.travel import usual_mean
 
 _REACH, _BLINK, QUICK_MOVES = 30, 0.01, 5
+_NO_PLAN = Plan(())
 _CLOCK = ctypes.CFUNCTYPE(ctypes.c_double)(perf_counter)
-_CLOCK_ADDRESS = ctypes.cast(_CLOCK, ctypes.c_void_p).value or 0
+CLOCK_ADDRESS = ctypes.cast(_CLOCK, ctypes.c_void_p).value or 0
 STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
 
 
@@ -38,6 +42,9 @@ class Editor:
             bonus_rate=0.3,
             most_bonus=4.0,
             ceiling=inf,
+            feasible_share=0.4,
+            gain=1.0,
+            is_strict=True,
             work=work,
             reach=_REACH,
             blink=_BLINK,
@@ -56,6 +63,37 @@ class Editor:
         work.time_weight = factor * data.cost_scale / data.time_scale
         work.satisfaction_weight = work.limit_weight = factor * data.cost_scale
 
+    def take_part(
+        self, routes: Sequence[Route] | None, plan: Plan = _NO_PLAN, job: int = 0, jobs: int = 1
+    ) -> None:
+        """See only these routes of the plan and a share of its spare vehicles, or else all."""
+        work, problem = self.work, self._scorer.problem
+        active = problem.customers if routes is None else Plan(tuple(routes)).customers
+        work.active[: len(active)], work.active_count = active, len(active)
+        work.reserved[:], work.allowed_dissatisfaction = 0, work.data.allowed_dissatisfaction
+        if routes is not None:
+            own, used = (
+                Counter(problem.fleet[each.vehicle_type].group for each in some)
+                for some in (routes, plan.routes)
+            )
+            for each in problem.fleet:
+                spare = (each.count - used[each.group] + job) // jobs
+                work.reserved[each.group] = each.count - own[each.group] - spare
+
+    def allow(self, dissatisfaction: float) -> None:
+        """This part's share of what the floor allows. Its best plan is judged anew."""
+        self.work.allowed_dissatisfaction, self.annealer.best_violation = dissatisfaction, inf
+        self.anneal(0, 0.0)
+
+    def weighed_cost(self) -> float:
+        work, state = self.work, self.annealer
+        violations = work.load_weight * state.overload + work.time_weight * state.overtime
+        missed = max(0.0, work.dissatisfaction - work.allowed_dissatisfaction)
+        unhappiness = (
+            work.dissatisfaction_rate * work.dissatisfaction + work.satisfaction_weight * missed
+        )
+        return state.cost + violations + work.limit_weight * state.breach + unhappiness
+
     def take_up(self, routes: Sequence[Route], rng: Random) -> int:
         """Leave them in `work.tour` for a kernel to start from. Returns their length there."""
         work, tour = self.work, tour_of(routes)
@@ -69,7 +107,7 @@ class Editor:
         self._scorer.raise_plugin_failure()
 
     def anneal(self, steps: int, temperature: float) -> None:
-        self.annealer.clock = _CLOCK_ADDRESS  # here, since a copy may be in another process
+        self.annealer.clock = CLOCK_ADDRESS  # here, since a copy may be in another process
         anneal(self.annealer, CONTINUE, steps, temperature)
         self._scorer.raise_plugin_failure()
 
@@ -87,3 +125,13 @@ class Editor:
 
     def construct(self, rng: Random) -> Plan:
         return self.complete((), rng)
+
+    def mean_leg(self) -> float:
+        """Between customers: legs to the depot say more about where that is than about the plan."""
+        work, places = self.work, len(self.work.data.places)
+        nodes = work.nodes[work.data.depots : places]
+        costs = nodes["leg_cost"] * work.routes["cost_factor"][nodes["route"]]
+        return self._mean(costs[(nodes["next"] < places) & (nodes["route"] >= 0)])
+
+    def _mean(self, costs: Array) -> float:
+        return usual_mean(costs) or self.work.data.cost_scale

@@ -154,9 +154,17 @@ def tabulate(data: Data, problem: Problem) -> None:
     data.costs = costs * into_customer if data.free_returns else costs
     data.times = times if data.time_returns else times * into_customer
     if given:
+        data.has_shortcuts = _has_shortcuts(costs)
         data.symmetric = data.symmetric and all(
             np.array_equal(each, each.T) for each in (costs, times)
         )
+
+
+def _has_shortcuts(costs: Array) -> bool:
+    """Whether many arcs cost half as much again as a way round, judged on a sample."""
+    sample = costs[:: len(costs) // 100 + 1, :: len(costs) // 100 + 1]
+    way_round = (sample[:, :, None] + sample[None, :, :]).min(axis=1)
+    return bool((sample > 1.5 * way_round).mean() > 0.05)
 
 
 def _note_features(data: Data, problem: Problem) -> None:

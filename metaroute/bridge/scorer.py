@@ -57,6 +57,7 @@ class Scorer:
         # Kernels share scratch space and release the GIL, so threads must take turns.
         self.lock = threading.RLock()
         self.own_objective: Callable[[Plan], float] | None = None  # a toolbox's
+        self._original = self  # whose neighbours it shares
         self.model = model = case.config.model
         self.data = pack(self.problem, model)
         self.data.is_part_of(self, "data")
@@ -87,6 +88,14 @@ class Scorer:
 
     def __setstate__(self, state: tuple[Any, int]) -> None:
         self.own_objective, self.data.most_routes = state
+
+    def for_another_thread(self) -> "Scorer":
+        """For an `Editor` that works beside others. Only the plain walk needs no scratch space."""
+        if not self.data.walk_address and not self._plugins:
+            return self
+        twin = Scorer(self._case)
+        twin._original = self
+        return twin
 
     @property
     def kernels_decide(self) -> bool:
@@ -196,6 +205,8 @@ class Scorer:
 
     @cached_property
     def neighbours(self) -> Array:
+        if self._original is not self:
+            return self._original.neighbours
         width = min(_NEIGHBOURS, self.data.customers - 1)
         neighbours = np.zeros((len(self.data.places), width), np.int32)
         if width:

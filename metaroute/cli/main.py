@@ -67,11 +67,14 @@ def solve(
     ] = None,
     out: Out = None,
     as_json: Json = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Cores for the one search. Default: 1.")
+    ] = None,
 ) -> None:
     """Search for a plan."""
     from metaroute.cli import single
 
-    raise typer.Exit(single.solve(instance, config, sets, seed, time_limit, out, as_json))
+    raise typer.Exit(single.solve(instance, config, sets, seed, time_limit, jobs, out, as_json))
 
 
 @app.command()

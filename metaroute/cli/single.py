@@ -31,13 +31,14 @@ def solve(
     sets: Texts,
     seed: int | None,
     time_limit: float | None,
+    jobs: int | None,
     out: Path | None,
     as_json: bool,
 ) -> int:
     if time_limit is not None and not 0 < time_limit < float("inf"):
         raise InputError(f"--time-limit: {time_limit:g} is not valid; expected seconds above 0")
     with output_to_stderr(), on_first_compile(announce_compiling), ProgressBar() as bar:
-        case = api.search_case(instance, configs, parse_assignments(sets), seed, time_limit)
+        case = api.search_case(instance, configs, parse_assignments(sets), seed, time_limit, jobs)
         describe_case(case)
         if out:
             prepare_folder(out)

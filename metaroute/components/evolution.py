@@ -1,14 +1,16 @@
 """The generation loop as an algorithm. Its options are the keys under `algorithm`."""
 
+from math import inf
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from metaroute.bridge.lean_editor import steps_per_second
 from metaroute.components.ruin_recreate import slowdown
 from metaroute.config.component import component
 from metaroute.config.fields import Count, Uses
 from metaroute.model.errors import InputError
-from metaroute.search.run import Run
+from metaroute.search.run import MOST_JOBS, Run
 from metaroute.search.solver import run_loop
 from metaroute.search.toolbox import assemble
 
@@ -18,7 +20,9 @@ Rate = Annotated[Any, Uses("schedule")]
 _MOST_GENES = 200_000_000
 _STEPS_PER_CUSTOMER, _FEWEST_STEPS, _MOST_STEPS = 5_000, 50_000, 3_000_000
 _SECONDS_IN_PYTHON = 10
-_LARGEST_FITTED = 12
+_SMALLEST_FITTED, _LARGEST_FITTED = 3, 12  # fewer plans do worse than a single one
+_FASTEST = 500_000  # steps a second
+_LONGEST_TRIAL = 0.05  # seconds
 
 
 @component("algorithm")
@@ -27,7 +31,8 @@ class Evolution:
 
     The population and the offspring are shared out among the `islands`. Every
     `migration_interval` generations, an island's worst make way for the best `migrants` of the one
-    before it (`ring`), of all the others (`complete`), or of one drawn at `random`.
+    before it (`ring`), of all the others (`complete`), or of one drawn at `random`. `jobs` cores
+    share each annealing of `ruin_recreate`.
     """
 
     def __init__(
@@ -53,9 +58,10 @@ class Evolution:
         migration_interval: Count = 20,
         migrants: Annotated[int, Field(ge=0)] = 2,
         topology: Literal["ring", "complete", "random"] = "ring",
+        jobs: Annotated[int, Field(ge=1, le=MOST_JOBS)] = 1,
     ) -> None:
         parts = {name: value for name, value in locals().items() if name not in ("self", "run")}
-        customers = len(run.problem.customers)
+        customers, run.jobs = len(run.problem.customers), jobs
         if improvement:
             run.slowdown = max(map(slowdown, improvement))
             run.budget.default_to(evaluations=_default_steps(run))
@@ -70,6 +76,11 @@ class Evolution:
         self.toolbox = toolbox = assemble(run, parts)
         toolbox.offspring_count = offspring or size
         toolbox.islands, toolbox.migration_interval = islands, migration_interval
+        if run.jobs_used < jobs:
+            run.add_notes(
+                "this search uses one core: jobs share the work of ruin_recreate, and only while no"
+                " operator or rule of it runs as Python"
+            )
 
     def __call__(self) -> None:
         run_loop(self.toolbox)
@@ -87,8 +98,14 @@ def _default_steps(run: Run) -> int:
 
 def _fitted_population(run: Run) -> int:
     """As many as the budget can anneal well; larger plans need disproportionately more steps."""
-    customers = len(run.problem.customers)
-    # A step with reloads is slower, and exchanging whole days of trips is more disruptive.
-    reloading = run.scorer.data.has_reloads and sum(each.count for each in run.problem.fleet) > 1
-    affordable = run.expected_evaluations / ((240 if reloading else 60) * customers**1.5)
-    return max(1, int(min(affordable, _LARGEST_FITTED)))
+    customers, limits = len(run.problem.customers), run.budget.limits
+    each, steps = max(40 * customers**1.5, customers**3 / 25), run.expected_evaluations
+    # Exchanging whole days of trips is more disruptive, so each plan must be better first.
+    if run.scorer.data.has_reloads and sum(vehicle.count for vehicle in run.problem.fleet) > 1:
+        each *= 1.5
+    if limits.seconds and run.scorer.kernels_decide and _FASTEST * limits.seconds > each:
+        trial = min(_LONGEST_TRIAL, limits.seconds / 50)
+        rate, run.budget.head_start = steps_per_second(run.scorer, trial)
+        steps = min(limits.evaluations or inf, limits.seconds * rate / run.slowdown)
+    size = int(min(steps / each, _LARGEST_FITTED))
+    return size if size >= _SMALLEST_FITTED else 1

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from metaroute.bridge.editor import QUICK_MOVES, Editor
+from metaroute.bridge.lean_editor import quickest_editor
 from metaroute.components.fleet_reduction import FleetReduction
 from metaroute.components.plan_annealing import PlanAnnealing
 from metaroute.config.choice import Choice
@@ -17,18 +18,18 @@ from metaroute.config.component import component
 from metaroute.config.fields import Amount, Count, Positive, Share, Uses
 from metaroute.model.plan import Plan
 from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
+from metaroute.search.crew import Team, Worker
 from metaroute.search.incumbent import is_better
+from metaroute.search.leeway import begin_prices, set_leeway
 from metaroute.search.run import Run
-from metaroute.search.stepping import Recipe, is_fused, stepper
+from metaroute.search.stepping import FusedStepper, OpenStepper, Recipe, is_fused
 
-_FIRST_PRICES = 10.0  # of broken limits; they adapt from there
-# A little overload while hot lets tightly packed routes trade customers.
-_TOLERATED_LOAD, _STRICT_FROM = 0.7, 0.8
-# A starting plan first takes on too many optional customers: a route pays only once it has grown.
-_PRIZE_INFLATION, _TRUE_PRIZES_FROM = 3.0, 0.35
 _SECONDS_PER_BATCH = 0.003
+_TEAMS_STRETCH = 8  # of a batch, since jobs wait for each other after it
 _FEWEST_BATCHES = 30  # the temperature changes between batches
 _OPEN_SLOWDOWN = 5
+_SLOPPY_SIZE = 5  # customers; sloppy steps grow rare with the square of the size beyond it
+_TRACE_STEP = 0.01  # of the budget, between looks at an annealing's best plan
 _REPORTS = 10  # times in one annealing that the run hears of its plans
 # Under a whole-plan plugin, the kernels first anneal a starting plan by the built-in model.
 _KERNELS_SHARE = 0.3
@@ -81,16 +82,17 @@ class RuinRecreate:
         self._recipe = Recipe(
             ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
         )
-        self._run, self._editor = run, Editor(run.scorer)
-        self._editor.scale_prices(_FIRST_PRICES)
-        self._stepper = stepper(self._recipe, self._editor, run)
+        self._run, self._crew = run, _crew(self._recipe, run)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
-        state = self._state = self._editor.annealer
-        # Taking out most of a small plan is starting afresh, and slow.
-        state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
-        state.longest_string, state.reach = longest_string, neighbours
-        state.quick_moves = quick_moves
+        for editor in self._crew.editors:
+            begin_prices(editor)
+            state = editor.annealer
+            # Taking out most of a small plan is starting afresh, and slow.
+            state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
+            state.longest_string, state.reach = longest_string, neighbours
+            state.quick_moves = quick_moves
+            state.sloppy_rate = min(0.5, (_SLOPPY_SIZE / len(run.problem.customers)) ** 2)
         self._reduction = (
             FleetReduction(run, fleet_share) if run.problem.rules.vehicles_first else None
         )
@@ -103,7 +105,7 @@ class RuinRecreate:
         run = self._run
         if self._reduction and run.generation == 0:
             plan = self._reduction(plan, rng)
-        self._editor.load(plan.routes, rng)
+        self._crew.load(plan, rng)
         if run.scorer.kernels_decide:
             return self._anneal(self._schedule(inf), 1, rng)
         rest = 1.0
@@ -113,33 +115,26 @@ class RuinRecreate:
             early = self._anneal(self._schedule(inf, _KERNELS_SHARE), steps, rng)
             plan = early if is_better(run.offer(early), run.scorer.score(plan)) else plan
         schedule = self._schedule(1, rest, reheated=True)
-        return self._judged(plan, (each[1:] for each in schedule), self._mean_leg(), rng)
+        return self._judged(plan, (each[1:] for each in schedule), self._crew.mean_leg(), rng)
 
     def _anneal(self, schedule: Schedule, steps_per_evaluation: int, rng: Random) -> Plan:
-        run, editor, state = self._run, self._editor, self._state
-        leg, reports = self._mean_leg(), 0
-        self._stepper.restart()
+        run, crew = self._run, self._crew
+        leg, reports, traced = crew.mean_leg(), 0, run.budget.spent
         for evaluations, position, temperature in schedule:
-            state.tolerated_load = _TOLERATED_LOAD * max(0.0, 1 - position / _STRICT_FROM)
-            youth = max(0.0, 1 - position / _TRUE_PRIZES_FROM) * (run.generation == 0)
-            editor.work.prize_factor = 1 + _PRIZE_INFLATION * youth
-            state.ceiling = 1 + 2 * state.tolerated_load
-            self._stepper.anneal(
-                evaluations * steps_per_evaluation, leg * temperature, position, rng
-            )
+            for editor in crew.editors:
+                set_leeway(editor, position, run.generation == 0)
+            crew.anneal(evaluations * steps_per_evaluation, leg * temperature, position, rng)
             run.budget.count_improvement(evaluations)
             if int(position * _REPORTS) > reports:
-                leg, reports = self._mean_leg(), int(position * _REPORTS)
+                leg, reports = crew.mean_leg(), int(position * _REPORTS)
                 if run.listeners.on_plan:
-                    run.announce(editor.plan())
-                best, found = (
-                    run.best_score,
-                    (state.best_violation, state.best_vehicles, state.best_cost),
-                )
-                if found < (best.violation, best.vehicles, best.objective):
-                    run.offer(editor.best())
-        editor.work.prize_factor = 1.0
-        return editor.best()
+                    run.announce(crew.plan())
+            if run.budget.spent - traced >= _TRACE_STEP:
+                traced = run.budget.spent
+                run.offer(crew.best())
+        for editor in crew.editors:
+            set_leeway(editor, 1.0, False)
+        return crew.best()
 
     def _schedule(
         self, largest_batch: float, part: float = 1.0, reheated: bool = False
@@ -163,7 +158,12 @@ class RuinRecreate:
         largest_batch = min(
             largest_batch, max(5, min(length, share * run.expected_evaluations) / _FEWEST_BATCHES)
         )
-        batch, done = min(largest_batch, 5 if run.budget.limits.seconds else 300), 0
+        jobs = len(self._crew.editors)
+        stretch = 1 if jobs == 1 else _TEAMS_STRETCH
+        batch, done = (
+            min(largest_batch, 5 if run.budget.limits.seconds else 300 * stretch * jobs),
+            0,
+        )
         # One evaluation is kept back, for the loop to cost the child.
         while not run.finished and run.budget.evaluations_left > 1:
             position = max(done / length, (run.budget.spent - begun) / share)
@@ -173,17 +173,19 @@ class RuinRecreate:
             yield steps, position, hottest * min(1.0, coldest / (hottest or 1.0)) ** position
             done += steps
             if run.budget.limits.seconds:  # otherwise the clock must not steer the search
-                in_time = steps * _SECONDS_PER_BATCH / (perf_counter() - started)
+                in_time = steps * stretch * _SECONDS_PER_BATCH / (perf_counter() - started)
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
 
-    def _mean_leg(self) -> float:
-        """Between customers: legs to the depot say more about where that is than about the plan."""
-        work = self._editor.work
-        nodes = work.nodes[work.data.depots : len(work.data.places)]
-        costs = (nodes["leg_cost"] * work.routes["cost_factor"][nodes["route"]])[
-            (nodes["next"] < len(work.data.places)) & (nodes["route"] >= 0)
-        ]
-        return float(costs.sum()) / max(1, len(costs)) or work.data.cost_scale
+
+def _crew(recipe: Recipe, run: Run) -> Worker | Team:
+    scorer = run.scorer
+    if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
+        return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
+    jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1
+    editors = [quickest_editor(scorer.for_another_thread() if at else scorer) for at in range(jobs)]
+    steppers = [FusedStepper(recipe, each, run) for each in editors]
+    run.jobs_used = max(run.jobs_used, jobs)
+    return Team(editors, steppers, run) if jobs > 1 else Worker(editors[0], steppers[0])
 
 
 def slowdown(improvement: Choice) -> int:

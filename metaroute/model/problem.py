@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from metaroute.model.extra import NO_EXTRA, Extra, numbers_only
 from metaroute.model.instance import Place, Window
-from metaroute.model.travel import Travel
+from metaroute.model.travel import Travel, usual_mean
 
 TOLERANCE = 1e-6  # loads and times closer than this are equal
 ANYWHERE = -1  # where an open route ends
@@ -164,7 +164,7 @@ class Problem:
     @cached_property
     def scales(self) -> Scales:
         def mean(measure: Callable[[int], float]) -> float:
-            return fmean(map(measure, self.customers))
+            return usual_mean(list(map(measure, self.customers)))
 
         drive = mean(lambda customer: self.travel.cost(0, customer) * self.fleet[0].cost_factor)
         if time_cost := self.fleet[0].time_cost:

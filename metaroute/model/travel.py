@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field
 from math import asin, ceil, cos, floor, radians, sin, sqrt
+from statistics import fmean
 from typing import Any
+
+import numpy as np
 
 from metaroute.model.instance import Matrix
 from metaroute.model.speeds import STEADY, SpeedProfile
 
+_STAND_IN_RATIO = 20
 EARTH_RADIUS = {"km": 6371.0088, "mile": 3958.7613}
 _ROUNDING_GUARD = 1e-9  # keeps 0.3, computed as 0.2999..., from truncating to 0.2
 
@@ -69,3 +73,15 @@ class Travel:
         if self.rounding == "down":
             return float(floor(distance + _ROUNDING_GUARD))
         return distance
+
+
+def without_stand_ins(lengths: Any) -> Matrix:
+    """A matrix may mark the roads that it lacks by one number, far above all the others."""
+    lengths = np.asarray(lengths, float)
+    most = lengths.max(initial=0.0)
+    others = lengths[lengths < 0.99 * most]
+    return others if 0 < _STAND_IN_RATIO * others.max(initial=0.0) < most else lengths
+
+
+def usual_mean(lengths: Any) -> float:
+    return fmean(without_stand_ins(lengths).tolist() or [0.0])

@@ -16,6 +16,7 @@ class Budget:
     def __init__(self, limits: StopSettings) -> None:
         self.limits = limits
         self.rules: list[tuple[str, Callable[[], bool]]] = []  # further reasons to stop, by name
+        self.head_start = 0.0  # seconds that were spent on the case before the clock could start
         self.restart()
 
     def restart(self) -> None:
@@ -25,7 +26,7 @@ class Budget:
         self.start_clock()
 
     def start_clock(self) -> None:
-        self._started = perf_counter()
+        self._started = perf_counter() - self.head_start
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -22,6 +22,7 @@ from metaroute.search.genome import Genome, sound_plan
 from metaroute.search.incumbent import Incumbent
 from metaroute.search.logbook import add_row
 
+MOST_JOBS = 256
 _WATCH_SECONDS = 0.1
 
 
@@ -51,6 +52,7 @@ class Run:
         self.operators = OperatorLog()
         self.annealed: Annealed | None = None
         self.population_size = 1
+        self.jobs = self.jobs_used = 1  # the cores that it may use, and that some part of it does
         self.slowdown = 1  # of an evaluation, by the algorithm's own parts
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}  # what an algorithm adds to the result

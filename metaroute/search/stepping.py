@@ -59,15 +59,19 @@ class FusedStepper:
         """The temperature is all that it goes by."""
 
     def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
-        state = self._editor.annealer
-        state.accepted_steps = state.improving_steps = 0
         self._editor.anneal(steps, temperature)
+        self.record(steps)
+
+    def record(self, steps: int) -> None:
+        """The editor has taken so many."""
+        state = self._editor.annealer
         timed = state.ruin_seconds, state.recreate_seconds
         for usage, seconds in zip(self._usages, timed, strict=True):
             usage.calls += steps
             usage.accepted += state.accepted_steps
             usage.improved += state.improving_steps
             usage.seconds += steps * seconds / max(1, state.timed_steps)
+        state.accepted_steps = state.improving_steps = 0
 
 
 def _chance(loss: float, temperature: float) -> float:

@@ -72,6 +72,7 @@ class Data(Struct):
     times: FloatTable
     distances: FloatTable
     symmetric: bool
+    has_shortcuts: bool  # a detour can cost far less than the direct arc
     sphere_radius: float
     detour: float
     rounding_step: float  # 0 for none

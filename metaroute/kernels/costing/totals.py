@@ -20,7 +20,8 @@ STATE = record(
     floats=(
         "leg_cost load clock warp load_after closes "
         "warp_after leg_time transport overload waited slack release charges dissatisfaction "
-        "transport_after overload_after release_after opens span"
+        "transport_after overload_after release_after opens span "
+        "short_delay long_delay"
     ),
 )
 # On leaving the stop:
@@ -30,6 +31,7 @@ STATE = record(
 # From the stop to the route's end (local search only):
 #   transport_after, warp_after: totals; load_after, release_after: to the end of this trip
 #   overload_after: of later trips; opens, closes, span: window and duration as a single stop
+#   short_delay, long_delay: what arriving so much later would add (see editing/delays.py)
 
 
 @inline

@@ -6,18 +6,48 @@ from metaroute.kernels.costing.data import Data, arc_cost, arc_time
 
 # Vidal et al. (2013) weigh forced waiting and forced lateness so.
 _WAITING_WEIGHT, _LATENESS_WEIGHT = 0.2, 1.0
+_PENALTY_WEIGHT, _PREFERENCE_WEIGHT = (
+    0.5,
+    0.15,
+)  # of a forced penalty, and a forced miss of a period
+
+
+@inline
+def _mismatch(data: Data, one: int, other: int) -> float:
+    """From 0 to 1: how seldom the two can stand side by side."""
+    if data.is_backhaul[one] != data.is_backhaul[other]:
+        return 1.0
+    both = either = 0
+    for vehicle_type in range(len(data.unfit)):
+        unfit = int(data.unfit[vehicle_type, one]) + int(data.unfit[vehicle_type, other])
+        both, either = both + (unfit == 0), either + (unfit < 2)
+    return 1.0 - both / max(1, either)
 
 
 @inline
 def _remoteness(data: Data, origin: int, target: int) -> float:
     """How badly `target` suits as the stop after `origin`."""
     cost = arc_cost(data, origin, target)
+    if data.has_bars:
+        cost *= 1.0 + _mismatch(data, origin, target)
     if not data.timed:
         return cost
-    a, b, gap = data.places[origin], data.places[target], arc_time(data, origin, target)
-    waiting = max(0.0, b.wait_until - a.latest - a.service - gap)
-    lateness = max(0.0, a.wait_until + a.service + gap - b.hard_latest)
-    return cost + data.cost_per_time * (_WAITING_WEIGHT * waiting + _LATENESS_WEIGHT * lateness)
+    a, b = data.places[origin], data.places[target]
+    gap = a.service + arc_time(data, origin, target)
+    waiting, soonest = max(0.0, b.wait_until - a.latest - gap), a.wait_until + gap
+    apart = _WAITING_WEIGHT * waiting + _LATENESS_WEIGHT * max(0.0, soonest - b.hard_latest)
+    if data.soft:
+        penalty = max(0.0, b.early_rate) * waiting + max(0.0, b.late_rate) * max(
+            0.0, soonest - b.latest
+        )
+        cost += _PENALTY_WEIGHT * penalty
+    if data.soft and data.allowed_dissatisfaction < data.customers:
+        too_soon, too_late = (
+            b.preferred_start - a.preferred_end - gap,
+            a.preferred_start + gap - b.preferred_end,
+        )
+        apart += _PREFERENCE_WEIGHT * max(0.0, too_soon, too_late)
+    return cost + data.cost_per_time * apart
 
 
 @entry

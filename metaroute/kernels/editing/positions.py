@@ -14,7 +14,8 @@ from metaroute.kernels.editing.cargo import add_cargo_prices, most_spared_by_rel
 from metaroute.kernels.editing.splice import add_stop, begin_splice, price_move
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_price, is_depot, uniform
 
-PLAIN, THEN_RELOAD, AFTER_RELOAD = range(3)  # forms of insertion
+FORMS = 3  # of insertion
+PLAIN, THEN_RELOAD, AFTER_RELOAD = range(FORMS)
 NOWHERE = -1
 
 
@@ -34,11 +35,15 @@ def _listed(work: Workspace, head: int, count: int) -> int:
 
 @kernel
 def list_near(work: Workspace, customer: int, first: int, end: int) -> None:
-    """Either side of the customer's neighbours from rank `first` to `end`."""
+    """Either side of its neighbours from rank `first` to `end`, on vehicles that suit it."""
+    has_bars = work.data.has_bars
     count, nodes, neighbours = work.position_count, work.nodes, work.neighbours
     for rank in range(first, min(end, neighbours.shape[1])):
         neighbour = neighbours[customer, rank]
-        if nodes[neighbour].route != UNROUTED:
+        slot = nodes[neighbour].route
+        if slot != UNROUTED and not (
+            has_bars and work.data.unfit[work.routes[slot].vehicle_type, customer]
+        ):
             count = _listed(work, nodes[neighbour].previous, _listed(work, neighbour, count))
     work.position_count = count
 
@@ -76,7 +81,7 @@ def list_everywhere(work: Workspace) -> None:
 
 
 @inline
-def _added_overtime(
+def added_overtime(
     work: Workspace, a: Record, place: Record, arrival: float, onward: float
 ) -> float:
     """From serving `place` after node `a`, and then needing `onward` to reach the next node."""
@@ -93,7 +98,7 @@ def plain_load_weight(work: Workspace) -> float:
 
 
 @kernel
-def _bound_plain(work: Workspace, customer: int) -> None:
+def bound_plain(work: Workspace, customer: int) -> None:
     """The change in transport, overload and time warp: the whole change, under hard windows."""
     data, nodes, routes, place = work.data, work.nodes, work.routes, work.data.places[customer]
     heads, bounds, load_weight = work.heads, work.bounds, plain_load_weight(work)
@@ -110,7 +115,7 @@ def _bound_plain(work: Workspace, customer: int) -> None:
         change = route.cost_factor * detour + load_weight * overload
         if warps:
             arrival = a.clock + arc_time(data, origin, target)
-            change += work.time_weight * _added_overtime(
+            change += work.time_weight * added_overtime(
                 work, a, place, arrival, arc_time(data, customer, b.place)
             )
         bounds[index] = change
@@ -128,6 +133,7 @@ def _least_soft_change(
         transport = route.cost_factor * work.nodes[route.end].transport
         charges = route.cost - transport - data.vehicles[route.vehicle_type].fixed_cost
         spared = charges + work.time_weight * route.overtime
+        spared += work.dissatisfaction_rate * route.dissatisfaction
         return -spared - floor_price(work, work.dissatisfaction)
     if not data.soft:
         return 0.0
@@ -137,6 +143,7 @@ def _least_soft_change(
     if data.most_spared_per_delay < inf:
         delay = max(arrival, place.wait_until) + place.service + onward - a.clock - a.leg_time
         spared = min(spared, max(0.0, delay) * data.most_spared_per_delay)
+    spared += work.dissatisfaction_rate * (route.dissatisfaction - a.dissatisfaction)
     return window_penalty(data, place, arrival) - spared - floor_price(work, work.dissatisfaction)
 
 
@@ -198,7 +205,7 @@ def _bound_reload(work: Workspace, customer: int, head: int, form: int) -> float
         return inf
     arrival, onward = reload_times(work, customer, a, form)
     if data.timed and not data.costed_whole:
-        change += work.time_weight * _added_overtime(work, a, place, arrival, onward)
+        change += work.time_weight * added_overtime(work, a, place, arrival, onward)
     return change + _least_soft_change(work, a, place, arrival, onward)
 
 
@@ -223,9 +230,16 @@ def least_bound(work: Workspace, count: int) -> tuple[int, float]:
 
 
 @inline
-def _offer(work: Workspace, change: float, head: int, form: int) -> None:
+def offer(work: Workspace, change: float, head: int, form: int) -> None:
     if change < work.best_change:
         work.best_change, work.best_head, work.best_form = change, head, form
+
+
+@inline
+def overloads(work: Workspace, customer: int, a: Record) -> bool:
+    """Whether inserting it after this node might overload the trip."""
+    load = a.load + work.nodes[a.next].load_after + work.data.places[customer].demand
+    return work.data.has_cargo or load > work.routes[a.route].capacity
 
 
 @kernel
@@ -234,22 +248,20 @@ def _choose_with_reload(work: Workspace, customer: int, blink: float) -> None:
     for index in range(work.position_count):
         head = work.heads[index]
         a = work.nodes[head]
-        load = a.load + work.nodes[a.next].load_after + work.data.places[customer].demand
-        is_full = work.data.has_cargo or load > work.routes[a.route].capacity
-        if is_full or is_depot(work, head) or is_depot(work, a.next):
+        if overloads(work, customer, a) or is_depot(work, head) or is_depot(work, a.next):
             for form in (THEN_RELOAD, AFTER_RELOAD):
                 if (
                     _bound_reload(work, customer, head, form) < work.best_change
                     and uniform(work) >= blink
                 ):
-                    _offer(work, price_insertion(work, customer, head, form), head, form)
+                    offer(work, price_insertion(work, customer, head, form), head, form)
 
 
 @kernel
 def bound_every_form(work: Workspace, customer: int, forms: int) -> None:
     """Form f of the i-th position gets bounds[f * position_count + i]."""
     count = work.position_count
-    _bound_plain(work, customer)
+    bound_plain(work, customer)
     if work.data.soft or work.data.costed_whole:
         _bound_soft(work, customer)
     for index in range(count, forms * count):
@@ -261,7 +273,7 @@ def bound_every_form(work: Workspace, customer: int, forms: int) -> None:
 def choose_listed(work: Workspace, customer: int, blink: float) -> None:
     """Update the best insertion from the listed positions, overlooking each with chance `blink`."""
     data = work.data
-    _bound_plain(work, customer)
+    bound_plain(work, customer)
     if data.soft or data.costed_whole:
         _bound_soft(work, customer)
     bounded_exactly = not (data.soft or data.has_shifts or data.costed_whole)
@@ -273,9 +285,9 @@ def choose_listed(work: Workspace, customer: int, blink: float) -> None:
         if remaining > 1 and uniform(work) < blink:
             continue
         if bounded_exactly and data.places[customer].release <= work.nodes[head].release:
-            _offer(work, change, head, PLAIN)
+            offer(work, change, head, PLAIN)
             break
-        _offer(work, price_insertion(work, customer, head, PLAIN), head, PLAIN)
+        offer(work, price_insertion(work, customer, head, PLAIN), head, PLAIN)
     if data.has_reloads:
         _choose_with_reload(work, customer, blink)
     work.position_count = 0

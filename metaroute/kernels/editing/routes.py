@@ -14,6 +14,7 @@ from metaroute.kernels.costing.totals import (
 )
 from metaroute.kernels.costing.walk import clear_tally, copy_tally, walk_route
 from metaroute.kernels.editing.cargo import refresh_cargo
+from metaroute.kernels.editing.delays import refresh_delays
 from metaroute.kernels.editing.workspace import (
     UNROUTED,
     Workspace,
@@ -115,6 +116,8 @@ def refresh(work: Workspace, first: int, last: int) -> None:
             reach_depot(data, vehicle, before, before.leg_cost, before.leg_time, nodes[node])
             if node != route.end:
                 load_trip(vehicle, nodes[nodes[node].next].release_after, nodes[node])
+    if work.ranks_by_delays:
+        refresh_delays(work, route)
     _settle(work, nodes[first].route)
 
 
@@ -243,6 +246,7 @@ def step_change(work: Workspace) -> float:
     """What the step has added to the weighed cost."""
     change = floor_price(work, work.dissatisfaction) - floor_price(work, work.saved_dissatisfaction)
     change += work.prize_factor * (work.forgone - work.saved_forgone)
+    change += work.dissatisfaction_rate * (work.unserved - work.saved_unserved)
     for index in range(work.saved_count):
         saved = work.saved[index]
         change += weighed(work, work.routes[saved.route]) - weighed(work, saved)
@@ -289,7 +293,8 @@ def load_tour(work: Workspace, length: int) -> None:
             write_route(work, work.ranked[work.route_count], vehicle_type, tour, mark + 1, end)
         mark = end
     begin_step(work)
-    for customer in range(data.depots, len(data.places)):
+    for index in range(work.active_count):
+        customer = work.active[index]
         if work.nodes[customer].route == UNROUTED:
             work.unrouted[work.unrouted_count] = customer
             work.unrouted_count += 1

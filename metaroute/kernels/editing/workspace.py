@@ -25,10 +25,12 @@ from metaroute.kernels.costing.walk import TALLY, TALLY_FIELDS
 
 UNROUTED = -1
 TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying wins
+_MOST_BOUNDED = 20  # customers; for so few, even a weak bound on soft costs is quick enough
 
-# `rank` is the route's position in `Workspace.ranked`; `saved_in` the last step that saved it.
+# `rank` is the route's position in `Workspace.ranked`; `saved_in` the last step that saved it,
+# and `ruined_in` the last `Workspace.ruin` that took a string from it.
 ROUTE = record(
-    ints="vehicle_type size reloads rank start end saved_in in_use",
+    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use",
     floats=f"capacity cost_factor {TALLY_FIELDS}",
 )
 SAVED = record(ints="route vehicle_type first end", floats=TALLY_FIELDS)
@@ -50,12 +52,17 @@ class Workspace(Struct):
     data: Data  # what the running totals read: the model, or if that is unbounded its guide
     neighbours: IntTable
     random_state: int
+    # The customers in play and what the floor allows them: all, or one job's part of the plan.
+    active: Ints
+    active_count: int
+    allowed_dissatisfaction: float
 
     nodes: Annotated[Array, STATE, 1]
     routes: Annotated[Array, ROUTE, 1]
     ranked: Ints  # route slots, those in use first
     route_count: int
     used: Ints  # vehicles per group
+    reserved: Ints  # likewise, for other jobs
     spare_reloads: Ints
     spare_reload_count: int
     dissatisfaction: float
@@ -70,7 +77,8 @@ class Workspace(Struct):
     load_weight: float
     time_weight: float
     limit_weight: float
-    satisfaction_weight: float
+    satisfaction_weight: float  # below the floor
+    dissatisfaction_rate: float  # on either side of it, so that a step feels the floor coming
 
     # The routes that the current step has changed, as they were before it.
     step: int
@@ -82,6 +90,7 @@ class Workspace(Struct):
     saved_unserved: int
     saved_forgone: float
 
+    ruin: int  # counts the seeds around which strings were removed
     unrouted: Ints
     unrouted_keys: Floats
     unrouted_count: int
@@ -95,6 +104,10 @@ class Workspace(Struct):
     best_change: float
     best_head: int
     best_form: int
+
+    # Where a delay can pay, positions are ranked by what it would do to the stops after them.
+    ranks_by_delays: bool
+    delay_unit: float  # about what one more stop adds
 
     # In an unbounded model, positions are ranked by an estimate, and the nearly best are walked.
     margin: float  # how near; it adapts
@@ -134,6 +147,14 @@ def new_workspace(model: Data, data: Data) -> Workspace:
 
     return Workspace(
         model=model,
+        active=np.arange(data.depots, places),
+        active_count=customers,
+        allowed_dissatisfaction=data.allowed_dissatisfaction,
+        dissatisfaction_rate=TIE_BREAK * data.cost_scale,
+        ranks_by_delays=data.soft
+        and not (data.later_is_worse or data.costed_whole)
+        and customers > _MOST_BOUNDED,
+        delay_unit=1.2 * (data.places["service"].mean() + data.time_scale / 10),
         leaves_out=data.has_optional,
         prize_factor=1.0,
         data=data,
@@ -144,14 +165,15 @@ def new_workspace(model: Data, data: Data) -> Workspace:
         peaks=np.zeros((len(nodes) if data.has_loads else 0, 2 * len(data.load_worths))),
         ranked=np.arange(slots),
         used=np.zeros(len(data.vehicles)),
+        reserved=np.zeros(len(data.vehicles)),
         spare_reloads=places + 2 * slots + np.arange(reloads),
         spare_reload_count=reloads,
         saved=np.zeros(slots, SAVED),
         saved_stops=np.zeros(room),
         unrouted=np.zeros(customers),
         unrouted_keys=np.zeros(customers),
-        heads=np.zeros(len(nodes) + 1),
-        bounds=np.zeros(3 * len(nodes)),
+        heads=np.zeros(4 * len(nodes) + 1),
+        bounds=np.zeros(4 * len(nodes) + 1),
         listed_in=np.zeros(len(nodes)),
         first=splice(),
         second=splice(),
@@ -182,7 +204,7 @@ def is_depot(work: Workspace, node: int) -> bool:
 @inline
 def has_vehicle(work: Workspace, vehicle_type: int) -> bool:
     vehicle = work.data.vehicles[vehicle_type]
-    return work.used[vehicle.group] < vehicle.count
+    return work.used[vehicle.group] + work.reserved[vehicle.group] < vehicle.count
 
 
 @inline
@@ -195,10 +217,10 @@ def weighed(work: Workspace, tally: Record) -> float:
     """A route's cost with its violations priced in."""
     violations = work.load_weight * tally.overload + work.time_weight * tally.overtime
     violations += work.limit_weight * tally.breach
-    return tally.cost + violations + TIE_BREAK * work.data.cost_scale * tally.dissatisfaction
+    return tally.cost + violations + work.dissatisfaction_rate * tally.dissatisfaction
 
 
 @inline
 def floor_price(work: Workspace, dissatisfaction: float) -> float:
     """The price of missing the satisfaction floor, which binds the plan as a whole."""
-    return work.satisfaction_weight * max(0.0, dissatisfaction - work.data.allowed_dissatisfaction)
+    return work.satisfaction_weight * max(0.0, dissatisfaction - work.allowed_dissatisfaction)

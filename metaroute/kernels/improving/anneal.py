@@ -10,9 +10,10 @@ from metaroute.kernels.editing.routes import (
     step_change,
     undo_step,
 )
-from metaroute.kernels.editing.workspace import UNROUTED, uniform
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace, uniform
 from metaroute.kernels.improving.annealer import (
     Annealer,
+    add_up,
     conclude_step,
     note_best,
     random_customer,
@@ -23,16 +24,26 @@ from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
 from metaroute.kernels.improving.recreate import recreate
-from metaroute.kernels.improving.ruin import remove_route, remove_strings
+from metaroute.kernels.improving.ruin import remove_route, ruin_around
 
 CONTINUE = -1
-_TIMED_ONE_IN = 64  # steps: reading the clock is a call into Python
+_TIMED_ONE_IN = 256  # steps: reading the clock is a call into Python
 _SEED_DRAWS, _BONUS_RANGE = 30, 1e-3
+BROKEN_DRAWS = 3
+_MOST_BLINK = 0.7
+_LATE_GAIN = 0.2  # in customers' worth of cost: what a step's last insertions may win back
 
 
 @inline
-def _now(state: Annealer) -> float:
+def now(state: Annealer) -> float:
     return call_address(state.clock, ()) if state.steps % _TIMED_ONE_IN == 0 else 0.0
+
+
+@inline
+def time_step(state: Annealer, started: float, ruined: float) -> None:
+    state.timed_steps += state.steps % _TIMED_ONE_IN == 0
+    state.ruin_seconds += ruined - started
+    state.recreate_seconds += now(state) - ruined
 
 
 @kernel
@@ -54,37 +65,67 @@ def _bonus(state: Annealer) -> float:
     return work.data.cost_scale * state.most_bonus * _BONUS_RANGE ** uniform(work)
 
 
+@inline
+def _seed_among_broken(state: Annealer) -> int:
+    """More likely on a route that breaks a limit, so that this is mended before its price rises."""
+    work, seed = state.work, random_customer(state.work)
+    for _ in range(BROKEN_DRAWS if state.overload + state.overtime + state.breach > 0.0 else 0):
+        route = work.routes[work.nodes[seed].route]
+        if route.overload + route.overtime + route.breach == 0.0:
+            seed = random_customer(work)
+    return seed
+
+
+@inline
+def _hopeless_beyond(work: Workspace, limit: float) -> float:
+    """The change at which to give up a step, though some customers are still to be inserted."""
+    data = work.data
+    if len(data.vehicles) > 1 or data.unbounded or data.has_shortcuts:
+        return inf
+    if work.ranks_by_delays:
+        return limit + _LATE_GAIN * data.cost_scale
+    return limit if data.later_is_worse else inf
+
+
 @kernel
-def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
-    work, data, started = state.work, state.work.data, _now(state)
-    seed, mixed_fleet, bonus = random_customer(work), len(data.vehicles) > 1, 0.0
-    if data.has_optional:
-        seed, bonus = _seed_among_optional(state), _bonus(state)
+def _ruin(state: Annealer, removals: float) -> None:
+    work, has_optional = state.work, state.work.data.has_optional
+    seed = _seed_among_optional(state) if has_optional else _seed_among_broken(state)
     begin_step(work)
-    if (
-        data.has_optional
-        and uniform(work) < state.route_rate
-        and work.nodes[seed].route != UNROUTED
-    ):
+    if has_optional and uniform(work) < state.route_rate and work.nodes[seed].route != UNROUTED:
         remove_route(work, work.nodes[seed].route)
     else:
-        remove_strings(work, seed, state.removals, state.longest_string)
-    if data.has_optional:
+        ruin_around(work, seed, removals, state.longest_string)
+    if has_optional:
         invite_near(work, seed, state.invitations)
-    ruined = _now(state)
+
+
+@kernel
+def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
+    """A *sloppy* step removes more, chooses badly on purpose, and shows its plan even if undone.
+
+    Under a floor, the best plan of a small case may be one that no price makes a greedy choice.
+    """
+    work, started, is_sloppy = state.work, now(state), uniform(state.work) < state.sloppy_rate
+    bonus = _bonus(state) if work.data.has_optional else 0.0
+    _ruin(state, state.removals * (1.0 + 2.0 * uniform(work) if is_sloppy else 1.0))
+    ruined = now(state)
     shake_fleet(work)
-    costs_only_grow = data.later_is_worse and not (mixed_fleet or data.unbounded or bonus > 0.0)
-    is_whole = recreate(work, state.reach, state.blink, limit if costs_only_grow else inf, bonus)
+    blink = _MOST_BLINK * uniform(work) if is_sloppy else state.blink
+    hopeless = inf if is_sloppy or bonus > 0.0 else _hopeless_beyond(work, limit)
+    is_whole = recreate(work, state.reach, blink, hopeless, bonus)
     if is_whole and bonus > 0.0:
         drop_unprofitable(work)
-    if is_whole and mixed_fleet:
+    if is_whole and len(work.data.vehicles) > 1 and not (is_sloppy and uniform(work) < 0.5):
         refit_vehicles(work)
-    state.timed_steps += state.steps % _TIMED_ONE_IN == 0
-    state.ruin_seconds += ruined - started
-    state.recreate_seconds += _now(state) - ruined
+    time_step(state, started, ruined)
     if is_whole and step_change(work) <= limit and not strays(state):
         return True
+    if is_whole and is_sloppy:
+        note_best(state, True)
     undo_step(work)
+    if is_whole and is_sloppy:
+        add_up(state)
     return False
 
 
@@ -100,7 +141,7 @@ def anneal(state: Annealer, length: int, steps: int, temperature: float) -> None
     if length != CONTINUE:
         load_tour(work, length)
         recreate(work, state.reach, state.blink, inf, 0.0)
-        state.best_violation = state.best_cost = inf
+        state.best_violation, state.best_cost, state.knows_feasible = inf, inf, False
     note_best(state, False)
     for _ in range(steps):
         if _ruin_and_recreate(state, threshold(work, temperature)):

@@ -14,6 +14,7 @@ from metaroute.kernels.editing.splice import begin_splice, price_whole
 from metaroute.kernels.editing.workspace import (
     Workspace,
     below,
+    floor_price,
     has_vehicle,
     may_open,
     uniform,
@@ -21,7 +22,7 @@ from metaroute.kernels.editing.workspace import (
 )
 from metaroute.kernels.improving.recreate import insert
 
-_SHAKE_RATE = 0.15
+_SHAKE_RATE, _TRADES_TRIED = 0.08, 12
 
 
 @kernel
@@ -54,8 +55,37 @@ def _least_cost(work: Workspace, slot: int, vehicle_type: int) -> float:
 
 
 @kernel
+def _price_on(work: Workspace, slot: int, vehicle_type: int) -> float:
+    route = work.routes[slot]
+    begin_splice(work.first, work.nodes[route.end].previous, route.end)
+    price, unhappy = price_whole(work, work.first, vehicle_type), work.dissatisfaction
+    changed = unhappy + work.first.tally[0].dissatisfaction - route.dissatisfaction
+    return price + floor_price(work, changed) - floor_price(work, unhappy)
+
+
+@kernel
+def _trade_vehicle(work: Workspace, slot: int) -> None:
+    """With another route, where that pays and no such vehicle is to spare."""
+    route, offset = work.routes[slot], below(work, work.route_count)
+    for rank in range(min(work.route_count, _TRADES_TRIED) if route.size > 0 else 0):
+        other = work.ranked[(offset + rank) % work.route_count]
+        own_type, other_type = int(route.vehicle_type), int(work.routes[other].vehicle_type)
+        if own_type == other_type or route.reloads + work.routes[other].reloads > 0:
+            continue
+        if _could_change_to(work, slot, other_type):
+            continue
+        now = weighed(work, route) + weighed(work, work.routes[other])
+        if _least_cost(work, slot, other_type) + _least_cost(work, other, own_type) < now and (
+            _price_on(work, slot, other_type) + _price_on(work, other, own_type) < now
+        ):
+            _retype(work, slot, other_type)
+            _retype(work, other, own_type)
+            return
+
+
+@kernel
 def refit_vehicles(work: Workspace) -> None:
-    """Give each route that the step has changed the best vehicle left."""
+    """Give each route that the step has changed the best vehicle left, or trade it a better."""
     for index in range(work.saved_count):
         slot = work.saved[index].route
         route = work.routes[slot]
@@ -67,12 +97,13 @@ def refit_vehicles(work: Workspace) -> None:
                 continue
             has_bound = route.reloads == 0 and not work.data.unbounded
             if not has_bound or _least_cost(work, slot, vehicle_type) < best:
-                begin_splice(work.first, work.nodes[route.end].previous, route.end)
-                value = price_whole(work, work.first, vehicle_type)
+                value = _price_on(work, slot, vehicle_type)
                 if value < best:
                     best_type, best = vehicle_type, value
         if best_type != route.vehicle_type:
             _retype(work, slot, best_type)
+    for index in range(0 if work.data.unbounded else work.saved_count):
+        _trade_vehicle(work, work.saved[index].route)
 
 
 @kernel

@@ -28,7 +28,9 @@ from metaroute.kernels.editing.workspace import (
     weighed,
 )
 
-MOVES = RELOCATE, RELOCATE_BEFORE, SWAP, TWO_OPT, TAIL_SWAP, MOVE_TRIP, TOGGLE_RELOAD = range(7)
+MOVES = range(9)
+RELOCATE, RELOCATE_BEFORE, SWAP, TWO_OPT, TAIL_SWAP, MOVE_TRIP, TOGGLE_RELOAD = MOVES[:7]
+SWAP_TRIPS, SWAP_DAYS = MOVES[7:]
 LEAST_GAIN = 1e-10  # in customers' worth of cost
 
 
@@ -179,11 +181,9 @@ def _both_reload(work: Workspace, slot: int, other: int) -> bool:
 def _move_trip(work: Workspace, u: int, v: int) -> int:
     """Run the trip that starts with u just before v's trip."""
     nodes, splice = work.nodes, work.first
-    before, last, after = nodes[u].previous, u, v
+    before, last, after = nodes[u].previous, _last_of_trip(work, u), v
     if not is_depot(work, before) or not _both_reload(work, nodes[u].route, nodes[v].route):
         return 0
-    while not is_depot(work, nodes[last].next):
-        last = nodes[last].next
     while not is_depot(work, after):
         after = nodes[after].previous
     behind, target = nodes[last].next, nodes[after].next
@@ -203,6 +203,30 @@ def _move_trip(work: Workspace, u: int, v: int) -> int:
     if splice.head == after:
         add_nodes(work, splice, target, nodes[before].previous, False)
     return 1
+
+
+@kernel
+def _swap_trips(work: Workspace, u: int, v: int, with_later: bool) -> int:
+    """Two vehicles exchange the trips that start with u and v; `with_later`, all later ones too."""
+    nodes = work.nodes
+    if nodes[u].route == nodes[v].route or not _both_reload(work, nodes[u].route, nodes[v].route):
+        return 0
+    if not (is_depot(work, nodes[u].previous) and is_depot(work, nodes[v].previous)):
+        return 0
+    for splice, own, other in ((work.first, u, v), (work.second, v, u)):
+        if with_later:
+            _graft(work, splice, nodes[own].previous, other)
+        else:
+            begin_splice(splice, nodes[own].previous, nodes[_last_of_trip(work, own)].next)
+            add_nodes(work, splice, other, _last_of_trip(work, other), False)
+    return 2
+
+
+@kernel
+def _last_of_trip(work: Workspace, node: int) -> int:
+    while not is_depot(work, work.nodes[node].next):
+        node = int(work.nodes[node].next)
+    return node
 
 
 @kernel
@@ -238,8 +262,10 @@ def try_move(work: Workspace, move: int, u: int, v: int, limit: float, hasty: bo
         splices = _swap_tails(work, u, v, arcs_limit)
     elif move == MOVE_TRIP:
         splices = _move_trip(work, u, v)
-    else:
+    elif move == TOGGLE_RELOAD:
         splices = _toggle_reload(work, u)
+    else:
+        splices = _swap_trips(work, u, v, move == SWAP_DAYS)
     change = price_move(work, splices == 2, limit) if splices > 0 else inf
     if change > limit:
         return inf

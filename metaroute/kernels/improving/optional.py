@@ -12,7 +12,7 @@ from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, floo
 @inline
 def leaving_price(work: Workspace, customer: int) -> float:
     floor = floor_price(work, work.dissatisfaction + 1.0) - floor_price(work, work.dissatisfaction)
-    return work.prize_factor * work.data.prizes[customer] + floor
+    return work.prize_factor * work.data.prizes[customer] + work.dissatisfaction_rate + floor
 
 
 @inline

@@ -5,6 +5,7 @@ from math import inf
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Array, record
 from metaroute.kernels.editing.positions import (
+    FORMS,
     PLAIN,
     begin_listing,
     bound_every_form,
@@ -21,7 +22,6 @@ from metaroute.kernels.improving.recreate import insert, list_promising, price_n
 # `route` is a slot, or -1 - the type for a new vehicle; `after` is a place. `handle` is the head
 # node times FORMS plus the form, or for a new vehicle the same as `route`.
 POSITION = record(floats="change", addresses="route after handle")
-FORMS = 3
 EVERYWHERE = -1  # as a reach
 _SPARE_WALKS = 8  # in an unbounded model, beyond those asked for
 _MISSING_CHOICE = 1e6  # the regret for a route that does not exist, in customers' worth of cost

@@ -31,6 +31,7 @@ from metaroute.kernels.editing.shortlist import (
     end_shortlist,
     is_worth_walking,
 )
+from metaroute.kernels.editing.soft_positions import choose_by_delays
 from metaroute.kernels.editing.workspace import (
     Workspace,
     below,
@@ -124,6 +125,8 @@ def list_promising(work: Workspace, customer: int, reach: int) -> None:
 def _choose(work: Workspace, customer: int, blink: float) -> None:
     if work.data.unbounded:
         choose_shortlisted(work, customer, blink)
+    elif work.ranks_by_delays:
+        choose_by_delays(work, customer, blink)
     else:
         choose_listed(work, customer, blink)
 
@@ -134,6 +137,7 @@ def _may_lie_further(work: Workspace, customer: int, reach: int) -> bool:
     data = work.data
     detour = 2 * arc_cost(data, customer, work.neighbours[customer, reach])
     detour *= data.vehicles[0].cost_factor
+    detour *= 2.0 if work.ranks_by_delays else 1.0  # a position costs charges too, wherever it is
     return is_worth_walking(work, detour) if data.unbounded else work.best_change > detour
 
 

@@ -1,6 +1,6 @@
 """Breaking up the plan around a customer, for `recreate` to mend."""
 
-from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.editing.routes import detach, refresh, save_route
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, is_depot, uniform
@@ -8,6 +8,7 @@ from metaroute.kernels.improving.optional import invite
 
 _SPLIT_STRING_RATE = 0.5
 _RELOAD_REMOVAL_RATE = 0.3
+_SHORTEST_SHARE, _TWO_PLACES_RATE = 0.35, 0.3
 
 
 @kernel
@@ -85,23 +86,64 @@ def remove_customers(work: Workspace, customers: Array, count: int) -> None:
         refresh(work, work.routes[slot].start, work.routes[slot].end)
 
 
+@inline
+def string_sizes(
+    work: Workspace, routes: int, removals: float, longest: float
+) -> tuple[float, int]:
+    """Begin at a new seed: the longest string, and how many to remove."""
+    work.ruin = work.ruin % 2_000_000_000 + 1  # stays within the routes' 32-bit `ruined_in`
+    longest = min(longest, (work.active_count - work.unserved) / max(1, routes))
+    return longest, int(1 + uniform(work) * max(1.0, 4 * removals / (1 + longest) - 1))
+
+
+@inline
+def drawn_string(work: Workspace, size: int, longest: float) -> tuple[int, int]:
+    """How many to remove from a route of this size, and how many among them to keep."""
+    length = int(1 + uniform(work) * min(size, longest))
+    is_split = 1 < length < size and uniform(work) < _SPLIT_STRING_RATE
+    return length, (1 + below(work, size - length) if is_split else 0)
+
+
 @kernel
 def remove_strings(work: Workspace, seed: int, removals: float, longest: float) -> None:
     """Adjacent string removal (Christiaens and Vanden Berghe 2020): `removals` on average."""
-    longest = min(longest, (work.data.customers - work.unserved) / max(1, work.route_count))
-    strings = int(1 + uniform(work) * max(1.0, 4 * removals / (1 + longest) - 1))
+    longest, strings = string_sizes(work, work.route_count, removals, longest)
     for rank in range(-1, work.neighbours.shape[1]):
         customer = seed if rank < 0 else work.neighbours[seed, rank]
         slot = work.nodes[customer].route
         if slot == UNROUTED:
             continue
         route = work.routes[slot]
-        if route.saved_in == work.step and route.reloads == 0:
+        if route.ruined_in == work.ruin and route.reloads == 0:
             continue
-        length, kept = int(1 + uniform(work) * min(route.size, longest)), 0
-        if 1 < length < route.size and uniform(work) < _SPLIT_STRING_RATE:
-            kept = 1 + below(work, route.size - length)
+        route.ruined_in = work.ruin
+        length, kept = drawn_string(work, route.size, longest)
         remove_string(work, customer, length, kept)
         strings -= 1
         if strings == 0:
             return
+
+
+@inline
+def drawn_shape(work: Workspace, longest: float) -> tuple[float, bool]:
+    """The longest string of this step, and whether it ruins in two places.
+
+    Shorter strings come from more routes. Routes that are packed tight can gain at one place only
+    if they give something back at another.
+    """
+    shrunk = _SHORTEST_SHARE + (1.0 - _SHORTEST_SHARE) * uniform(work)
+    return longest * shrunk, uniform(work) < _TWO_PLACES_RATE
+
+
+@kernel
+def ruin_around(work: Workspace, seed: int, removals: float, longest: float) -> None:
+    """Strings around the seed, and perhaps around another customer of its route."""
+    (longest, is_twofold), other = drawn_shape(work, longest), seed
+    if is_twofold and work.nodes[seed].route != UNROUTED:
+        route = work.routes[work.nodes[seed].route]
+        other = int(route.start)
+        for _ in range(1 + below(work, route.size + route.reloads)):
+            other = int(work.nodes[other].next)
+    places = 1 if other == seed or is_depot(work, other) else 2
+    for index in range(places):
+        remove_strings(work, other if index else seed, removals / places, longest)

@@ -1,0 +1,115 @@
+"""The same annealing as `improving/anneal.py`, on rings."""
+
+from math import inf
+
+from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.costing.data import TOLERANCE
+from metaroute.kernels.editing.workspace import UNROUTED, below, uniform
+from metaroute.kernels.improving.anneal import BROKEN_DRAWS, CONTINUE, now, time_step
+from metaroute.kernels.improving.annealer import Annealer, adjust_prices, random_customer, threshold
+from metaroute.kernels.improving.moves import LEAST_GAIN
+from metaroute.kernels.lean.crossing import try_crossing
+from metaroute.kernels.lean.recreate import recreate
+from metaroute.kernels.lean.rings import (
+    Rings,
+    begin_step,
+    cost,
+    load_tour,
+    store_tour,
+    undo_step,
+    weighed_cost,
+)
+from metaroute.kernels.lean.ruin import ruin_around
+
+_STAYING_RATE, _NEAR = 0.5, 20
+
+
+@kernel
+def _note_best(state: Annealer, rings: Rings, hurry: bool) -> None:
+    """In a `hurry`, a large plan is not copied at each of a quick run of small gains."""
+    data = rings.data
+    if rings.overload < TOLERANCE:  # it is a running sum
+        rings.overload = 0.0
+    state.cost, state.overload = cost(rings), rings.overload
+    if hurry and state.steps - state.best_step < data.customers**2 // 50_000:
+        return
+    violation = state.overload / data.load_scale
+    if (violation, state.cost + LEAST_GAIN * data.cost_scale) < (
+        state.best_violation,
+        state.best_cost,
+    ):
+        state.best_violation, state.best_cost, state.best_step = violation, state.cost, state.steps
+        state.knows_feasible |= violation == 0.0
+        state.best_length = store_tour(rings, state.best)
+
+
+@inline
+def _most_overload(state: Annealer) -> float:
+    return state.ceiling * state.work.data.load_scale if state.knows_feasible else inf
+
+
+@inline
+def _next_seed(rings: Rings, last: int) -> int:
+    """Often near the last, where the plan has just changed; more likely on an overloaded route."""
+    work, seed = rings.work, random_customer(rings.work)
+    if uniform(work) < _STAYING_RATE:
+        near = int(work.neighbours[last, below(work, _NEAR)])
+        seed = near if rings.nodes[near].route != UNROUTED else seed
+    for _ in range(BROKEN_DRAWS if rings.overload > 0.0 else 0):
+        if rings.routes[rings.nodes[seed].route].overload == 0.0:
+            seed = random_customer(work)
+    return seed
+
+
+@kernel
+def _step(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
+    started, before = now(state), weighed_cost(rings)
+    transport, overload = rings.transport, rings.overload
+    begin_step(rings)
+    ruin_around(rings, seed, state.removals, state.longest_string)
+    ruined = now(state)
+    is_whole = recreate(rings, state.reach, state.blink, before + allowance)
+    time_step(state, started, ruined)
+    if is_whole and rings.overload <= max(overload, _most_overload(state)) + TOLERANCE:
+        state.accepted_steps += 1
+        state.improving_steps += weighed_cost(rings) < before - LEAST_GAIN * rings.data.cost_scale
+        _note_best(state, rings, True)
+    else:
+        undo_step(rings)
+        rings.transport, rings.overload = transport, overload  # without the rounding
+
+
+@inline
+def _quick_move(state: Annealer, rings: Rings, allowance: float) -> None:
+    work, u = state.work, random_customer(state.work)
+    v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
+    if rings.nodes[v].route == UNROUTED:
+        return
+    way = below(work, 4)
+    u = int(rings.nodes[u].previous) if way & 1 else u
+    v = int(rings.nodes[v].previous) if way & 2 else v
+    if try_crossing(rings, u, v, way == 0 or way == 3, allowance, _most_overload(state)):
+        _note_best(state, rings, True)
+
+
+@entry
+def anneal(state: Annealer, rings: Rings, length: int, steps: int, temperature: float) -> int:
+    """Starts as the general one does, but from a whole plan.
+
+    With no steps, it writes the plan as it stands to `work.tour`, and returns its length.
+    """
+    work = state.work
+    if length != CONTINUE:
+        load_tour(rings, work.tour, length)
+        state.best_violation, state.best_cost, state.knows_feasible = inf, inf, False
+    _note_best(state, rings, False)
+    seed = random_customer(work)
+    for _ in range(steps):
+        seed = _next_seed(rings, seed)
+        _step(state, rings, seed, threshold(work, temperature))
+        allowance = threshold(work, temperature)
+        for _ in range(state.quick_moves):
+            _quick_move(state, rings, allowance)
+        adjust_prices(state)
+    _note_best(state, rings, False)
+    return 0 if steps else store_tour(rings, work.tour)
