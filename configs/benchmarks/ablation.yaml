@@ -7,7 +7,7 @@ instances:
   - $METAROUTE_DATA/x/X-n200-k36.vrp
   - $METAROUTE_DATA/mixed-fleet/X101-FSMFD.vrp
 seeds: [11, 12, 13]
-stop: {seconds: 8}
+stop: {seconds: 6}
 variants:
   memetic: {}
   no-population: {algorithm: {population: 1}}
