@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from metaroute.components.acceptance import Annealing, Threshold
     from metaroute.config.component import component
     from metaroute.config.generator import generate
-    from metaroute.experiment import Experiment, load_experiment, run_experiment
     from metaroute.model.costing import Costing
     from metaroute.model.errors import InputError, PluginError
     from metaroute.model.instance import Window
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from metaroute.search.annealing import Annealed
     from metaroute.search.run import Run
     from metaroute.studies.collaboration import collaborate
+    from metaroute.studies.experiment import Experiment, load_experiment, run_experiment
     from metaroute.studies.frontier import frontier
 
 __version__ = "0.2.0"
@@ -30,7 +30,6 @@ _MODULES = {
     "api": ("evaluate", "evolve", "make_toolbox", "solve"),
     "components.acceptance": ("Annealing", "Threshold"),
     "config.component": ("component",),
-    "experiment": ("Experiment", "load_experiment", "run_experiment"),
     "config.generator": ("generate",),
     "model.costing": ("Costing",),
     "model.errors": ("InputError", "PluginError"),
@@ -41,6 +40,7 @@ _MODULES = {
     "search.annealing": ("Annealed",),
     "search.run": ("Run",),
     "studies.collaboration": ("collaborate",),
+    "studies.experiment": ("Experiment", "load_experiment", "run_experiment"),
     "studies.frontier": ("frontier",),
 }
 __all__ = [

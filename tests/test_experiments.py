@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from support import COMMAND, PAPER_TABLE, ROOT, TABLE_4, command
 
-import metaroute.experiment
+import metaroute.studies.experiment
 from metaroute import InputError, component, load_experiment, run_experiment, solve
 from metaroute.config.layers import dump_yaml
 from metaroute.experiments.grid import plan_cells
@@ -46,7 +46,7 @@ def faulty(genes, rng, run):
 @pytest.fixture
 def no_report(monkeypatch):
     """Figures take seconds, and most tests here are about the runs."""
-    monkeypatch.setattr(metaroute.experiment, "write_report", lambda _: None)
+    monkeypatch.setattr(metaroute.studies.experiment, "write_report", lambda _: None)
 
 
 def stored(folder):

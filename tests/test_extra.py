@@ -114,7 +114,7 @@ def test_an_edit_changes_the_key_only_where_a_plugin_could_read_it(write):
 
 
 def test_an_edit_or_a_new_column_reuses_no_stale_run(write, monkeypatch):
-    monkeypatch.setattr("metaroute.experiment.write_report", lambda _: None)
+    monkeypatch.setattr("metaroute.studies.experiment.write_report", lambda _: None)
     write(
         "mine.py",
         READER.replace(

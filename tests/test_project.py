@@ -26,7 +26,7 @@ LAYERS = [
         "experiments",
         "report",
     ),
-    *("result", "api", "experiment", "protocols", "studies", "testing", "cli", "benchmarks"),
+    *("result", "api", "protocols", "studies", "testing", "cli", "benchmarks"),
 ]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 

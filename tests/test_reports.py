@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 from support import PAPER_TABLE, TABLE_4
 
-import metaroute.experiment
+import metaroute.studies.experiment
 from metaroute import InputError, run_experiment
 from metaroute.experiments import statistics
 from metaroute.experiments.analysis import Analysis
@@ -25,7 +25,7 @@ from metaroute.report.traces import TRACE_COLUMNS, trace_rows
 
 @pytest.fixture(autouse=True)
 def no_report(monkeypatch):
-    monkeypatch.setattr(metaroute.experiment, "write_report", lambda _: None)
+    monkeypatch.setattr(metaroute.studies.experiment, "write_report", lambda _: None)
 
 
 def headline(costs):

@@ -399,7 +399,7 @@ def test_the_terminal_and_the_files_show_the_features(table, write):
 
 
 def test_experiments_rank_by_vehicles_if_they_come_first(table, write, monkeypatch):
-    monkeypatch.setattr("metaroute.experiment.write_report", lambda _: None)
+    monkeypatch.setattr("metaroute.studies.experiment.write_report", lambda _: None)
     table("A,9,0,1,0,9\nB,-9,0,1,0,30\nC,10,0,1,50,60\n", ",et,lt")
     variants = {"fewest": {"model": {"vehicles_first": True}}, "shortest": {}}
     experiment = SHORT | {

@@ -69,7 +69,7 @@ def _watched() -> Iterator[Watcher]:
 def run(experiment: str, out: Path | None, jobs: int | None, scheduler: str | None) -> int:
     if experiment == "paper" and not os.path.isfile(experiment):
         return _run_paper(out, jobs, scheduler)
-    from metaroute.experiment import run_watched
+    from metaroute.studies.experiment import run_watched
 
     with _watched() as watcher:
         finished = run_watched(experiment, out, jobs, scheduler, watcher)
@@ -88,7 +88,7 @@ def _run_paper(out: Path | None, jobs: int | None, scheduler: str | None) -> int
 
 
 def report(folder: Path) -> int:
-    from metaroute.experiment import load_experiment
+    from metaroute.studies.experiment import load_experiment
 
     stored = load_experiment(folder)
     stored.write_report()
