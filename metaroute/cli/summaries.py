@@ -88,16 +88,11 @@ def print_result(result: Result) -> None:
             " prints it."
         )
     _print_operators(search.get("operators", {}))
-    charges = {
-        "transport": costing.transport_cost,
-        "penalty": costing.penalty,
-        "waiting": costing.waiting_cost,
-        "fixed": costing.fixed_cost,
-        "time": costing.time_cost,
-        "unserved": costing.unserved_cost,
-    }
-    listed = [each for each in charges.items() if each[1] or each[0] in ("transport", "penalty")]
-    parts = " + ".join(f"{name} {value:.4f}" for name, value in (*listed, *costing.terms.items()))
+    parts = " + ".join(
+        f"{name} {cost:.4f}"
+        for name, cost in costing.parts.items()
+        if cost or name in ("transport", "penalty", *costing.terms)
+    )
     print(f"Objective     {result.objective:.4f} ({result._case.config.model.objective.name})")
     print(f"Total cost    {costing.total_cost:.4f} = {parts}")
     print(

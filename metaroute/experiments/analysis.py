@@ -1,18 +1,26 @@
 """From runs to summaries, tests and a ranking."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from math import inf
 
 import numpy as np
 
 from metaroute.experiments import statistics
+from metaroute.experiments.comparisons import (
+    ALL_INSTANCES,
+    Comparison,
+    Question,
+    compare,
+    corrected_together,
+)
+from metaroute.experiments.convergence import gap_areas
 from metaroute.experiments.results import Results, gap
-from metaroute.experiments.statistics import LEVEL, Ranking, Sample, fewest_pairs, quantile
+from metaroute.experiments.statistics import Ranking, Sample, quantile
 
-ALL_INSTANCES = "all instances"
-_MOST_VARIANTS_PAIRED = 8
+SPEED = "convergence"
+_MOST_VARIANTS_PAIRED, _MOST_SHOWN = 8, 10
 
 
 @dataclass(frozen=True)
@@ -31,33 +39,6 @@ class Summary:
     evaluations: float
     improvement_share: float
     seconds: float
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """`a12` above 0.5 favours `first`; `better` is empty unless the difference is significant."""
-
-    instance: str
-    measure: str
-    first: str
-    second: str
-    pairs: int
-    wins: int
-    losses: int
-    a12: float | None
-    a12_interval: tuple[float, float] | None
-    leaning: float  # the sum of signed ranks; above 0 favours `first`
-    p: float
-    p_holm: float = 1.0
-    needed: int = 0  # pairs, for any outcome to be significant
-
-    @property
-    def enough(self) -> bool:
-        return self.pairs >= self.needed
-
-    @property
-    def better(self) -> str:
-        return "" if self.p_holm >= LEVEL else self.first if self.leaning > 0 else self.second
 
 
 class Analysis:
@@ -122,6 +103,13 @@ class Analysis:
             self.results.variants[at] for at in np.argsort(self.ranking.mean_ranks, kind="stable")
         ]
 
+    @property
+    def shown_variants(self) -> list[str]:
+        """The best, as many as a figure or a table has room for, in the experiment's order."""
+        return [
+            each for each in self.results.variants if each in self.ranked_variants[:_MOST_SHOWN]
+        ]
+
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
         """All pairs, or among many variants each against the first; never chosen by outcome."""
@@ -138,24 +126,46 @@ class Analysis:
             if (first, second) not in pairs and (second, first) not in pairs
         ]
 
-    @property
-    def comparisons(self) -> list[Comparison]:
-        """On each instance, paired by seed."""
-        return self._tests[0]
+    @cached_property
+    def areas(self) -> dict[str, dict[str, dict[int, float]]]:
+        """Under each run's gap curve, by instance, variant and seed."""
+        return {instance: gap_areas(self.results, instance) for instance in self.instances}
 
     @property
-    def overall(self) -> list[Comparison]:
-        """Across instances, paired by instance."""
-        return self._tests[1]
+    def on_outcome(self) -> Question:
+        """The tests of final cost, and where models differ, of satisfaction."""
+        return self._questions[0]
+
+    @property
+    def on_speed(self) -> Question:
+        return self._questions[1]
 
     @cached_property
-    def _tests(self) -> list[list[Comparison]]:
-        return _corrected_together(self._on_each_instance(), self._across_instances())
+    def _questions(self) -> tuple[Question, Question]:
+        outcome = Question(self._on_each_instance(), self._across_instances())
+        return corrected_together(outcome, self._speed_tests())
+
+    def _speed_tests(self) -> Question:
+        """A trace is under its variant's own model, so only variants that share one compare."""
+        by_seed, medians = [], dict[tuple[str, str], list[Sample]]()
+        for (instance, areas), pair in product(self.areas.items(), self.pairs):
+            if not areas or not self.results.share_a_model(instance, pair):
+                continue
+            if seeds := [seed for seed in areas[pair[0]] if seed in areas[pair[1]]]:
+                samples = np.array([[areas[variant][seed] for seed in seeds] for variant in pair])
+                by_seed.append(compare(instance, SPEED, pair, *samples))
+                medians.setdefault(pair, []).append(quantile(samples, 0.5))
+        by_instance = [
+            compare(ALL_INSTANCES, SPEED, pair, *np.transpose(each))
+            for pair, each in medians.items()
+            if len(each) > 1
+        ]
+        return Question(by_seed, by_instance)
 
     def _on_each_instance(self) -> list[Comparison]:
         measures = ("cost", "satisfaction") if self.results.models_differ else ("cost",)
         return [
-            _compare(instance, measure, pair, *samples)
+            compare(instance, measure, pair, *samples)
             for instance in self.instances
             for measure in measures
             for pair in self.pairs
@@ -170,55 +180,6 @@ class Analysis:
         scaled = self.medians / np.where((least > 0) & (least < inf), least, 1)
         relative = dict(zip(self.results.variants, scaled.T, strict=True))
         return [
-            _compare(ALL_INSTANCES, "cost", pair, relative[pair[0]], relative[pair[1]])
+            compare(ALL_INSTANCES, "cost", pair, relative[pair[0]], relative[pair[1]])
             for pair in self.pairs
         ]
-
-
-def _compare(
-    instance: str, measure: str, pair: tuple[str, str], first: Sample, second: Sample
-) -> Comparison:
-    signed, by_seed = statistics.signed_ranks(first, second), instance != ALL_INSTANCES
-    return Comparison(
-        instance,
-        measure,
-        *pair,
-        pairs=len(first),
-        wins=int((signed < 0).sum()),
-        losses=int((signed > 0).sum()),
-        a12=float(statistics.a12(first, second)) if by_seed else None,
-        a12_interval=statistics.a12_interval(first, second) if by_seed else None,
-        leaning=-float(signed.sum()),
-        p=statistics.wilcoxon(first, second),
-    )
-
-
-def _corrected_together(*families: list[Comparison]) -> list[list[Comparison]]:
-    """Either of the two can give the headline, so each has half the level.
-
-    Where one is too small to be significant at that, the other has it all.
-    """
-
-    def can_speak(tests: list[Comparison], parts: int) -> bool:
-        return bool(tests) and max(each.pairs for each in tests) >= fewest_pairs(parts * len(tests))
-
-    halved = [tests for tests in families if can_speak(tests, 2)]
-    speaking = halved or [tests for tests in families if can_speak(tests, 1)][:1]
-    if not speaking:
-        return [_corrected(tests, 1) for tests in families]
-    return [
-        _corrected(tests, 1 if len(speaking) == 1 and tests is speaking[0] else 2)
-        for tests in families
-    ]
-
-
-def _corrected(tests: list[Comparison], parts: int) -> list[Comparison]:
-    """By Holm, within one of so many `parts` of the level."""
-    if not tests:
-        return []
-    needed = fewest_pairs(parts * len(tests))
-    adjusted = statistics.holm([test.p for test in tests])
-    return [
-        replace(test, p_holm=min(1.0, parts * p), needed=needed)
-        for test, p in zip(tests, adjusted, strict=True)
-    ]

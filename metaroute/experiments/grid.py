@@ -12,10 +12,12 @@ from metaroute.experiments.keys import instance_digest, model_key, search_settin
 from metaroute.experiments.references import find_reference
 from metaroute.experiments.runner import Runner, check_runnable
 from metaroute.experiments.spec import InstanceEntry, Spec, Variant
-from metaroute.experiments.store import recosting_name
+from metaroute.experiments.store import Store, recosting_name
 from metaroute.io.instances import read_instance
+from metaroute.io.options import ReadOptions
 from metaroute.io.sketch import sketch_of
 from metaroute.model.errors import InputError, refuse
+from metaroute.model.instance import Instance
 from metaroute.search.budget import DEFAULT_EVALUATIONS
 from metaroute.search.solver import check_possible
 
@@ -28,10 +30,9 @@ class Cell:
     variant: str
     case: Case
     parcel: Parcel
-    common: (
-        Case | None
-    )  # the same under the model that all variants are compared by, if theirs differ
-    common_key: str | None
+    is_standard: bool  # its model is the common one; or if there is none, the first variant's
+    common: Case | None = None  # the same under the common model, if the variants' models differ
+    common_key: str | None = None
 
     @property
     def label(self) -> str:
@@ -39,54 +40,60 @@ class Cell:
 
 
 def plan_cells(spec: Spec) -> list[Cell]:
-    cells, problems = [], []
-    for entry in spec.instances:
-        try:
-            cells += _instance_cells(spec, entry)
-        except InputError as error:
-            problems += error.problems
-    refuse(problems)
-    return cells
+    by_instance = _each(spec.instances, lambda entry: Planner(spec, entry).cells(spec.variants))
+    return [cell for cells in by_instance for cell in cells]
 
 
-def _instance_cells(spec: Spec, entry: InstanceEntry) -> list[Cell]:
-    read_once: dict[str, Any] = {}
+class Planner:
+    """Makes the cells of one instance, whose data it reads once."""
 
-    def read(path: Path, options: Any) -> Any:
-        if repr(options) not in read_once:
-            read_once[repr(options)] = read_instance(path, options)
-        return read_once[repr(options)]
+    def __init__(self, spec: Spec, entry: InstanceEntry) -> None:
+        self._spec, self._entry = spec, entry
+        self._instances: dict[str, Instance] = {}
 
-    def assemble(variant: Variant) -> Case:
-        return _with_budget(assemble_case(entry.source, spec.layers(entry, variant), read))
+    def _read(self, source: Any, options: ReadOptions) -> Instance:
+        if repr(options) not in self._instances:
+            self._instances[repr(options)] = read_instance(source, options)
+        return self._instances[repr(options)]
 
-    cases = _each(spec.variants, assemble)
-    if len({repr(search_settings(case)["stop"]) for case in cases}) > 1:
-        raise InputError(
-            f"{entry.name}: the variants' budgets differ; give the experiment one `stop` for all"
-        )
-    standard = assemble(spec.compare_under) if spec.compare_under else cases[0]
-    models_differ = len({model_key(case) for case in (*cases, standard)}) > 1
+    def case(self, variant: Variant) -> Case:
+        layers = self._spec.layers(self._entry, variant)
+        return _with_budget(assemble_case(self._entry.source, layers, self._read))
 
-    def cell(pair: tuple[Variant, Case]) -> Cell:
-        variant, case = pair
-        try:
-            check_possible(case)
-            check_runnable(case)
-        except InputError as error:
-            named = (
-                each if each.startswith(case.problem.name) else f"variant '{variant.label}': {each}"
-                for each in error.problems
+    def cells(self, variants: list[Variant]) -> list[Cell]:
+        cases, name, under = _each(variants, self.case), self._entry.name, self._spec.compare_under
+        if len({repr(search_settings(case)["stop"]) for case in cases}) > 1:
+            raise InputError(
+                f"{name}: the variants' budgets differ; give the experiment one `stop` for all"
             )
-            raise InputError(*named) from error
-        if not models_differ:
-            return Cell(entry.name, variant.label, case, pack(case), None, None)
-        # The fleet stays the variant's own: a plan means nothing without its vehicles.
-        common = replace(standard, config=replace(standard.config, fleet=case.config.fleet))
-        return Cell(entry.name, variant.label, case, pack(case), common, model_key(standard))
+        standard = cases[0] if under in (None, variants[0]) else self.case(under)
+        key = model_key(standard)
+        is_recosted = under is not None and any(model_key(case) != key for case in cases)
 
-    _each(cases, lambda case: case.problem)
-    return _each(list(zip(spec.variants, cases, strict=True)), cell)
+        def cell(pair: tuple[Variant, Case]) -> Cell:
+            variant, case = pair
+            _check(variant, case)
+            own = Cell(name, variant.label, case, pack(case), model_key(case) == key)
+            if not is_recosted:
+                return own
+            # The fleet stays the variant's own: a plan means nothing without its vehicles.
+            common = replace(standard, config=replace(standard.config, fleet=case.config.fleet))
+            return replace(own, common=common, common_key=key)
+
+        _each(cases, lambda case: case.problem)
+        return _each(list(zip(variants, cases, strict=True)), cell)
+
+
+def _check(variant: Variant, case: Case) -> None:
+    try:
+        check_possible(case)
+        check_runnable(case)
+    except InputError as error:
+        named = (
+            each if each.startswith(case.problem.name) else f"variant '{variant.label}': {each}"
+            for each in error.problems
+        )
+        raise InputError(*named) from error
 
 
 def _each(items: list[Any], function: Callable[[Any], Any]) -> list[Any]:
@@ -116,7 +123,6 @@ def _with_budget(case: Case) -> Case:
 
 def manifest(spec: Spec, cells: list[Cell]) -> Record:
     """All that a report needs beside the runs, so it reads no input and runs no plugin."""
-    standard = spec.compare_under or spec.variants[0]
     plan_files = {each.name: each.plan_file for each in spec.instances}
     return {
         "title": spec.title,
@@ -126,7 +132,7 @@ def manifest(spec: Spec, cells: list[Cell]) -> Record:
             {"label": each.label, "base": each.base, "point": each.point} for each in spec.variants
         ],
         "comparisons": spec.comparisons,
-        "compare_under": standard.label,
+        "compare_under": spec.compare_under and spec.compare_under.label,
         "cells": [
             _cell_entry(cell, spec.best_known.get(cell.instance), plan_files[cell.instance])
             for cell in cells
@@ -140,9 +146,8 @@ def manifest(spec: Spec, cells: list[Cell]) -> Record:
 
 
 def _cell_entry(cell: Cell, best_known: float | None, plan_file: Path | None) -> Record:
-    """A given `best_known` is under the common model."""
-    is_common = cell.common_key in (None, model_key(cell.case))
-    own = find_reference(cell.case, best_known if is_common else None, plan_file)
+    """A given `best_known` is under the standard model."""
+    own = find_reference(cell.case, best_known if cell.is_standard else None, plan_file)
     common = find_reference(cell.common, best_known, plan_file) if cell.common else own
     return {
         "instance": cell.instance,
@@ -156,6 +161,7 @@ def _cell_entry(cell: Cell, best_known: float | None, plan_file: Path | None) ->
         "best_known": own.cost,
         "own_reference": own.kind,
         "has_solution_file": plan_file is not None,
+        "model_key": model_key(cell.case),
         "common_key": cell.common_key,
         "common_model": (
             search_settings(cell.common, lambda path: path.name)["model"] if cell.common else None
@@ -189,14 +195,18 @@ def run_cells(spec: Spec, cells: list[Cell], runner: Runner) -> None:
     ]
     for job, record in runner.complete(jobs, lambda job: by_key[job.parcel.key][0].label):
         for cell in by_key[job.parcel.key]:
-            if cell.common and cell.common_key and "error" not in record:
-                name = recosting_name(record, cell.common_key)
-                if store.read(name) is None:
-                    store.write(name, _recosted(cell.common, record))
+            common_record(store, cell, record)
 
 
-def _recosted(common: Case, record: Record) -> Record:
-    try:
-        return measures(common.cost(plan_in(record)))
-    except InputError as error:
-        return {"error": str(error)}
+def common_record(store: Store, cell: Cell, record: Record) -> Record:
+    """A run's measures under the common model. Its plan is costed again once, and that is kept."""
+    if not (cell.common and cell.common_key) or "error" in record:
+        return record
+    name = recosting_name(record, cell.common_key)
+    if (recosted := store.read(name)) is None:
+        try:
+            recosted = measures(cell.common.cost(plan_in(record)))
+        except InputError as error:
+            recosted = {"error": str(error)}
+        store.write(name, recosted)
+    return recosted

@@ -7,6 +7,7 @@ import tempfile
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.metadata import PackageNotFoundError, version
+from math import log
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,7 +30,7 @@ from metaroute.search.solver import search
 Record = dict[str, Any]
 
 STORE_FORMAT = 1
-_MOST_TRACE_POINTS = 120
+_STRETCHES, _EARLY_GROWTH = 400, 1.2  # a trace is kept this finely, and more so at its start
 _LIBRARIES = ("deap", "numba", "numpy", "scipy", "pyvrp", "ortools")
 
 
@@ -120,7 +121,7 @@ def carry_out(job: Job) -> Record:
             **measures(case.cost(plan)),
             **run.summary(),
             "plan": plan.routes,
-            "trace": _thinned(run.incumbent.trace),
+            "trace": _thinned(run),
             "config": settings,
             "versions": _versions(),
         }
@@ -166,14 +167,20 @@ def plan_in(record: Record) -> Plan:
     return Plan(tuple(Route(type_, tuple(map(tuple, trips))) for type_, trips in record["plan"]))
 
 
-def _thinned(trace: list[TracePoint]) -> list[list[Any]]:
-    """Evenly by count, but keeping the first feasible point and the last ones."""
-    step = -(-len(trace) // (_MOST_TRACE_POINTS // 2))
+def _thinned(run: Run) -> list[list[Any]]:
+    """The last point in each short stretch of the run, and the first feasible one."""
+    trace, is_timed = run.incumbent.trace, bool(run.budget.limits.seconds)
+    length = run.seconds if is_timed else run.evaluations
+
+    def stretch(point: TracePoint) -> tuple[int, int]:
+        share = (point.seconds if is_timed else point.evaluations) / (length or 1)
+        return int(share * _STRETCHES), int(log(share + 1e-9, _EARLY_GROWTH))
+
     return [
         [point.evaluations, round(point.seconds, 5), point.objective, point.feasible]
         for at, point in enumerate(trace)
-        if at % step == 0
-        or len(trace) - at <= _MOST_TRACE_POINTS // 2
+        if at in (0, len(trace) - 1)
+        or stretch(point) != stretch(trace[at + 1])
         or point.feasible != trace[at - 1].feasible
     ]
 

@@ -1,9 +1,9 @@
 """A stored experiment, read back as tidy rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import copysign, inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from metaroute.experiments.references import reference_of
 from metaroute.experiments.statistics import Sample
 from metaroute.experiments.store import Store, recosting_name, run_name
 from metaroute.io.files import shown
+from metaroute.model.costing import cost_parts
 from metaroute.model.errors import InputError
 
 _MEASURES = ("satisfaction", "total_cost", "penalty", "distance", "violation", "vehicles", "trips")
@@ -26,6 +27,15 @@ class Outcome:
     satisfaction: float  # likewise, and minus infinity unless feasible
     trace: Sample  # evaluations, seconds and objective of each feasible new best
     parts: dict[str, float]  # of the total cost, under the common model
+    own_parts: dict[str, float]  # and under its own
+
+
+class Effort(NamedTuple):
+    """What an instance's budget is counted in."""
+
+    unit: str
+    column: int  # of a trace
+    longest: float  # that any run spent
 
 
 class Results:
@@ -41,7 +51,10 @@ class Results:
         self.cells: dict[tuple[str, str], Record] = {
             (cell["instance"], cell["variant"]): cell for cell in manifest["cells"]
         }
-        self.models_differ = any(cell["common_key"] for cell in self.cells.values())
+        self.is_recosted = any(cell["common_key"] for cell in self.cells.values())
+        self.models_differ = self.is_recosted or not all(
+            self.share_a_model(instance, self.variants) for instance in self.instances
+        )
         self.versions: dict[str, set[str]] = {}
         self.operators: dict[str, dict[str, Record]] = {each: {} for each in self.variants}
         self._variant_entries = {each["label"]: each for each in manifest["variants"]}
@@ -70,8 +83,35 @@ class Results:
                     common["satisfaction"] if feasible else -inf,
                     trace,
                     _parts(common),
+                    _parts(record),
                 ),
             )
+
+    def model_of(self, instance: str, variant: str) -> str:
+        """Equal where costs are reckoned alike. A manifest of 0.1.0 has only the settings."""
+        cell = self.cells[instance, variant]
+        if "model_key" in cell or not cell["common_key"]:
+            return cell.get("model_key", "")
+        return variant
+
+    def share_a_model(self, instance: str, variants: Iterable[str]) -> bool:
+        return len({self.model_of(instance, variant) for variant in variants}) == 1
+
+    @property
+    def pricing(self) -> str:
+        """Which model the compared costs are under, in words; empty if there is only one."""
+        source = self.manifest["compare_under"]
+        if not self.is_recosted:
+            return "each variant's own model" if self.models_differ else ""
+        is_variant = source in self.variants
+        return f"the model of {source}" if is_variant else "the model given as compare_under"
+
+    def effort(self, instance: str) -> Effort:
+        stop = self.cells[instance, self.variants[0]]["config"]["stop"]
+        unit = "seconds" if stop["seconds"] else "evaluations"
+        runs = (run for each in self.variants for run in self.outcomes[instance, each].values())
+        longest = max((run.row[unit] or 0 for run in runs), default=0)
+        return Effort(unit, int(unit == "seconds"), longest or 1)
 
     def record(self, cell: Record, seed: int) -> Record | None:
         return self.store.read(run_name(cell["key"], seed))
@@ -99,7 +139,7 @@ class Results:
                 gap(record["objective"], cell["best_known"]) if record.get("feasible") else None
             ),
         }
-        if self.models_differ:
+        if self.is_recosted:
             row |= {
                 f"common_{key}": common.get(key)
                 for key in ("objective", "feasible", "satisfaction")
@@ -166,15 +206,12 @@ def _add_usages(totals: dict[str, Record], usages: dict[str, Record]) -> None:
 
 
 def _parts(record: Record) -> dict[str, float]:
-    """Empty for a model with no further costs than the paper's."""
-    wider = {"time": record.get("time"), "unserved": record.get("unserved_cost")}
-    if not record.get("terms") and not any(wider.values()):
+    """Empty for a run that failed, or that 0.1.0 stored."""
+    if "transport" not in record:
         return {}
-    parts = {name: record[name] for name in ("transport", "penalty", "waiting", "fixed")}
-    parts |= {name: cost for name, cost in wider.items() if cost}
-    return parts | {
-        f"{name} (term)" if name in parts else name: cost for name, cost in record["terms"].items()
-    }
+    built_in = {name: record[name] for name in ("transport", "penalty", "waiting", "fixed")}
+    built_in |= {"time": record.get("time", 0.0), "unserved": record.get("unserved_cost", 0.0)}
+    return cost_parts(built_in, record["terms"])
 
 
 def gap(cost: float, best_known: float | None) -> float | None:

@@ -68,7 +68,7 @@ class Spec:
     variants: list[Variant]
     seeds: list[int]
     shared: Section
-    compare_under: Variant | None
+    compare_under: Variant | None  # None if each variant is costed under its own model
     comparisons: list[list[str]]
     best_known: dict[str, float]  # by instance
 
@@ -231,14 +231,10 @@ class _SpecReader:
 
     def _common_model(self, variants: list[Variant]) -> Variant | None:
         under = self.file.get("compare_under")
-        if under is None:
-            return None
-        named = [variant for variant in variants if under in (variant.label, variant.base)]
-        return (
-            named[0]
-            if named
-            else self._variant("compare_under", under, self.file.origins["compare_under"])
-        )
+        named = [each for each in variants if under in (None, each.label, each.base)]
+        if named or under in (None, "own"):
+            return next(iter(named), None)
+        return self._variant("compare_under", under, self.file.origins["compare_under"])
 
     def _comparisons(self, labels: list[str]) -> list[list[str]]:
         pairs = as_list(self.file.get("comparisons"))

@@ -106,14 +106,18 @@ def median_interval(values: Sample) -> Interval:
     return _bootstrap(lambda resamples: quantile(resamples, 0.5), values)
 
 
+def mean_interval(values: Sample) -> Interval:
+    return _bootstrap(lambda resamples: resamples.mean(axis=-1), values)
+
+
 def a12_interval(first: Sample, second: Sample) -> Interval:
     return _bootstrap(a12, first, second)
 
 
 class Ranking(NamedTuple):
     mean_ranks: list[float]
-    p: float | None  # Friedman's; None with under three variants or two instances
-    critical_difference: float | None  # Nemenyi's
+    p: float | None  # Friedman's; None with too few variants or instances for it to be significant
+    critical_difference: float | None  # Nemenyi's; None where no ranks could differ by it
 
 
 def rank_rows(table: ArrayLike) -> Sample:
@@ -126,12 +130,15 @@ def friedman(table: ArrayLike) -> Ranking:
     """For a row per instance and a column per variant (Demšar 2006)."""
     ranks = rank_rows(table)
     instances, variants = ranks.shape
-    if instances < 2 or variants < 2:
+    # Full agreement of the instances gives the largest statistic that there can be.
+    if (
+        variants < 3
+        or instances < 2
+        or stats.chi2.sf(instances * (variants - 1), variants - 1) >= LEVEL
+    ):
         return Ranking(ranks.mean(axis=0).tolist(), None, None)
     spread = stats.studentized_range.ppf(1 - LEVEL, variants, inf) / sqrt(2)
     critical = float(spread * sqrt(variants * (variants + 1) / (6 * instances)))
-    if variants < 3:
-        return Ranking(ranks.mean(axis=0).tolist(), None, critical)
     all_tied = not np.ptp(ranks, axis=1).any()
     p = 1.0 if all_tied else float(stats.friedmanchisquare(*ranks.T).pvalue)
-    return Ranking(ranks.mean(axis=0).tolist(), p, critical)
+    return Ranking(ranks.mean(axis=0).tolist(), p, critical if critical < variants - 1 else None)

@@ -1,11 +1,17 @@
 """What the tests say, in plain sentences."""
 
+from dataclasses import dataclass
 from math import inf
 
-from metaroute.experiments.analysis import Analysis, Comparison
+from metaroute.experiments.analysis import SPEED, Analysis
+from metaroute.experiments.comparisons import Comparison, Question
 from metaroute.experiments.references import OTHER_MODEL
 
 _MOST_SENTENCES = 7
+_ADJECTIVES = {
+    "cost": ("cheaper", "dearer"),
+    "satisfaction": ("more satisfying", "less satisfying"),
+}
 
 
 def p_text(p: float) -> str:
@@ -26,77 +32,138 @@ def verdict(analysis: Analysis) -> list[str]:
             f"{leader} is the only variant, so there is nothing to compare; its median on"
             f" {summary.instance} is {summary.median:,.2f}."
         ]
-    asked = [tuple(pair) for pair in results.manifest["comparisons"]]
-    with_leader = [pair for pair in analysis.pairs if leader in pair]
-    with_leader.sort(key=lambda pair: max(map(analysis.ranked_variants.index, pair)))
-    sentences = []
-    for first, second in (asked or with_leader)[:_MOST_SENTENCES]:
-        if not asked and second == leader:
-            first, second = second, first
-        sentence = _on_pair(analysis, first, second, "cost")
-        sentences.append(
-            f"{sentence} {_on_pair(analysis, first, second, 'satisfaction')}"
-            if results.models_differ
-            else sentence
-        )
+    pairs = _pairs_of_interest(analysis)
+    measures = ("cost", "satisfaction") if results.models_differ else ("cost",)
+    findings = [
+        [_Finding.of(analysis.on_outcome, pair, measure) for measure in measures] for pair in pairs
+    ]
+    undecidable = [each for row in findings for each in row if each.lacks_seeds]
+    sentences = [
+        sentence
+        for row in findings
+        if (sentence := " ".join(_on_outcome(each) for each in row if not each.lacks_seeds))
+    ]
+    if undecidable:
+        sentences.append(_on_too_few(undecidable))
+    speeds = [_Finding.of(analysis.on_speed, pair, SPEED) for pair in pairs]
+    if speeds := [each for each in speeds if each.tests and not each.lacks_seeds]:
+        sentences.insert(1, _on_speed(speeds))
     if len(results.variants) > 2:
         sentences.append(_on_ranking(analysis))
     return sentences
 
 
-def _on_pair(analysis: Analysis, first: str, second: str, measure: str) -> str:
-    def concerns(test: Comparison) -> bool:
-        return {test.first, test.second} == {first, second} and test.measure == measure
+def _pairs_of_interest(analysis: Analysis) -> list[tuple[str, str]]:
+    """Those asked for; or else the leader with each rival, the closest first."""
+    ranked = analysis.ranked_variants
+    asked = [(first, second) for first, second in analysis.results.manifest["comparisons"]]
+    rivals = {each for pair in analysis.pairs if ranked[0] in pair for each in pair}
+    with_leader = [(ranked[0], each) for each in ranked[1:] if each in rivals]
+    return (asked or with_leader)[:_MOST_SENTENCES]
 
-    tests, overall = (
-        list(filter(concerns, analysis.comparisons)),
-        list(filter(concerns, analysis.overall)),
-    )
-    better, worse = (
-        ("cheaper", "dearer") if measure == "cost" else ("more satisfying", "less satisfying")
-    )
+
+@dataclass(frozen=True)
+class _Finding:
+    """All tests of one pair on one measure. If either variant is better, it is `first`."""
+
+    first: str
+    second: str
+    measure: str
+    tests: list[Comparison]
+    overall: list[Comparison]  # one, or with a single instance none
+
+    @classmethod
+    def of(cls, question: Question, pair: tuple[str, str], measure: str) -> "_Finding":
+        tests, overall = (
+            [
+                each
+                for each in family
+                if {each.first, each.second} == set(pair) and each.measure == measure
+            ]
+            for family in question
+        )
+
+        def merit(variant: str) -> list[int]:
+            return [sum(each.better == variant for each in family) for family in (tests, overall)]
+
+        first, second = sorted(pair, key=merit, reverse=True)
+        return cls(first, second, measure, tests, overall)
+
+    @property
+    def is_tie(self) -> bool:
+        return not any(test.wins or test.losses for test in self.tests)
+
+    @property
+    def is_significant(self) -> bool:
+        return any(test.better for test in self.tests + self.overall)
+
+    @property
+    def lacks_seeds(self) -> bool:
+        is_enough = any(test.enough for test in self.tests + self.overall)
+        return not is_enough and (self.measure == SPEED or not self.is_tie)
+
+    def where(self, worse: str) -> str:
+        """On which instances `first` is significantly better, as the end of a sentence."""
+        tests = self.tests
+        won, lost = (
+            sum(test.better == each for test in tests) for each in (self.first, self.second)
+        )
+        if not won:
+            test = self.overall[0]
+            ahead = test.wins if test.first == self.first else test.losses
+            return f"across the instances (ahead on {ahead} of {test.pairs}, {p_text(test.p_holm)})"
+        if len(tests) == 1:
+            test = tests[0]
+            effect = test.a12 if test.first == self.first else 1 - (test.a12 or 0)
+            return f"on {test.instance} ({p_text(test.p_holm)}, A12 = {effect:.2f})"
+        if won == len(tests):
+            return f"on all {won} instances"
+        rest = (
+            f", and {worse} on {lost}" if lost else ", with no significant difference on the rest"
+        )
+        return f"on {won} of {len(tests)} instances" + rest * bool(lost or self.measure != SPEED)
+
+
+def _on_outcome(finding: _Finding) -> str:
+    first, second, measure, tests = finding.first, finding.second, finding.measure, finding.tests
     if not tests:
         return f"{first} and {second} have no seed in common yet."
-    if not any(test.wins or test.losses for test in tests):
+    if finding.is_tie:
         return f"{first} and {second} are identical in {measure} on every seed: a tie."
-    won, lost = (sum(test.better == each for test in tests) for each in (first, second))
-    if overall and overall[0].better and not (won or lost):
-        test = overall[0]
-        other = second if test.better == first else first
-        ahead = test.wins if test.better == test.first else test.losses
-        return (
-            f"{test.better} finds significantly {better} plans than {other} across the instances"
-            f" (ahead on {ahead} of {test.pairs}, {p_text(test.p_holm)})."
-        )
-    if not (won or lost):
-        if not any(test.enough for test in tests + overall):
-            return (
-                f"There are too few seeds to tell {first} from {second} in {measure}:"
-                f" {max(test.pairs for test in tests)} were run, and at least {tests[0].needed}"
-                " are needed."
-            )
-        where = (
-            f"on {tests[0].instance} ({p_text(tests[0].p_holm)})"
-            if len(tests) == 1
-            else f"on any of the {len(tests)} instances"
-        )
-        return (
-            f"There is no significant difference in {measure} between {first} and {second} {where}."
-        )
-    if lost > won:
-        first, second, won, lost = second, first, lost, won
-    if len(tests) == 1:
-        test = tests[0]
-        effect = test.a12 if test.first == first else 1 - (test.a12 or 0)
-        return (
-            f"{first} finds significantly {better} plans than {second} on {test.instance}"
-            f" ({p_text(test.p_holm)}, A12 = {effect:.2f})."
-        )
-    rest = f"and {worse} ones on {lost}" if lost else "with no significant difference on the rest"
-    share = (
-        f"all {won} instances" if won == len(tests) else f"{won} of {len(tests)} instances, {rest}"
+    if finding.is_significant:
+        better, worse = _ADJECTIVES[measure]
+        where = finding.where(f"{worse} ones")
+        return f"{first} finds significantly {better} plans than {second} {where}."
+    where = (
+        f"on {tests[0].instance} ({p_text(tests[0].p_holm)})"
+        if len(tests) == 1
+        else f"on any of the {len(tests)} instances"
     )
-    return f"{first} finds significantly {better} plans than {second} on {share}."
+    return f"There is no significant difference in {measure} between {first} and {second} {where}."
+
+
+def _on_too_few(findings: list[_Finding]) -> str:
+    pairs = {(each.first, each.second) for each in findings}
+    which = " from ".join(*pairs) if len(pairs) == 1 else "the variants apart"
+    tests = [test for each in findings for test in each.tests]
+    return (
+        f"There are too few seeds to tell {which}: {max(test.pairs for test in tests)} were run,"
+        f" and at least {tests[0].needed} are needed."
+    )
+
+
+def _on_speed(findings: list[_Finding]) -> str:
+    clauses = [
+        f"{each.first} converges significantly faster than {each.second} {each.where('slower')}"
+        for each in findings
+        if each.is_significant
+    ]
+    if clauses:
+        return f"{'; '.join(clauses)}."
+    which = (
+        f"{findings[0].first} and {findings[0].second}" if len(findings) == 1 else "these variants"
+    )
+    return f"There is no significant difference in speed of convergence between {which}."
 
 
 def _on_ranking(analysis: Analysis) -> str:
@@ -104,12 +171,10 @@ def _on_ranking(analysis: Analysis) -> str:
     leaders = [variant for variant, rank in ranks.items() if rank == min(ranks.values())]
     listed = f"{', '.join(leaders[:-1])} and {leaders[-1]}"
     who = f"{leaders[0]} has" if len(leaders) == 1 else f"{listed} tie for"
-    if analysis.ranking.p is None:
+    if len(analysis.instances) == 1:
         return f"{who} the lowest median cost."
-    return (
-        f"{who} the best mean rank over the instances, {min(ranks.values()):.2f} (Friedman"
-        f" {p_text(analysis.ranking.p)})."
-    )
+    test = "" if analysis.ranking.p is None else f" (Friedman {p_text(analysis.ranking.p)})"
+    return f"{who} the best mean rank over the instances, {min(ranks.values()):.2f}{test}."
 
 
 def caveats(analysis: Analysis) -> list[str]:
@@ -124,16 +189,15 @@ def caveats(analysis: Analysis) -> list[str]:
         notes.append(f"{failed:,} of {runs:,} runs failed. They rank last.")
     if infeasible := runs - failed - sum(each.feasible for each in summaries):
         notes.append(f"{infeasible:,} of {runs:,} runs ended infeasible. They rank last.")
-    if results.models_differ:
-        source = results.manifest["compare_under"]
-        whose = (
-            "the model given as compare_under"
-            if source not in results.variants
-            else f"the model of {source}"
-        )
+    if results.is_recosted:
         notes.append(
-            f"The variants' models differ, so every plan was costed again under {whose}, and is"
-            " compared on that cost and on satisfaction."
+            f"The variants' models differ, so every plan was costed again under {results.pricing},"
+            " and is compared on that cost and on satisfaction."
+        )
+    elif results.models_differ:
+        notes.append(
+            "The variants' models differ, and each plan is costed under its own. A difference in"
+            " cost may come from the model's prices, and need not mean a better plan."
         )
     if any(map(results.vehicles_come_first, results.instances)):
         notes.append("Vehicles come first: of two plans, the one with fewer counts as the cheaper.")

@@ -82,6 +82,19 @@ class Costing:
         }
 
     @property
+    def parts(self) -> dict[str, float]:
+        """The total cost by what it pays for: the built-in parts, then the terms."""
+        built_in = {
+            "transport": self.transport_cost,
+            "penalty": self.penalty,
+            "waiting": self.waiting_cost,
+            "fixed": self.fixed_cost,
+            "time": self.time_cost,
+            "unserved": self.unserved_cost,
+        }
+        return cost_parts(built_in, self.terms)
+
+    @property
     def charges(self) -> float:
         """Every cost but transport."""
         of_vehicles = self.fixed_cost + self.time_cost + sum(self.terms.values())
@@ -131,3 +144,10 @@ class Costing:
         for name, constraint in rules.constraints.items():
             if amount := excess(constraint(self), 0.0):
                 yield Violation(name, amount, amount, f"{name} is broken by {amount:.4g}")
+
+
+def cost_parts(built_in: dict[str, float], terms: dict[str, float]) -> dict[str, float]:
+    """A term may have the name of a built-in part."""
+    return built_in | {
+        f"{name} (term)" if name in built_in else name: cost for name, cost in terms.items()
+    }

@@ -1,7 +1,8 @@
 """What all figures share: style, colours, users' text, and saving."""
 
+import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from io import BytesIO
@@ -11,6 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from metaroute.io.files import writing
 
@@ -27,7 +29,7 @@ _COLOURS = (
     "#7F7F7F",
     "#9A9A00",
 )
-_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "os^Dv<>PX*"
 _FALLBACK_FONTS = (
     *(
         "Noto Sans CJK SC",
@@ -45,7 +47,7 @@ _FALLBACK_FONTS = (
         "Noto Sans Thai",
     ),
 )
-_LONGEST_LABEL = 48
+_LONGEST_LABEL, _LONGEST_WRAPPED = 48, 200
 
 
 def colour(index: int) -> str:
@@ -53,8 +55,8 @@ def colour(index: int) -> str:
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """Told apart in black and white too."""
-    return {"color": colour(index), "linestyle": _DASHES[index % len(_DASHES)]}
+    """Told apart in black and white by markers, since dashes are kept for a drive to a depot."""
+    return {"color": colour(index), "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
 
 
 @cache
@@ -68,15 +70,41 @@ def _characters(family: str) -> set[int]:
     return set(font_manager.get_font(font_manager.findfont(family)).get_charmap())
 
 
-def drawable(text: str, fallback: str | None = None) -> str:
+def drawable(text: str, fallback: str | None = None, longest: int = _LONGEST_LABEL) -> str:
     """The text, shortened; or if no font here has its script, the fallback or code points."""
     text = " ".join(text.split())
     if not text.isascii() and not all(
         any(ord(each) in _characters(font) for font in _fonts()) for each in text
     ):
         text = fallback or text.encode("ascii", "backslashreplace").decode()
-    half = _LONGEST_LABEL // 2
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
+    half = longest // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+
+
+def wrapped(name: str, width: int = 26) -> str:
+    """On several lines and not shortened: long names often differ only in their middle."""
+    return textwrap.fill(drawable(name, longest=_LONGEST_WRAPPED), width)
+
+
+def add_legend(figure: Figure, names: Sequence[str]) -> None:
+    """Below the figure, for lines in `line_style`."""
+    labels = [wrapped(name, 60) for name in names]
+    widest = max((len(line) for label in labels for line in label.split("\n")), default=0)
+    legend = figure.legend(
+        [Line2D([], [], **line_style(at)) for at in range(len(labels))],
+        ["-"] * len(labels),
+        loc="outside lower center",
+        ncols=max(1, int(figure.get_figwidth() / (0.8 + 0.075 * widest))),
+    )
+    for text, label in zip(legend.texts, labels, strict=True):
+        text.set_text(label)  # given directly, a name that starts with _ would be dropped
+
+
+def say_pricing(figure: Figure, model: str) -> None:
+    """On the figure itself, which goes into a paper without the page around it."""
+    if model:
+        text = wrapped(f"Priced under {model}", int(14 * figure.get_figwidth()))
+        figure.suptitle(text, x=0.995, ha="right", fontsize=8, color="#555555")
 
 
 @contextmanager
@@ -98,8 +126,21 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been used."""
+        with styled():
+            return rendered(self, "png", 100)
+
+
+def rendered(figure: Figure, form: str, dpi: int = 140) -> bytes:
+    content = BytesIO()
+    figure.savefig(content, format=form, dpi=dpi)
+    return content.getvalue()
+
+
 def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _Figure(figsize=(width, height), layout="constrained")
 
 
 def panels(
@@ -115,10 +156,9 @@ def save_figure(figure: Figure, stem: Path) -> list[Path]:
     """As PNG, then as PDF."""
     paths = []
     for suffix in ("png", "pdf"):
-        content = BytesIO()
-        figure.savefig(content, format=suffix, dpi=140)
+        content = rendered(figure, suffix)
         figure.set_layout_engine("none")  # the layout is settled, and is the slow part
         paths.append(stem.with_name(f"{stem.name}.{suffix}"))
         with writing(paths[-1]) as temporary:
-            temporary.write_bytes(content.getvalue())
+            temporary.write_bytes(content)
     return paths

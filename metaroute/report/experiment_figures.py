@@ -5,16 +5,25 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from metaroute.experiments.analysis import Analysis
 from metaroute.experiments.jobs import plan_in
+from metaroute.experiments.results import Effort
 from metaroute.experiments.statistics import Sample, quantile
-from metaroute.report.canvas import colour, drawable, line_style, new_figure, panels
-from metaroute.report.route_map import draw_routes, tours_of
+from metaroute.report.canvas import (
+    add_legend,
+    colour,
+    drawable,
+    line_style,
+    new_figure,
+    panels,
+    say_pricing,
+    wrapped,
+)
+from metaroute.report.route_map import add_keys, draw_routes, tours_of
 
-MOST_PANELS, MOST_VARIANTS = 9, 10
+_MOST_PANELS = 9
 _CURVE_POINTS = 150
 _MOST_DOTS = 200
 
@@ -23,53 +32,36 @@ class Figures:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._results = analysis, analysis.results
         count = len(analysis.instances)
-        spread = np.linspace(0, count - 1, min(count, MOST_PANELS)).round().astype(int)
+        spread = np.linspace(0, count - 1, min(count, _MOST_PANELS)).round().astype(int)
         self.instances = [analysis.instances[at] for at in spread]
-        self.variants = [
-            each
-            for each in self._results.variants
-            if each in analysis.ranked_variants[:MOST_VARIANTS]
-        ]
+        self.variants = analysis.shown_variants
 
-    def _panels(self, height: float = 3.0) -> tuple[Figure, list[tuple[Any, str]]]:
+    def _panels(
+        self, height: float = 3.0, width: float = 3.7
+    ) -> tuple[Figure, list[tuple[Any, str]]]:
         figure, grid = panels(
-            len(self.instances), 3.7, height if len(self.instances) > 1 else height + 0.8
+            len(self.instances), width, height if len(self.instances) > 1 else height + 0.8
         )
         for axes, instance in zip(grid, self.instances, strict=True):
             axes.set_title(drawable(instance))
         return figure, list(zip(grid, self.instances, strict=True))
 
-    def _legend(self, figure: Figure) -> None:
-        handles = [Line2D([], [], **line_style(at)) for at in range(len(self.variants))]
-        names = [drawable(variant) for variant in self.variants]
-        across = max(1, int(figure.get_figwidth() / (0.8 + 0.075 * max(map(len, names)))))
-        for text, name in zip(
-            figure.legend(
-                handles, ["-"] * len(names), loc="outside lower center", ncols=across
-            ).texts,
-            names,
-            strict=True,
-        ):
-            text.set_text(name)  # given directly, a name that starts with _ would be dropped
-
-    def _effort(self, axes: Any, instance: str) -> tuple[int, float]:
-        """The trace column that the budget is in, and how far the longest run went."""
-        column, name = (
-            (1, "seconds")
-            if self._results.cells[instance, self.variants[0]]["config"]["stop"]["seconds"]
-            else (0, "evaluations")
-        )
-        axes.set_xlabel(name)
+    def _effort_axis(self, axes: Any, instance: str) -> Effort:
+        effort = self._results.effort(instance)
+        axes.set(xlabel=effort.unit, xlim=(0, effort.longest))
         axes.xaxis.set_major_locator(MaxNLocator(5))
-        if not column:
+        if effort.unit == "evaluations":
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-        longest = max(
-            each.row[name] or 0
-            for variant in self.variants
-            for each in self._results.outcomes[instance, variant].values()
-        )
-        axes.set_xlim(0, longest or 1)
-        return column, longest
+        return effort
+
+    def _curve_style(self, at: int) -> dict[str, Any]:
+        """Markers are staggered, so that curves which coincide stay visible."""
+        return line_style(at) | {"markevery": (0.05 + 0.25 * at / len(self.variants), 0.25)}
+
+    def _finish_curves(self, figure: Figure) -> Figure:
+        add_legend(figure, self.variants)
+        say_pricing(figure, "each variant's own model" if self._results.models_differ else "")
+        return figure
 
     def _traces(self, instance: str, variant: str) -> list[Sample]:
         """Objectives of differing models do not compare: give percent above own best."""
@@ -85,7 +77,7 @@ class Figures:
     def convergence(self) -> Figure:
         figure, grid = self._panels()
         for axes, instance in grid:
-            column, longest = self._effort(axes, instance)
+            _, column, longest = self._effort_axis(axes, instance)
             steps, shown = np.linspace(0, longest, _CURVE_POINTS), []
             for at, variant in enumerate(self.variants):
                 curves = [
@@ -98,7 +90,7 @@ class Figures:
                         quantile(np.transpose(curves), share) for share in (0.25, 0.5, 0.75)
                     )
                 )
-                axes.plot(steps, median, **line_style(at))
+                axes.plot(steps, median, **self._curve_style(at))
                 axes.fill_between(steps, low, high, color=colour(at), alpha=0.15, linewidth=0)
                 shown += [*low, *median[_CURVE_POINTS // 10 :], high[-1]][_CURVE_POINTS // 5 :]
             values = np.array(shown)[np.isfinite(shown)]
@@ -109,11 +101,14 @@ class Figures:
             axes.set_ylabel(
                 "% above own best" if self._results.models_differ else "best cost so far"
             )
-        self._legend(figure)
-        return figure
+        return self._finish_curves(figure)
 
     def boxes(self, measure: str = "cost") -> Figure:
-        figure, grid = self._panels(1.2 + 0.33 * len(self.variants))
+        names = [wrapped(variant) for variant in self.variants]
+        lines = [name.split("\n") for name in names]
+        row = 0.18 + 0.15 * max(map(len, lines))
+        margin = 0.06 * max(len(line) for each in lines for line in each)
+        figure, grid = self._panels(1.2 + row * len(names), max(3.7, 2.9 + margin))
         jitter = np.random.default_rng(0)
         for axes, instance in grid:
             labels = []
@@ -126,10 +121,7 @@ class Figures:
                 )
                 finite = values[np.isfinite(values)]
                 left_out = len(values) - len(finite)
-                labels.append(
-                    drawable(variant).replace(" [", "\n[")
-                    + (f"\n({left_out} infeasible)" if left_out else "")
-                )
+                labels.append(names[at] + f"\n({left_out} infeasible)" * bool(left_out))
                 if finite.size:
                     axes.boxplot(
                         finite,
@@ -151,12 +143,13 @@ class Figures:
             axes.set_yticks(range(len(labels)), labels)
             axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=measure)
             axes.xaxis.set_major_locator(MaxNLocator(4))
+        say_pricing(figure, self._results.pricing)
         return figure
 
     def time_to_target(self) -> Figure:
         figure, grid = self._panels()
         for axes, instance in grid:
-            column, longest = self._effort(axes, instance)
+            _, column, longest = self._effort_axis(axes, instance)
             traces = [self._traces(instance, variant) for variant in self.variants]
             finals = [trace[-1, 2] for each in traces for trace in each if len(trace)]
             target = float(np.median(finals)) if finals else -inf
@@ -166,15 +159,14 @@ class Figures:
                 )
                 times = sorted(each[0] for each in reaching if len(each))
                 shares = np.r_[np.arange(len(times) + 1), len(times)] / len(runs)
-                axes.step([0, *times, longest], shares, where="post", **line_style(at))
+                axes.step([0, *times, longest], shares, where="post", **self._curve_style(at))
             unit = "% above own best" if self._results.models_differ else ""
             axes.set(
                 ylim=(-0.02, 1.02),
                 ylabel="share of runs at target",
                 title=f"{drawable(instance)}\ntarget {target:,.2f}{unit}",
             )
-        self._legend(figure)
-        return figure
+        return self._finish_curves(figure)
 
     def critical_difference(self) -> Figure:
         ranking, count = self._analysis.ranking, len(self._results.variants)
@@ -191,7 +183,9 @@ class Figures:
             if last > first and (first == 0 or last > reach[first - 1])
         ]
         half, top = (len(ordered) + 1) // 2, 0.6 + 0.3 * len(groups)
-        figure = new_figure(9, 1.5 + 0.25 * (top + half))
+        names = {variant: wrapped(f"{variant} ({ranks[variant]:.2f})", 36) for variant in ordered}
+        row = 0.1 + 0.15 * max(name.count("\n") + 1 for name in names.values())
+        figure = new_figure(9, 1.5 + row * (top + half))
         axes = figure.add_subplot()
         for at, (variant, rank) in enumerate(zip(ordered, positions, strict=True)):
             left = at < half
@@ -203,7 +197,7 @@ class Figures:
                 clip_on=False,
             )
             axes.annotate(
-                f"{drawable(variant)} ({rank:.2f})",
+                names[variant],
                 (edge, depth),
                 (-5 if left else 5, 0),
                 textcoords="offset points",
@@ -229,10 +223,12 @@ class Figures:
         )
         for side, spine in axes.spines.items():
             spine.set_visible(side == "top")
+        say_pricing(figure, self._results.pricing)
         return figure
 
     def best_plans(self) -> Figure:
         figure, grid = self._panels(3.6)
+        keys = []
         for axes, instance in grid:
             runs = [
                 (outcome.cost, outcome.row["violation"], variant, seed)
@@ -249,14 +245,15 @@ class Figures:
                 self._results.store.read(cell["sketch"]),
             )
             if record and sketch:
-                draw_routes(
+                keys += draw_routes(
                     axes,
                     sketch,
                     tours_of(plan_in(record), cell["homes"], cell.get("ends") or cell["homes"]),
-                )
+                ).keys
+            price = f"{cost:,.2f}" if cost < inf else "INFEASIBLE"
             axes.set_title(
-                f"{drawable(instance)}:"
-                f" {f'{cost:,.2f}' if cost < inf else 'INFEASIBLE'}\n{drawable(variant)}, seed"
-                f" {seed}"
+                f"{drawable(instance)}: {price}\n{wrapped(f'{variant}, seed {seed}', 42)}"
             )
+        add_keys(figure, keys)
+        say_pricing(figure, self._results.pricing)
         return figure

@@ -1,19 +1,23 @@
 """Everything that an experiment leaves in its folder."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from metaroute.experiments.analysis import Analysis
+from metaroute.experiments.comparisons import Question
 from metaroute.experiments.results import Results
+from metaroute.experiments.sensitivity import Sensitivity
 from metaroute.experiments.verdict import caveats, p_text, verdict
 from metaroute.io.spreadsheet import write_csv, write_records
 from metaroute.report import experiment_tables as tables
 from metaroute.report.canvas import styled
 from metaroute.report.experiment_figures import Figures
+from metaroute.report.journal_tables import journal_tables
 from metaroute.report.operator_usage import OPERATORS_NOTE, Usages, operator_table, operators_figure
-from metaroute.report.page import Picture, figure_files, page_files, picture, write_page
+from metaroute.report.page import Page, Picture, figure_files, page_files, picture, write_page
+from metaroute.report.sensitivity import SENSITIVITY_FIGURES, sensitivity_blocks
+from metaroute.report.tables import Table
 from metaroute.report.traces import TRACE_COLUMNS, trace_rows
 from metaroute.search.adaptive import tells_something
 
@@ -25,61 +29,80 @@ _FIGURES = (
     "critical-difference",
     "best-plans",
     "operators",
+    *SENSITIVITY_FIGURES,
 )
-OUTPUTS = ("runs.csv", "traces.csv", "comparisons.csv", *page_files(_FIGURES))
+OUTPUTS = ("runs.csv", "traces.csv", "comparisons.csv", "convergence.csv", *page_files(_FIGURES))
 
 
-def comparison_rows(analysis: Analysis) -> list[dict[str, Any]]:
-    rows = []
-    for test in (*analysis.comparisons, *analysis.overall):
-        low, high = test.a12_interval or (None, None)
-        fields = {
-            key: value
-            for key, value in asdict(test).items()
-            if key not in ("a12_interval", "leaning", "needed")
-        }
-        rows.append(fields | {"a12_low": low, "a12_high": high, "better": test.better or None})
-    return rows
+def comparison_rows(question: Question) -> list[dict[str, Any]]:
+    return [test.row for tests in question for test in tests]
 
 
 def write_report(analysis: Analysis) -> None:
     results, folder = analysis.results, analysis.results.store.folder
     write_records(folder / "runs.csv", results.rows)
     write_csv(folder / "traces.csv", TRACE_COLUMNS, trace_rows(results))
-    write_records(folder / "comparisons.csv", comparison_rows(analysis))
+    write_records(folder / "comparisons.csv", comparison_rows(analysis.on_outcome))
+    write_records(folder / "convergence.csv", comparison_rows(analysis.on_speed))
     with styled():
-        pictures = dict(_pictures(analysis, folder)) if analysis.instances else {}
-    results.store.discard(figure_files([name for name in _FIGURES if name not in pictures]))
-    by_seed = (
-        "Wilcoxon signed-rank on paired seeds, with Holm's correction over this whole table. A12 is"
-        " the chance that a run of A beats a run of B."
-    )
-    by_instance = (
-        "Wilcoxon signed-rank on the instances' relative medians, with Holm's correction over this"
-        " table. Where both tables could be significant, they share the level, and each corrected p"
-        " is doubled."
-    )
+        grid = (
+            list(sensitivity_blocks(Sensitivity(results, analysis.instances), folder))
+            if analysis.instances
+            else []
+        )
+        pictures = list(_pictures(analysis, folder)) if analysis.instances else []
+    operators = _operators(results)
     blocks = [
         tables.failure_table(results),
-        *pictures.values(),
-        tables.family_table(analysis),
-        tables.summary_table(analysis),
-        tables.terms_table(results),
-        tables.comparison_table("Tests on each instance", analysis.comparisons, by_seed),
-        tables.comparison_table("Tests across instances", analysis.overall, by_instance),
-        operator_table(operators) if (operators := _operators(results)) else None,
+        *grid,
+        *pictures,
+        *priced_tables(analysis),
+        tables.area_table(analysis),
+        *_test_tables(analysis.on_speed, "Tests of convergence", "area"),
+        operator_table(operators) if operators else None,
         tables.difference_table(results),
         tables.common_model_table(results),
     ]
-    title = results.manifest["title"]
-    write_page(
-        folder,
-        title,
+    drawn = {each.name for each in blocks if isinstance(each, Picture)}
+    results.store.discard(figure_files([name for name in _FIGURES if name not in drawn]))
+    page = Page(
+        results.manifest["title"],
         verdict(analysis),
         caveats(analysis),
         _method(results),
-        [each for each in blocks if each],
+        list(filter(None, blocks)),
     )
+    write_page(folder, page)
+
+
+def priced_tables(analysis: Analysis) -> list[Table]:
+    """Those of final costs, each saying which model it is under."""
+    pricing = analysis.results.pricing
+    made = [
+        *journal_tables(analysis),
+        tables.family_table(analysis),
+        tables.summary_table(analysis),
+        tables.terms_table(analysis.results),
+        *_test_tables(analysis.on_outcome, "Tests", "cost, relative to its best"),
+    ]
+    remark = f" Priced under {pricing}." if pricing else ""
+    return [table._replace(note=table.note + remark) for table in made if table]
+
+
+def _test_tables(question: Question, title: str, measure: str) -> list[Table | None]:
+    correction = (
+        "Holm's correction is over this table, within its share of the level: the tables of tests"
+        " that could be significant divide it."
+    )
+    by_seed = (
+        f"Wilcoxon signed-rank on paired seeds. {correction} A12 is the chance that a run of A"
+        " beats a run of B."
+    )
+    by_instance = f"Wilcoxon signed-rank on each instance's median {measure}. {correction}"
+    return [
+        tables.comparison_table(f"{title} on each instance", question.by_seed, by_seed),
+        tables.comparison_table(f"{title} across instances", question.by_instance, by_instance),
+    ]
 
 
 def _operators(results: Results) -> dict[str, Usages]:
@@ -108,7 +131,7 @@ def _method(results: Results) -> str:
     )
 
 
-def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]:
+def _pictures(analysis: Analysis, folder: Path) -> Iterator[Picture]:
     figures, results = Figures(analysis), analysis.results
     shown = ""
     if len(figures.instances) < len(analysis.instances):
@@ -141,7 +164,7 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
                 "satisfaction",
                 lambda: figures.boxes("satisfaction"),
                 "Satisfaction",
-                "Mean satisfaction of each run's plan, under the common model.",
+                "Mean satisfaction of each run's plan.",
             )
         )
     plan.append(
@@ -152,10 +175,8 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
             "The target is the median final cost of all feasible runs on the instance.",
         )
     )
-    if analysis.ranking.critical_difference:
-        test = (
-            "" if analysis.ranking.p is None else f" Friedman's test: {p_text(analysis.ranking.p)}."
-        )
+    if analysis.ranking.p is not None and analysis.ranking.critical_difference:
+        test = f" Friedman's test: {p_text(analysis.ranking.p)}."
         note = (
             "Ranks of the median cost on each instance. A bar joins variants that Nemenyi's test"
             f" cannot tell apart; with few instances it has little power.{test}"
@@ -168,11 +189,11 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[tuple[str, Picture]]
             "best-plans",
             figures.best_plans,
             "Best plans",
-            "The best run on each instance. Squares are depots.",
+            "The best run on each instance.",
         )
     )
     for name, draw, title, note in plan:
-        yield name, picture(folder, name, draw(), title, note + shown)
+        yield picture(folder, name, draw(), title, note + shown)
     if operators := _operators(results):
         figure, note = operators_figure(operators), f"Over all runs. {OPERATORS_NOTE}"
-        yield "operators", picture(folder, "operators", figure, "Operators at work", note)
+        yield picture(folder, "operators", figure, "Operators at work", note)

@@ -2,17 +2,19 @@
 
 from collections import Counter
 from math import inf
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
-from metaroute.experiments.analysis import Analysis, Comparison
+from metaroute.experiments.analysis import Analysis
+from metaroute.experiments.comparisons import Comparison
 from metaroute.experiments.references import reference_of
 from metaroute.experiments.results import Results
 from metaroute.experiments.statistics import FEWEST_FOR_INTERVAL
-from metaroute.report.tables import Table, number
+from metaroute.report.tables import Best, Table, number
 
 _MOST_FAILURES_LISTED = 50
 _MOST_VARIANTS_ACROSS = 8
+_PAPERS_PARTS, _OFTEN_UNUSED = ("transport", "penalty", "waiting", "fixed"), ("time", "unserved")
 
 
 def summary_table(analysis: Analysis) -> Table:
@@ -77,8 +79,15 @@ def terms_table(results: Results) -> Table | None:
             feasible := [each.parts for each in outcomes.values() if each.parts and each.cost < inf]
         )
     }
-    names = list(dict.fromkeys(name for runs in cells.values() for run in runs for name in run))
-    if not names:
+    charged = (
+        name
+        for runs in cells.values()
+        for run in runs
+        for name in run
+        if run[name] or name not in _OFTEN_UNUSED
+    )
+    names = list(dict.fromkeys(charged))
+    if set(names) <= set(_PAPERS_PARTS):
         return None
     rows = [
         [
@@ -95,8 +104,7 @@ def terms_table(results: Results) -> Table | None:
         ]
         for pair, runs in cells.items()
     ]
-    model = " under the common model" if results.models_differ else ""
-    note = f"The mean of the feasible runs{model}."
+    note = "The mean of the feasible runs."
     return Table("Cost by term", ["instance", "variant", *names, "total"], rows, note, 2)
 
 
@@ -132,6 +140,22 @@ def family_table(analysis: Analysis) -> Table | None:
     ]
     note = "The mean over instances, of the feasible runs."
     return Table("Gap to the reference", header, rows, note, 3) if rows else None
+
+
+def area_table(analysis: Analysis) -> Table | None:
+    variants, rows = analysis.shown_variants, []
+    for instance, areas in analysis.areas.items():
+        if areas and analysis.results.share_a_model(instance, variants):
+            medians = [round(100 * median(areas[each].values()), 2) for each in variants]
+            is_best = [len(variants) > 1 and each == min(medians) for each in medians]
+            cells = zip(map(number, medians), is_best, strict=True)
+            rows.append([instance, *(Best(text) if bold else text for text, bold in cells)])
+    note = (
+        "The area under the gap curve: a run's gap to the best plan of any run, in percent and"
+        " averaged over its whole budget. It is 100 while there is no feasible plan. Medians over"
+        " seeds; lower is faster."
+    )
+    return Table("Speed of convergence", ["instance", *variants], rows, note) if rows else None
 
 
 def _outcome(test: Comparison) -> str:

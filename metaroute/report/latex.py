@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from metaroute.report.latex_text import MACROS, escaped, printed_width
-from metaroute.report.tables import Table
+from metaroute.report.tables import Best, Table, spans
 
 _PAGE, _PADDING = 340.0, 6.0  # in points: the narrowest usual text width, and what a column adds
 _TEXT_WIDTHS = (150.0, 88.0, 68.0, 52.0, 41.0)  # the widest that divides a table least is taken
 _FEW_COLUMNS = 6
+_BOLD = 1.16  # how much wider it is
 _MOST_LINES = 42  # in a table that is kept on one page
 
 _OPENING = r"""% Needs \usepackage{booktabs,longtable}
@@ -38,24 +40,23 @@ def _latex(table: Table) -> str:
     fitting = [
         each for each in layouts if sum(each[:keys]) + max(each) + (keys + 1) * _PADDING <= _PAGE
     ]
-    widths = min(fitting or layouts[-1:], key=lambda each: len(list(_column_groups(each, keys))))
-    groups = list(_column_groups(widths, keys))
+    widths = min(fitting or layouts[-1:], key=lambda each: len(list(_divided(table, each))))
     label = re.sub(r"[^a-z0-9]+", "-", table.title.lower()).strip("-")
     return "\n".join(
         _part(
             table,
-            {at: widths[at] for at in group},
+            {at: widths[at] for at in columns},
             f"{table.title}, continued." if number else f"{table.title}. {table.note}",
             f"tab:{label}" + (f"-{number + 1}" if number else ""),
         )
-        for number, group in enumerate(groups)
+        for number, columns in enumerate(_divided(table, widths))
     )
 
 
 def _without_constants(table: Table) -> Table:
     """In a wide table, a leading column that says the same in every row moves to the caption."""
     same = [at for at in range(table.key_columns) if len({row[at] for row in table.rows}) == 1]
-    if len(table.header) <= _FEW_COLUMNS or len(same) in (0, table.key_columns):
+    if len(table.header) <= _FEW_COLUMNS or len(same) in (0, table.key_columns) or table.groups:
         return table
     header, *rows = (
         [cell for at, cell in enumerate(row) if at not in same]
@@ -71,23 +72,34 @@ def _column_width(table: Table, at: int, most: float) -> float:
     cells = [row[at] for row in table.rows]
     words = [word for text in (table.header[at], *cells) for word in text.split()]
     widest = max(map(printed_width, [*cells, *words]), default=0.0)
+    if any(isinstance(cell, Best) for cell in cells):
+        return _BOLD * widest
     numbers = [word for text in cells for word in text.split() if at >= table.text_columns]
     return min(widest, max([most, *map(printed_width, numbers)]), _TEXT_WIDTHS[0])
 
 
-def _column_groups(widths: list[float], keys: int) -> Iterator[list[int]]:
-    """As many as fit the page, each time after the columns that say what a row is about."""
-    group = list(range(keys))
-    for at in range(keys, len(widths)):
-        if len(group) > keys and sum(widths[each] + _PADDING for each in (*group, at)) > _PAGE:
-            yield group
-            group = group[:keys]
-        group = [*group, at]
-    yield group
+def _divided(table: Table, widths: list[float]) -> Iterator[list[int]]:
+    """As many columns as fit the page, each time after those that say what a row is about."""
+    keys = columns = list(range(table.key_columns))
+    others = range(len(keys), len(widths))
+
+    def fits(chosen: list[int]) -> bool:
+        return sum(widths[at] + _PADDING for at in chosen) <= _PAGE
+
+    for _, group in groupby(others, table.groups.__getitem__ if table.groups else None):
+        together = list(group)
+        for added in [together] if fits(keys + together) else [[at] for at in together]:
+            if columns != keys and not fits(columns + added):
+                yield columns
+                columns = keys
+            columns = columns + added
+    yield columns
 
 
 def _wrapped(text: str, width: float) -> list[str]:
     """Broken at spaces or after punctuation, and where there is neither, anywhere."""
+    if isinstance(text, Best):
+        return [text]
     lines = [""]
     for piece in re.findall(r"[^ ._/=-]*[ ._/=-]?", " ".join(text.split())):
         for part in [piece] if printed_width(piece.strip()) <= width else piece:
@@ -98,10 +110,24 @@ def _wrapped(text: str, width: float) -> list[str]:
 
 
 def _cell(lines: list[str], side: str, anchor: str) -> str:
+    if isinstance(lines[0], Best):
+        return rf"\textbf{{{escaped(lines[0])}}}"
     if len(lines) == 1:
         return escaped(lines[0])
     body = r"\\".join(map(escaped, lines))
     return rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
+
+
+def _group_lines(table: Table, widths: dict[int, float]) -> list[str]:
+    if not table.groups:
+        return []
+    cells, rules, first, sizes = [], [], 0, list(widths.values())
+    for title, count in spans([table.groups[at] for at in widths]):
+        room = sum(sizes[first : first + count]) + (count - 1) * _PADDING
+        cells.append(rf"\multicolumn{{{count}}}{{c}}{{{_cell(_wrapped(title, room), 'c', 'b')}}}")
+        rules += [rf"\cmidrule(lr){{{first + 1}-{first + count}}}"] * bool(title)
+        first += count
+    return [" & ".join(cells) + r" \\", "".join(rules)]
 
 
 def _part(table: Table, widths: dict[int, float], caption: str, label: str) -> str:
@@ -118,7 +144,7 @@ def _part(table: Table, widths: dict[int, float], caption: str, label: str) -> s
     size = r"\fontsize{8}{10}\selectfont\setlength{\tabcolsep}{3pt}"
     titled, head = (
         rf"\caption{{{escaped(caption)}}}\label{{{label}}}",
-        [r"\toprule", header, r"\midrule"],
+        [r"\toprule", *_group_lines(table, widths), header, r"\midrule"],
     )
     if sum(max(map(len, row)) for row in wrapped) <= _MOST_LINES:
         lines = [r"\begin{table}[htbp]", titled, rf"\smallskip\centering{size}"]

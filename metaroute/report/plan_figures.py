@@ -54,9 +54,9 @@ def headline(costing: Costing) -> str:
 def routes_figure(costing: Costing) -> Figure:
     figure = new_figure(7.5, 6.2)
     axes = figure.add_subplot()
-    handles = draw_plan(axes, costing)
+    colours, keys = draw_plan(axes, costing)
     axes.set_title(headline(costing))
-    figure.legend(handles=handles, loc="outside right upper")
+    figure.legend(handles=colours + keys, loc="outside right upper")
     return figure
 
 
@@ -231,17 +231,16 @@ def draw_convergence(
         )
     evaluations = np.append(evaluations, max(last_evaluation, evaluations[-1]))
     objectives, feasible = np.append(objectives, objectives[-1]), np.append(feasible, feasible[-1])
-    for chosen, dash, label in (
-        (~feasible, ":", "least violating plan"),
-        (feasible, "-", "best plan"),
+    for chosen, shade, label in (
+        (~feasible, colour(4), "least violating plan"),
+        (feasible, colour(0), "best plan"),
     ):
         if chosen.any():
             axes.step(
                 evaluations[chosen],
                 objectives[chosen],
-                dash,
                 where="post",
-                color=colour(0),
+                color=shade,
                 label=label,
             )
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))

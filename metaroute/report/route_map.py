@@ -2,10 +2,11 @@
 
 from itertools import pairwise
 from math import cos, radians
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from metaroute.io.sketch import Sketch, sketch_of
@@ -13,9 +14,22 @@ from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
 from metaroute.model.problem import ANYWHERE
 from metaroute.report.canvas import colour, drawable
+from metaroute.report.labels import place_labels
 
 _LABELS_PER_INCH, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 7, 250, 10
 _UNSERVED = "#A0A0A0"
+_RETURN: Any = (0, (3, 2))  # the only use of dashes in any figure
+
+
+class Legend(NamedTuple):
+    colours: list[Line2D]  # of trips or vehicles; none if there are many
+    keys: list[Line2D]  # what the markers and the dashes mean
+
+
+def add_keys(figure: Figure, keys: list[Line2D]) -> None:
+    """One legend below several maps."""
+    if distinct := list({key.get_label(): key for key in keys}.values()):
+        figure.legend(handles=distinct, loc="outside lower center", ncols=len(distinct))
 
 
 def tours_of(plan: Plan, homes: list[int], ends: list[int]) -> list[list[list[int]]]:
@@ -28,21 +42,21 @@ def tours_of(plan: Plan, homes: list[int], ends: list[int]) -> list[list[list[in
     return tours
 
 
-def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> list[Line2D]:
+def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> Legend:
     fleet = costing.problem.fleet
     tours = tours_of(costing.plan, [each.depot for each in fleet], [each.ends_at for each in fleet])
-    handles = draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
-    for handle, shift in zip(handles, costing.shifts, strict=False):
+    legend = draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
+    for handle, shift in zip(legend.colours, costing.shifts, strict=False):
         if str(handle.get_label()).startswith("vehicle") and costing.problem.has_skills:
             skills = ", ".join(sorted(shift.vehicle.skills))
             handle.set_label(f"{handle.get_label()} {drawable(skills, ' '):.24}")
-    return handles
+    return legend
 
 
 def draw_routes(
     axes: Any, sketch: Sketch, tours: list[list[list[int]]], one_colour: int | None = None
-) -> list[Line2D]:
-    """Returns legend entries. With `one_colour`, all trips take that one colour."""
+) -> Legend:
+    """With `one_colour`, all trips take that one colour."""
     points, depots = np.array(sketch["points"]), sketch["depots"]
     inches = axes.figure.get_figwidth() / axes.get_gridspec().ncols
     small = len(points) <= _LABELS_PER_INCH * inches
@@ -53,20 +67,19 @@ def draw_routes(
         shade = colour(index if one_colour is None else one_colour)
         legs += [(a, b, shade) for trip in trips for a, b in pairwise(trip)]
     crowded = len(points) > _MOST_WITH_DEPOT_LEGS
-    for at_depot in (True, False):
-        chosen = [
-            leg for leg in legs if (leg[1] < depots or (leg[0] < depots and not small)) == at_depot
-        ]
-        style: Any = (
-            {"linestyles": (0, (3, 2)), "alpha": 0.12 if crowded else 0.55} if at_depot else {}
-        )
-        lines = [points[[a, b]] for a, b, _ in chosen]
+    at_depots = 0.12 if crowded else 1.0 if small else 0.55
+    for chosen, dashes, opacity in (
+        ([leg for leg in legs if leg[1] < depots], _RETURN, min(0.55, at_depots)),
+        ([leg for leg in legs if leg[0] < depots], "solid", at_depots),
+        ([leg for leg in legs if min(leg[:2]) >= depots], "solid", 1.0),
+    ):
         axes.add_collection(
             LineCollection(
-                lines,
+                [points[[a, b]] for a, b, _ in chosen],
                 colors=[leg[2] for leg in chosen],
                 linewidths=0.6 if crowded else 1.2,
-                **style,
+                linestyles=dashes,
+                alpha=opacity,
             )
         )
     served = [(b, shade) for _, b, shade in legs if b >= depots]
@@ -81,9 +94,9 @@ def draw_routes(
         places, shades = [place for place, _ in marked], [shade for _, shade in marked]
         axes.scatter(*points[places].T, c=shades, s=area, marker=marker, linewidths=0, zorder=3)
     axes.scatter(*points[:depots].T, marker="s", c="black", s=45, zorder=4)
+    _frame(axes, sketch["kind"], points)
     if small:
         _annotate(axes, sketch, points, legs)
-    _frame(axes, sketch["kind"], points)
     word = "trip" if by_trip else "vehicle"
     handles = [
         Line2D([], [], color=colour(at), label=f"{word} {at + 1}") for at in range(len(groups))
@@ -95,26 +108,18 @@ def draw_routes(
     keys += [Line2D([], [], color=_UNSERVED, marker="X", linestyle="", label="unserved")] * bool(
         unserved
     )
-    if any(b < depots or not small for _, b, _ in legs):
-        label = "depot leg" if not small else "return" if collects else "empty return"
-        keys.append(Line2D([], [], color="grey", linestyle="--", label=label))
-    return (handles if len(groups) <= _MOST_IN_LEGEND else []) + keys
+    if any(b < depots for _, b, _ in legs):
+        keys.append(Line2D([], [], color="grey", linestyle=_RETURN, label="return to the depot"))
+    return Legend(handles if len(groups) <= _MOST_IN_LEGEND else [], keys)
 
 
 def _annotate(
     axes: Any, sketch: Sketch, points: np.ndarray, legs: list[tuple[int, int, str]]
 ) -> None:
-    for at, (id_, point) in enumerate(zip(sketch["ids"], points, strict=True)):
-        weight = "bold" if at < sketch["depots"] else "normal"
-        axes.annotate(
-            drawable(id_, f"#{at}"),
-            point,
-            xytext=(4, 4),
-            textcoords="offset points",
-            fontsize=8,
-            weight=weight,
-            zorder=5,
-        )
+    names = [drawable(id_, f"#{at}") for at, id_ in enumerate(sketch["ids"])]
+    labels = place_labels(axes, points, names, [points[[a, b]] for a, b, _ in legs])
+    for label in labels[: sketch["depots"]]:
+        label.set_fontweight("bold")
     for a, b, shade in legs:
         if b >= sketch["depots"] and (points[a] != points[b]).any():
             tail, head = (points[a] + share * (points[b] - points[a]) for share in (0.5, 0.6))

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
 from metaroute.report.canvas import colour, drawable, new_figure, panels
-from metaroute.report.route_map import draw_plan
+from metaroute.report.route_map import add_keys, draw_plan
 
 _MOST_PLANS, _MOST_NUMBERED = 9, 25
 
@@ -29,12 +29,14 @@ def plans_side_by_side(arrangements: Mapping[str, Sequence[Costing]]) -> Figure:
         ),
     ]
     figure, grid = panels(len(shown), 3.7, 3.7)
+    keys = []
     for axes, name in zip(grid, shown, strict=True):
         costings = arrangements[name]
         for at, costing in enumerate(costings):
-            draw_plan(axes, costing, at if len(costings) > 1 else None)
+            keys += draw_plan(axes, costing, at if len(costings) > 1 else None).keys
         flag = "" if all(each.feasible for each in costings) else " (INFEASIBLE)"
         axes.set_title(f"{drawable(name)}: {costs[name]:,.2f}{flag}")
+    add_keys(figure, keys)
     return figure
 
 
@@ -72,6 +74,6 @@ def shapes_figure(
                 for name, time in zip(("ET", "ET*", "LT*", "LT"), window, strict=False)
             ],
         )
-        axes.grid(axis="x", linestyle=":")
+        axes.grid(axis="x", color="#DDDDDD")
         axes.set(title=title, ylabel=measure, xlabel="hour of the day")
     return figure

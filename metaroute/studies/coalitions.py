@@ -14,7 +14,7 @@ from metaroute.studies.shapley import Coalition
 
 class Owners:
     def __init__(self, case: Case) -> None:
-        self._case = case
+        self._case, self.instance_name = case, case.instance.name
         places, name = case.instance.places, case.instance.name
         customers = [place for place in places if not place.is_depot]
         self.names = list(

@@ -15,7 +15,7 @@ from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
 from metaroute.model.instance import Instance
 from metaroute.report.canvas import styled
-from metaroute.report.page import page_files, picture, write_page
+from metaroute.report.page import Page, fragment, page_files, picture, write_page
 from metaroute.report.study_figures import plans_side_by_side
 from metaroute.report.tables import Table, number
 from metaroute.result import Result
@@ -42,6 +42,7 @@ class Collaboration:
     shares: dict[str, float]  # of the best hub's cost; empty if some coalition has no feasible plan
     share_errors: dict[str, float]  # standard errors; 0 where the shares are exact
     leavers: list[dict[str, Any]]  # groups that would pay less on their own
+    _name: str
 
     @property
     def separate(self) -> float | None:
@@ -120,6 +121,18 @@ class Collaboration:
             )
         return "\n".join(lines)
 
+    def _page(self, folder: Path | None) -> Page:
+        with styled():
+            figure = plans_side_by_side(self._arrangements())
+            note = "Alone, a colour is an owner; pooled, a trip or vehicle."
+            plans = picture(folder, "plans", figure, "The plans", note)
+        title = f"Collaboration: {self._name}"
+        method = "Each cost is the best that the configured algorithm found in one run."
+        return Page(title, self.verdict.split("\n"), [], method, [*self._tables(), plans])
+
+    def _repr_html_(self) -> str:
+        return fragment(self._page(None))
+
     def _tables(self) -> list[Table]:
         columns = {name: measures(costings) for name, costings in self._arrangements().items()}
         header = [
@@ -181,7 +194,7 @@ def collaborate_case(
         runner.store.claim(["collaboration.json", *plan_names, *page_files(["plans"])])
         study = study_collaboration(owners, case.config.seed, runner)
         if out:
-            _save(study, case.instance.name, Path(out), plan_names)
+            _save(study, Path(out), plan_names)
     return study
 
 
@@ -213,6 +226,7 @@ def study_collaboration(owners: Owners, seed: int, runner: Runner) -> Collaborat
         shares=shares,
         share_errors={owner: shapley.standard_error(owner, orders, costs) for owner in sharing},
         leavers=_leavers(shares, costs) if shares else [],
+        _name=owners.instance_name,
     )
 
 
@@ -227,7 +241,7 @@ def _leavers(shares: dict[str, float], costs: dict[Coalition, float]) -> list[di
     ]
 
 
-def _save(study: Collaboration, name: str, folder: Path, plan_names: list[str]) -> None:
+def _save(study: Collaboration, folder: Path, plan_names: list[str]) -> None:
     write_text(
         folder / "collaboration.json",
         json.dumps(study.to_dict(), indent=1, ensure_ascii=False) + "\n",
@@ -236,20 +250,4 @@ def _save(study: Collaboration, name: str, folder: Path, plan_names: list[str]) 
     for file, result in zip(plan_names, results, strict=True):
         if result:
             write_text(folder / file, format_plan(result.costing))
-    with styled():
-        plans = picture(
-            folder,
-            "plans",
-            plans_side_by_side(study._arrangements()),
-            "The plans",
-            "Alone, a colour is an owner; pooled, a trip or vehicle. Dashes are depot legs.",
-        )
-    method = "Each cost is the best that the configured algorithm found in one run."
-    write_page(
-        folder,
-        f"Collaboration: {name}",
-        study.verdict.split("\n"),
-        [],
-        method,
-        [*study._tables(), plans],
-    )
+    write_page(folder, study._page(folder))

@@ -12,7 +12,9 @@ from metaroute.experiments.runner import Watcher, running
 from metaroute.experiments.spec import load_spec
 from metaroute.experiments.store import Store
 from metaroute.experiments.verdict import caveats, verdict
-from metaroute.report.experiment_report import OUTPUTS, comparison_rows, write_report
+from metaroute.io.files import shown
+from metaroute.report.experiment_report import OUTPUTS, comparison_rows, priced_tables, write_report
+from metaroute.report.page import Page, fragment
 
 
 class Experiment:
@@ -29,13 +31,24 @@ class Experiment:
 
     @property
     def comparisons(self) -> list[dict[str, Any]]:
-        """A row per significance test, as in comparisons.csv."""
-        return comparison_rows(self._analysis)
+        """A row per test of the final results, as in comparisons.csv."""
+        return comparison_rows(self._analysis.on_outcome)
+
+    @property
+    def convergence(self) -> list[dict[str, Any]]:
+        """A row per test of the speed of convergence, as in convergence.csv."""
+        return comparison_rows(self._analysis.on_speed)
 
     @property
     def verdict(self) -> str:
         """The conclusion, then any caveats; a sentence or two per line."""
         return "\n".join(verdict(self._analysis) + caveats(self._analysis))
+
+    def _repr_html_(self) -> str:
+        analysis = self._analysis
+        title, tables = analysis.results.manifest["title"], priced_tables(analysis)[:1]
+        where = f"The whole report is {shown(self.folder / 'report.html')}."
+        return fragment(Page(title, verdict(analysis), caveats(analysis), where, tables))
 
     def write_report(self) -> Path:
         """Rebuild the tables, figures and page. Returns the page's path."""

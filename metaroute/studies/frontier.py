@@ -16,7 +16,7 @@ from metaroute.model.errors import InputError, suggest
 from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
 from metaroute.report.canvas import styled
-from metaroute.report.page import page_files, picture, write_page
+from metaroute.report.page import Page, page_files, picture, write_page
 from metaroute.report.study_figures import frontier_figure
 from metaroute.report.tables import Table, number
 from metaroute.result import Result
@@ -242,11 +242,5 @@ def _save(study: Frontier, name: str, folder: Path, plan_names: list[str]) -> No
             "Cost against satisfaction",
             "The line is the least cost found for a floor on satisfaction.",
         )
-    write_page(
-        folder,
-        f"The price of satisfaction: {name}",
-        [study.verdict],
-        [],
-        f"Method: {study.method}. The plans are in plans/.",
-        [curve, *study._tables()],
-    )
+    title, method = f"The price of satisfaction: {name}", f"Method: {study.method}."
+    write_page(folder, Page(title, [study.verdict], [], method, [curve, *study._tables()]))

@@ -20,7 +20,7 @@ from metaroute.io.files import bundled_folder
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
 from metaroute.report.canvas import panels, styled
-from metaroute.report.page import page_files, picture, write_page
+from metaroute.report.page import Page, page_files, picture, write_page
 from metaroute.report.plan_figures import draw_convergence
 from metaroute.report.study_figures import plans_side_by_side, shapes_figure
 from metaroute.report.tables import Table
@@ -72,14 +72,8 @@ def reproduce_paper(
             " printed plans are costed with each drive back to the depot, which the paper's clock"
             " leaves out."
         )
-        write_page(
-            folder,
-            "Zhu, Wang and Li (2020), recomputed",
-            findings,
-            [],
-            method,
-            study.blocks(folder),
-        )
+        title = "Zhu, Wang and Li (2020), recomputed"
+        write_page(folder, Page(title, findings, [], method, study.blocks(folder)))
     return folder / "report.html", findings
 
 
