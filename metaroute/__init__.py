@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from metaroute.components.acceptance import Annealing, Threshold
     from metaroute.config.component import component
     from metaroute.config.generator import generate
+    from metaroute.loading import load_result
     from metaroute.model.costing import Costing
     from metaroute.model.errors import InputError, PluginError
     from metaroute.model.instance import Window
@@ -31,6 +32,7 @@ _MODULES = {
     "components.acceptance": ("Annealing", "Threshold"),
     "config.component": ("component",),
     "config.generator": ("generate",),
+    "loading": ("load_result",),
     "model.costing": ("Costing",),
     "model.errors": ("InputError", "PluginError"),
     "model.instance": ("Window",),
@@ -64,6 +66,7 @@ __all__ = [
     "frontier",
     "generate",
     "load_experiment",
+    "load_result",
     "make_toolbox",
     "run_experiment",
     "solve",

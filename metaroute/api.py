@@ -10,6 +10,7 @@ from typing import Any
 from metaroute.config.case import (
     Case,
     Configs,
+    InstanceLike,
     PathLike,
     algorithm_of,
     as_configs,
@@ -18,13 +19,14 @@ from metaroute.config.case import (
 )
 from metaroute.config.choice import Choice, blaming
 from metaroute.config.stated_cost import remark
+from metaroute.io.notebook import notebook_bar
 from metaroute.io.plans import read_plan, stated_cost
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError, refuse
-from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
 from metaroute.result import Result, result_of
 from metaroute.search.entries import Toolbox
+from metaroute.search.genome import sound_plan
 from metaroute.search.run import MOST_JOBS, Run
 from metaroute.search.solver import GlobalRandom, check_possible, search, search_with
 
@@ -32,7 +34,7 @@ Overrides = Mapping[str, Any] | None
 
 
 def solve(
-    instance: PathLike | Instance,
+    instance: InstanceLike,
     config: Configs = None,
     *,
     overrides: Overrides = None,
@@ -43,19 +45,22 @@ def solve(
 ) -> Result:
     """Search for a plan.
 
-    `instance` is a path or a bundled name; `config` a path, bundled name or mapping, or a list of
-    them; `overrides` maps dotted keys to values. `time_limit` replaces the configs' stopping rules.
-    `jobs` is how many cores the search may use.
+    `instance` is a path, a bundled name or a DataFrame; `config` a path, bundled name or mapping,
+    or a list of them; `overrides` maps dotted keys to values. `time_limit` replaces the configs'
+    stopping rules. `jobs` is how many cores the search may use.
     `on_generation` gets the run after each generation, and stops it by returning True.
     """
-    return solve_case(
-        search_case(instance, config, overrides, seed, time_limit, jobs),
-        on_generation=on_generation,
-    )
+    case = search_case(instance, config, overrides, seed, time_limit, jobs)
+    with notebook_bar() as bar:
+
+        def watch(run: Run) -> None:
+            run.listeners.watcher = (lambda _: bar.show(run.progress, run.status)) if bar else None
+
+        return solve_case(case, on_generation, watch)
 
 
 def evaluate(
-    instance: PathLike | Instance,
+    instance: InstanceLike,
     plan: PathLike | Plan,
     config: Configs = None,
     *,
@@ -66,7 +71,7 @@ def evaluate(
 
 
 def make_toolbox(
-    instance: PathLike | Instance | Run,
+    instance: "InstanceLike | Run",
     config: Configs = "sa-ga",
     *,
     overrides: Overrides = None,
@@ -123,7 +128,7 @@ def evolve(toolbox: Any, *, on_generation: Callable[[Run], object] | None = None
 
 
 def search_case(
-    instance: PathLike | Instance,
+    instance: InstanceLike,
     config: Configs,
     overrides: Overrides,
     seed: int | None,
@@ -155,7 +160,7 @@ def _with_jobs(case: Case, jobs: int) -> Case:
 def evaluate_case(case: Case, plan: PathLike | Plan) -> Result:
     if isinstance(plan, Plan):
         refuse(plan_faults(case.problem, plan))
-        return Result(case, case.cost(plan))
+        return Result(case, case.cost(sound_plan(plan, case.problem)))
     path = Path(plan).absolute()
     costing = case.cost(read_plan(path, case.problem))
     return Result(case, costing, _remarks=remark(stated_cost(path), case, costing))

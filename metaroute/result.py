@@ -4,17 +4,24 @@ import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from metaroute.config.advice import on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
-from metaroute.config.layers import dump_yaml
+from metaroute.config.layers import MATRIX_KEYS, dump_yaml
 from metaroute.io.files import prepare_folder, set_aside, write_text
+from metaroute.io.frames import Frame
 from metaroute.io.plans import format_plan
 from metaroute.io.results import costing_record, geojson, timetable_rows
+from metaroute.io.snapshot import write_snapshot
 from metaroute.io.spreadsheet import write_records, write_xlsx
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from metaroute.report.plan_figures import PlanFigures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,14 +86,34 @@ class Result:
         """A row per customer, ready for pandas.DataFrame."""
         return timetable_rows(self.costing)
 
+    def plot(self, kind: str = "routes") -> "Figure":
+        """A matplotlib figure: routes or timetable; after a search, convergence or operators."""
+        return self._figures().draw(kind)
+
+    def _figures(self) -> "PlanFigures":
+        from metaroute.report.plan_figures import PlanFigures  # matplotlib is slow to import
+
+        return PlanFigures(self.costing, self.logbook, self.trace, self.search.get("operators", {}))
+
+    def _repr_html_(self) -> str:
+        from metaroute.report.plan_page import plan_fragment
+
+        return plan_fragment(self.costing, self.search, self.notes)
+
     def save(self, folder: PathLike, *, figures: bool = True) -> list[Path]:
         """Write the result, plan, timetable, config and figures. Returns their paths."""
         folder, problem = Path(folder), self.costing.problem
         prepare_folder(folder)
+        config, matrices = self.config, {}
+        for key in MATRIX_KEYS:
+            if isinstance(frame := getattr(self._case.config.travel, key), Frame):
+                config["travel"][key] = name = f"travel-{key}.csv"
+                matrices[name] = frame.as_csv()
         texts = {
             "result.json": json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n",
             "plan.sol": format_plan(self.costing),
-            "config.yaml": dump_yaml(self.config),
+            "config.yaml": dump_yaml(config),
+            **matrices,
         }
         if self._case.instance.geographic and problem.travel.points:
             texts["routes.geojson"] = json.dumps(geojson(self.costing), ensure_ascii=False)
@@ -95,6 +122,7 @@ class Result:
                 set_aside(folder / name)
         for name, text in texts.items():
             write_text(folder / name, text)
+        write_snapshot(folder, self._case.instance, self.trace)
         write_records(folder / "timetable.csv", self.timetable())
         write_xlsx(folder / "timetable.xlsx", self.timetable(), "timetable")
         written = [folder / name for name in (*texts, "timetable.csv", "timetable.xlsx")]
@@ -102,10 +130,7 @@ class Result:
             write_records(folder / "logbook.csv", self.logbook)
             written.append(folder / "logbook.csv")
         if figures:
-            from metaroute.report.plan_figures import save_plan_figures
-
-            operators = self.search.get("operators", {})
-            written += save_plan_figures(folder, self.costing, self.logbook, self.trace, operators)
+            written += self._figures().save(folder)
         return written
 
 

@@ -26,7 +26,7 @@ LAYERS = [
         "experiments",
         "report",
     ),
-    *("result", "api", "protocols", "studies", "testing", "cli", "benchmarks"),
+    *("result", "loading", "api", "protocols", "studies", "testing", "cli", "benchmarks"),
 ]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 

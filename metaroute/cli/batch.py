@@ -14,10 +14,9 @@ from metaroute.cli.console import (
     print_table,
     say,
 )
-from metaroute.cli.summaries import count, describe_case
+from metaroute.cli.summaries import describe_case
 from metaroute.config.layers import parse_assignments
-from metaroute.experiments.jobs import Record
-from metaroute.experiments.runner import Watcher
+from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import shown
 from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError
@@ -27,38 +26,11 @@ Texts = list[str] | None
 _MOST_ROWS_PRINTED = 60
 
 
-class _Progress(Watcher):
-    def __init__(self, bar: ProgressBar) -> None:
-        self._bar, self._total, self._done, self._failed = bar, 0, 0, 0
-
-    def begun(self, to_run: int, stored: int) -> None:
-        if to_run or not self._total:
-            runs = count(to_run, "more run" if self._total else "run")
-            say(f"{runs} to do; {stored:,} already stored.")
-        self._total += to_run
-        if to_run:
-            self._show()
-
-    def finished(self, label: str, record: Record) -> None:
-        self._done += 1
-        if "error" in record:
-            self._failed += 1
-            say(f"Failed: {label}: {record['error']}")
-        self._show()
-
-    def _show(self) -> None:
-        self._bar.show(
-            self._done / self._total,
-            f"{self._done:,} of {self._total:,} runs"
-            + (f", {self._failed} failed" if self._failed else ""),
-        )
-
-
 @contextmanager
 def _watched() -> Iterator[Watcher]:
     try:
         with output_to_stderr(), on_first_compile(announce_compiling), ProgressBar() as bar:
-            yield _Progress(bar)
+            yield Watcher(bar, say)
     except KeyboardInterrupt:
         say(
             "Interrupted. Finished runs in an output folder are kept, and the same command resumes."

@@ -43,13 +43,6 @@ def solve(
         if out:
             prepare_folder(out)
 
-        def show(run: Run) -> None:
-            text = f"{run.evaluations:,} evaluations"
-            if run.best:
-                flag = " (infeasible)" if run.best_score.violation else ""
-                text += f", best {run.best_score.objective:.4f}{flag}"
-            bar.show(run.progress, text)
-
         def start(run: Run) -> None:
             for note in run.notes:
                 say(f"Note: {note}")
@@ -57,7 +50,7 @@ def solve(
             say(
                 f"Searching with seed {run.seed} until {budget}. Ctrl-C keeps the best plan so far."
             )
-            run.listeners.watcher = show
+            run.listeners.watcher = lambda _: bar.show(run.progress, run.status)
 
         result = api.solve_case(case, on_start=start)
     status = _finish(result, out, as_json)

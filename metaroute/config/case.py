@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from metaroute.config.choice import Choice, blaming, choices_in, plain
 from metaroute.config.fields import Uses
@@ -28,6 +28,7 @@ from metaroute.config.units import doubtful_settings, setting_in_hours
 from metaroute.config.validate import Validator, whole_number
 from metaroute.io.cells import FLAGS
 from metaroute.io.files import bundled_folder, shown
+from metaroute.io.frames import Frame, is_data_frame
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
 from metaroute.model.costing import Costing
@@ -36,7 +37,12 @@ from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 PathLike = str | os.PathLike[str]
+InstanceLike: TypeAlias = "PathLike | Instance | DataFrame"
+Source = Path | Frame | Instance
 ConfigLike = PathLike | Mapping[str, Any]
 Configs = ConfigLike | Sequence[ConfigLike] | None
 
@@ -82,7 +88,6 @@ class Config:
 class Case:
     instance: Instance
     config: Config
-    path: Path | None = None  # of the instance's data
 
     @cached_property
     def problem(self) -> Problem:
@@ -156,32 +161,42 @@ def locate_instance(name: PathLike, origin: Origin) -> tuple[Path, list[Section]
     return named[-1][1].locate(named[-1][0]), layers
 
 
-def load_case(instance: PathLike | Instance, layers: list[Section]) -> Case:
+def in_memory(instance: Any) -> Frame | Instance:
     if isinstance(instance, Instance):
-        return assemble_case(instance, layers)
+        return instance
+    if not is_data_frame(instance):
+        raise InputError(
+            f"an instance is a path, a DataFrame or what generate returns, not {instance!r:.80}"
+        )
+    return Frame(instance.copy(), str(instance.attrs.get("name", "DataFrame")))
+
+
+def load_case(instance: InstanceLike, layers: list[Section]) -> Case:
+    if not isinstance(instance, str | os.PathLike):
+        return assemble_case(in_memory(instance), layers)
     path, own_layers = locate_instance(instance, here(""))
     return assemble_case(path, own_layers + layers)
 
 
 def assemble_case(
-    source: Path | Instance,
+    source: Source,
     layers: list[Section],
-    read: Callable[[Path, ReadOptions], Instance] = read_instance,
+    read: Callable[[Path | Frame, ReadOptions], Instance] = read_instance,
 ) -> Case:
     """Later wins: the default preset, what the instance file says, then the layers."""
     registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
     merged = Merger(registry).merge(layers)
     options = _read_options(merged, registry)
-    instance = read(source, options) if isinstance(source, Path) else source
+    instance = source if isinstance(source, Instance) else read(source, options)
     implied = located(
         instance.settings,
         Origin(shown(source) if isinstance(source, Path) else instance.name, Path()),
     )
     config = _validated(Merger(registry).merge([*_defaults(), implied, *layers]), registry)
-    if not isinstance(source, Path):
+    if isinstance(source, Instance):
         return Case(with_matrices(instance, config.travel, options), config)
     refuse(doubtful_settings(merged, instance, config.input))
-    case = Case(with_matrices(instance, config.travel, options), config, source)
+    case = Case(with_matrices(instance, config.travel, options), config)
     if instance.clock and options.day_starts is None:
         refuse(night_questions(case.problem))
     return case

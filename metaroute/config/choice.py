@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from metaroute.config.component import Component
+from metaroute.io.frames import Frame
 from metaroute.model.errors import InputError
 from metaroute.model.extra import NoSuchExtra
 
@@ -86,6 +87,8 @@ def plain(value: Any, show_path: Callable[[Path], str] = str) -> Any:
         return [plain(item, show_path) for item in value]
     if isinstance(value, Path):
         return show_path(value)
+    if isinstance(value, Frame):
+        return value.data
     return value if value is None or isinstance(value, str | int | float) else repr(value)
 
 

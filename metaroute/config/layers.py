@@ -7,13 +7,18 @@ from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from metaroute.io import limits
 from metaroute.io.files import bundled_folder, read_bytes, shown
+from metaroute.io.frames import frame_of
 from metaroute.io.text import decode
 from metaroute.model.errors import InputError, suggest
+
+# The keys under `travel`, with the names of their matrices in an instance.
+MATRIX_KEYS = {"distances": "distance", "times": "time", "costs": "cost", "roads": "road"}
 
 _DEEPEST = 40
 _TAG = "tag:yaml.org,2002:"
@@ -64,12 +69,24 @@ def located(value: Any, origin: Origin) -> Any:
     """Plain data as sections, all from one origin."""
     if isinstance(value, list | tuple):
         return [located(item, origin) for item in value]
+    if isinstance(value, np.generic):
+        return value.item()
     if isinstance(value, Section) or not isinstance(value, Mapping):
         return str(value) if isinstance(value, Path) else value
     section = Section()
     for key, item in value.items():
         section.put(str(key), located(item, origin), origin)
+    if isinstance(travel := section.get("travel"), Section):
+        for key in travel.keys() & MATRIX_KEYS:
+            travel[key] = frame_of(travel[key], f"travel.{key}")
     return section
+
+
+def listed(value: Any) -> Any:
+    """An array, a Series or a range as a list, where a list is expected."""
+    if isinstance(value, range):
+        return list(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def setting(key: str, value: Any, origin: Origin) -> Section:

@@ -7,7 +7,9 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    InstanceOf,
 )
+from pydantic.json_schema import SkipJsonSchema
 
 from metaroute.config.fields import (
     Amount,
@@ -21,6 +23,7 @@ from metaroute.config.fields import (
     TimeUnit,
     Uses,
 )
+from metaroute.io.frames import Frame
 from metaroute.model.extra import attribute_name
 
 CONFIG_FORMAT = 1
@@ -82,6 +85,9 @@ class MatrixSheet(Settings):
     sheet: str
 
 
+MatrixSource = Path | MatrixSheet | SkipJsonSchema[InstanceOf[Frame]] | None
+
+
 class TravelSettings(Settings):
     speed: Positive | None = _key(None, "Distance per unit of time. Default: 1 on a plane.")
     detour: Positive = _key(1.0, "Multiplies distances computed from coordinates.")
@@ -90,13 +96,13 @@ class TravelSettings(Settings):
         "exact", "Of each distance: truncate is to 0.1, the others to whole numbers."
     )
     unit: Literal["km", "mile"] = _key("km", "Of distances from latitude and longitude.")
-    distances: Path | MatrixSheet | None = _key(None, "A matrix that replaces the coordinates.")
-    times: Path | MatrixSheet | None = _key(None, "A matrix that replaces distance / speed.")
-    costs: Path | MatrixSheet | None = _key(None, "A matrix that replaces distance x cost.")
+    distances: MatrixSource = _key(None, "A matrix that replaces the coordinates.")
+    times: MatrixSource = _key(None, "A matrix that replaces distance / speed.")
+    costs: MatrixSource = _key(None, "A matrix that replaces distance x cost.")
     speed_profile: Profile | dict[str, Profile] | None = _key(
         None, "[time, factor] pairs: the factor on the speed from then on. Or such lists, by road."
     )
-    roads: Path | MatrixSheet | None = _key(None, "A matrix that names each arc's speed profile.")
+    roads: MatrixSource = _key(None, "A matrix that names each arc's speed profile.")
 
 
 class ModelSettings(Settings):

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from itertools import pairwise
 from math import inf
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from metaroute.config.fleet import on_its_day
-from metaroute.config.settings import TravelSettings
+from metaroute.config.layers import MATRIX_KEYS
+from metaroute.config.settings import MatrixSheet, TravelSettings
 from metaroute.config.units import doubtful_matrix
 from metaroute.io.matrix import read_matrix, read_roads
 from metaroute.io.options import ReadOptions
@@ -21,17 +21,13 @@ from metaroute.model.travel import EARTH_RADIUS, Travel
 
 def with_matrices(instance: Instance, travel: TravelSettings, options: ReadOptions) -> Instance:
     ids, matrices = [place.id for place in instance.places], dict(instance.matrices)
-    sources = {
-        "distance": travel.distances,
-        "time": travel.times,
-        "cost": travel.costs,
-        "road": travel.roads,
-    }
     notes = instance.notes
-    for name, source in sources.items():
-        if source is None:
+    for key, name in MATRIX_KEYS.items():
+        if (source := getattr(travel, key)) is None:
             continue
-        path, sheet = (source, None) if isinstance(source, Path) else (source.path, source.sheet)
+        path, sheet = (
+            (source.path, source.sheet) if isinstance(source, MatrixSheet) else (source, None)
+        )
         if name != "road":
             file = read_matrix(path, sheet, ids, options, name == "time")
         elif isinstance(travel.speed_profile, dict):

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from metaroute.config.choice import Choice
@@ -50,6 +51,8 @@ class Validator:
             if uses := uses_of(model, key):
                 default = located(None if field.is_required() else field.default, at)
                 values[key] = self.choices(uses, given.get(key, default), default, dotted, at)
+            elif isinstance(given.get(key), np.ndarray) and not _takes_anything(model, key):
+                values[key] = given[key].tolist()
             elif isinstance(given.get(key), bool) and not _takes_booleans(model, key):
                 self.fault(
                     at,
@@ -132,8 +135,11 @@ def _is_none(value: Any) -> bool:
 
 
 def _takes_booleans(model: type[BaseModel], key: str) -> bool:
-    described = describe(field_schema(model, key))
-    return "true or false" in described or described == "any value"
+    return "true or false" in describe(field_schema(model, key)) or _takes_anything(model, key)
+
+
+def _takes_anything(model: type[BaseModel], key: str) -> bool:
+    return "any value" in describe(field_schema(model, key)).split(" or ")
 
 
 def _anchored(value: Any, origin: Origin) -> Any:

@@ -7,11 +7,12 @@ from typing import Any
 
 from metaroute.config.case import Case, assemble_case
 from metaroute.experiments.digests import digest
+from metaroute.experiments.entries import InstanceEntry
 from metaroute.experiments.jobs import Job, Parcel, Record, measures, pack, plan_in
 from metaroute.experiments.keys import instance_digest, model_key, search_settings
 from metaroute.experiments.references import find_reference
 from metaroute.experiments.runner import Runner, check_runnable
-from metaroute.experiments.spec import InstanceEntry, Spec, Variant
+from metaroute.experiments.spec import Spec, Variant
 from metaroute.experiments.store import Store, recosting_name
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from metaroute.config.case import Case, Config
 from metaroute.config.choice import Choice, choices_in
 from metaroute.config.component import Component
+from metaroute.config.layers import MATRIX_KEYS
 from metaroute.experiments.digests import content_digest, digest, is_peer, source_digest
 from metaroute.experiments.format_1 import FIELDS
 from metaroute.model.instance import Instance, Place
@@ -85,9 +86,7 @@ def search_settings(case: Case, show_path: ShowPath = str) -> dict[str, Any]:
 
 
 def _without_matrices(config: Config) -> Config:
-    travel = config.travel.model_copy(
-        update=dict.fromkeys(("distances", "times", "costs", "roads"))
-    )
+    travel = config.travel.model_copy(update=dict.fromkeys(MATRIX_KEYS))
     return replace(config, travel=travel)
 
 

@@ -1,6 +1,5 @@
 """Running what a store lacks."""
 
-import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -11,21 +10,10 @@ from metaroute.experiments.cluster import DaskExecutor
 from metaroute.experiments.executors import LocalExecutor
 from metaroute.experiments.jobs import Job, Record
 from metaroute.experiments.store import Store, run_name
+from metaroute.experiments.watcher import Watcher
+from metaroute.io.notebook import notebook_bar
 from metaroute.model.errors import InputError, PluginError
 from metaroute.search.run import Run
-
-
-class Watcher:
-    """Told how a batch goes. This one keeps quiet, but for remarks."""
-
-    def remark(self, text: str) -> None:
-        logging.getLogger("metaroute").warning(text)
-
-    def begun(self, to_run: int, stored: int) -> None:
-        """Before any job starts."""
-
-    def finished(self, label: str, record: Record) -> None:
-        """After a job's record is stored."""
 
 
 def check_runnable(case: Case) -> None:
@@ -81,8 +69,8 @@ def running(
 ) -> Iterator[Runner]:
     if workers is not None and workers < 1:
         raise InputError(f"jobs: {workers} is not valid; expected a whole number (at least 1)")
-    with store.locked():
-        watcher = watcher or Watcher()
+    with store.locked(), notebook_bar() as bar:
+        watcher = watcher or Watcher(bar)
         executor = DaskExecutor(scheduler, watcher.remark) if scheduler else LocalExecutor(workers)
         with closing(executor):
             yield Runner(store, executor, watcher)

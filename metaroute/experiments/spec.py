@@ -1,8 +1,5 @@
 """An experiment file: its instances, variants, grid and seeds, as layers of config."""
 
-import glob
-import os
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,20 +8,26 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from metaroute.config.case import PathLike, check_format, locate_instance
-from metaroute.config.generator import Recipe, follow
-from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
+from metaroute.config.case import PathLike, check_format
+from metaroute.config.layers import (
+    Origin,
+    Section,
+    find_file,
+    here,
+    listed,
+    load_yaml,
+    located,
+    setting,
+)
 from metaroute.config.merge import as_list, expand
-from metaroute.config.settings import TOP_KEYS
 from metaroute.config.validate import Validator, whole_number
+from metaroute.experiments.entries import SHARED_KEYS, InstanceEntry, read_entries
 from metaroute.io.cells import CellParser
 from metaroute.model.errors import InputError, refuse, suggest
-from metaroute.model.instance import Instance
 
 MOST_RUNS = 200_000
 MOST_CASES = 10_000
 _DEFAULT_SEEDS = 30
-_SHARED_KEYS = tuple(key for key in TOP_KEYS if key not in ("instance", "seed"))
 _OWN_KEYS = (
     "title",
     "instances",
@@ -35,18 +38,6 @@ _OWN_KEYS = (
     "comparisons",
     "best_known",
 )
-_ENTRY_KEYS = ("path", "generate", "name", "family", "best_known")
-
-
-@dataclass(frozen=True)
-class InstanceEntry:
-    name: str
-    source: Path | Instance
-    own_layers: list[Section]  # from the YAML file that it is, if it is one
-    settings: Section  # from its entry in the experiment
-    family: str | None
-    best_known: Any
-    plan_file: Path | None
 
 
 @dataclass(frozen=True)
@@ -111,16 +102,14 @@ class _SpecReader:
         self.validator.fault(self.file.origins.get(key, self.origin), key, cause)
 
     def read(self, name: str) -> Spec:
-        self.validator.known_keys(self.file, (*_OWN_KEYS, *_SHARED_KEYS), "")
+        self.validator.known_keys(self.file, (*_OWN_KEYS, *SHARED_KEYS), "")
         check_format(self.file, self.validator)
         seeds, grid, bases = self._seeds(), self._grid(), self._bases()
         points = prod(map(len, grid.values()))
         _check_size(len(seeds), len(bases) * points)
-        instances = _distinctly_named(
-            [entry for item in as_list(self.file.get("instances")) for entry in self._entries(item)]
-        )
+        instances = read_entries(self.file, "instances", self.validator)
         _check_size(len(seeds), len(bases) * points * len(instances))
-        if not self.file.get("instances"):
+        if not as_list(self.file.get("instances")):
             self._fault("instances", "list at least one, such as [zhu2020]")
         variants = [
             self._at_point(base, dict(zip(grid, values, strict=True)), grid)
@@ -136,7 +125,7 @@ class _SpecReader:
             instances,
             variants,
             seeds,
-            self.file.keeping(_SHARED_KEYS),
+            self.file.keeping(SHARED_KEYS),
             self._common_model(variants),
             self._comparisons(labels),
             self._best_known(instances),
@@ -145,7 +134,7 @@ class _SpecReader:
         return spec
 
     def _seeds(self) -> list[int]:
-        seeds = whole_number(self.file.get("seeds", _DEFAULT_SEEDS))
+        seeds = whole_number(listed(self.file.get("seeds", _DEFAULT_SEEDS)))
         seeds = list(map(whole_number, seeds)) if isinstance(seeds, list) else seeds
         if type(seeds) is int and seeds > 0:
             _check_size(seeds, 1)
@@ -166,8 +155,10 @@ class _SpecReader:
 
     def _grid(self) -> Section:
         grid = self.file.get("grid") or Section()
+        if isinstance(grid, Section):
+            grid.update({key: listed(values) for key, values in grid.items()})
         if not isinstance(grid, Section) or not all(
-            isinstance(each, list) and each for each in grid.values()
+            isinstance(each, list) and each and all(map(_is_plain, each)) for each in grid.values()
         ):
             self._fault("grid", "expected dotted keys, each with a list of values")
             return Section()
@@ -265,65 +256,12 @@ class _SpecReader:
                 self._fault("best_known", f"{name}: {error}")
         return costs
 
-    def _entries(self, item: Any) -> list[InstanceEntry]:
-        entry = (
-            item
-            if isinstance(item, Section)
-            else located({"path": item}, self.file.origins["instances"])
-        )
-        entry = self.validator.known_keys(entry, (*_ENTRY_KEYS, *_SHARED_KEYS), "instances")
-        if ("path" in entry) == ("generate" in entry):
-            self._fault("instances", "each is a path, or a mapping with either path or generate")
-            return []
-        sources: list[tuple[str, Path | Instance, list[Section]]] = []
-        files: list[Path] = []
-        try:
-            if "generate" in entry:
-                before = len(self.validator.problems)
-                recipe = self.validator.section(
-                    Recipe, entry["generate"], "generate", entry.origins["generate"]
-                )
-                if len(self.validator.problems) == before:
-                    sources = [((instance := follow(recipe)).name, instance, [])]
-            else:
-                names = _matching(str(entry["path"]), entry.origins["path"])
-                sources = [
-                    (title, *locate_instance(name, entry.origins["path"]))
-                    for title, name in zip(_titles(names), names, strict=True)
-                ]
-                files = [entry.origins["path"].locate(name) for name in names]
-        except InputError as error:
-            self.validator.problems += error.problems
-        own_name, family = entry.get("name"), entry.get("family")
-        return [
-            InstanceEntry(
-                name
-                if own_name is None
-                else str(own_name)
-                if len(sources) == 1
-                else f"{own_name} {name}",
-                source,
-                layers,
-                entry.without(*_ENTRY_KEYS),
-                None if family is None else str(family),
-                entry.get("best_known"),
-                _plan_beside([*files[at : at + 1], source]),
-            )
-            for at, (name, source, layers) in enumerate(sources)
-        ]
 
-
-def _titles(names: list[str]) -> list[str]:
-    """Files that all have one name go by their folders'."""
-    paths = list(map(Path, names))
-    by_folder = len({each.stem for each in paths}) == 1 < len({each.parent.name for each in paths})
-    return [each.parent.name if by_folder else each.stem for each in paths]
-
-
-def _plan_beside(sources: list[Any]) -> Path | None:
-    """The .sol file of the YAML instance, or else of its data."""
-    plans = (each.with_suffix(".sol") for each in sources if isinstance(each, Path))
-    return next(filter(Path.is_file, plans), None)
+def _is_plain(value: Any) -> bool:
+    """Whether a label and a stored file can hold it, as they cannot an array."""
+    if isinstance(value, dict | list):
+        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))
+    return value is None or isinstance(value, str | int | float)
 
 
 def _check_size(seeds: int, cases: int) -> None:
@@ -332,36 +270,3 @@ def _check_size(seeds: int, cases: int) -> None:
             f"the experiment is too large: the limit is {MOST_RUNS:,} runs, and {MOST_CASES:,} "
             "combinations of instance, variant and grid point; split it"
         )
-
-
-def _matching(pattern: str, origin: Origin) -> list[str]:
-    for variable in re.findall(r"\$\{?(\w+)", pattern):
-        if variable not in os.environ and not origin.locate(pattern).exists():
-            raise InputError(
-                f"{origin.label}: instances: set the environment variable {variable}, for {pattern}"
-            )
-    if variables := re.match(r"\$\{?(\w+)\}?(.*)", pattern):  # relative to where it was set
-        pattern = os.path.abspath(os.environ.get(variables[1], "")) + variables[2]
-    pattern = os.path.expanduser(os.path.expandvars(pattern))
-    if not re.search(r"[*?\[]", pattern) or origin.locate(pattern).exists():
-        return [pattern]
-    found = glob.glob(pattern, root_dir=origin.folder, recursive=True)
-    files = sorted(
-        name for name in found if not name.endswith(".sol") and origin.locate(name).is_file()
-    )
-    if not files:
-        raise InputError(f"{origin.label}: instances: no file matches {pattern}")
-    return files
-
-
-def _distinctly_named(entries: list[InstanceEntry]) -> list[InstanceEntry]:
-    seen: Counter[str] = Counter()
-    named = []
-    for entry in entries:
-        seen[entry.name] += 1
-        named.append(
-            entry
-            if seen[entry.name] == 1
-            else replace(entry, name=f"{entry.name} ({seen[entry.name]})")
-        )
-    return named

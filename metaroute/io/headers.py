@@ -90,6 +90,9 @@ class HeaderReader:
         fields = set(map(self._field, cells[:500])) - {None}
         return len(fields) if len(fields) >= 2 else 0
 
+    def has_ids(self, header: list[Any]) -> bool:
+        return "id" in self.titles or "id" in map(self._field, header)
+
     def columns(self, header: list[Any], source: str) -> dict[str, Column]:
         """The column of each field."""
         candidates: dict[str, list[Column]] = {}

@@ -1,4 +1,4 @@
-"""Read an instance from any supported file, telling the format by its content."""
+"""Read an instance from a DataFrame or a file, telling its format by the content."""
 
 from dataclasses import replace
 from itertools import chain, islice
@@ -9,6 +9,7 @@ from metaroute.io.cells import as_text
 from metaroute.io.cordeau import is_cordeau, read_cordeau
 from metaroute.io.files import read_bytes, shown
 from metaroute.io.foreign import foreign_format
+from metaroute.io.frames import Frame
 from metaroute.io.headerless import with_header
 from metaroute.io.headers import HeaderReader
 from metaroute.io.options import ReadOptions
@@ -39,7 +40,17 @@ _BENCHMARK_READERS = (
 _HEAD_CHARACTERS = 4096
 
 
-def read_instance(path: Path, options: ReadOptions) -> Instance:
+def read_instance(data: Path | Frame, options: ReadOptions) -> Instance:
+    return _read_frame(data, options) if isinstance(data, Frame) else _read_file(data, options)
+
+
+def _read_frame(frame: Frame, options: ReadOptions) -> Instance:
+    headers = HeaderReader(options)
+    sheet = frame.as_table(headers.has_ids(list(frame.data.columns)))
+    return read_table(sheet, frame.name, options, headers)
+
+
+def _read_file(path: Path, options: ReadOptions) -> Instance:
     content, source, headers = read_bytes(path), shown(path), HeaderReader(options)
     notes: tuple[str, ...] = ()
     if is_workbook(content):

@@ -10,6 +10,7 @@ import numpy as np
 
 from metaroute.io import limits
 from metaroute.io.cells import HOURS_IN, CellParser, as_text, is_blank, is_plain_number
+from metaroute.io.frames import Frame
 from metaroute.io.matrix_layout import find_layout
 from metaroute.io.options import ReadOptions
 from metaroute.model.errors import InputError, refuse, suggest
@@ -28,10 +29,10 @@ class MatrixFile(NamedTuple):
 
 
 def read_matrix(
-    path: Path, sheet_name: str | None, ids: list[str], options: ReadOptions, is_time: bool
+    data: Path | Frame, sheet_name: str | None, ids: list[str], options: ReadOptions, is_time: bool
 ) -> MatrixFile:
     """Rows are origins and columns targets."""
-    sheet, rows, columns, is_labelled = find_layout(path, sheet_name, ids, options)
+    sheet, rows, columns, is_labelled = find_layout(data, sheet_name, ids, options)
     pick = _picker(columns)
     sampled = (cell for _, cells in rows for cell in pick(cells))
     texts = (cell for cell in islice(sampled, _CELLS_SAMPLED) if type(cell) is str)
@@ -74,10 +75,14 @@ def _order_note(source: str, is_labelled: bool) -> tuple[str, ...]:
 
 
 def read_roads(
-    path: Path, sheet_name: str | None, ids: list[str], options: ReadOptions, names: list[str]
+    data: Path | Frame,
+    sheet_name: str | None,
+    ids: list[str],
+    options: ReadOptions,
+    names: list[str],
 ) -> MatrixFile:
     """Each arc's index into the names; one past them where its cell is empty."""
-    sheet, rows, columns, is_labelled = find_layout(path, sheet_name, ids, options)
+    sheet, rows, columns, is_labelled = find_layout(data, sheet_name, ids, options)
     known, pick = {name.casefold(): at for at, name in enumerate(names)}, _picker(columns)
     matrix, codes = np.zeros((len(ids), len(ids))), dict[Any, int]()
     for origin, (number, cells) in enumerate(rows):

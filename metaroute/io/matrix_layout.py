@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from metaroute.io import limits
 from metaroute.io.cells import as_text
 from metaroute.io.files import read_bytes, shown
+from metaroute.io.frames import Frame
 from metaroute.io.options import ReadOptions
 from metaroute.io.sheets import Row, Sheet, bare_rows, bare_sheets, is_workbook
 from metaroute.io.text import decode
@@ -55,9 +56,14 @@ def _packed(sheet: Sheet) -> list[Any]:
     ]
 
 
-def find_layout(path: Path, sheet_name: str | None, ids: list[str], options: ReadOptions) -> Layout:
-    content, source = read_bytes(path), shown(path)
+def find_layout(
+    data: Path | Frame, sheet_name: str | None, ids: list[str], options: ReadOptions
+) -> Layout:
+    source = data.name if isinstance(data, Frame) else shown(data)
     limits.check_places(len(ids), source, limits.MATRIX_PLACES)
+    if isinstance(data, Frame):
+        return _layout(data.as_matrix(), ids)
+    content = read_bytes(data)
     if is_workbook(content):
         sheets = bare_sheets(content, source, sheet_name)
     else:

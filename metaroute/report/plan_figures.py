@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from metaroute.model.costing import Costing
+from metaroute.model.errors import InputError, suggest
 from metaroute.report.canvas import colour, drawable, new_figure, save_figure, styled
 from metaroute.report.operator_usage import operators_figure
 from metaroute.report.route_map import draw_plan
@@ -22,25 +23,40 @@ _MOST_LABELLED_STOPS = 110
 _MOST_LOGGED_POINTS = 1500
 
 
-def save_plan_figures(
-    folder: Path,
-    costing: Costing,
-    logbook: Sequence[dict[str, Any]],
-    trace: Sequence[Any],
-    operators: dict[str, Any],
-) -> list[Path]:
-    with styled():
+class PlanFigures:
+    """Those that a result has something to show in."""
+
+    def __init__(
+        self,
+        costing: Costing,
+        logbook: Sequence[dict[str, Any]],
+        trace: Sequence[Any],
+        operators: dict[str, Any],
+    ) -> None:
         title = costing.problem.name
-        figures = {"routes": routes_figure(costing)}
+        self._makers = {"routes": lambda: routes_figure(costing)}
         if costing.stops:
-            figures["timetable"] = timetable_figure(costing)
+            self._makers["timetable"] = lambda: timetable_figure(costing)
         if trace:
-            figures["convergence"] = convergence_figure(logbook, trace, drawable(title))
+            self._makers["convergence"] = lambda: convergence_figure(
+                logbook, trace, drawable(title)
+            )
         if tells_something(operators):
-            figures["operators"] = operators_figure({title: operators})
-        return [
-            path for name, figure in figures.items() for path in save_figure(figure, folder / name)
-        ]
+            self._makers["operators"] = lambda: operators_figure({title: operators})
+
+    def draw(self, kind: str) -> Figure:
+        if kind not in self._makers:
+            raise InputError(f"this result has no figure '{kind}'; {suggest(kind, self._makers)}")
+        with styled():
+            return self._makers[kind]()
+
+    def save(self, folder: Path) -> list[Path]:
+        with styled():
+            return [
+                path
+                for kind in self._makers
+                for path in save_figure(self.draw(kind), folder / kind)
+            ]
 
 
 def headline(costing: Costing) -> str:

@@ -112,6 +112,13 @@ class Run:
         return self.incumbent.score
 
     @property
+    def status(self) -> str:
+        """For a progress bar."""
+        flag = " (infeasible)" if self.best_score.violation else ""
+        best = f", best {self.best_score.objective:.4f}{flag}" if self.best else ""
+        return f"{self.evaluations:,} evaluations{best}"
+
+    @property
     def expected_evaluations(self) -> float:
         """A guess from the config alone, so that it cannot make a run irreproducible."""
         limits = self.budget.limits

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.api import Overrides, search_case
-from metaroute.config.case import Case, Configs, PathLike
-from metaroute.experiments.runner import Runner, Watcher, check_runnable
+from metaroute.config.case import Case, Configs, InstanceLike, PathLike
+from metaroute.experiments.runner import Runner, check_runnable
+from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import write_text
 from metaroute.io.plans import format_plan
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
-from metaroute.model.instance import Instance
 from metaroute.report.canvas import styled
 from metaroute.report.page import Page, fragment, page_files, picture, write_page
 from metaroute.report.study_figures import plans_side_by_side
@@ -169,7 +169,7 @@ class Collaboration:
 
 
 def collaborate(
-    instance: PathLike | Instance,
+    instance: InstanceLike,
     config: Configs = None,
     *,
     overrides: Overrides = None,

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.api import Overrides, search_case, toolbox_for
-from metaroute.config.case import Case, Configs, PathLike, as_configs
+from metaroute.config.case import Case, Configs, InstanceLike, PathLike, as_configs
 from metaroute.config.choice import blaming
-from metaroute.experiments.runner import Runner, Watcher
+from metaroute.experiments.runner import Runner
+from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import write_text
 from metaroute.io.plans import format_plan
 from metaroute.io.spreadsheet import write_records
 from metaroute.model.errors import InputError, suggest
-from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
 from metaroute.report.canvas import styled
 from metaroute.report.page import Page, page_files, picture, write_page
@@ -103,7 +103,7 @@ class Frontier:
 
 
 def frontier(
-    instance: PathLike | Instance,
+    instance: InstanceLike,
     config: Configs = None,
     *,
     overrides: Overrides = None,
@@ -124,7 +124,7 @@ def frontier(
 
 
 def frontier_case(
-    instance: PathLike | Instance,
+    instance: InstanceLike,
     config: Configs,
     overrides: Overrides,
     method: str,

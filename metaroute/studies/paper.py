@@ -13,9 +13,9 @@ from metaroute.api import search_case, solve_case
 from metaroute.components.satisfaction import crisp
 from metaroute.config.case import Case, PathLike
 from metaroute.config.layers import load_yaml
-from metaroute.experiments.runner import Watcher
 from metaroute.experiments.statistics import wilcoxon
 from metaroute.experiments.verdict import p_text
+from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import bundled_folder
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route

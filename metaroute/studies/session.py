@@ -8,8 +8,9 @@ from typing import TypeVar
 
 from metaroute.config.case import Case, PathLike
 from metaroute.experiments.jobs import Job, pack, plan_in
-from metaroute.experiments.runner import Runner, Watcher, check_runnable, running
+from metaroute.experiments.runner import Runner, check_runnable, running
 from metaroute.experiments.store import Store
+from metaroute.experiments.watcher import Watcher
 from metaroute.model.errors import InputError
 from metaroute.result import Result
 
