@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from metaroute.studies.collaboration import collaborate
     from metaroute.studies.experiment import Experiment, load_experiment, run_experiment
     from metaroute.studies.frontier import frontier
+    from metaroute.studies.tuning import Tuning, tune
 
 __version__ = "0.2.0"
 
@@ -44,6 +45,7 @@ _MODULES = {
     "studies.collaboration": ("collaborate",),
     "studies.experiment": ("Experiment", "load_experiment", "run_experiment"),
     "studies.frontier": ("frontier",),
+    "studies.tuning": ("Tuning", "tune"),
 }
 __all__ = [
     "Annealed",
@@ -58,6 +60,7 @@ __all__ = [
     "Route",
     "Run",
     "Threshold",
+    "Tuning",
     "Window",
     "collaborate",
     "component",
@@ -70,6 +73,7 @@ __all__ = [
     "make_toolbox",
     "run_experiment",
     "solve",
+    "tune",
 ]
 
 

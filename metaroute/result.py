@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from metaroute.config.advice import on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
-from metaroute.config.layers import MATRIX_KEYS, dump_yaml
+from metaroute.config.layers import config_files
 from metaroute.io.files import prepare_folder, set_aside, write_text
-from metaroute.io.frames import Frame
 from metaroute.io.plans import format_plan
 from metaroute.io.results import costing_record, geojson, timetable_rows
 from metaroute.io.snapshot import write_snapshot
@@ -104,16 +103,10 @@ class Result:
         """Write the result, plan, timetable, config and figures. Returns their paths."""
         folder, problem = Path(folder), self.costing.problem
         prepare_folder(folder)
-        config, matrices = self.config, {}
-        for key in MATRIX_KEYS:
-            if isinstance(frame := getattr(self._case.config.travel, key), Frame):
-                config["travel"][key] = name = f"travel-{key}.csv"
-                matrices[name] = frame.as_csv()
         texts = {
             "result.json": json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n",
             "plan.sol": format_plan(self.costing),
-            "config.yaml": dump_yaml(config),
-            **matrices,
+            **config_files("config.yaml", self.config),
         }
         if self._case.instance.geographic and problem.travel.points:
             texts["routes.geojson"] = json.dumps(geojson(self.costing), ensure_ascii=False)

@@ -24,6 +24,7 @@ LAYERS = [
         "search",
         "components",
         "experiments",
+        "tuning",
         "report",
     ),
     *("result", "loading", "api", "protocols", "studies", "testing", "cli", "benchmarks"),

@@ -59,6 +59,18 @@ def _run_paper(out: Path | None, jobs: int | None, scheduler: str | None) -> int
     return 0
 
 
+def tune(tuning: str, out: Path | None, jobs: int | None, scheduler: str | None) -> int:
+    from metaroute.studies.tuning import tune_watched
+
+    with _watched() as watcher:
+        finished = tune_watched(tuning, out, jobs, scheduler, watcher)
+    if finished.best:
+        print_table(["key", "tuned value"], list(finished.best.items()), 2)
+    status = _conclude(finished)
+    print(f"Config: {shown(finished.config)}")
+    return status
+
+
 def report(folder: Path) -> int:
     from metaroute.studies.experiment import load_experiment
 

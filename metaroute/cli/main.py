@@ -35,6 +35,9 @@ Out = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="Default: the config's, or 0.")]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Worker processes. Default: all cores.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Of a dask.distributed cluster.")
+]
 
 
 def _print_version(wanted: bool) -> None:
@@ -101,14 +104,27 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="Default: results/<experiment>.")
     ] = None,
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Of a dask.distributed cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run or resume an experiment, and report on it."""
     from metaroute.cli import batch
 
     raise typer.Exit(batch.run(experiment, out, jobs, scheduler))
+
+
+@app.command()
+def tune(
+    tuning: Annotated[str, typer.Argument(metavar="FILE", help="A YAML file or a bundled name.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: results/<file>.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Tune a config, and test the winner on other instances and seeds."""
+    from metaroute.cli import batch
+
+    raise typer.Exit(batch.tune(tuning, out, jobs, scheduler))
 
 
 @app.command()

@@ -177,13 +177,16 @@ def _sketch_name(case: Case) -> str:
     return f"sketches/{digest(instance_digest(case.instance), depots)}"
 
 
-def run_cells(spec: Spec, cells: list[Cell], runner: Runner) -> None:
-    """Variants take turns, so that a noisy machine slows them alike."""
+def run_cells(spec: Spec, cells: list[Cell], runner: Runner, tuning: Record | None = None) -> None:
+    """Variants take turns, so that a noisy machine slows them alike.
+
+    `tuning` is the record of the tuning whose winner this experiment tests.
+    """
     store = runner.store
     for name, cell in {_sketch_name(cell.case): cell for cell in cells}.items():
         if store.read(name) is None:
             store.write(name, sketch_of(cell.case.problem))
-    store.write("manifest", manifest(spec, cells))
+    store.write("manifest", manifest(spec, cells) | ({"tuning": tuning} if tuning else {}))
     by_key: dict[str, list[Cell]] = {}
     for cell in cells:
         by_key.setdefault(cell.parcel.key, []).append(cell)

@@ -50,6 +50,11 @@ class Variant:
     inherited: list[Section]
     own: list[Section]
 
+    def changed(self, values: Mapping[str, Any], origins: Mapping[str, Origin]) -> "Variant":
+        """With these dotted keys set, over all else."""
+        layers = (setting(key, value, origins[key]) for key, value in values.items())
+        return replace(self, own=self.own + [each for layer in layers for each in expand(layer)])
+
 
 @dataclass(frozen=True)
 class Spec:
@@ -85,12 +90,20 @@ class Spec:
 
 
 def load_spec(experiment: PathLike | Mapping[str, Any]) -> Spec:
-    if isinstance(experiment, Mapping):
-        origin, name = here("experiment"), "experiment"
-        file = located(experiment, origin)
-    else:
-        path = find_file(experiment, here(""), "experiment", ("experiments", "benchmarks"))
-        origin, name, file = Origin(str(experiment), path.parent), path.stem, load_yaml(path)
+    return read_spec(*open_file(experiment, "experiment", ("experiments", "benchmarks")))
+
+
+def open_file(
+    given: PathLike | Mapping[str, Any], what: str, bundled_in: tuple[str, ...]
+) -> tuple[Section, Origin, str]:
+    """Its content, where that is from, and its name."""
+    if isinstance(given, Mapping):
+        return located(given, here(what)), here(what), what
+    path = find_file(given, here(""), what, bundled_in)
+    return load_yaml(path), Origin(str(given), path.parent), path.stem
+
+
+def read_spec(file: Section, origin: Origin, name: str) -> Spec:
     return _SpecReader(file, origin).read(name)
 
 
@@ -158,7 +171,7 @@ class _SpecReader:
         if isinstance(grid, Section):
             grid.update({key: listed(values) for key, values in grid.items()})
         if not isinstance(grid, Section) or not all(
-            isinstance(each, list) and each and all(map(_is_plain, each)) for each in grid.values()
+            isinstance(each, list) and each and all(map(is_plain, each)) for each in grid.values()
         ):
             self._fault("grid", "expected dotted keys, each with a list of values")
             return Section()
@@ -213,12 +226,7 @@ class _SpecReader:
         label = (
             f"{base.label} [{', '.join(f'{names[key]}={value}' for key, value in point.items())}]"
         )
-        changes = [
-            layer
-            for key, value in point.items()
-            for layer in expand(setting(key, value, grid.origins[key]))
-        ]
-        return replace(base, label=label, point=point, own=base.own + changes)
+        return replace(base.changed(point, grid.origins), label=label, point=point)
 
     def _common_model(self, variants: list[Variant]) -> Variant | None:
         under = self.file.get("compare_under")
@@ -257,10 +265,10 @@ class _SpecReader:
         return costs
 
 
-def _is_plain(value: Any) -> bool:
+def is_plain(value: Any) -> bool:
     """Whether a label and a stored file can hold it, as they cannot an array."""
     if isinstance(value, dict | list):
-        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))
+        return all(map(is_plain, value.values() if isinstance(value, dict) else value))
     return value is None or isinstance(value, str | int | float)
 
 

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from math import inf
+from statistics import fmean
 
 from metaroute.experiments.analysis import SPEED, Analysis
 from metaroute.experiments.comparisons import Comparison, Question
 from metaroute.experiments.references import OTHER_MODEL
+from metaroute.experiments.results import gap
 
 _MOST_SENTENCES = 7
 _ADJECTIVES = {
@@ -48,6 +50,8 @@ def verdict(analysis: Analysis) -> list[str]:
     speeds = [_Finding.of(analysis.on_speed, pair, SPEED) for pair in pairs]
     if speeds := [each for each in speeds if each.tests and not each.lacks_seeds]:
         sentences.insert(1, _on_speed(speeds))
+    if "tuning" in results.manifest:
+        sentences.insert(1, _on_tuning(analysis))
     if len(results.variants) > 2:
         sentences.append(_on_ranking(analysis))
     return sentences
@@ -166,6 +170,24 @@ def _on_speed(findings: list[_Finding]) -> str:
     return f"There is no significant difference in speed of convergence between {which}."
 
 
+def _on_tuning(analysis: Analysis) -> str:
+    if not analysis.results.manifest["tuning"]["winner"]:
+        return "No trial beat the untuned config, so best.yaml holds that."
+    medians = [
+        [analysis.summaries[each, variant].median for variant in analysis.results.variants]
+        for each in analysis.instances
+    ]
+    gaps = [gap(tuned, untuned) for untuned, tuned in medians if max(untuned, tuned) < inf]
+    changes = [each for each in gaps if each is not None]
+    if not changes:
+        return "Too many test runs are infeasible to say by how much the costs differ."
+    change, where = fmean(changes), "the test instances"
+    if len(changes) < len(medians):
+        where = f"the {len(changes)} test instances where both are mostly feasible"
+    word = "dearer" if change > 0 else "cheaper"
+    return f"On {where}, the tuned config's median is {abs(change):.1f}% {word} on average."
+
+
 def _on_ranking(analysis: Analysis) -> str:
     ranks = dict(zip(analysis.results.variants, analysis.ranking.mean_ranks, strict=True))
     leaders = [variant for variant, rank in ranks.items() if rank == min(ranks.values())]
@@ -182,13 +204,16 @@ def caveats(analysis: Analysis) -> list[str]:
     results, summaries, notes = analysis.results, analysis.summaries.values(), []
     runs, failed = sum(each.runs for each in summaries), sum(each.failed for each in summaries)
     if results.missing:
-        notes.append(
-            f"{results.missing:,} runs are not done yet; the same `metaroute run` command resumes."
-        )
+        notes.append(f"{results.missing:,} runs are not done yet; the same command resumes.")
     if failed:
         notes.append(f"{failed:,} of {runs:,} runs failed. They rank last.")
     if infeasible := runs - failed - sum(each.feasible for each in summaries):
         notes.append(f"{infeasible:,} of {runs:,} runs ended infeasible. They rank last.")
+    if seen := results.manifest.get("tuning", {}).get("seen"):
+        notes.append(
+            f"The tuner also trained on {', '.join(seen[:10])}, where only the test's seeds are"
+            " new. To learn whether the gain carries over, list other instances as test_instances."
+        )
     if results.is_recosted:
         notes.append(
             f"The variants' models differ, so every plan was costed again under {results.pricing},"

@@ -19,6 +19,7 @@ from metaroute.report.page import Page, Picture, figure_files, page_files, pictu
 from metaroute.report.sensitivity import SENSITIVITY_FIGURES, sensitivity_blocks
 from metaroute.report.tables import Table
 from metaroute.report.traces import TRACE_COLUMNS, trace_rows
+from metaroute.report.tuning import tuning_blocks
 from metaroute.search.adaptive import tells_something
 
 _FIGURES = (
@@ -44,7 +45,9 @@ def write_report(analysis: Analysis) -> None:
     write_csv(folder / "traces.csv", TRACE_COLUMNS, trace_rows(results))
     write_records(folder / "comparisons.csv", comparison_rows(analysis.on_outcome))
     write_records(folder / "convergence.csv", comparison_rows(analysis.on_speed))
+    history = results.manifest.get("tuning")
     with styled():
+        tuning = list(tuning_blocks(history, folder)) if history else []
         grid = (
             list(sensitivity_blocks(Sensitivity(results, analysis.instances), folder))
             if analysis.instances
@@ -54,6 +57,7 @@ def write_report(analysis: Analysis) -> None:
     operators = _operators(results)
     blocks = [
         tables.failure_table(results),
+        *tuning,
         *grid,
         *pictures,
         *priced_tables(analysis),
