@@ -1,4 +1,4 @@
-# The operators that `frontier --method nsga2` starts from. Its genes hold the cuts between trips,
+# Plain operators for NSGA-II, with no improvement step. Its genes hold the cuts between trips,
 # since a more satisfying plan may reload where a cheaper one would not.
 algorithm:
   inherit: false

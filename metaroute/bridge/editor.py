@@ -98,6 +98,8 @@ class Editor:
         """Leave them in `work.tour` for a kernel to start from. Returns their length there."""
         work, tour = self.work, tour_of(routes)
         work.neighbours, work.random_state = self._scorer.neighbours, rng.getrandbits(63)
+        if work.active_count == work.data.customers:  # NSGA-II moves the floor between plans
+            work.allowed_dissatisfaction = work.data.allowed_dissatisfaction
         work.tour[: len(tour)] = tour
         return len(tour)
 

@@ -35,7 +35,7 @@ def call(address, vehicle, leg_count, customer_count, start, distance):
     own_vehicle = vehicles_at(context.vehicles, vehicle + 1)[vehicle]
     route = Itinerary(legs, start, legs[-1].arrival, distance, customer_count, own_vehicle)
     try:
-        value = function(route, {options}) * 1.0
+        value = function(route, {options}) * {weight}
     except Exception:
         return FAILED
     return value if value < inf and (is_limit or value > -inf) else FAILED
@@ -124,6 +124,7 @@ def _compile(choice: Choice, views: RouteViews) -> Any:
         f"floats[{floats.index(name)}]" if name in floats else f"option_{name}"
         for name in list(inspect.signature(function).parameters)[1:]
     )
+    weight = f"floats[{floats.index('term_weight')}]" if component.kind == "cost" else "1.0"
     signature = numba.float64(*[numba.int64] * _INTEGERS, *[numba.float64] * _FLOATS)
     try:
         with warnings.catch_warnings():
@@ -137,7 +138,8 @@ def _compile(choice: Choice, views: RouteViews) -> Any:
                 "FAILED": FAILED,
                 "inf": inf,
             }
-            exec(_WRAPPER.format(options=options, float_count=len(floats)), namespace)
+            source = _WRAPPER.format(options=options, weight=weight, float_count=len(floats))
+            exec(source, namespace)
             return numba.cfunc(signature)(namespace["call"])
     except Exception as error:  # numba refuses code in many ways
         return objection(error, function)

@@ -124,17 +124,21 @@ def frontier(
     sets: Texts,
     method: str,
     points: int,
+    objectives: str,
     seed: int | None,
+    seeds: int,
     out: Path | None,
     jobs: int | None,
     as_json: bool,
 ) -> int:
-    from metaroute.studies.frontier import frontier_case, frontier_of
+    from metaroute.studies.frontier import frontier_of, frontier_request
 
     with _watched() as watcher:
-        case = frontier_case(instance, configs, parse_assignments(sets), method, seed)
-        describe_case(case)
-        study = frontier_of(case, method, points, out, jobs, watcher)
+        request = frontier_request(
+            instance, configs, parse_assignments(sets), method, points, seed, objectives, seeds
+        )
+        describe_case(request.case)
+        study = frontier_of(request, out, jobs, watcher)
     _print_study(study, out, as_json)
     return 0 if study.points else 1
 

@@ -170,20 +170,30 @@ def frontier(
     instance: Instance,
     config: Configs = None,
     sets: Sets = None,
-    method: Annotated[str, typer.Option(help="sweep (the satisfaction floor) or nsga2.")] = "sweep",
+    objectives: Annotated[
+        str, typer.Option(help="Two or three of cost, satisfaction and the cost's terms.")
+    ] = "cost,satisfaction",
+    method: Annotated[
+        str, typer.Option(help="sweep or nsga2; sweep,nsga2 compares them at equal effort.")
+    ] = "sweep",
     points: Annotated[
-        int, typer.Option(min=2, help="The sweep's resolution: at most this many floors.")
+        int, typer.Option(min=2, help="The sweep's resolution: at most about this many searches.")
     ] = 40,
     seed: Seed = None,
+    seeds: Annotated[
+        int, typer.Option(min=1, help="Repeat on so many, and give hypervolume and IGD+.")
+    ] = 1,
     out: Out = None,
     jobs: Jobs = None,
     as_json: Json = False,
 ) -> None:
-    """Find the plans that trade cost against satisfaction."""
+    """Find the plans that trade cost against satisfaction, or other objectives."""
     from metaroute.cli import batch
 
     raise typer.Exit(
-        batch.frontier(instance, config, sets, method, points, seed, out, jobs, as_json)
+        batch.frontier(
+            instance, config, sets, method, points, objectives, seed, seeds, out, jobs, as_json
+        )
     )
 
 

@@ -45,6 +45,7 @@ class Uses:
 _COMMON_OPTIONS: dict[str, dict[str, Any]] = {
     "penalty": {"early": (Amount | None, 1.0), "late": (Amount | None, 1.0)},
     "satisfaction": {"alpha": (Share, 0.6)},
+    "cost": {"term_weight": (Amount, 1.0)},
 }
 
 

@@ -84,7 +84,10 @@ def _by_name(choices: list[Choice]) -> dict[str, Callable[..., float]]:
 
 
 def _route_functions(choices: list[Choice], is_limit: bool) -> tuple[RouteFunction, ...]:
-    return tuple(RouteFunction(*each, is_limit) for each in _by_name(choices).items())
+    return tuple(
+        RouteFunction(name, function, is_limit, 1.0 if is_limit else choice.options["term_weight"])
+        for choice, (name, function) in zip(choices, _by_name(choices).items(), strict=True)
+    )
 
 
 def _rules(model: ModelSettings) -> Rules:

@@ -22,10 +22,11 @@ class RouteFunction:
     name: str
     function: Callable[[Itinerary], float]
     is_limit: bool
+    weight: float = 1.0
 
     def __call__(self, problem: Problem, route: Itinerary) -> float:
         try:
-            return self.function(route)
+            return self.weight * self.function(route)
         except PluginError as error:
             stops = [route.vehicle.depot, *(leg.place for leg in route.legs)]
             ids = " > ".join(problem.places[stop].id for stop in stops)

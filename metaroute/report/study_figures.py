@@ -4,14 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
-from metaroute.report.canvas import colour, drawable, new_figure, panels
+from metaroute.report.canvas import colour, drawable, panels
 from metaroute.report.route_map import add_keys, draw_plan
 
-_MOST_PLANS, _MOST_NUMBERED = 9, 25
+_MOST_PLANS = 9
 
 
 def plans_side_by_side(arrangements: Mapping[str, Sequence[Costing]]) -> Figure:
@@ -37,24 +36,6 @@ def plans_side_by_side(arrangements: Mapping[str, Sequence[Costing]]) -> Figure:
         flag = "" if all(each.feasible for each in costings) else " (INFEASIBLE)"
         axes.set_title(f"{drawable(name)}: {costs[name]:,.2f}{flag}")
     add_keys(figure, keys)
-    return figure
-
-
-def frontier_figure(points: Sequence[Costing]) -> Figure:
-    figure = new_figure(7, 4.2)
-    axes = figure.add_subplot()
-    satisfactions, costs = (
-        [each.satisfaction for each in points],
-        [each.objective for each in points],
-    )
-    axes.step(satisfactions, costs, "o-", where="pre", color=colour(0), markersize=4)
-    for at, point in enumerate(
-        zip(satisfactions, costs, strict=True) if len(points) <= _MOST_NUMBERED else (), 1
-    ):
-        axes.annotate(str(at), point, (4, -10), textcoords="offset points", fontsize=8)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(xlabel="mean satisfaction", ylabel="objective")
-    axes.margins(0.06)
     return figure
 
 

@@ -1,0 +1,109 @@
+"""A front from one run of DEAP's NSGA-II selection, with the toolbox's other operators."""
+
+from typing import Any
+
+import numpy as np
+from deap import base, tools
+
+from metaroute.api import toolbox_for
+from metaroute.config.case import Case
+from metaroute.config.choice import blaming
+from metaroute.model.plan import Plan
+from metaroute.protocols import Individual
+from metaroute.search.breeding import improved
+from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.run import Run
+from metaroute.search.solver import seeded_globals
+from metaroute.studies.fronts.aims import (
+    COST,
+    DEFAULT_AIMS,
+    SATISFACTION,
+    Aims,
+    Losses,
+    non_dominated,
+)
+from metaroute.studies.fronts.steering import Steering
+
+_PLANS_WORTH = 10  # the default budget, in those of a search for one plan
+
+
+def nsga2(case: Case, aims: Aims) -> list[Plan]:
+    """The feasible plans that nothing seen in the run dominates."""
+    run = Run(case, case.config.seed)
+    is_open_ended, steering = run.budget.is_open_ended, None
+    with seeded_globals(run.seed), blaming(case.config.choices):
+        toolbox = toolbox_for(run, case.config.algorithm)
+        if case.config.algorithm.options.get("improvement"):
+            steering = Steering(run, aims)
+            toolbox.register("improve", steering.improve)
+        run.budget.default_to(evaluations=DEFAULT_EVALUATIONS)
+        if is_open_ended and steering:
+            longer = {"evaluations": _PLANS_WORTH * (run.budget.limits.evaluations or 0)}
+            run.budget.limits = run.budget.limits.model_copy(update=longer)
+        run.start_clock()
+        return _evolve(toolbox, aims, steering)
+
+
+class _Minimised(base.Fitness):
+    def __init__(self, losses: Losses) -> None:
+        self.weights = (-1.0,) * len(losses)
+        super().__init__(losses)
+
+
+class _Candidate:
+    """NSGA-II's view of an individual, which keeps its own fitness. Violations worsen all aims."""
+
+    def __init__(self, individual: Individual, run: Run, aims: Aims) -> None:
+        self.individual, score = individual, individual.fitness.score
+        if set(aims.names) == set(DEFAULT_AIMS):
+            known = {COST: score.objective, SATISFACTION: -score.satisfaction}
+            self.losses = tuple(known[name] for name in aims.names)
+        else:
+            self.losses = aims.losses(run.case.cost(run.decode(individual)))
+        self.is_feasible = not score.violation
+        fine = 0 if self.is_feasible else min(individual.fitness.values[0], 1e300) - score.objective
+        self.fitness = _Minimised(
+            tuple(
+                loss + (score.violation if name == SATISFACTION else fine)
+                for name, loss in zip(aims.names, self.losses, strict=True)
+            )
+        )
+
+
+def _evolve(toolbox: Any, aims: Aims, steering: Steering | None) -> list[Plan]:
+    run, archive, population = toolbox.run, dict[Losses, Individual](), list[_Candidate]()
+    newcomers = toolbox.population()
+    size, newcomers = len(newcomers), toolbox.evaluate_all(improved(toolbox, newcomers))
+    while True:
+        toolbox.adapt(newcomers, [each.individual for each in population])
+        fresh = [_Candidate(each, run, aims) for each in newcomers]
+        feasible = ((each.losses, each.individual) for each in fresh if each.is_feasible)
+        archive = non_dominated([*archive.items(), *feasible])
+        # One plan per point, or clones of the few best would crowd out the rest.
+        pool = list({each.fitness.values: each for each in (*population, *fresh)}.values())
+        population = tools.selNSGA2(pool, size, nd="log" if len(pool) > 1 else "standard")
+        run.record([each.individual for each in population])
+        if run.finished:
+            return [toolbox.decoder(each) for each in archive.values()]
+        newcomers = _children(toolbox, population, size, steering)
+
+
+def _children(
+    toolbox: Any, population: list[_Candidate], count: int, steering: Steering | None
+) -> list[Individual]:
+    run, losses = toolbox.run, np.array([each.losses for each in population])
+
+    def winner() -> int:
+        """selNSGA2 lists the best fronts first, so the lower position wins a tournament."""
+        return min(run.rng.randrange(len(population)), run.rng.randrange(len(population)))
+
+    if steering is None:
+        return toolbox.breed(
+            [population[winner()].individual for _ in range(count + count % 2)], count
+        )
+    children = []
+    for _ in range(count):
+        parents = winner(), winner()
+        steering.aim_near(parents[0], losses)
+        children += toolbox.breed([population[at].individual for at in parents], 1)
+    return children
