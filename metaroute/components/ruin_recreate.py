@@ -1,6 +1,7 @@
 """Ruin-and-recreate under annealing, as an improvement step."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 from random import Random
@@ -11,6 +12,7 @@ from pydantic import Field
 
 from metaroute.bridge.editor import QUICK_MOVES, Editor
 from metaroute.bridge.lean_editor import quickest_editor
+from metaroute.bridge.scorer import Scorer
 from metaroute.components.fleet_reduction import FleetReduction
 from metaroute.components.plan_annealing import PlanAnnealing
 from metaroute.config.choice import Choice
@@ -35,6 +37,11 @@ _REPORTS = 10  # times in one annealing that the run hears of its plans
 _KERNELS_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
 
+# Where departures are slow to choose, a starting plan is first annealed without choosing them.
+_MOST_CHOSEN_THROUGHOUT, _ROUGH_SHARE = 30, 0.6
+_POLISHING = 2.0  # the temperature after that, in end temperatures
+
+Crew = Worker | Team
 Schedule = Iterator[tuple[int, float, float]]
 
 
@@ -82,10 +89,14 @@ class RuinRecreate:
         self._recipe = Recipe(
             ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
         )
-        self._run, self._crew = run, _crew(self._recipe, run)
+        self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
+        rough = _without_chosen_departures(run)
+        self._rough_crew = rough and _crew(self._recipe, run, rough)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
-        for editor in self._crew.editors:
+        for editor in (
+            each for crew in (self._crew, self._rough_crew) if crew for each in crew.editors
+        ):
             begin_prices(editor)
             state = editor.annealer
             # Taking out most of a small plan is starting afresh, and slow.
@@ -105,20 +116,33 @@ class RuinRecreate:
         run = self._run
         if self._reduction and run.generation == 0:
             plan = self._reduction(plan, rng)
-        self._crew.load(plan, rng)
+        if self._rough_crew and run.generation == 0:
+            plan = self._prepared(self._rough_crew, plan, _ROUGH_SHARE, rng)
+            schedule = self._schedule(inf, 1 - _ROUGH_SHARE, _POLISHING * self._temperatures[2])
+            return self._anneal(self._crew, plan, schedule, 1, rng)
         if run.scorer.kernels_decide:
-            return self._anneal(self._schedule(inf), 1, rng)
+            return self._anneal(self._crew, plan, self._schedule(inf), 1, rng)
         rest = 1.0
         if run.generation == 0:
             rest -= _KERNELS_SHARE
-            steps = max(1, _STEPS_PER_JUDGEMENT // run.slowdown)
-            early = self._anneal(self._schedule(inf, _KERNELS_SHARE), steps, rng)
-            plan = early if is_better(run.offer(early), run.scorer.score(plan)) else plan
-        schedule = self._schedule(1, rest, reheated=True)
+            plan = self._prepared(self._crew, plan, _KERNELS_SHARE, rng)
+        else:
+            self._crew.load(plan, rng)
+        schedule = self._schedule(1, rest, self._temperatures[1])
         return self._judged(plan, (each[1:] for each in schedule), self._crew.mean_leg(), rng)
 
-    def _anneal(self, schedule: Schedule, steps_per_evaluation: int, rng: Random) -> Plan:
-        run, crew = self._run, self._crew
+    def _prepared(self, crew: Crew, plan: Plan, part: float, rng: Random) -> Plan:
+        """Annealed under a simpler and far quicker model; or as it was, if that did not help."""
+        run = self._run
+        steps = max(1, _STEPS_PER_JUDGEMENT // run.slowdown)
+        annealed = self._anneal(crew, plan, self._schedule(inf, part), steps, rng)
+        return annealed if is_better(run.offer(annealed), run.scorer.score(plan)) else plan
+
+    def _anneal(
+        self, crew: Crew, plan: Plan, schedule: Schedule, steps_per_evaluation: int, rng: Random
+    ) -> Plan:
+        run = self._run
+        crew.load(plan, rng)
         leg, reports, traced = crew.mean_leg(), 0, run.budget.spent
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
@@ -137,18 +161,16 @@ class RuinRecreate:
         return crew.best()
 
     def _schedule(
-        self, largest_batch: float, part: float = 1.0, reheated: bool = False
+        self, largest_batch: float, part: float = 1.0, hottest: float | None = None
     ) -> Schedule:
         """Batches of steps, each with its position from 0 to 1 and its temperature.
 
-        It takes this `part` of the plan's turn; if `reheated`, it starts only as hot as a child.
+        It takes this `part` of the plan's turn, and starts at `hottest` if that is given.
         An annealing that the budget would cut short is compressed, so that it still ends cold.
         """
         run, begun, starting = self._run, self._run.budget.spent, self._run.generation == 0
-        hottest, coldest = (
-            self._temperatures[0 if starting and not reheated else 1],
-            self._temperatures[2],
-        )
+        hottest = self._temperatures[0 if starting else 1] if hottest is None else hottest
+        coldest = self._temperatures[2]
         length, share = part * self._child_steps, 1 - begun
         if starting and run.expected_evaluations < inf:
             own_share = self._start_share / run.population_size if run.population_size > 1 else 1.0
@@ -177,8 +199,17 @@ class RuinRecreate:
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
 
 
-def _crew(recipe: Recipe, run: Run) -> Worker | Team:
-    scorer = run.scorer
+def _without_chosen_departures(run: Run) -> Scorer | None:
+    """Choosing them under soft windows makes a step on a large plan a hundred times slower."""
+    data, config = run.scorer.data, run.case.config
+    is_slow = data.best_departure and data.soft and data.customers > _MOST_CHOSEN_THROUGHOUT
+    if not is_slow or not run.scorer.kernels_decide or run.problem.rules.vehicles_first:
+        return None
+    model = config.model.model_copy(update={"departure": "earliest"})
+    return Scorer(replace(run.case, config=replace(config, model=model)))
+
+
+def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Crew:
     if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
         return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
     jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1
