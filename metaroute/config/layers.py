@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from metaroute.model.errors import InputError, suggest
 MATRIX_KEYS = {"distances": "distance", "times": "time", "costs": "cost", "roads": "road"}
 
 _DEEPEST = 40
+_MOST_CACHED = 20_000  # characters
 _TAG = "tag:yaml.org,2002:"
 _ID_KEYS = (
     "depot",
@@ -171,6 +173,12 @@ def _values_at_a_glance(text: str) -> int:
     return len(items) - len(re.findall(r": +[\[{]", bare))
 
 
+@lru_cache(maxsize=64)
+def _composed(text: str) -> Node | None:
+    """An experiment reads the same few presets for every cell."""
+    return YAML(typ="safe", pure=True).compose(text)
+
+
 class _Reader:
     """Builds values from YAML 1.2 nodes itself, so no tag runs code and aliases are counted."""
 
@@ -187,7 +195,7 @@ class _Reader:
                 f"{self.origin.label}: too large: the limit is {limits.YAML_VALUES:,} values"
             )
         try:
-            node = self.yaml.compose(text)
+            node = _composed(text) if len(text) < _MOST_CACHED else self.yaml.compose(text)
             return None if node is None else self._value(node, key, 0)
         except YAMLError as error:
             mark = getattr(error, "problem_mark", None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -61,13 +62,17 @@ class Planner:
         layers = self._spec.layers(self._entry, variant)
         return _with_budget(assemble_case(self._entry.source, layers, self._read))
 
+    @cached_property
+    def _common_case(self) -> Case | None:
+        return self._spec.compare_under and self.case(self._spec.compare_under)
+
     def cells(self, variants: list[Variant]) -> list[Cell]:
         cases, name, under = _each(variants, self.case), self._entry.name, self._spec.compare_under
         if len({repr(search_settings(case)["stop"]) for case in cases}) > 1:
             raise InputError(
                 f"{name}: the variants' budgets differ; give the experiment one `stop` for all"
             )
-        standard = cases[0] if under in (None, variants[0]) else self.case(under)
+        standard = self._common_case or cases[0]
         key = model_key(standard)
         is_recosted = under is not None and any(model_key(case) != key for case in cases)
 
