@@ -9,7 +9,9 @@ import shlex
 import subprocess
 import sys
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 from support import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,3 +37,13 @@ def test_examples(write, page):
     assert runs
     for run in runs:
         assert run.returncode == 0, (run.args, run.stdout, run.stderr)
+
+
+def test_the_tutorial_notebook(write):
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [each for cell in notebook.cells for each in cell.get("outputs", ())]
+    pages = "".join(each.get("data", {}).get("text/html", "") for each in outputs)
+    assert "A feasible plan" in pages and "significantly cheaper" in pages
+    assert any("image/png" in each.get("data", {}) for each in outputs)
+    assert not [each for each in outputs if each.get("name") == "stderr"]

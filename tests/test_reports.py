@@ -19,7 +19,7 @@ from metaroute.experiments.analysis import Analysis
 from metaroute.experiments.verdict import verdict
 from metaroute.report.experiment_tables import family_table, summary_table
 from metaroute.report.latex import latex_file
-from metaroute.report.tables import Table
+from metaroute.report.tables import Best, Table
 from metaroute.report.traces import TRACE_COLUMNS, trace_rows
 
 
@@ -28,8 +28,8 @@ def no_report(monkeypatch):
     monkeypatch.setattr(metaroute.studies.experiment, "write_report", lambda _: None)
 
 
-def headline(costs):
-    """For costs by instance, variant and seed."""
+def said(costs, areas):
+    """The verdict, for costs and areas by instance, variant and seed."""
     instances, variants = list(range(len(costs))), ["a", "b"]
     results = SimpleNamespace(
         instances=instances,
@@ -37,15 +37,23 @@ def headline(costs):
         outcomes={(each, variant): True for each in instances for variant in variants},
         manifest={"comparisons": []},
         models_differ=False,
+        share_a_model=lambda *_: True,
         paired=lambda instance, pair, measure: costs[instance, list(map(variants.index, pair))],
     )
     analysis = Analysis(results)
     analysis.summaries = {"any": SimpleNamespace(best=0)}
     analysis.medians = np.median(costs, axis=2)
-    return verdict(analysis)[0]
+    analysis.areas = {
+        at: {variant: dict(enumerate(runs)) for variant, runs in zip(variants, each, strict=True)}
+        for at, each in enumerate(areas)
+    }
+    return " ".join(verdict(analysis))
 
 
-def test_identical_variants_get_a_headline_in_one_experiment_of_twenty(monkeypatch):
+@pytest.mark.parametrize(("instances", "seeds"), [(10, 30), (1, 6)])
+def test_identical_variants_are_told_apart_in_one_experiment_of_twenty(
+    monkeypatch, instances, seeds
+):
     monkeypatch.setattr(statistics, "a12_interval", lambda *_: None)
     # Under the null hypothesis a p-value is uniform, and drawing it spares the rank tests' time.
     rng, trials = np.random.default_rng(0), 1200
@@ -54,7 +62,8 @@ def test_identical_variants_get_a_headline_in_one_experiment_of_twenty(monkeypat
     monkeypatch.setattr(statistics, "signed_ranks", np.subtract)
     monkeypatch.setattr(statistics, "friedman", lambda _: statistics.Ranking([1, 2], None, None))
     alarms = sum(
-        "significantly" in headline(rng.normal(100, 1, (10, 2, 30))) for _ in range(trials)
+        "significantly" in said(*rng.normal(100, 1, (2, instances, 2, seeds)))
+        for _ in range(trials)
     )
     assert stats.binom.ppf(0.005, trials, 0.05) <= alarms <= stats.binom.ppf(0.995, trials, 0.05)
 
@@ -63,7 +72,7 @@ def test_identical_variants_get_a_headline_in_one_experiment_of_twenty(monkeypat
 def test_a_clear_difference_needs_no_more_runs_for_that(instances, seeds):
     costs = np.random.default_rng(0).normal(100, 1, (instances, 2, seeds))
     costs[:, 1] += 10
-    assert headline(costs).startswith("a finds significantly cheaper")
+    assert said(costs, costs).startswith("a finds significantly cheaper")
 
 
 def test_infeasible_runs_rank_last_on_satisfaction_and_stay_in_the_traces(write):
@@ -144,7 +153,18 @@ def test_latex_tables_compile_and_fit_the_page(write, engine, alone):
     rows = [[names[at % 7], names[at % 5], *["12,345,678.90"] * 10] for at in range(90)]
     header = ["instance", "variant", *["a rather long title"] * 10]
     text = latex_file(
-        [Table("Long", header, rows, names[1], 2), Table("Short", header, rows[:7], "", 2)]
+        [
+            Table("Long", header, rows, names[1], 2),
+            Table("Short", header, rows[:7], "", 2),
+            Table(
+                "Grouped",
+                header,
+                [[*row[:2], *map(Best, row[2:])] for row in rows],
+                "",
+                2,
+                groups=["", "", *(names[2 + at // 2] for at in range(10))],
+            ),
+        ]
     )
     write("tables.tex", text)
     needs = re.match(r"% Needs (.*)", text)[1]

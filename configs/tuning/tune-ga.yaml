@@ -14,6 +14,7 @@ test_instances:
   - generate: {customers: 30, layout: clustered, seed: 204}
 stop: {evaluations: 4000}
 runs: 400
+seeds: 10
 tune:
   algorithm.population: {low: 4, high: 200, log: true}
   algorithm.selection: [roulette, tournament, rank]

@@ -48,10 +48,7 @@ def read_snapshot(folder: Path) -> tuple[Instance, list[Any]] | None:
         if stored["format"] != _FORMAT:
             raise InputError(f"{shown(path)}: is from a newer metaroute; upgrade to open it")
         instance = Instance(**_with_tuples(stored["instance"]))
-        places = (
-            Place(**_with_tuples(each) | {"extra": Extra(each["extra"])})
-            for each in stored["instance"]["places"]
-        )
+        places = map(_place_of, stored["instance"]["places"])
         matrices = {}
         if names := stored["instance"]["matrices"]:
             with np.load(folder / _MATRICES) as arrays:
@@ -63,6 +60,10 @@ def read_snapshot(folder: Path) -> tuple[Instance, list[Any]] | None:
         raise InputError(
             f"{shown(path.parent)}: is damaged ({error!r:.100}); give load_result the instance"
         ) from error
+
+
+def _place_of(record: dict[str, Any]) -> Place:
+    return Place(**_with_tuples(record | {"extra": Extra(record["extra"])}))
 
 
 def _with_tuples(record: dict[str, Any]) -> dict[str, Any]:

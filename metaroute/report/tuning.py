@@ -48,7 +48,7 @@ def tuning_blocks(history: Record, folder: Path) -> Iterator[Picture | Table]:
     yield _winner_table(history)
     yield picture(folder, "history", _history_figure(history), "History", _SCORE_NOTE)
     if history["importance"]:
-        note = "PED-ANOVA: how unusual each key's values are in the best quarter of the trials."
+        note = "PED-ANOVA: how closely the best quarter of the trials agree on each key's value."
         figure = _importance_figure(history["importance"])
         yield picture(folder, "importance", figure, "Which parameters matter", note)
     note = "A dot is a trial, and the star the winner. The tuner tries good regions more often."
@@ -130,7 +130,7 @@ def _importance_figure(shares: dict[str, float]) -> Figure:
     axes.barh(range(len(shares)), list(shares.values()), color=colour(0))
     axes.set_yticks(range(len(shares)), [wrapped(key, 44) for key in shares])
     axes.set(xlabel="importance", ylim=(len(shares) - 0.4, -0.6))
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
     return figure
 
 

@@ -74,7 +74,7 @@ def tune_watched(
         store = Store(Path(out or Path("results", spec.training.name)).absolute())
         with running(store, jobs, scheduler, watcher) as runner:
             store.claim([*OUTPUTS, *TUNING_OUTPUTS, "best.yaml"])
-            history = run_trials(spec, runner, optuna) | {"seen": seen}
+            history: dict[str, Any] = {**run_trials(spec, runner, optuna), "seen": seen}
             values = history["trials"][history["winner"]]["values"]
             cells = plan_cells(test := spec.test_of(values))
             files = config_files("best.yaml", spec.config_with(values, cells[-1].case))

@@ -89,6 +89,9 @@ def _importance(study: Any, optuna: Any) -> dict[str, float]:
     """By PED-ANOVA (Watanabe et al. 2023); empty if the trials are too few or too alike."""
     if len(study.trials) < _FEWEST_FOR_IMPORTANCE or len({each.value for each in study.trials}) < 2:
         return {}
-    evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=_TOP_SHARE)
+    # Against the whole space: against the trials, a value that the tuner has settled on gets none.
+    evaluator = optuna.importance.PedAnovaImportanceEvaluator(
+        target_quantile=_TOP_SHARE, evaluate_on_local=False
+    )
     shares = optuna.importance.get_param_importances(study, evaluator=evaluator)
     return {key: float(share) for key, share in shares.items()}
