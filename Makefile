@@ -3,14 +3,17 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 KERNEL_TESTS = tests/test_kernels.py tests/test_kernel_cache.py tests/test_route_search.py
 
-.PHONY: demo test lint docs docs-check wheel-check oldest-check
+.PHONY: demo test thorough-check lint docs docs-check wheel-check oldest-check
 
 demo: $(VENV)/.product
 	$(BIN)/metaroute solve zhu2020 -c sa-ga --out results/zhu2020
 	$(BIN)/metaroute run sa-ga-vs-ga --out results/sa-ga-vs-ga
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not thorough"
+
+thorough-check: $(VENV)/.test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m thorough
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ import sys
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from support import ROOT, command
+from support import ROOT, real_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(.*)\n((?s:.*?))^```", re.MULTILINE)
@@ -33,7 +33,7 @@ def test_examples(write, page):
             )
         elif kind == "sh":
             lines = (shlex.split(line, comments=True) for line in body.splitlines())
-            runs += [command(*words[1:]) for words in lines if words[:1] == ["metaroute"]]
+            runs += [real_command(*words[1:]) for words in lines if words[:1] == ["metaroute"]]
     assert runs
     for run in runs:
         assert run.returncode == 0, (run.args, run.stdout, run.stderr)

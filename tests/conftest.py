@@ -1,4 +1,7 @@
+import gc
+import json
 import os
+from collections import Counter
 from pathlib import Path
 
 # Kernels skip bounds checks for speed; under test, a stray index must fail loudly.
@@ -6,6 +9,9 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from metaroute.experiments.executors import LocalExecutor
+from metaroute.experiments.jobs import carry_out
 
 settings.register_profile(
     "seeded",
@@ -15,9 +21,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # or it scans numba's many objects again and again
 
 if os.environ.get("METAROUTE_DATA"):  # tests change folder
     os.environ["METAROUTE_DATA"] = os.path.abspath(os.environ["METAROUTE_DATA"])
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    seen = Counter()
+    for item in items:
+        if sampled := item.get_closest_marker("sampled"):
+            if seen[item.function] % sampled.kwargs["every"]:
+                item.add_marker("thorough")
+            seen[item.function] += 1
 
 
 @pytest.fixture
@@ -43,7 +60,7 @@ def write(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def rough_figures(monkeypatch):
-    """Drawn in full but saved small. The command line's tests see the real ones."""
+    """Drawn in full but saved small. The docs' examples draw the real ones."""
     from matplotlib.figure import Figure
 
     save = Figure.savefig
@@ -56,3 +73,14 @@ def rough_figures(monkeypatch):
             save(figure, file, **options | {"dpi": 30})
 
     monkeypatch.setattr(Figure, "savefig", roughly)
+
+
+@pytest.fixture(autouse=True)
+def workers(request, monkeypatch):
+    """A worker process takes seconds to start, so only tests marked `processes` get real ones."""
+    if not request.node.get_closest_marker("processes"):
+
+        def in_this_process(_, jobs):
+            return ((job, json.loads(json.dumps(carry_out(job)))) for job in jobs)
+
+        monkeypatch.setattr(LocalExecutor, "outcomes", in_this_process)

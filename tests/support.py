@@ -4,10 +4,12 @@ import io
 import random
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from itertools import permutations, product
 from math import inf
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,6 +17,7 @@ from random_wider import WIDER, widened
 
 from metaroute import Plan, Route
 from metaroute.bridge.plan_plugins import RouteMemory
+from metaroute.cli.main import main
 from metaroute.config.case import load_case, user_layers
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
@@ -35,7 +38,23 @@ PENALTIES = [
 ]
 
 
-def command(*arguments, **options):
+def command(*arguments):
+    """The command line, in this process: starting another takes seconds."""
+    out, err = io.StringIO(), io.StringIO()
+    arguments = ["metaroute", *map(str, arguments)]
+    with (
+        patch("sys.argv", arguments),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    return subprocess.CompletedProcess(
+        arguments, ended.value.code or 0, out.getvalue(), err.getvalue()
+    )
+
+
+def real_command(*arguments, **options):
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
     )

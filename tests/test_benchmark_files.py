@@ -282,6 +282,7 @@ def test_a_plan_that_repeats_or_omits_customers(write):
         ("mixed-fleet/X115-HVRP", "exact", 1000),
     ],
 )
+@pytest.mark.sampled(every=4)
 def test_pyvrp_reads_our_plans_at_the_same_cost(data, tmp_path, name, rounding, scale):
     result = solve(data / f"{name}.vrp", {"stop": {"evaluations": 30_000}})
     result.save(tmp_path, figures=False)

@@ -30,6 +30,7 @@ def stepping(evaluations=300, **options):
 
 
 @pytest.mark.parametrize(("ruin", "recreate"), list(product(RUINS, RECREATES)))
+@pytest.mark.sampled(every=3)
 def test_each_built_in_pair_improves_on_the_start(ruin, recreate):
     instance, config = (
         generate(40, seed=2),
@@ -44,6 +45,7 @@ def test_each_built_in_pair_improves_on_the_start(ruin, recreate):
         assert 0 < usage["seconds"] < result.search["seconds"]
 
 
+@pytest.mark.thorough
 def test_alns_agrees_with_the_reference_on_any_case():
     extras = [{}, {"model__costs": ["fuel"], "model__limits": [{"name": "most_stops", "stops": 4}]}]
     for seed in range(50):

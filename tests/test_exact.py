@@ -31,6 +31,7 @@ def test_against_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 140))
+@pytest.mark.sampled(every=4)
 def test_memetic_finds_the_proven_optimum(seed):
     optimum, _ = searched(random_case(seed, 7, "exact", one_type=True))
     found, _ = searched(random_case(seed, 7, one_type=True, stop={"evaluations": 6000}))

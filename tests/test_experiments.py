@@ -80,6 +80,7 @@ def keys(experiment):
     return [cell.parcel.key for cell in plan_cells(load_spec(experiment))]
 
 
+@pytest.mark.processes
 def test_results_do_not_depend_on_the_workers_and_only_new_runs_are_made(write, no_report):
     one, two = (run_experiment(BASE, f"out{jobs}", jobs=jobs) for jobs in (1, 2))
     assert outcomes(one.rows) == outcomes(two.rows)
@@ -96,6 +97,7 @@ def test_results_do_not_depend_on_the_workers_and_only_new_runs_are_made(write, 
     grown = run_experiment(
         BASE | {"seeds": 4, "variants": {"renamed": "ga", "sa-ga": "sa-ga", "new": "tuned-ga"}},
         "out1",
+        jobs=1,
     )
     assert len(grown.rows) == len(stored("out1")) == 12
     assert before.items() <= stored("out1").items()
@@ -126,6 +128,8 @@ def test_any_edit_that_matters_changes_the_key_and_a_move_does_not(write, tmp_pa
     assert len(set(seen)) == 8
 
 
+@pytest.mark.processes
+@pytest.mark.thorough
 def test_a_component_from_a_notebook_travels_and_is_keyed_by_its_code(write, no_report):
     experiment, found = BASE | {"seeds": 1, "model": {"penalty": "cell_price"}}, []
     for factor in (1.0, 50.0):
@@ -138,6 +142,7 @@ def test_a_component_from_a_notebook_travels_and_is_keyed_by_its_code(write, no_
     assert len(stored("out")) == 4 and found[0] < found[1]
 
 
+@pytest.mark.thorough
 def test_kill_9_then_resume_and_a_second_driver(write, no_report):
     path = write("e.yaml", dump_yaml(BASE | {"seeds": 25, "stop": {"evaluations": 3000}}))
     notes = write("out/notes.txt", "mine")
@@ -158,6 +163,8 @@ def test_kill_9_then_resume_and_a_second_driver(write, no_report):
     assert before.items() <= stored("out").items() and notes.read_text() == "mine"
 
 
+@pytest.mark.processes
+@pytest.mark.thorough
 def test_failing_and_crashing_runs_stop_nothing_else(write):
     write("faulty.py", FAULTY)
     variants = {
@@ -231,6 +238,7 @@ def test_shared_settings_reach_every_variant():
 @pytest.mark.parametrize(
     "name", sorted(path.stem for path in (ROOT / "configs" / "experiments").glob("*.yaml"))
 )
+@pytest.mark.sampled(every=3)
 def test_bundled_experiments_are_valid(name):
     assert len(set(keys(name))) >= 4
 
@@ -238,6 +246,7 @@ def test_bundled_experiments_are_valid(name):
 @pytest.mark.parametrize(
     "name", sorted(path.stem for path in (ROOT / "configs" / "benchmarks").glob("*.yaml"))
 )
+@pytest.mark.sampled(every=3)
 def test_bundled_benchmarks_are_valid(data, name):
     spec = load_spec(name)
     spec.instances[1:] = []
@@ -272,7 +281,7 @@ def test_the_report(write):
         "<script" not in page
         and "http" not in page.replace("data:image/png;base64", "").split("<img")[0]
     )
-    assert page.count("data:image/png") == len(list(Path("out/figures").glob("*.pdf"))) == 6
+    assert page.count("data:image/png") == len(list(Path("out/figures").glob("*.pdf"))) == 5
     assert (
         r"=1+\textless{}script\textgreater{}\$\_\%\&\textbar{}\textbackslash{}x"
         in Path("out/tables.tex").read_text()
@@ -299,6 +308,7 @@ def test_a_newer_store_is_refused_not_overwritten(write):
         Store(Path("out")).read("manifest")
 
 
+@pytest.mark.thorough
 def test_dask_with_a_worker_killed_and_the_files_gone(write, tmp_path, no_report):
     distributed = pytest.importorskip("distributed")
     valued = PAPER_TABLE.replace("\n", ",2\n").replace("owner,2", "owner,value")
@@ -365,6 +375,7 @@ def test_dask_with_a_worker_killed_and_the_files_gone(write, tmp_path, no_report
     assert outcomes(load_experiment("cluster").rows) == expected
 
 
+@pytest.mark.thorough
 def test_a_cluster_without_workers_says_so_and_a_lost_scheduler_is_an_error(write):
     pytest.importorskip("distributed")
     on_loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -24,6 +24,7 @@ def test_nsga2_finds_the_four_proven_points_of_the_papers_case():
     "objectives", ["cost,spoilage", "spoilage,transport", "transport,satisfaction,spoilage"]
 )
 @pytest.mark.parametrize("method", ["sweep", "nsga2"])
+@pytest.mark.sampled(every=3)
 def test_a_front_of_terms_lies_on_the_true_one_and_reaches_its_ends(method, objectives):
     instance, aims = generate(5, seed=2), Aims(tuple(objectives.split(",")))
     case = case_of(instance, COSTS)
@@ -41,6 +42,7 @@ def test_a_front_of_terms_lies_on_the_true_one_and_reaches_its_ends(method, obje
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled(every=3)
 def test_a_leaning_case_weighs_each_part_as_asked(seed):
     case = random_case(
         seed, 6, model__costs=["fuel"], model__objective="total_distance", stop__evaluations=50

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from support import command
+from support import real_command
 
 # The smallest entry stands for all. It prints a distance, and whether it was compiled.
 PROGRAM = """
@@ -41,6 +41,7 @@ def run(folder, before="", **environment):
     return done.stdout.strip(), done.stderr
 
 
+@pytest.mark.thorough
 def test_a_damaged_file_is_replaced(tmp_path):
     assert run(tmp_path) == ("compiled 5.0", "")
     (file,) = (each for each in tmp_path.rglob("*") if each.is_file())
@@ -58,6 +59,7 @@ def test_a_failed_write_is_only_remarked_on(tmp_path):
     assert not any(each.is_file() for each in tmp_path.rglob("*"))
 
 
+@pytest.mark.thorough
 def test_the_stand_in_for_an_unusable_folder_is_named_by_the_sources_too(tmp_path):
     (tmp_path / "file").touch()
     options = {"XDG_CACHE_HOME": str(tmp_path / "other"), "NUMBA_DISABLE_JIT": "1"}
@@ -67,8 +69,9 @@ def test_the_stand_in_for_an_unusable_folder_is_named_by_the_sources_too(tmp_pat
     assert len(list((tmp_path / "other" / "metaroute").iterdir())) == 2
 
 
+@pytest.mark.thorough
 def test_without_the_jit_plugins_run_as_python():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     settings = ("--set", "model.costs=[fuel]", "--set", "stop.evaluations=50")
-    done = command("solve", "zhu2020", *settings, env=environment)
+    done = real_command("solve", "zhu2020", *settings, env=environment)
     assert done.returncode == 0 and "NUMBA_DISABLE_JIT is set" in done.stderr

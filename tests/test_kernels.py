@@ -170,6 +170,7 @@ def weighed_by_the_workspace(work):
     return total + floor + TIE_BREAK * work.data.cost_scale * unhappy
 
 
+@pytest.mark.thorough
 def test_each_moves_predicted_change_is_its_real_change():
     against_reference = dict.fromkeys(moves.MOVES, 0)
     for seed in range(170):

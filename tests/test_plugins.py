@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from support import TABLE_4, case_of, command
+from support import TABLE_4, case_of, command, real_command
 
 from metaroute import InputError, Plan, PluginError, Route, component, evaluate, generate, solve
 from metaroute.bridge.scorer import Scorer
@@ -40,6 +40,7 @@ def test_the_ten_line_plugin_in_evaluate(write):
 
 
 @pytest.mark.parametrize("preset", ["ga", "sa-ga", "memetic", "exact"])
+@pytest.mark.sampled(every=4)
 def test_a_shape_gives_one_result_compiled_or_not(write, preset):
     results = []
     for source in (CUBIC, CUBIC.replace("return ", "import decimal\n    return ")):
@@ -53,6 +54,7 @@ def test_a_shape_gives_one_result_compiled_or_not(write, preset):
 
 
 @pytest.mark.parametrize("preset", ["sa-ga", "memetic"])
+@pytest.mark.sampled(every=4)
 def test_a_python_constraint_changes_the_best_plan(write, preset):
     path = plugin(
         write,
@@ -82,6 +84,7 @@ def test_a_python_objective_changes_the_best_plan_under_memetic(write):
 
 
 @pytest.mark.parametrize("unit", [1e-3, 1e4])
+@pytest.mark.sampled(every=4)
 def test_a_whole_plan_constraint_that_the_kernels_cannot_see_is_met(write, unit):
     body = f"return {unit} * sum(max(0, len(trip.stops) - 3) for trip in costing.trips)"
     fleet = {"vehicles": None, "multi_trip": False, "capacity": 99}
@@ -226,7 +229,7 @@ def test_modules_import_paths_and_entry_points(write, tmp_path, monkeypatch):
     write("site/mine-1.dist-info/entry_points.txt", "[metaroute.plugins]\nmine = by_entry_point\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     monkeypatch.setattr(sys, "path", [str(tmp_path / "site"), *sys.path])
-    listing = command("components", "penalty", "--set", "plugins=by_module").stdout
+    listing = real_command("components", "penalty", "--set", "plugins=by_module").stdout
     assert "from_module" in listing and "from_package" in listing
     assert case_of("zhu2020", model__penalty="undecorated.flat").problem.rules.penalty(9, 9) == 4
 
@@ -242,6 +245,7 @@ def test_modules_import_paths_and_entry_points(write, tmp_path, monkeypatch):
         ("mutation", "mutGaussian", {"mu": 0, "sigma": 0.1, "indpb": 0.3}, {}),
     ],
 )
+@pytest.mark.sampled(every=4)
 def test_stock_deap_operators_are_seeded_and_keep_the_contract(kind, name, options, overrides):
     check_component(kind, f"deap.tools.{name}", options, overrides=overrides)
 

@@ -175,6 +175,7 @@ def test_a_results_display_keeps_users_text_as_text():
     assert "&lt;script&gt;" in shown and "<script>" not in shown and "12.0000" in shown
 
 
+@pytest.mark.thorough
 def test_pandas_and_optuna_stay_optional():
     code = (
         "import sys; sys.modules['pandas'] = sys.modules['optuna'] = None; import metaroute;"

@@ -68,6 +68,7 @@ def test_a_format_1_study_resumes(copied, name, study, options):
     assert_holds(resumed.to_dict(), saved)
 
 
+@pytest.mark.thorough
 def test_a_program_written_against_0_1_0(tmp_path):
     folder = STORED / "api-0.1.0"
     done = subprocess.run(

@@ -139,8 +139,8 @@ def test_the_reference_of_a_gap_is_named_and_can_be_given(write):
 @pytest.mark.parametrize("engine", ["pdflatex", "xelatex"])
 @pytest.mark.parametrize("alone", [True, False])
 def test_latex_tables_compile_and_fit_the_page(write, engine, alone):
-    if not shutil.which(engine):
-        pytest.skip(f"{engine} is not installed")
+    if not shutil.which(engine) or subprocess.run(["kpsewhich", "booktabs.sty"]).returncode:
+        pytest.skip(f"{engine} or booktabs is not installed")
     names = [
         "α-Σ ≤ 1",
         "模拟退火",

@@ -155,6 +155,7 @@ def test_a_plugin_takes_the_place_of_a_built_in_in_its_own_config_only(write):
     assert not mine.built_in and theirs.built_in
 
 
+@pytest.mark.thorough
 def test_experiments_and_studies_count_and_itemise_them(write):
     write("p.csv", TABLE), write("cold.py", COLD), write("c.yaml", USES_COLD)
     variants = {"aware": "c.yaml", "blind": {"fleet": {"capacity": 4}}}
@@ -198,6 +199,7 @@ def test_solvers_with_a_fixed_model_refuse_them_by_name(solver):
         ("return getattr(route.legs[0].extra, column)", ", *, column='value'"),
     ],
 )
+@pytest.mark.sampled(every=4)
 def test_what_people_write_compiles(write, body, options):
     result = solve("p.csv", own(write, body, options=options))
     assert not result.search["notes"]
@@ -206,6 +208,7 @@ def test_what_people_write_compiles(write, body, options):
 
 @pytest.mark.parametrize("preset", ["sa-ga", "memetic"])
 @pytest.mark.parametrize("kind", ["cost", "limit"])
+@pytest.mark.sampled(every=4)
 def test_what_numba_refuses_runs_as_python_with_its_line(write, preset, kind):
     body = "over = route.legs[0].load * route.legs[0].extra.value - 15\n    {}\n    return over"
     compiled, slow = (
@@ -220,6 +223,7 @@ def test_what_numba_refuses_runs_as_python_with_its_line(write, preset, kind):
 @pytest.mark.parametrize(
     "line", ["import decimal", "rates = {'a': 1, 2: 'b'}", "total = open('p.csv')", "class A: pass"]
 )
+@pytest.mark.sampled(every=4)
 def test_the_note_names_the_offending_line(write, line):
     config = own(write, f"total = 0\n    {line}\n    return route.distance")
     assert "mine.py, line 6" in Scorer(case_of("p.csv", config)).notes[0]
@@ -281,6 +285,7 @@ def test_a_fault_is_named_with_plugin_line_and_cause(write, kind, body, message)
     ("fault", "message"),
     [("math.nan", "line 3: .*returned nan"), ("route.legs[99].load", "line 6: .*IndexError")],
 )
+@pytest.mark.sampled(every=4)
 def test_a_fault_that_only_the_search_meets(write, preset, prelude, fault, message):
     body = f"{prelude}\n    return {fault} if len(route.legs) > route.customer_count + 1 else 0.0"
     config = own(write, body) | {"fleet": {}}
@@ -318,6 +323,7 @@ def test_the_contract_checks(write):
         ("return route.legs[2].load", "IndexError"),
     ],
 )
+@pytest.mark.sampled(every=4)
 def test_the_contract_checks_can_fail(write, kind, body, message):
     with pytest.raises(AssertionError, match=message):
         check_component(kind, "mine", plugins=own(write, body, kind)["plugins"])

@@ -38,6 +38,7 @@ def scores(costing):
 
 
 @pytest.mark.parametrize("plugin", range(COUNT))
+@pytest.mark.sampled(every=9)
 def test_compiled_equals_the_reference(plugin):
     for seed in range(plugin, 12 * COUNT, COUNT):
         case, rng = random_plugin_case(seed), random.Random(seed)
@@ -57,6 +58,7 @@ def test_on_arcs_computed_on_demand():
 
 
 @pytest.mark.parametrize("first", range(0, 120, 20))
+@pytest.mark.thorough
 def test_the_workspace_keeps_true_totals(first):
     for seed in range(first, first + 20):
         case, rng = random_plugin_case(seed), random.Random(seed)
@@ -75,11 +77,13 @@ def test_the_workspace_keeps_true_totals(first):
 
 
 @pytest.mark.parametrize("seed", range(72))
+@pytest.mark.sampled(every=9)
 def test_memetic_matches_brute_force(seed):
     case = random_plugin_case(seed, 2 + seed % 4, stop={"evaluations": 5000})
     assert_optimal(case, case.cost(search(Run(case, 0))))
 
 
+@pytest.mark.thorough
 def test_the_search_goes_against_the_built_in_costs_if_a_plugin_says_so():
     config = {"fleet": SINGLE_TRIPS | {"vehicles": 1, "capacity": None}}
     config["model"] = {"costs": "reward_for_driving", "penalty": {"early": 0, "late": 0}}
@@ -94,6 +98,7 @@ def decoded(scorer, method, order):
 
 
 @pytest.mark.parametrize("first", range(0, 120, 40))
+@pytest.mark.thorough
 def test_decoders_serve_everyone_in_order(first):
     for seed in range(first, first + 40):
         scorer = Scorer(random_plugin_case(seed))

@@ -174,6 +174,7 @@ def test_memetic_parts_can_be_turned_off(part):
     ],
 )
 @pytest.mark.parametrize("config", [{"stop": {"evaluations": 25_000}}, "exact"])
+@pytest.mark.sampled(every=3)
 def test_the_papers_optima(config, objective, floor, optimum, satisfaction):
     result = solve(
         "zhu2020", config, overrides={"model.objective": objective, "model.min_satisfaction": floor}
@@ -185,6 +186,7 @@ def test_the_papers_optima(config, objective, floor, optimum, satisfaction):
 
 
 @pytest.mark.parametrize("preset", ["sa-ga", "memetic"])
+@pytest.mark.thorough
 def test_any_case_is_searched_and_costed_alike_by_kernels_and_reference(preset):
     cases = [random_case(seed, config=preset, stop={"evaluations": 400}) for seed in range(40)]
     for case in (each for each in cases if not list(impossible_customers(each.problem))):

@@ -53,7 +53,7 @@ def test_friedman():
         np.exp(-6.5 / 2)
     )  # chi-squared is 6.5, with two degrees of freedom
     assert ranking.critical_difference == pytest.approx(2.343 * (12 / 24) ** 0.5, abs=1e-3)
-    assert statistics.friedman([[1, 1, 1], [2, 2, 2]]).p == 1
+    assert statistics.friedman([[1, 1, 1], [2, 2, 2], [3, 3, 3]]).p == 1
 
 
 def test_bootstrap_intervals_cover_the_truth():

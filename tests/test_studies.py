@@ -97,6 +97,7 @@ def test_collaboration_needs_owners_with_depots():
         collaborate(replace(instance, places=instance.places[1:]))
 
 
+@pytest.mark.thorough
 def test_the_frontier_of_the_papers_case(write):
     study = frontier("zhu2020", "exact", out="out")
     costs = [round(each.objective, 4) for each in study.points]
@@ -120,6 +121,7 @@ def test_nsga2_finds_the_exact_frontier_of_a_small_case():
     }
 
 
+@pytest.mark.thorough
 def test_the_papers_report(tmp_path):
     page, findings = reproduce_paper(tmp_path, None, None, seeds=1)
     assert [each.split(". ")[0] for each in findings[:3]] == [

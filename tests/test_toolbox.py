@@ -79,6 +79,7 @@ def test_our_loop_calls_each_entry(entry):
 
 
 @pytest.mark.parametrize("entry", MODEL_ENTRIES + LOOP_ENTRIES[:-2])
+@pytest.mark.sampled(every=5)
 def test_the_shortcut_through_the_kernels_changes_no_result(entry):
     plain, decorated = (toolbox_of("sa-ga", constraint_handler="static_penalty") for _ in "ab")
     decorated.decorate(entry, passing_through)
@@ -152,6 +153,7 @@ def parallel_map(request):
         yield pool.map
 
 
+@pytest.mark.sampled(every=5)
 def test_a_parallel_map_gives_the_serial_outcome(parallel_map):
     outcomes = []
     for mapping in (map, parallel_map):

@@ -66,6 +66,7 @@ def test_crossed_genes_carry_no_stale_fitness():
     assert valid and not any(valid)
 
 
+@pytest.mark.thorough
 def test_the_adaptive_ga_searches_about_as_well_as_the_textbook_one():
     adaptive, usual = (
         solve("zhu2020", config(each, 10_000)) for each in ("adaptive-ga", "tuned-ga")
@@ -87,6 +88,7 @@ def test_ropke_and_pisingers_weights():
 @pytest.mark.parametrize(
     ("choice", "low", "high"), [("fixed", 0.45, 0.55), ("adaptive", 0.01, 0.4)]
 )
+@pytest.mark.sampled(every=4)
 def test_an_adaptive_mix_drops_a_useless_operator(kind, useful, choice, low, high):
     component("mutation", "idle")(lambda genes, rng: None)
     component("crossover", "idle")(lambda first, second, rng: None)

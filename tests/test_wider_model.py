@@ -237,6 +237,7 @@ def merits(problem, shift):
 
 
 @pytest.mark.parametrize("more", [[], ["time_cost"], ["time_cost", "roads"], ["profile", "end"]])
+@pytest.mark.sampled(every=3)
 def test_the_best_departure_beats_a_fine_grid(more):
     compared = 0
     for seed in range(30):
@@ -277,6 +278,7 @@ def test_best_is_never_worse_than_earliest_and_a_loose_shift_never_less_satisfyi
 
 
 @pytest.mark.parametrize("feature", WIDER)
+@pytest.mark.sampled(every=5)
 def test_each_feature_beside_any_others_equals_the_reference(feature):
     for seed in range(40):
         rng = random.Random(f"{feature} {seed}")
@@ -290,6 +292,7 @@ def test_each_feature_beside_any_others_equals_the_reference(feature):
 
 
 @pytest.mark.parametrize("feature", WIDER)
+@pytest.mark.sampled(every=5)
 def test_memetic_matches_brute_force(feature):
     for seed in range(4):
         rng = random.Random(f"{feature} {seed}")
@@ -299,6 +302,7 @@ def test_memetic_matches_brute_force(feature):
 
 
 @pytest.mark.parametrize("preset", ["ga", "sa-ga", "alns", "own-operators", "nsga2"])
+@pytest.mark.sampled(every=5)
 def test_every_algorithm_takes_every_feature(preset):
     for seed in range(15):
         rng = random.Random(seed)
@@ -324,6 +328,7 @@ def test_every_algorithm_takes_every_feature(preset):
     ],
     ids=lambda each: each[0],
 )
+@pytest.mark.sampled(every=3)
 def test_the_peers_solve_what_they_can_express(peer, wider):
     pytest.importorskip(peer)
     plain = {
