@@ -24,7 +24,7 @@ from metaroute.report.canvas import (
 from metaroute.report.route_map import add_keys, draw_routes, tours_of
 
 _MOST_PANELS = 9
-_CURVE_POINTS = 150
+_CURVE_POINTS, _MARKERS_PER_CURVE = 150, 4
 _MOST_DOTS = 200
 
 
@@ -54,9 +54,11 @@ class Figures:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         return effort
 
-    def _curve_style(self, at: int) -> dict[str, Any]:
+    def _curve_style(self, at: int, points: int) -> dict[str, Any]:
         """Markers are staggered, so that curves which coincide stay visible."""
-        return line_style(at) | {"markevery": (0.05 + 0.25 * at / len(self.variants), 0.25)}
+        spacing = max(1, points // _MARKERS_PER_CURVE)
+        first = (2 * at + 1) * spacing // (2 * len(self.variants))
+        return line_style(at) | {"markevery": (first, spacing)}
 
     def _finish_curves(self, figure: Figure) -> Figure:
         add_legend(figure, self.variants)
@@ -90,7 +92,7 @@ class Figures:
                         quantile(np.transpose(curves), share) for share in (0.25, 0.5, 0.75)
                     )
                 )
-                axes.plot(steps, median, **self._curve_style(at))
+                axes.plot(steps, median, **self._curve_style(at, len(steps)))
                 axes.fill_between(steps, low, high, color=colour(at), alpha=0.15, linewidth=0)
                 shown += [*low, *median[_CURVE_POINTS // 10 :], high[-1]][_CURVE_POINTS // 5 :]
             values = np.array(shown)[np.isfinite(shown)]
@@ -159,7 +161,9 @@ class Figures:
                 )
                 times = sorted(each[0] for each in reaching if len(each))
                 shares = np.r_[np.arange(len(times) + 1), len(times)] / len(runs)
-                axes.step([0, *times, longest], shares, where="post", **self._curve_style(at))
+                axes.step(
+                    [0, *times, longest], shares, where="post", **self._curve_style(at, len(shares))
+                )
             unit = "% above own best" if self._results.models_differ else ""
             axes.set(
                 ylim=(-0.02, 1.02),
