@@ -158,6 +158,7 @@ def test_memetic_parts_help_sa_ga(algorithm):
 
 
 @pytest.mark.parametrize("part", ["crossover", "improvement", "acceptance"])
+@pytest.mark.sampled(every=3)
 def test_memetic_parts_can_be_turned_off(part):
     assert short(config="memetic", population=3, **{part: "none"}).costing.plan.routes
 

@@ -35,7 +35,7 @@ def say(text: str) -> None:
 
 
 def announce_compiling() -> None:
-    say("Compiling the kernels. This happens once, and takes up to half a minute.")
+    say("Compiling the kernels. This happens once, and takes up to a minute.")
 
 
 def print_table(

@@ -63,7 +63,7 @@ def _draw_usages(row: Any, usages: Usages) -> None:
     for axes, (label, values, ticks) in zip(row, panels, strict=True):
         axes.barh(range(len(usages)), values, color=colours)
         axes.set(xlabel=label, xlim=(0, 1.05 * values.max() or 1))
-        axes.xaxis.set(major_locator=MaxNLocator(4), major_formatter=ticks)
+        axes.xaxis.set(major_locator=MaxNLocator(3), major_formatter=ticks)
     labels = [
         f"{drawable(name.removeprefix(f'{kind} '))} ({kind})"
         for name, kind in zip(usages, kinds, strict=True)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from metaroute.model.costing import Costing
@@ -144,7 +145,7 @@ def timetable_figure(costing: Costing) -> Figure:
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([20])
-        elif hasattr(handle, "set_linewidth"):
+        elif isinstance(handle, Line2D):
             handle.set_linewidth(5)
     return figure
 
