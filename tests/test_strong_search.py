@@ -166,7 +166,7 @@ JOB_CASES = {
 }
 
 
-@pytest.mark.parametrize(("name", "jobs"), zip(JOB_CASES, cycle([2, 3])))
+@pytest.mark.parametrize(("name", "jobs"), list(zip(JOB_CASES, cycle([2, 3]))))
 @pytest.mark.sampled(every=3)
 def test_a_seed_and_a_number_of_jobs_give_one_result(name, jobs, monkeypatch):
     monkeypatch.setattr("metaroute.search.crew._FEWEST_CUSTOMERS", 10)

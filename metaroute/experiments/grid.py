@@ -64,7 +64,8 @@ class Planner:
 
     @cached_property
     def _common_case(self) -> Case | None:
-        return self._spec.compare_under and self.case(self._spec.compare_under)
+        under = self._spec.compare_under
+        return None if under is None else self.case(under)
 
     def cells(self, variants: list[Variant]) -> list[Cell]:
         cases, name, under = _each(variants, self.case), self._entry.name, self._spec.compare_under
