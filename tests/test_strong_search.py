@@ -118,6 +118,11 @@ def test_small_cases_under_a_floor_reach_brute_forces_optimum():
     assert not list(misses(islice(floor_cases(count(1000)), 8)))
 
 
+def test_the_only_feasible_order_is_found_though_each_insertion_towards_it_is_dear():
+    ((case, cost, _),) = floor_cases([696])
+    assert solve_case(case).objective == pytest.approx(cost)
+
+
 def test_a_vehicle_that_is_dearer_but_more_satisfying_is_chosen(write):
     write(
         "places.csv",

@@ -282,7 +282,8 @@ def choose_listed(work: Workspace, customer: int, blink: float) -> None:
         if change >= work.best_change:
             break
         head, work.bounds[index] = work.heads[index], inf
-        if remaining > 1 and uniform(work) < blink:
+        # Sparing the last one always would put every dearer position out of reach.
+        if (remaining > 1 or work.best_change < inf) and uniform(work) < blink:
             continue
         if bounded_exactly and data.places[customer].release <= work.nodes[head].release:
             offer(work, change, head, PLAIN)

@@ -138,7 +138,9 @@ def choose_shortlisted(work: Workspace, customer: int, blink: float) -> None:
         if estimate == inf or not is_worth_walking(work, estimate):
             break
         head, form, work.bounds[index] = work.heads[index % count], index // count, inf
-        if uniform(work) < blink and least_bound(work, forms * count)[1] < inf:
+        if uniform(work) < blink and (
+            work.best_change < inf or least_bound(work, forms * count)[1] < inf
+        ):
             continue
         change = price_insertion(work, customer, head, form)
         work.walked += 1
