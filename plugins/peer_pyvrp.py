@@ -23,7 +23,8 @@ class PyVRP:
 
     The options are PyVRP's own, with its defaults. Its penalties start at half of `max_penalty` and
     fall a tenth every `solutions_between_updates` iterations, so a run of seconds ends before they
-    settle; the config `pyvrp-short` lets them fall sooner.
+    settle. A long `history_length` likewise accepts worse plans for longer than such a run can
+    afford. The config `pyvrp-short` shortens both.
     """
 
     def __init__(

@@ -18,4 +18,7 @@ instances:
   - {path: $METAROUTE_DATA/multi-depot/PR17A.vrp, family: multi-depot, stop: {seconds: 30}}
   - {path: $METAROUTE_DATA/mixed-fleet/*.vrp, family: mixed-fleet, stop: {seconds: 20}}
 seeds: [11, 12, 13]
-variants: [memetic, pyvrp, pyvrp-short]
+variants:
+  memetic: {}
+  pyvrp-short: {extends: pyvrp-short}
+  pyvrp-short-history: {algorithm: {name: pyvrp, history_length: 30}}

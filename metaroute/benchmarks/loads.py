@@ -23,6 +23,7 @@ MODELS: dict[str, dict[str, Any]] = {
     "pickups": {"model": {"pickups": True}, "fleet": {"capacity": CAPACITY}},
     "two loads": {"fleet": {"capacity": {"demand": CAPACITY, "volume": CAPACITY}}},
 }
+PEERS: list[Any] = ["pyvrp", "pyvrp-short", {"algorithm": {"name": "pyvrp", "history_length": 30}}]
 SHARED = {"model": {"windows": "hard"}, "travel": {"rounding": "nearest"}}
 
 
@@ -72,12 +73,12 @@ def compare(model: str, rows: list[Row], table: Path, seconds: float) -> str:
     write_table(rows, table)
     ours, *theirs = (
         solve(table, [solver, SHARED, MODELS[model]], seed=11, time_limit=seconds)
-        for solver in ("memetic", "pyvrp", "pyvrp-short")
+        for solver in ("memetic", *PEERS)
     )
     rival = min(each.objective for each in theirs if each.feasible)
     return (
         f"memetic {ours.objective:.0f} (recosted {recosted(rows, model, ours.plan)}),"
-        f" the better PyVRP {rival:.0f}: {ours.objective / rival - 1:+.2%}"
+        f" the best PyVRP {rival:.0f}: {ours.objective / rival - 1:+.2%}"
     )
 
 
