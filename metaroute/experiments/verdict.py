@@ -150,9 +150,13 @@ def _on_too_few(findings: list[_Finding]) -> str:
     pairs = {(each.first, each.second) for each in findings}
     which = " from ".join(*pairs) if len(pairs) == 1 else "the variants apart"
     tests = [test for each in findings for test in each.tests]
+    return too_few_seeds(which, max(test.pairs for test in tests), tests[0].needed)
+
+
+def too_few_seeds(which: str, run: int, needed: int) -> str:
     return (
-        f"There are too few seeds to tell {which}: {max(test.pairs for test in tests)} were run,"
-        f" and at least {tests[0].needed} are needed."
+        f"There are too few seeds to tell {which}: {run} {'was' if run == 1 else 'were'} run,"
+        f" and at least {needed} are needed."
     )
 
 

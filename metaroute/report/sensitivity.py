@@ -64,8 +64,8 @@ def _curves(grid: Sensitivity, key: str) -> Figure:
         cost.set_title(wrapped(f"{instance}, {base}", 40), loc="left")
         satisfaction.yaxis.set_major_formatter(PercentFormatter(1))
         for axes, label in (
-            (cost, "cost"),
-            (parts, "cost by term"),
+            (cost, "objective"),
+            (parts, "total cost by term"),  # which the objective may count only in part
             (satisfaction, "satisfaction"),
         ):
             axes.set(xlabel=wrapped(key, 45), ylabel=label)
@@ -111,7 +111,7 @@ def _curve_table(grid: Sensitivity, key: str, pooled: str) -> Table:
         [instance, base, f"{value:g}", *measures(grid.runs(instance, key, value, base))]
         for instance, base, value in product(grid.instances, grid.bases, grid.levels[key])
     ]
-    header = ["instance", "variant", key, "feasible", "cost", *names, "satisfaction"]
+    header = ["instance", "variant", key, "feasible", "objective", *names, "satisfaction"]
     note = f"Means of the feasible runs, priced under {_PRICING}.{pooled}"
     return Table(f"Cost and satisfaction by {key}", header, rows, note, 2, keys=3)
 

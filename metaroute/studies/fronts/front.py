@@ -6,7 +6,7 @@ from typing import Any
 
 from metaroute.experiments import statistics
 from metaroute.experiments.comparisons import Comparison
-from metaroute.experiments.verdict import p_text
+from metaroute.experiments.verdict import p_text, too_few_seeds
 from metaroute.report.canvas import styled
 from metaroute.report.experiment_tables import comparison_table
 from metaroute.report.front_figures import front_figure
@@ -104,10 +104,7 @@ class Frontier:
     def _on_methods(self) -> list[str]:
         tests = self._tests
         if tests and not tests[0].enough:
-            return [
-                f"There are too few seeds to tell the methods apart: {tests[0].pairs} were run, and"
-                f" at least {tests[0].needed} are needed."
-            ]
+            return [too_few_seeds("the methods apart", tests[0].pairs, tests[0].needed)]
         return [
             f"{test.better} has a significantly better {_INDICATORS[test.measure]}"
             f" ({p_text(test.p_holm)})."
