@@ -118,8 +118,9 @@ def test_small_cases_under_a_floor_reach_brute_forces_optimum():
     assert not list(misses(islice(floor_cases(count(1000)), 8)))
 
 
-def test_the_only_feasible_order_is_found_though_each_insertion_towards_it_is_dear():
-    ((case, cost, _),) = floor_cases([696])
+@pytest.mark.parametrize("seed", [696, 6218, 6684, 10664, 11421])
+def test_an_optimum_is_found_though_each_insertion_towards_it_is_dear(seed):
+    ((case, cost, _),) = floor_cases([seed])
     assert solve_case(case).objective == pytest.approx(cost)
 
 

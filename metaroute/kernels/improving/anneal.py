@@ -25,6 +25,7 @@ from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
 from metaroute.kernels.improving.recreate import recreate
 from metaroute.kernels.improving.ruin import remove_route, ruin_around
+from metaroute.kernels.improving.scatter import scatter
 
 CONTINUE = -1
 _TIMED_ONE_IN = 256  # steps: reading the clock is a call into Python
@@ -111,6 +112,8 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     _ruin(state, state.removals * (1.0 + 2.0 * uniform(work) if is_sloppy else 1.0))
     ruined = now(state)
     shake_fleet(work)
+    if is_sloppy:
+        scatter(work)
     blink = _MOST_BLINK * uniform(work) if is_sloppy else state.blink
     hopeless = inf if is_sloppy or bonus > 0.0 else _hopeless_beyond(work, limit)
     is_whole = recreate(work, state.reach, blink, hopeless, bonus)

@@ -21,6 +21,7 @@ from metaroute.kernels.editing.workspace import (
     weighed,
 )
 from metaroute.kernels.improving.recreate import insert
+from metaroute.kernels.improving.scatter import take_unrouted
 
 _SHAKE_RATE, _TRADES_TRIED = 0.08, 12
 
@@ -119,11 +120,7 @@ def shake_fleet(work: Workspace) -> None:
         and work.unrouted_count > 0
         and (emptied or uniform(work) < 0.5)
     ):
-        index = below(work, work.unrouted_count)
-        customer = work.unrouted[index]
-        work.unrouted_count -= 1
-        work.unrouted[index] = work.unrouted[work.unrouted_count]
-        insert(work, customer, open_route(work, vehicle_type), PLAIN)
+        insert(work, take_unrouted(work), open_route(work, vehicle_type), PLAIN)
     elif not emptied and _could_change_to(work, slot, vehicle_type):
         _retype(work, slot, vehicle_type)
     elif not emptied:
