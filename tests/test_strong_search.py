@@ -124,6 +124,13 @@ def test_an_optimum_is_found_though_each_insertion_towards_it_is_dear(seed):
     assert solve_case(case).objective == pytest.approx(cost)
 
 
+def test_a_short_search_meets_a_floor_of_one_at_its_proven_cost():
+    model = {"objective": "total_distance", "min_satisfaction": 1}
+    config = {"model": model, "stop": {"evaluations": 4000}}
+    costs = [solve("zhu2020", config, seed=seed).objective for seed in range(10)]
+    assert sum(cost == pytest.approx(706.63, abs=0.01) for cost in costs) >= 8
+
+
 def test_a_vehicle_that_is_dearer_but_more_satisfying_is_chosen(write):
     write(
         "places.csv",

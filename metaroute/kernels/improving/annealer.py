@@ -125,12 +125,15 @@ def _adjusted(state: Annealer, weight: float, broken_steps: int, unit: float) ->
 
 @inline
 def _adjust_floor_prices(state: Annealer) -> None:
-    """The rate keeps the plan hovering at the floor. Missing that is dear only when strict."""
+    """The rate keeps the plan hovering at the floor. Missing that is dear only when strict.
+
+    A floor of 1 leaves no room to hover in, so it is priced like any other limit throughout.
+    """
     work, scale = state.work, state.work.data.cost_scale
     share = state.unsatisfying_steps / _STEPS_PER_ADJUSTMENT
     rate = work.dissatisfaction_rate * (1.0 + _ADJUSTMENT * _RATE_GAIN * (share - 0.5))
     work.dissatisfaction_rate = min(max(rate, _RATE_RANGE[0] * scale), _RATE_RANGE[1] * scale)
-    if state.is_strict:
+    if state.is_strict or work.data.allowed_dissatisfaction == 0.0:
         work.satisfaction_weight = _adjusted(
             state, work.satisfaction_weight, state.unsatisfying_steps, 1.0
         )
