@@ -1,13 +1,15 @@
 """Ruin and recreate operators, and the draft that they work on."""
 
+import ctypes
 import json
-from itertools import product
+from itertools import count, product
 
 import pytest
 from support import ROOT, command, random_case
 
 from metaroute import Costing, InputError, Plan, PluginError, component, generate, solve
 from metaroute.api import solve_case
+from metaroute.bridge import editor
 from metaroute.config.component import IMPORTED
 from metaroute.model.checks import impossible_customers, plan_faults
 from metaroute.testing import check_component
@@ -43,6 +45,16 @@ def test_each_built_in_pair_improves_on_the_start(ruin, recreate):
     for usage in usages.values():
         assert usage["calls"] == 999 >= usage["accepted"] >= usage["improved"] > 0
         assert 0 < usage["seconds"] < result.search["seconds"]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_stall_in_a_timed_step_is_not_multiplied(jobs, monkeypatch):
+    ticks = count()
+    clock = ctypes.CFUNCTYPE(ctypes.c_double)(lambda: 1000.0 * next(ticks))
+    monkeypatch.setattr(editor, "CLOCK_ADDRESS", ctypes.cast(clock, ctypes.c_void_p).value)
+    search = solve(generate(40, seed=2), [*stepping(1000), {"algorithm": {"jobs": jobs}}]).search
+    assert next(ticks) > 0
+    assert 0 < sum(each["seconds"] for each in search["operators"].values()) < search["seconds"]
 
 
 @pytest.mark.thorough

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from random import Random
 from statistics import geometric_mean
+from time import perf_counter
 
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Score
@@ -71,6 +72,7 @@ class Team:
             self._regroup(rng)
         jobs, self._steps = len(self.editors), self._steps + steps
         first, *others = shares = [(steps + at) // jobs for at in range(jobs)]
+        started = perf_counter()
         with ThreadPoolExecutor(jobs - 1) as pool:
             running = [
                 pool.submit(editor.anneal, share, temperature)
@@ -79,8 +81,9 @@ class Team:
             self.editors[0].anneal(first, temperature)
         for each in running:
             each.result()
+        seconds = perf_counter() - started
         for stepper, share in zip(self._steppers, shares, strict=True):
-            stepper.record(share)
+            stepper.record(share, seconds / jobs)
 
     def mean_leg(self) -> float:
         return sum(each.mean_leg() for each in self.editors) / len(self.editors)

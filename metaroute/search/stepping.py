@@ -59,18 +59,19 @@ class FusedStepper:
         """The temperature is all that it goes by."""
 
     def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
+        started = perf_counter()
         self._editor.anneal(steps, temperature)
-        self.record(steps)
+        self.record(steps, perf_counter() - started)
 
-    def record(self, steps: int) -> None:
-        """The editor has taken so many."""
+    def record(self, steps: int, seconds: float) -> None:
+        """The editor has taken so many. The few that it timed only share out the `seconds`."""
         state = self._editor.annealer
         timed = state.ruin_seconds, state.recreate_seconds
-        for usage, seconds in zip(self._usages, timed, strict=True):
+        for usage, own in zip(self._usages, timed, strict=True):
             usage.calls += steps
             usage.accepted += state.accepted_steps
             usage.improved += state.improving_steps
-            usage.seconds += steps * seconds / max(1, state.timed_steps)
+            usage.seconds += seconds * own / (sum(timed) or 1.0)
         state.accepted_steps = state.improving_steps = 0
 
 

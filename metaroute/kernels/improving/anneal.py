@@ -42,7 +42,6 @@ def now(state: Annealer) -> float:
 
 @inline
 def time_step(state: Annealer, started: float, ruined: float) -> None:
-    state.timed_steps += state.steps % _TIMED_ONE_IN == 0
     state.ruin_seconds += ruined - started
     state.recreate_seconds += now(state) - ruined
 

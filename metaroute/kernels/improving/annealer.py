@@ -61,7 +61,6 @@ class Annealer(Struct):
     accepted_steps: int
     improving_steps: int
     clock: int  # the address of a function that tells the time
-    timed_steps: int
     ruin_seconds: float
     recreate_seconds: float
 
