@@ -31,9 +31,7 @@ class Result:
     costing: Costing
     search: dict[str, Any] = field(default_factory=dict)
     logbook: list[dict[str, Any]] = field(default_factory=list)  # a deap.tools.Logbook
-    trace: list[Any] = field(
-        default_factory=list
-    )  # (evaluations, seconds, objective, feasible) of each new best
+    trace: list[Any] = field(default_factory=list)  # a TracePoint for each new best
     _remarks: list[str] = field(default_factory=list)  # on the plan
 
     @property

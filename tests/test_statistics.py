@@ -49,9 +49,8 @@ def test_the_fewest_pairs_that_can_be_significant():
 def test_friedman():
     ranking = statistics.friedman([[1, 2, 3], [10, 20, 30], [5, 7, 6], [1, 2, inf]])
     assert ranking.mean_ranks == [1, 2.25, 2.75]
-    assert ranking.p == pytest.approx(
-        np.exp(-6.5 / 2)
-    )  # chi-squared is 6.5, with two degrees of freedom
+    # Chi-squared is 6.5, with two degrees of freedom.
+    assert ranking.p == pytest.approx(np.exp(-6.5 / 2))
     assert ranking.critical_difference == pytest.approx(2.343 * (12 / 24) ** 0.5, abs=1e-3)
     assert statistics.friedman([[1, 1, 1], [2, 2, 2], [3, 3, 3]]).p == 1
 

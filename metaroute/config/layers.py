@@ -24,12 +24,9 @@ MATRIX_KEYS = {"distances": "distance", "times": "time", "costs": "cost", "roads
 _DEEPEST = 40
 _MOST_CACHED = 20_000  # characters
 _TAG = "tag:yaml.org,2002:"
-_ID_KEYS = (
-    "depot",
-    "ends_at",
-    "skills",
-    "sheet",
-)  # their values are names: 007 is not the number 7
+_KINDS = ("map", "seq", "str", "int", "float", "bool", "null", "timestamp", "value", "merge")
+# Their values are names: 007 is not the number 7.
+_ID_KEYS = ("depot", "ends_at", "skills", "sheet")
 
 
 class Origin(NamedTuple):
@@ -223,18 +220,7 @@ class _Reader:
                 " written out"
             )
         kind = str(node.tag).removeprefix(_TAG)
-        if kind not in (
-            "map",
-            "seq",
-            "str",
-            "int",
-            "float",
-            "bool",
-            "null",
-            "timestamp",
-            "value",
-            "merge",
-        ):
+        if kind not in _KINDS:
             raise InputError(f"{where}: the tag {node.tag} is not allowed")
         if isinstance(node, MappingNode):
             return self._section(node, depth)

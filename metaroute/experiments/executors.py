@@ -35,9 +35,7 @@ class LocalExecutor:
                 self._collect(future)
                 for future in wait(self._busy, return_when=FIRST_COMPLETED).done
             ]
-            self._start(
-                waiting
-            )  # before the results are stored, so that no worker waits for the disk
+            self._start(waiting)  # first, so that no worker waits while the results are stored
             yield from finished
 
     def _start(self, waiting: deque[Job]) -> None:

@@ -21,9 +21,8 @@ from metaroute.model.problem import Problem
 RESULT_FORMAT = 1
 
 _ROUTE = re.compile(r"(?i)route\s*#?\s*(\d{1,9})?\s*:(.*)")
-_EXTRA = (  # only in a plan that needs more vehicles than a mixed fleet has
-    "Types of extra vehicles:"
-)
+# Only in a plan that needs more vehicles than a mixed fleet has.
+_EXTRA = "Types of extra vehicles:"
 
 
 def _vehicle_types(problem: Problem) -> list[int]:

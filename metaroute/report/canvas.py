@@ -31,21 +31,17 @@ _COLOURS = (
 )
 _MARKERS = "os^Dv<>PX*"
 _FALLBACK_FONTS = (
-    *(
-        "Noto Sans CJK SC",
-        "Noto Sans CJK JP",
-        "Source Han Sans SC",
-        "WenQuanYi Zen Hei",
-        "Microsoft YaHei",
-    ),
-    *(
-        "PingFang SC",
-        "Hiragino Sans",
-        "Malgun Gothic",
-        "Arial Unicode MS",
-        "Noto Sans Devanagari",
-        "Noto Sans Thai",
-    ),
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Source Han Sans SC",
+    "WenQuanYi Zen Hei",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Hiragino Sans",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "Noto Sans Devanagari",
+    "Noto Sans Thai",
 )
 _LONGEST_LABEL, _LONGEST_WRAPPED = 48, 200
 

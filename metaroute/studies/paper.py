@@ -265,9 +265,8 @@ class _Study:
     def _convergence(self) -> Figure:
         figure, grid = panels(2, 5, 3)
         for axes, (model, typical) in zip(grid, self.typical.items(), strict=True):
-            again = solve_case(
-                typical._case
-            )  # the store keeps no logbook, and a seed repeats its run
+            # The store keeps no logbook, and a seed repeats its run.
+            again = solve_case(typical._case)
             draw_convergence(axes, again.logbook, again.trace, again.search["evaluations"])
             axes.axhline(
                 self.source[model]["objective"],

@@ -6,10 +6,8 @@ from metaroute.kernels.costing.data import Data, arc_cost, arc_time
 
 # Vidal et al. (2013) weigh forced waiting and forced lateness so.
 _WAITING_WEIGHT, _LATENESS_WEIGHT = 0.2, 1.0
-_PENALTY_WEIGHT, _PREFERENCE_WEIGHT = (
-    0.5,
-    0.15,
-)  # of a forced penalty, and a forced miss of a period
+# Of a forced penalty, and of a forced miss of a preferred period.
+_PENALTY_WEIGHT, _PREFERENCE_WEIGHT = 0.5, 0.15
 
 
 @inline

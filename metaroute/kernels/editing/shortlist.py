@@ -13,6 +13,7 @@ from metaroute.kernels.costing.data import arc_cost, arc_time
 from metaroute.kernels.costing.walk import copy_tally
 from metaroute.kernels.editing.cargo import add_cargo_prices
 from metaroute.kernels.editing.positions import (
+    FORMS,
     least_bound,
     may_reload,
     plain_load_weight,
@@ -131,7 +132,7 @@ def is_worth_walking(work: Workspace, estimate: float) -> bool:
 @kernel
 def choose_shortlisted(work: Workspace, customer: int, blink: float) -> None:
     """Update the best insertion from the listed positions, overlooking each with chance `blink`."""
-    count, forms = work.position_count, 3 if work.data.has_reloads else 1
+    count, forms = work.position_count, FORMS if work.data.has_reloads else 1
     estimate_every_form(work, customer, forms)
     for _ in range(forms * count):
         index, estimate = least_bound(work, forms * count)
