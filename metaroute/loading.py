@@ -13,10 +13,11 @@ from typing import Any
 from deap.tools import Logbook
 
 from metaroute.config.case import Case, InstanceLike, PathLike, load_case
-from metaroute.config.layers import MATRIX_KEYS, Section, load_yaml
+from metaroute.config.layers import MATRIX_KEYS, Section
 from metaroute.config.merge import expand
 from metaroute.config.settings import TravelSettings
 from metaroute.config.validate import Validator
+from metaroute.config.yaml_text import load_yaml
 from metaroute.io.files import read_bytes, shown
 from metaroute.io.plans import read_plan
 from metaroute.io.results import costing_record

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from metaroute.config.advice import on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
-from metaroute.config.layers import config_files
+from metaroute.config.yaml_text import config_files
 from metaroute.io.files import prepare_folder, set_aside, write_text
 from metaroute.io.plans import format_plan
 from metaroute.io.results import costing_record, geojson, timetable_rows

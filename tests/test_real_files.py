@@ -8,7 +8,7 @@ from ruamel.yaml import YAML
 from support import as_xlsx, case_of, one_route
 
 from metaroute import InputError, evaluate
-from metaroute.config.layers import load_yaml
+from metaroute.config.yaml_text import load_yaml
 from metaroute.io.pairs import point, window_ends
 
 TRIANGLE = [(0, 0), (3, 4), (6, 0)]  # 16 all round

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from metaroute.config.layers import dump_yaml
+from metaroute.config.yaml_text import dump_yaml
 from metaroute.io.spreadsheet import write_csv
 
 

@@ -15,7 +15,7 @@ from metaroute.cli.console import (
     say,
 )
 from metaroute.cli.summaries import describe_case
-from metaroute.config.layers import parse_assignments
+from metaroute.config.yaml_text import parse_assignments
 from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import shown
 from metaroute.kernels.compiler.jit import on_first_compile

@@ -8,11 +8,11 @@ from metaroute.cli.console import print_json
 from metaroute.config.case import user_layers
 from metaroute.config.component import KINDS, OPTIONAL_KINDS, Component
 from metaroute.config.fields import uses_of
-from metaroute.config.layers import parse_assignments
 from metaroute.config.merge import names_under
 from metaroute.config.registry import Registry
 from metaroute.config.schema import config_schema, describe, field_schema
 from metaroute.config.settings import SECTIONS
+from metaroute.config.yaml_text import parse_assignments
 from metaroute.model.errors import InputError, suggest
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from metaroute.config.choice import Choice, blaming, choices_in, plain
 from metaroute.config.fields import Uses
-from metaroute.config.layers import Origin, Section, find_file, here, load_yaml, located, setting
+from metaroute.config.layers import Origin, Section, find_file, here, located, setting
 from metaroute.config.merge import CONFIG_FOLDERS, Merger, as_list, expand, names_under
 from metaroute.config.problem import build_problem
 from metaroute.config.registry import Registry
@@ -26,6 +26,7 @@ from metaroute.config.settings import (
 from metaroute.config.travel import with_matrices
 from metaroute.config.units import doubtful_settings, setting_in_hours
 from metaroute.config.validate import Validator, whole_number
+from metaroute.config.yaml_text import load_yaml
 from metaroute.io.cells import FLAGS
 from metaroute.io.files import bundled_folder, shown
 from metaroute.io.frames import Frame, is_data_frame

@@ -8,9 +8,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from metaroute.config.fields import Settings, Share
-from metaroute.config.layers import dump_yaml, here, located
+from metaroute.config.layers import here, located
 from metaroute.config.settings import CONFIG_FORMAT
 from metaroute.config.validate import Validator
+from metaroute.config.yaml_text import dump_yaml
 from metaroute.io import limits
 from metaroute.io.files import shown, write_text
 from metaroute.io.spreadsheet import write_csv

@@ -7,9 +7,10 @@ from pydantic import BaseModel
 
 from metaroute.config.component import Component
 from metaroute.config.fields import Uses, uses_of
-from metaroute.config.layers import Origin, Section, find_file, load_yaml, located
+from metaroute.config.layers import Origin, Section, find_file, located
 from metaroute.config.registry import Registry
 from metaroute.config.settings import SECTIONS
+from metaroute.config.yaml_text import load_yaml
 from metaroute.io.files import shown
 from metaroute.model.errors import InputError
 

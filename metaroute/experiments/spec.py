@@ -9,18 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.case import PathLike, check_format
-from metaroute.config.layers import (
-    Origin,
-    Section,
-    find_file,
-    here,
-    listed,
-    load_yaml,
-    located,
-    setting,
-)
+from metaroute.config.layers import Origin, Section, find_file, here, listed, located, setting
 from metaroute.config.merge import as_list, expand
 from metaroute.config.validate import Validator, whole_number
+from metaroute.config.yaml_text import load_yaml
 from metaroute.experiments.entries import SHARED_KEYS, InstanceEntry, read_entries
 from metaroute.io.cells import CellParser
 from metaroute.model.errors import InputError, refuse, suggest

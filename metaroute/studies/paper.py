@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from metaroute.api import search_case, solve_case
 from metaroute.components.satisfaction import crisp
 from metaroute.config.case import Case, PathLike
-from metaroute.config.layers import load_yaml
+from metaroute.config.yaml_text import load_yaml
 from metaroute.experiments.statistics import wilcoxon
 from metaroute.experiments.verdict import p_text
 from metaroute.experiments.watcher import Watcher

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.case import PathLike
-from metaroute.config.layers import config_files
+from metaroute.config.yaml_text import config_files
 from metaroute.experiments.grid import Cell, plan_cells, run_cells
 from metaroute.experiments.keys import instance_digest
 from metaroute.experiments.runner import running
