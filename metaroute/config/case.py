@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from metaroute.config.choice import Choice, blaming, choices_in, plain
 from metaroute.config.fields import Uses
-from metaroute.config.layers import Origin, Section, find_file, here, located, setting
+from metaroute.config.layers import NOWHERE, Origin, Section, find_file, here, located, setting
 from metaroute.config.merge import CONFIG_FOLDERS, Merger, as_list, expand, names_under
 from metaroute.config.problem import build_problem
+from metaroute.config.reading import column_titles, read_options
 from metaroute.config.registry import Registry
 from metaroute.config.sense import doubts, night_questions
 from metaroute.config.settings import (
@@ -24,10 +25,9 @@ from metaroute.config.settings import (
     VehicleSettings,
 )
 from metaroute.config.travel import with_matrices
-from metaroute.config.units import doubtful_settings, setting_in_hours
+from metaroute.config.units import doubtful_settings
 from metaroute.config.validate import Validator, whole_number
 from metaroute.config.yaml_text import load_yaml
-from metaroute.io.cells import FLAGS
 from metaroute.io.files import bundled_folder, shown
 from metaroute.io.frames import Frame, is_data_frame
 from metaroute.io.instances import read_instance
@@ -48,7 +48,6 @@ ConfigLike = PathLike | Mapping[str, Any]
 Configs = ConfigLike | Sequence[ConfigLike] | None
 
 _DEFAULT_PRESET = "memetic.yaml"
-_NOWHERE = Origin("", Path())
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +186,7 @@ def assemble_case(
     """Later wins: the default preset, what the instance file says, then the layers."""
     registry = Registry(entry for layer in layers for entry in names_under(layer, "plugins"))
     merged = Merger(registry).merge(layers)
-    options = _read_options(merged, registry)
+    options = read_options(merged, registry)
     instance = source if isinstance(source, Instance) else read(source, options)
     implied = located(
         instance.settings,
@@ -215,7 +214,7 @@ def algorithm_of(config: Config, layers: list[Section]) -> Choice:
 
 
 def _algorithm(merged: Section, validator: Validator) -> Choice:
-    origin = merged.origins.get("algorithm", _NOWHERE)
+    origin = merged.origins.get("algorithm", NOWHERE)
     return validator.choices(
         Uses("algorithm"), merged["algorithm"], "evolution", "algorithm", origin
     )
@@ -224,47 +223,6 @@ def _algorithm(merged: Section, validator: Validator) -> Choice:
 @cache
 def _defaults() -> list[Section]:
     return expand(load_yaml(bundled_folder("configs") / _DEFAULT_PRESET))
-
-
-def _read_options(merged: Section, registry: Registry) -> ReadOptions:
-    """The settings that are needed before the instance can be read."""
-    validator = Validator(registry)
-    validator.known_keys(merged, TOP_KEYS, "")
-    given = validator.section(
-        InputSettings, merged.get("input"), "input", merged.origins.get("input", _NOWHERE)
-    )
-    columns = _columns(merged, validator)
-    refuse(validator.problems)
-    fleet = [each for each in as_list(merged.get("fleet")) if isinstance(each, Section)]
-    travel = merged["travel"] if isinstance(merged.get("travel"), Section) else {}
-    model = merged["model"] if isinstance(merged.get("model"), Section) else {}
-    capacities = [each["capacity"] for each in fleet if isinstance(each.get("capacity"), Section)]
-    asked = {
-        "pickup": any(FLAGS.get(str(model.get(key)).lower()) for key in ("pickups", "backhauls")),
-        "skills": any(each.get("skills") is not None for each in fleet),
-        "prize": model.get("unserved_cost") == "prize",
-    }
-    speed = travel.get("speed")
-    return ReadOptions(
-        **dict(given),
-        columns=columns,
-        depots=tuple(str(depot) for each in fleet for depot in as_list(each.get("depot"))),
-        needs_coordinates=not (travel.get("distances") or travel.get("costs")),
-        hours_by=setting_in_hours(merged, given, bool(travel.get("times"))),
-        speed=speed if isinstance(speed, int | float) and not travel.get("times") else None,
-        load_kinds=tuple(dict.fromkeys(kind for each in capacities for kind in each)),
-        asked_for=tuple(field for field, is_asked in asked.items() if is_asked),
-    )
-
-
-def _columns(merged: Section, validator: Validator) -> dict[str, str]:
-    columns = merged.get("columns") or {}
-    if not isinstance(columns, dict):
-        validator.fault(
-            merged.origins["columns"], "columns", "expected a mapping such as {demand: Tonnes}"
-        )
-        return {}
-    return {field: "" if title is None else str(title) for field, title in columns.items()}
 
 
 def check_format(layer: Section, validator: Validator) -> None:
@@ -278,7 +236,7 @@ def _validated(merged: Section, registry: Registry) -> Config:
     check_format(merged, validator)
 
     def origin(key: str) -> Origin:
-        return merged.origins.get(key, _NOWHERE)
+        return merged.origins.get(key, NOWHERE)
 
     def section(model: Any, key: str) -> Any:
         return validator.section(model, merged.get(key), key, origin(key))
@@ -291,7 +249,7 @@ def _validated(merged: Section, registry: Registry) -> Config:
     fleet = as_list(merged.get("fleet")) or [None]
     config = Config(
         input=section(InputSettings, "input"),
-        columns=_columns(merged, validator),
+        columns=column_titles(merged, validator),
         fleet=tuple(
             validator.section(VehicleSettings, each, "fleet", origin("fleet")) for each in fleet
         ),

@@ -25,6 +25,9 @@ class Origin(NamedTuple):
         return Path(os.path.abspath(self.folder / os.path.expanduser(path)))
 
 
+NOWHERE = Origin("", Path())  # of a default
+
+
 def here(label: str) -> Origin:
     return Origin(label, Path.cwd())
 
