@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.experiments.analysis import Analysis
+from metaroute.experiments.caveats import caveats
 from metaroute.experiments.comparisons import Question
 from metaroute.experiments.results import Results
 from metaroute.experiments.sensitivity import Sensitivity
-from metaroute.experiments.verdict import caveats, p_text, verdict
+from metaroute.experiments.verdict import p_text, verdict
 from metaroute.io.spreadsheet import write_csv, write_records
 from metaroute.report import experiment_tables as tables
 from metaroute.report.canvas import styled

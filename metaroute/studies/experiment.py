@@ -6,12 +6,13 @@ from typing import Any
 
 from metaroute.config.case import PathLike
 from metaroute.experiments.analysis import Analysis
+from metaroute.experiments.caveats import caveats
 from metaroute.experiments.grid import plan_cells, run_cells
 from metaroute.experiments.results import Results
 from metaroute.experiments.runner import running
 from metaroute.experiments.spec import load_spec
 from metaroute.experiments.store import Store
-from metaroute.experiments.verdict import caveats, verdict
+from metaroute.experiments.verdict import verdict
 from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import shown
 from metaroute.report.experiment_report import OUTPUTS, comparison_rows, priced_tables, write_report
