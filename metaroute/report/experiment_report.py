@@ -18,6 +18,7 @@ from metaroute.report.journal_tables import journal_tables
 from metaroute.report.operator_usage import OPERATORS_NOTE, Usages, operator_table, operators_figure
 from metaroute.report.page import Page, Picture, figure_files, page_files, picture, write_page
 from metaroute.report.sensitivity import SENSITIVITY_FIGURES, sensitivity_blocks
+from metaroute.report.setting_tables import common_model_table, difference_table
 from metaroute.report.tables import Table
 from metaroute.report.traces import TRACE_COLUMNS, trace_rows
 from metaroute.report.tuning import tuning_blocks
@@ -65,8 +66,8 @@ def write_report(analysis: Analysis) -> None:
         tables.area_table(analysis),
         *_test_tables(analysis.on_speed, "Tests of convergence", "area"),
         operator_table(operators) if operators else None,
-        tables.difference_table(results),
-        tables.common_model_table(results),
+        difference_table(results),
+        common_model_table(results),
     ]
     drawn = {each.name for each in blocks if isinstance(each, Picture)}
     results.store.discard(figure_files([name for name in _FIGURES if name not in drawn]))
