@@ -1,27 +1,21 @@
-"""The figures of one result: routes, timetable and convergence."""
+"""Which figures one result has, and its map."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
-from math import inf
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, suggest
-from metaroute.report.canvas import colour, drawable, new_figure, save_figure, styled
+from metaroute.report.canvas import drawable, new_figure, save_figure, styled
+from metaroute.report.convergence_figure import (
+    convergence_figure,
+)
 from metaroute.report.operator_usage import operators_figure
 from metaroute.report.route_map import draw_plan
+from metaroute.report.timetable_figure import timetable_figure
 from metaroute.search.adaptive import tells_something
-
-_MOST_LABELLED_STOPS = 110
-_MOST_LOGGED_POINTS = 1500
 
 
 class PlanFigures:
@@ -37,7 +31,7 @@ class PlanFigures:
         title = costing.problem.name
         self._makers = {"routes": lambda: routes_figure(costing)}
         if costing.stops:
-            self._makers["timetable"] = lambda: timetable_figure(costing)
+            self._makers["timetable"] = lambda: timetable_figure(costing, headline(costing))
         if trace:
             self._makers["convergence"] = lambda: convergence_figure(
                 logbook, trace, drawable(title)
@@ -75,191 +69,3 @@ def routes_figure(costing: Costing) -> Figure:
     axes.set_title(headline(costing))
     figure.legend(handles=colours + keys, loc="outside right upper")
     return figure
-
-
-def timetable_figure(costing: Costing) -> Figure:
-    """A row per customer, in order of service, against its window; for many, per vehicle."""
-    problem, stops = costing.problem, costing.stops
-    labelled = len(stops) <= _MOST_LABELLED_STOPS
-    sizes = [len(route.customers) for route in costing.plan.routes]
-    rows = np.arange(len(stops)) if labelled else np.repeat(np.arange(1, len(sizes) + 1), sizes)
-    count = len(stops) if labelled else len(sizes)
-    height = min(14.0, 2.2 + 0.2 * count)
-    figure = new_figure(8, height)
-    axes = figure.add_subplot()
-    windows = np.array([problem.terms[stop.place].window[:4] for stop in stops])
-    arrival, start, departure = np.array(
-        [(stop.arrival, stop.start, stop.departure) for stop in stops]
-    ).T
-    finite = windows[np.isfinite(windows)]
-    first = min(min(trip.departure for trip in costing.trips), finite.min(initial=inf))
-    last = max(departure.max(), finite.max(initial=-inf), first + 1e-6)
-    windows = windows.clip(first, last)
-    row_height = 0.75 * 72 * (height - 1.6) / count
-
-    def spans(begin: np.ndarray, end: np.ndarray, shade: str, label: str, thickness: float) -> None:
-        if (end > begin).any():
-            axes.hlines(
-                rows,
-                begin,
-                end,
-                color=shade,
-                linewidth=max(0.3, min(11, row_height) * thickness),
-                label=label,
-            )
-
-    if labelled and finite.size:
-        spans(windows[:, 0], windows[:, 3], "#DCE6EE", "time window", 1)
-    if labelled and (windows[:, 1:3] != windows[:, ::3]).any():
-        spans(windows[:, 1], windows[:, 2], "#A5D6C2", "preferred period", 1)
-    spans(arrival, start, colour(4), "waiting", 0.25)
-    spans(start, departure, "#222222", "service", 0.5)
-    late = np.array([stop.late > 0 for stop in stops])
-    for chosen, shade, label in ((~late, colour(0), "arrival"), (late, "#CC0000", "late arrival")):
-        if chosen.any():
-            axes.scatter(
-                arrival[chosen],
-                rows[chosen],
-                s=min(20 if labelled else 6, max(1, row_height**2 / 2)),
-                color=shade,
-                linewidths=0,
-                label=label,
-                zorder=3,
-            )
-    _mark_trips(axes, costing, labelled)
-    _mark_departures(axes, costing, rows)
-    _shade_slow_hours(axes, costing, first, last)
-    if labelled:
-        names = [drawable(stop.customer, f"#{stop.place}") for stop in stops]
-        axes.set_yticks(rows, names, fontsize=min(8, row_height))
-    if problem.clock:
-        axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: problem.show_time(time)))
-    axes.set(
-        ylim=(rows[-1] + 0.7, rows[0] - 0.7),
-        xlabel="time",
-        ylabel="customers, in order of service" if labelled else "vehicle",
-        title=headline(costing),
-    )
-    legend: Any = figure.legend(loc="outside lower center", ncols=5)
-    for handle in legend.legend_handles:
-        if hasattr(handle, "set_sizes"):
-            handle.set_sizes([20])
-        elif isinstance(handle, Line2D):
-            handle.set_linewidth(5)
-    return figure
-
-
-def _mark_departures(axes: Any, costing: Costing, rows: np.ndarray) -> None:
-    """In the row of each trip's first customer."""
-    firsts = np.cumsum([0, *(len(trip.stops) for trip in costing.trips[:-1])])
-    departures = [trip.departure for trip in costing.trips]
-    style = {"marker": ">", "s": 16, "color": colour(2), "linewidths": 0, "zorder": 3}
-    axes.scatter(departures, rows[firsts], label="leaves the depot", **style)
-
-
-def _shade_slow_hours(axes: Any, costing: Costing, first: float, last: float) -> None:
-    """The darker, the slower the roads are on average, against their best."""
-    profiles = [each for each in costing.problem.travel.profiles if each.changes]
-    times = sorted(
-        {first, last, *(time for each in profiles for time in each.changes if first < time < last)}
-    )
-    label = "slower traffic"
-    for begin, end in pairwise(times if profiles else ()):
-        speeds = [
-            each.factors[bisect_right(each.changes, begin)] / max(each.factors) for each in profiles
-        ]
-        if (loss := 1 - fmean(speeds)) > 0:
-            axes.axvspan(
-                begin, end, color=colour(1), alpha=0.3 * loss, linewidth=0, zorder=0, label=label
-            )
-            label = "_"  # one entry in the legend
-
-
-def _mark_trips(axes: Any, costing: Costing, labelled: bool) -> None:
-    row = -0.5
-    for vehicle, shift in enumerate(costing.shifts if labelled else (), 1):
-        for number, trip in enumerate(shift.trips, 1):
-            names = [f"vehicle {vehicle}"] * (len(costing.shifts) > 1) + [f"trip {number}"] * (
-                len(shift.trips) > 1
-            )
-            if len(costing.problem.load_kinds) > 1:
-                peaks = zip(costing.problem.load_kinds, trip.peak_loads, strict=True)
-                names += [f"{drawable(kind)} {load:.4g}" for kind, load in peaks]
-            axes.text(
-                1.01,
-                row + len(trip.stops) / 2,
-                ", ".join(names),
-                transform=axes.get_yaxis_transform(),
-                va="center",
-                fontsize=7,
-                color="#555555",
-            )
-            row += len(trip.stops)
-            axes.axhline(row, color="#BBBBBB", linewidth=0.5)
-
-
-def convergence_figure(
-    logbook: Sequence[dict[str, Any]], trace: Sequence[Any], title: str
-) -> Figure:
-    logged = list(logbook)[:: max(1, len(logbook) // _MOST_LOGGED_POINTS)]
-    heated = [row for row in logged if row["temperature"]]
-    figure = new_figure(7, 5.2 if heated else 3.8)
-    grid = figure.subplots(
-        1 + bool(heated), sharex=True, squeeze=False, height_ratios=[2, 1][: 1 + bool(heated)]
-    )[:, 0]
-    draw_convergence(grid[0], logged, trace, logbook[-1]["evaluations"] if logbook else 0)
-    grid[0].set_title(f"{title}: convergence")
-    if heated:
-        grid[1].plot(
-            [row["evaluations"] for row in heated],
-            [row["temperature"] for row in heated],
-            color=colour(1),
-        )
-        grid[1].set_ylabel("temperature", color=colour(1))
-        grid[1].set_ylim(bottom=0)
-        rated = [row for row in heated if row["acceptance_rate"] is not None]
-        twin = grid[1].twinx()
-        twin.plot(
-            [row["evaluations"] for row in rated],
-            [row["acceptance_rate"] for row in rated],
-            ".",
-            color="grey",
-            markersize=1.5,
-        )
-        twin.set_ylabel("worse children accepted", color="grey")
-        twin.set_ylim(0, 1)
-        twin.spines["right"].set_visible(True)
-    grid[-1].set_xlabel("evaluations")
-    return figure
-
-
-def draw_convergence(
-    axes: Any, logged: Sequence[dict[str, Any]], trace: Sequence[Any], last_evaluation: int
-) -> None:
-    evaluations, _, objectives, feasible = (np.array(column) for column in zip(*trace, strict=True))
-    if len(logged) > 1:
-        axes.plot(
-            [row["evaluations"] for row in logged],
-            [row["mean"] for row in logged],
-            color=colour(5),
-            linewidth=0.8,
-            label="population mean",
-        )
-    evaluations = np.append(evaluations, max(last_evaluation, evaluations[-1]))
-    objectives, feasible = np.append(objectives, objectives[-1]), np.append(feasible, feasible[-1])
-    for chosen, shade, label in (
-        (~feasible, colour(4), "least violating plan"),
-        (feasible, colour(0), "best plan"),
-    ):
-        if chosen.any():
-            axes.step(
-                evaluations[chosen],
-                objectives[chosen],
-                where="post",
-                color=shade,
-                label=label,
-            )
-    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    axes.set_ylabel("objective")
-    axes.legend()

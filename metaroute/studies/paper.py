@@ -20,8 +20,8 @@ from metaroute.io.files import bundled_folder
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
 from metaroute.report.canvas import panels, styled
+from metaroute.report.convergence_figure import draw_convergence
 from metaroute.report.page import Page, page_files, picture, write_page
-from metaroute.report.plan_figures import draw_convergence
 from metaroute.report.study_figures import plans_side_by_side, shapes_figure
 from metaroute.report.tables import Table
 from metaroute.result import Result

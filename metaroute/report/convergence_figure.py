@@ -1,0 +1,78 @@
+"""One search's best cost over time, with its temperature."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
+
+from metaroute.report.canvas import colour, new_figure
+
+_MOST_LOGGED_POINTS = 1500
+
+
+def convergence_figure(
+    logbook: Sequence[dict[str, Any]], trace: Sequence[Any], title: str
+) -> Figure:
+    logged = list(logbook)[:: max(1, len(logbook) // _MOST_LOGGED_POINTS)]
+    heated = [row for row in logged if row["temperature"]]
+    figure = new_figure(7, 5.2 if heated else 3.8)
+    grid = figure.subplots(
+        1 + bool(heated), sharex=True, squeeze=False, height_ratios=[2, 1][: 1 + bool(heated)]
+    )[:, 0]
+    draw_convergence(grid[0], logged, trace, logbook[-1]["evaluations"] if logbook else 0)
+    grid[0].set_title(f"{title}: convergence")
+    if heated:
+        grid[1].plot(
+            [row["evaluations"] for row in heated],
+            [row["temperature"] for row in heated],
+            color=colour(1),
+        )
+        grid[1].set_ylabel("temperature", color=colour(1))
+        grid[1].set_ylim(bottom=0)
+        rated = [row for row in heated if row["acceptance_rate"] is not None]
+        twin = grid[1].twinx()
+        twin.plot(
+            [row["evaluations"] for row in rated],
+            [row["acceptance_rate"] for row in rated],
+            ".",
+            color="grey",
+            markersize=1.5,
+        )
+        twin.set_ylabel("worse children accepted", color="grey")
+        twin.set_ylim(0, 1)
+        twin.spines["right"].set_visible(True)
+    grid[-1].set_xlabel("evaluations")
+    return figure
+
+
+def draw_convergence(
+    axes: Any, logged: Sequence[dict[str, Any]], trace: Sequence[Any], last_evaluation: int
+) -> None:
+    evaluations, _, objectives, feasible = (np.array(column) for column in zip(*trace, strict=True))
+    if len(logged) > 1:
+        axes.plot(
+            [row["evaluations"] for row in logged],
+            [row["mean"] for row in logged],
+            color=colour(5),
+            linewidth=0.8,
+            label="population mean",
+        )
+    evaluations = np.append(evaluations, max(last_evaluation, evaluations[-1]))
+    objectives, feasible = np.append(objectives, objectives[-1]), np.append(feasible, feasible[-1])
+    for chosen, shade, label in (
+        (~feasible, colour(4), "least violating plan"),
+        (feasible, colour(0), "best plan"),
+    ):
+        if chosen.any():
+            axes.step(
+                evaluations[chosen],
+                objectives[chosen],
+                where="post",
+                color=shade,
+                label=label,
+            )
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.set_ylabel("objective")
+    axes.legend()
