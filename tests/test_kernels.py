@@ -254,7 +254,7 @@ def test_the_tree_finds_the_same_neighbours(monkeypatch):
     places = [Place(str(at), at == 0, rng.random(), rng.random()) for at in range(400)]
     case = case_of(Instance("square", tuple(places)))
     compared = Run(case, 0).scorer.neighbours
-    monkeypatch.setattr("metaroute.bridge.scorer._MOST_COMPARED", 10)
+    monkeypatch.setattr("metaroute.bridge.neighbours._MOST_COMPARED", 10)
     assert np.array_equal(Run(case, 0).scorer.neighbours, compared)
 
 

@@ -9,6 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
+from metaroute.bridge.neighbours import prepare_neighbours
 from metaroute.bridge.packing import plan_of, tour_of
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import precompile
@@ -51,7 +52,7 @@ class Editor:
             quick_moves=QUICK_MOVES,
             best=np.zeros_like(work.tour),
         )
-        scorer.prepare_neighbours()
+        prepare_neighbours(scorer.data)
         precompile(anneal, self.annealer, 0, 0, 0.0)
         precompile(store_tour, work)
         self.scale_prices(STRICT)

@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from metaroute.bridge.guide import guide_of
+from metaroute.bridge.neighbours import nearest_neighbours
 from metaroute.bridge.packing import pack, plan_of, tour_of
 from metaroute.bridge.plan_plugins import RouteMemory
 from metaroute.bridge.plugin_shapes import PluginShape
@@ -21,15 +21,11 @@ from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import ROUTE_PLUGIN, Data
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding, new_decoding
 from metaroute.kernels.decoding.decode import MALFORMED, score_orders, score_tours
-from metaroute.kernels.editing.neighbours import fill_neighbours
 from metaroute.model import probes
 from metaroute.model.errors import InputError
 from metaroute.model.itinerary import itinerary
 from metaroute.model.plan import Plan, Route
 from metaroute.model.timetable import excess
-
-_NEIGHBOURS = 100
-_MOST_COMPARED = 3000
 
 
 class Score(NamedTuple):
@@ -179,39 +175,11 @@ class Scorer:
             return 10_000 if self.data.soft else 30_000
         return 100_000 if self.data.unbounded else 150_000
 
-    def prepare_neighbours(self) -> None:
-        table = np.zeros((1, 1), np.int32)
-        precompile(fill_neighbours, self.data, table, table, np.zeros(1))
-        if self._needs_tree:
-            import_module("scipy.spatial")  # slow to load, so not on the clock
-
-    @property
-    def _needs_tree(self) -> bool:
-        return self.data.customers > _MOST_COMPARED and not self.data.tabulated
-
-    def _candidates(self) -> Array:
-        """Everyone; or where comparing all pairs would take seconds, those nearest in space."""
-        if not self._needs_tree:
-            return np.array([self.problem.customers], np.int32)
-        from scipy.spatial import KDTree
-
-        x, y = (self.data.points[axis][self.data.depots :] for axis in "xy")
-        points = np.column_stack([x, y])
-        if self.data.sphere_radius:
-            x, y = np.radians(x), np.radians(y)
-            points = np.column_stack([np.cos(x) * np.cos(y), np.sin(x) * np.cos(y), np.sin(y)])
-        nearest = KDTree(points).query(points, (3 if self.data.timed else 1) * _NEIGHBOURS + 1)[1]
-        return nearest.astype(np.int32) + self.data.depots
-
     @cached_property
     def neighbours(self) -> Array:
         if self._original is not self:
             return self._original.neighbours
-        width = min(_NEIGHBOURS, self.data.customers - 1)
-        neighbours = np.zeros((len(self.data.places), width), np.int32)
-        if width:
-            fill_neighbours(self.guide, self._candidates(), neighbours, np.zeros(width))
-        return neighbours
+        return nearest_neighbours(self.guide)
 
     def raise_plugin_failure(self) -> None:
         """Call after any kernel that costs stops."""
