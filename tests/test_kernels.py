@@ -4,6 +4,7 @@ import random
 from itertools import pairwise, product
 from math import inf
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -14,6 +15,7 @@ from metaroute import Plan, Route, generate
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import entry
+from metaroute.kernels.costing.data import Data
 from metaroute.kernels.decoding import cuts
 from metaroute.kernels.editing.workspace import TIE_BREAK
 from metaroute.kernels.improving import moves
@@ -262,3 +264,19 @@ def test_neighbours_are_the_nearest_in_order():
     places = (Place("D", True, 0, 0), *(Place(str(x), False, x, 0) for x in (1, 2, 4, 8)))
     neighbours = Run(case_of(Instance("line", places)), 0).scorer.neighbours
     assert np.array_equal(neighbours[1:], [[2, 3, 4], [1, 3, 4], [2, 1, 4], [3, 2, 1]])
+
+
+def test_a_kernel_may_assign_only_the_fields_declared_as_changing():
+    @numba.njit
+    def note_fault(data):
+        data.faulty_vehicle = 3
+
+    @numba.njit
+    def add_customer(data):
+        data.customers += 1
+
+    data = Data()
+    note_fault(data)
+    assert data.faulty_vehicle == 3
+    with pytest.raises(Exception, match=r"may not assign Data\.customers"):
+        add_customer(data)

@@ -6,6 +6,7 @@ Python and kernels then read and write the same memory. No other kernel needs th
 """
 
 import operator
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
 
 import numba
@@ -29,6 +30,7 @@ FlagTable = Annotated[Array, np.uint8, 2]
 
 _WORDS_PER_FIELD = 3  # a value or address, then up to two lengths
 _WORD = ir.IntType(64)
+_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
 def record(ints: str = "", floats: str = "", addresses: str = "", flags: str = "") -> np.dtype:
@@ -53,19 +55,26 @@ class _FieldArray(types.Array):
 
 
 class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, Any]) -> None:
-        self.fields = fields
+    def __init__(self, name: str, fields: dict[str, Any], changing: Sequence[str]) -> None:
+        self.fields, self.changing = fields, changing
         super().__init__(name)
 
 
 class Struct:
-    """Fields start as zero; arrays must be assigned before a kernel reads them."""
+    """Fields start as zero; arrays must be assigned before a kernel reads them.
+
+    Kernels may assign only numbers: all of them, or those that a subclass lists as `changing`.
+    The compiler may then read any other field once, outside a loop, so it must not be assigned
+    while a kernel runs.
+    """
 
     _numba_type_: ClassVar[_StructType]
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, changing: Sequence[str] | None = None) -> None:
         fields = {name: _numba_type(hint) for name, hint in cls.__annotations__.items()}
-        cls._numba_type_ = _StructType(cls.__name__, fields)
+        if changing is None:
+            changing = [name for name, hint in cls.__annotations__.items() if hint in _NUMBERS]
+        cls._numba_type_ = _StructType(cls.__name__, fields, changing)
         for index, (name, hint) in enumerate(cls.__annotations__.items()):
             setattr(cls, name, _Field(index * _WORDS_PER_FIELD, hint))
 
@@ -104,7 +113,7 @@ class Struct:
 
 class _Field:
     def __init__(self, word: int, hint: Any) -> None:
-        self.word, self.hint, self.is_number = word, hint, hint in (int, float, bool)
+        self.word, self.hint, self.is_number = word, hint, hint in _NUMBERS
 
     def __get__(self, struct: Struct, owner: type) -> Any:
         if not self.is_number:
@@ -128,8 +137,7 @@ def _numba_type(hint: Any) -> Any:
     if get_origin(hint) is Annotated:
         _, dtype, ndim = get_args(hint)
         return _FieldArray(numba.from_dtype(np.dtype(dtype)), ndim)
-    scalars = {int: types.int64, float: types.float64, bool: types.boolean}
-    return scalars.get(hint) or hint._numba_type_
+    return _NUMBERS.get(hint) or hint._numba_type_
 
 
 register_model(_StructType)(models.OpaqueModel)
@@ -161,9 +169,18 @@ def _slot(builder: Any, struct_type: Any, struct: Any, name: str, kind: Any, wor
 @lower_getattr_generic(_StructType)
 def _read_field(context: Any, builder: Any, struct_type: Any, struct: Any, name: str) -> Any:
     def read(kind: Any, word: int = 0) -> Any:
-        return builder.load(_slot(builder, struct_type, struct, name, kind, word))
+        value = builder.load(_slot(builder, struct_type, struct, name, kind, word))
+        if name not in struct_type.changing:
+            value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
 
     field = struct_type.fields[name]
+    if isinstance(field, _StructType):  # all its fields are safe to read, even ahead of a branch
+        inner, size = read(context.get_data_type(field)), 8 * _WORDS_PER_FIELD * len(field.fields)
+        inner.set_metadata("dereferenceable", builder.module.add_metadata([_WORD(size)]))
+        inner.set_metadata("align", builder.module.add_metadata([_WORD(8)]))
+        inner.set_metadata("noundef", builder.module.add_metadata([]))
+        return inner
     if not isinstance(field, _FieldArray):
         return context.data_model_manager[field].from_data(
             builder, read(context.get_data_type(field))
@@ -180,6 +197,8 @@ def _read_field(context: Any, builder: Any, struct_type: Any, struct: Any, name:
 @lower_setattr_generic(_StructType)
 def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     (struct_type, value_type), (struct, value) = signature.args, arguments
+    if name not in struct_type.changing:
+        raise TypeError(f"a kernel may not assign {struct_type.name}.{name}")
     field = struct_type.fields[name]
     value = context.cast(builder, value, value_type, field)
     value = context.data_model_manager[field].as_data(builder, value)

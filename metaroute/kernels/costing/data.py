@@ -58,7 +58,9 @@ LEG = record(
 ROUTE_PLUGIN = record(floats="scale tolerance", addresses="function context", flags="is_limit")
 
 
-class Data(Struct):
+class Data(
+    Struct, changing=("last_return", "faulty_address", "faulty_vehicle", "faulty_leg_count")
+):
     """Places are numbered depots first. Without tables, arcs come from the coordinates."""
 
     places: Annotated[Array, PLACE, 1]
@@ -184,12 +186,16 @@ def _great_circle(data: Data, a: Record, b: Record) -> float:
 
 
 @inline
+def _straight_line(a: Record, b: Record) -> float:
+    east, north = a.x - b.x, a.y - b.y
+    return sqrt(east * east + north * north)
+
+
+@inline
 def computed_distance(data: Data, origin: int, target: int) -> float:
     a, b = data.points[origin], data.points[target]
-    if data.sphere_radius > 0.0:
-        return rounded(data, data.detour * _great_circle(data, a, b))
-    east, north = a.x - b.x, a.y - b.y
-    return rounded(data, data.detour * sqrt(east * east + north * north))
+    length = _great_circle(data, a, b) if data.sphere_radius > 0.0 else _straight_line(a, b)
+    return rounded(data, data.detour * length)
 
 
 @inline
@@ -223,6 +229,21 @@ def arc_time(data: Data, origin: int, target: int) -> float:
     if not data.time_returns and target < data.depots:
         return 0.0
     return computed_distance(data, origin, target) * data.pace
+
+
+@inline
+def is_planar(data: Data) -> bool:
+    """Whether every arc's cost and time follow from one straight line."""
+    return data.symmetric and not data.tabulated and data.sphere_radius == 0.0
+
+
+@inline
+def arc(data: Data, origin: int, target: int, planar: bool) -> tuple[float, float]:
+    """Its cost and time. Given a constant for `planar`, a hot loop is compiled for that case."""
+    if not planar:
+        return arc_cost(data, origin, target), arc_time(data, origin, target)
+    distance = rounded(data, data.detour * _straight_line(data.points[origin], data.points[target]))
+    return distance * data.unit_cost, distance * data.pace
 
 
 @entry
