@@ -8,7 +8,7 @@ from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
-from metaroute.kernels.costing.data import RELOAD, arc_cost, arc_time, excess
+from metaroute.kernels.costing.data import RELOAD, arc, arc_cost, arc_time, excess, is_planar
 from metaroute.kernels.costing.shapes import window_penalty
 from metaroute.kernels.editing.cargo import add_cargo_prices, most_spared_by_reload
 from metaroute.kernels.editing.splice import add_stop, begin_splice, price_move
@@ -97,29 +97,35 @@ def plain_load_weight(work: Workspace) -> float:
     return 0.0 if work.data.has_loads else work.load_weight
 
 
-@kernel
-def bound_plain(work: Workspace, customer: int) -> None:
-    """The change in transport, overload and time warp: the whole change, under hard windows."""
+@inline
+def _bound_plain(work: Workspace, customer: int, planar: bool) -> None:
     data, nodes, routes, place = work.data, work.nodes, work.routes, work.data.places[customer]
     heads, bounds, load_weight = work.heads, work.bounds, plain_load_weight(work)
-    symmetric, warps = data.symmetric, data.timed and not data.costed_whole
+    warps, time_weight = data.timed and not data.costed_whole, work.time_weight
     for index in range(work.position_count):
         a = nodes[heads[index]]
         b, route = nodes[a.next], routes[a.route]
         # Reading a symmetric table along the customer's own row stays in the cache.
-        origin, target = (customer, a.place) if symmetric else (a.place, customer)
-        detour = arc_cost(data, origin, target) + arc_cost(data, customer, b.place) - a.leg_cost
+        origin, target = (customer, a.place) if planar or data.symmetric else (a.place, customer)
+        cost_in, time_in = arc(data, origin, target, planar)
+        cost_on, time_on = arc(data, customer, b.place, planar)
         overload = min(
             place.demand, max(0.0, a.load + b.load_after + place.demand - route.capacity)
         )
-        change = route.cost_factor * detour + load_weight * overload
+        change = route.cost_factor * (cost_in + cost_on - a.leg_cost) + load_weight * overload
         if warps:
-            arrival = a.clock + arc_time(data, origin, target)
-            change += work.time_weight * added_overtime(
-                work, a, place, arrival, arc_time(data, customer, b.place)
-            )
+            change += time_weight * added_overtime(work, a, place, a.clock + time_in, time_on)
         bounds[index] = change
-    if data.has_cargo:
+
+
+@kernel
+def bound_plain(work: Workspace, customer: int) -> None:
+    """The change in transport, overload and time warp: the whole change, under hard windows."""
+    if is_planar(work.data):
+        _bound_plain(work, customer, True)
+    else:
+        _bound_plain(work, customer, False)
+    if work.data.has_cargo:
         add_cargo_prices(work, customer)
 
 
