@@ -32,6 +32,7 @@ _TIMED_ONE_IN = 256  # steps: reading the clock is a call into Python
 _SEED_DRAWS, _BONUS_RANGE = 30, 1e-3
 BROKEN_DRAWS = 3
 _MOST_BLINK = 0.7
+_PATIENT_RATE = 0.1  # of the steps, that go on in case a change of vehicle redeems them
 _LATE_GAIN = 0.2  # in customers' worth of cost: what a step's last insertions may win back
 
 
@@ -80,7 +81,9 @@ def _seed_among_broken(state: Annealer) -> int:
 def _hopeless_beyond(work: Workspace, limit: float) -> float:
     """The change at which to give up a step, though some customers are still to be inserted."""
     data = work.data
-    if len(data.vehicles) > 1 or data.unbounded or data.has_shortcuts:
+    if data.unbounded or data.has_shortcuts:
+        return inf
+    if len(data.vehicles) > 1 and uniform(work) < _PATIENT_RATE:
         return inf
     if work.ranks_by_delays:
         return limit + _LATE_GAIN * data.cost_scale
@@ -110,11 +113,11 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     bonus = _bonus(state) if work.data.has_optional else 0.0
     _ruin(state, state.removals * (1.0 + 2.0 * uniform(work) if is_sloppy else 1.0))
     ruined = now(state)
-    shake_fleet(work)
+    is_shaken = shake_fleet(work)
     if is_sloppy:
         scatter(work)
     blink = _MOST_BLINK * uniform(work) if is_sloppy else state.blink
-    hopeless = inf if is_sloppy or bonus > 0.0 else _hopeless_beyond(work, limit)
+    hopeless = inf if is_sloppy or is_shaken or bonus > 0.0 else _hopeless_beyond(work, limit)
     is_whole = recreate(work, state.reach, blink, hopeless, bonus)
     if is_whole and bonus > 0.0:
         drop_unprofitable(work)

@@ -108,10 +108,10 @@ def refit_vehicles(work: Workspace) -> None:
 
 
 @kernel
-def shake_fleet(work: Workspace) -> None:
+def shake_fleet(work: Workspace) -> bool:
     """After some ruins, force a vehicle choice that greedy insertion would never pay for."""
     if len(work.data.vehicles) == 1 or work.saved_count == 0 or uniform(work) >= _SHAKE_RATE:
-        return
+        return False
     vehicle_type = below(work, len(work.data.vehicles))
     slot = work.saved[below(work, work.saved_count)].route
     own_type, emptied = work.routes[slot].vehicle_type, work.routes[slot].size == 0
@@ -127,3 +127,4 @@ def shake_fleet(work: Workspace) -> None:
         other = work.ranked[below(work, work.route_count)]
         _retype(work, slot, work.routes[other].vehicle_type)
         _retype(work, other, own_type)
+    return True
