@@ -152,6 +152,14 @@ def _graft(work: Workspace, splice: Splice, head: int, tail: int) -> None:
         add_nodes(work, splice, tail, work.nodes[other.end].previous, False)
 
 
+@inline
+def _homing(work: Workspace, head: int, tail: int) -> float:
+    """What the last arc adds, once the tail follows the head and so ends at the head's depot."""
+    own, other = work.routes[work.nodes[head].route], work.routes[work.nodes[tail].route]
+    last = head if tail == other.end else int(work.nodes[other.end].previous)
+    return _arc(work, last, own.end) - _arc(work, last, other.end)
+
+
 @kernel
 def _swap_tails(work: Workspace, u: int, v: int, limit: float) -> int:
     """2-opt*: u goes on with v and the rest of v's route, which takes the rest of u's."""
@@ -159,11 +167,14 @@ def _swap_tails(work: Workspace, u: int, v: int, limit: float) -> int:
     one, other = work.routes[a.route], work.routes[b.route]
     if a.route == b.route:
         return 0
-    if one.vehicle_type == other.vehicle_type:
+    is_alike = one.vehicle_type == other.vehicle_type
+    if is_alike or one.reloads + other.reloads == 0:
         added = _arc(work, u, v) + _arc(work, b.previous, a.next)
+        if not is_alike:
+            added += _homing(work, u, v) + _homing(work, b.previous, a.next)
         if added - a.leg_cost - work.nodes[b.previous].leg_cost > limit:
             return 0
-    elif one.reloads + other.reloads > 0 and not _both_reload(work, a.route, b.route):
+    elif not _both_reload(work, a.route, b.route):
         return 0
     _graft(work, work.first, u, v)
     _graft(work, work.second, b.previous, a.next)
