@@ -15,6 +15,7 @@ from metaroute.api import solve_case
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.lean_editor import LeanEditor
 from metaroute.bridge.scorer import Scorer
+from metaroute.components.set_partitioning import SetPartitioning
 from metaroute.model.checks import plan_faults
 from metaroute.model.instance import Instance, Place
 from metaroute.model.travel import usual_mean
@@ -154,6 +155,27 @@ def test_roads_marked_as_missing_by_a_huge_number():
     matrix = np.where(roads, np.linalg.norm(points[:, None] - points, axis=2), 9_999_999)
     sparse = solve(replace(instance, matrices={"distance": matrix}), budget(60_000))
     assert sparse.feasible and sparse.objective <= 1.01 * known.objective
+
+
+def test_a_lone_plan_is_recombined_from_its_own_annealing_within_the_budget(monkeypatch):
+    rounds, solve_pool = [], SetPartitioning._solve
+
+    def watched(self):
+        rounds.append((self._run.budget.spent, len(self._pool), len(self._run.best.routes)))
+        return solve_pool(self)
+
+    monkeypatch.setattr(SetPartitioning, "_solve", watched)
+    config = budget(100_000) | {"algorithm": {"population": 1}}
+    first, second = (solve(plain_instance(80), config, seed=3) for _ in range(2))
+    assert first.plan == second.plan and first.feasible and first.search["evaluations"] <= 100_000
+    (spent, pooled, routes), again = rounds
+    assert 0.95 < spent < 0.99 and pooled > 2 * routes and again == rounds[0]
+
+
+@pytest.mark.parametrize("evaluations", [1, 2, 3, 30, 200])
+def test_a_lone_plan_keeps_to_a_budget_too_short_to_share(evaluations):
+    result = solve(plain_instance(40), budget(evaluations) | {"algorithm": {"population": 1}})
+    assert result.feasible and result.search["evaluations"] == evaluations
 
 
 def test_a_slower_model_gets_a_smaller_population(monkeypatch):

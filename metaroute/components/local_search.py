@@ -25,6 +25,7 @@ _CODES = {
 }
 _MOVES_PER_EVALUATION = 100  # about the positions that one ruin-and-recreate step prices
 _CUSTOMERS_PER_CALL = 50
+_CLOSING_SHARE = 0.01
 
 
 @component("improvement")
@@ -45,6 +46,7 @@ class LocalSearch:
         neighbours: Annotated[int, Field(ge=1, le=100)] = 20,
     ) -> None:
         self._run, self._editor, self._reach = run, Editor(run.scorer), neighbours
+        run.closing_share += _CLOSING_SHARE
         usable = [move for move in moves if move != "trips" or run.scorer.data.has_reloads]
         self._moves = np.array([code for move in usable for code in _CODES[move]], np.int64)
         precompile(kernel.descend, self._editor.work, self._moves, self._moves, neighbours)

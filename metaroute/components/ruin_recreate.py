@@ -33,6 +33,8 @@ _OPEN_SLOWDOWN = 5
 _SLOPPY_SIZE = 5  # customers; sloppy steps grow rare with the square of the size beyond it
 _TRACE_STEP = 0.01  # of the budget, between looks at an annealing's best plan
 _REPORTS = 10  # times in one annealing that the run hears of its plans
+# With no other plan to draw on, it hears of a lone one far more often, once that has cooled.
+_STEPS_PER_LONE_REPORT, _COOL_FROM = 3, 0.55  # the steps are for each customer
 # Under a whole-plan plugin, the kernels first anneal a starting plan by the built-in model.
 _KERNELS_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
@@ -55,8 +57,9 @@ class RuinRecreate:
     quick moves must then improve. The defaults (Christiaens and Vanden Berghe 2020) run wholly in
     the kernels.
 
-    The starting plans share `start_share` of the budget (a lone one takes it all), and cool from
-    `start_temperature`. Each child gets `steps` per customer, and cools from `child_temperature`.
+    The starting plans share `start_share` of the budget, and cool from `start_temperature`; a lone
+    one takes all but the few percent that local search and set partitioning then need.
+    Each child gets `steps` per customer, and cools from `child_temperature`.
     Temperatures are in mean legs between customers; 0 turns the annealing off. Under
     `model.vehicles_first`, up to `fleet_share` of the budget first goes on removing routes.
     """
@@ -144,21 +147,34 @@ class RuinRecreate:
         run = self._run
         crew.load(plan, rng)
         leg, reports, traced = crew.mean_leg(), 0, run.budget.spent
+        reported, spacing = 0, _STEPS_PER_LONE_REPORT * len(run.problem.customers)
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
                 set_leeway(editor, position, run.generation == 0)
             crew.anneal(evaluations * steps_per_evaluation, leg * temperature, position, rng)
             run.budget.count_improvement(evaluations)
-            if int(position * _REPORTS) > reports:
+            is_due = int(position * _REPORTS) > reports
+            if is_due:
                 leg, reports = crew.mean_leg(), int(position * _REPORTS)
-                if run.listeners.on_plan:
-                    run.announce(crew.plan())
+            if run.population_size == 1:
+                is_due = position > _COOL_FROM and run.evaluations - reported >= spacing
+            if is_due and run.listeners.on_plan:
+                reported = run.evaluations
+                run.announce(crew.plan())
             if run.budget.spent - traced >= _TRACE_STEP:
                 traced = run.budget.spent
                 run.offer(crew.best())
         for editor in crew.editors:
             set_leeway(editor, 1.0, False)
         return crew.best()
+
+    def _hottest(self) -> float:
+        """A lone plan's children get only what its closing steps leave, and so stay cold."""
+        run, (start, child, end) = self._run, self._temperatures
+        if run.generation == 0:
+            return start
+        is_closing = run.population_size == 1 and run.budget.spent >= 1 - run.closing_share
+        return min(child, end) if is_closing else child
 
     def _schedule(
         self, largest_batch: float, part: float = 1.0, hottest: float | None = None
@@ -169,11 +185,14 @@ class RuinRecreate:
         An annealing that the budget would cut short is compressed, so that it still ends cold.
         """
         run, begun, starting = self._run, self._run.budget.spent, self._run.generation == 0
-        hottest = self._temperatures[0 if starting else 1] if hottest is None else hottest
+        hottest = self._hottest() if hottest is None else hottest
         coldest = self._temperatures[2]
         length, share = part * self._child_steps, 1 - begun
         if starting and run.expected_evaluations < inf:
-            own_share = self._start_share / run.population_size if run.population_size > 1 else 1.0
+            own_share = self._start_share / run.population_size
+            if run.population_size == 1:
+                own_share = 1 - run.closing_share
+                share -= run.closing_share
             length, share = inf, min(share, part * own_share)
         if share <= 0:
             return

@@ -18,6 +18,8 @@ _TIME_SHARE = 0.04  # of a budget in seconds, for each call of the solver
 _WIDEST_GAP = 0.0075  # from the linear bound; beyond it, the solver takes long and finds nothing
 _MOST_FAILURES = 2  # rounds in a row that ran into a limit and found nothing
 _SHORTEST_BUDGET = 100_000  # evaluations; in fewer, loading and calling the solver cannot pay
+_MOST_CUSTOMERS_ALONE = 2000  # a larger plan has more routes than the solver is given
+_CLOSING_SHARE = 0.03
 _NO_VEHICLE = -1
 
 
@@ -32,8 +34,9 @@ class SetPartitioning:
     """Now and then, replaces a child by the cheapest plan made of routes seen so far.
 
     scipy's `milp` chooses among the `most_routes` of least reduced cost, up to `times` in a run.
-    It stays idle with one plan, two vehicles or fewer, a plugin objective or constraint, or a
-    budget under 100,000 evaluations; and gives up where the solver keeps running into its limits.
+    A lone plan is recombined once, from the routes of its annealing's cold half. It stays idle
+    with two vehicles or fewer, a plugin objective or constraint, or a budget under 100,000
+    evaluations; and gives up where the solver keeps running into its limits.
     """
 
     def __init__(self, run: Run, *, times: Count = 5, most_routes: Count = 1000) -> None:
@@ -42,7 +45,8 @@ class SetPartitioning:
         self._pool: dict[tuple[int, frozenset[int]], _Column] = {}
         self._rounds = self._failures = 0
         vehicles = sum(vehicle.count for vehicle in run.problem.fleet)
-        has_choice = run.population_size > 1 and vehicles > 2
+        is_vast = run.population_size == 1 and len(run.problem.customers) > _MOST_CUSTOMERS_ALONE
+        has_choice = vehicles > 2 and not is_vast
         # A plugin's objective need not be a sum over routes.
         if (
             has_choice
@@ -53,6 +57,7 @@ class SetPartitioning:
 
             self._optimize = scipy.optimize
             run.listeners.on_plan.append(self._see)
+            run.closing_share += _CLOSING_SHARE
 
     def _see(self, plan: Plan) -> None:
         self._pending.update(dict.fromkeys(plan.routes))
@@ -62,7 +67,8 @@ class SetPartitioning:
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run = self._run
         due = int(run.progress * (self._times + 0.4))  # the last round comes just before the end
-        ready = self._pending and run.generation > 0 and not run.best_score.violation
+        is_bred = run.generation > 0 or run.population_size == 1
+        ready = self._pending and is_bred and not run.best_score.violation
         if not ready or not run.scorer.kernels_decide or run.best is None or due <= self._rounds:
             return plan
         self._rounds = due
