@@ -16,8 +16,11 @@ from metaroute.bridge.editor import Editor
 from metaroute.bridge.lean_editor import LeanEditor
 from metaroute.bridge.scorer import Scorer
 from metaroute.components.set_partitioning import SetPartitioning
+from metaroute.kernels.compiler.jit import entry
+from metaroute.kernels.lean.ejection import try_ejection
 from metaroute.model.checks import plan_faults
 from metaroute.model.instance import Instance, Place
+from metaroute.model.plan import Route
 from metaroute.model.travel import usual_mean
 
 
@@ -81,6 +84,41 @@ def test_a_cold_lean_step_never_adds_to_the_weighed_cost():
         editor.anneal(1, 0.0)
         costs.append(editor.weighed_cost())
     assert max(np.diff(costs)) < 1e-7 and costs[-1] < costs[0]
+
+
+@entry
+def eject(rings, u, v, least_gain):
+    return try_ejection(rings, u, v, -least_gain, 0.0)
+
+
+def full_routes(*routes):
+    """An editor on full routes, and its case. Each route is a list of (x, y)."""
+    points = [point for route in routes for point in route]
+    places = [Place(str(at), False, x, y, 1) for at, (x, y) in enumerate(points, 1)]
+    settings = {"fleet": {"capacity": len(routes[0]), "vehicles": len(routes)}}
+    case = case_of(Instance("full", (Place("D", True, 0, 0), *places), settings=settings))
+    editor, numbers = LeanEditor(Scorer(case)), count(1)
+    editor.load(
+        [Route(0, (tuple(islice(numbers, len(each))),)) for each in routes], random.Random(0)
+    )
+    editor.work.load_weight = 1e6
+    return editor, case
+
+
+@pytest.mark.parametrize("routes", [2, 3])
+def test_an_ejection_sends_home_strays_whom_no_route_has_room_for(routes):
+    size, corners = 25, [(100, 0), (-50, 90), (-50, -90)][:routes]
+    rows = [[(x + at, y) for at in range(size)] for x, y in corners]
+    # Each route ends with the first customer of the next one's row.
+    editor, case = full_routes(
+        *([*row[1:], rows[(at + 1) % routes][0]] for at, row in enumerate(rows))
+    )
+    before = case.cost(editor.plan()).objective
+    assert eject(editor._rings, size, size + 1, 250.0)  # more than one stray costs
+    after = case.cost(editor.plan())
+    assert after.feasible and after.objective < before - 250
+    for route in editor.plan().routes:
+        assert len({(each % (routes * size)) // size for each in route.customers}) == 1
 
 
 def test_ranking_by_delays_keeps_the_plan_whole_and_its_cost_true():

@@ -55,7 +55,7 @@ class RuinRecreate:
     the mutation `mix`. `quick_moves` tail swaps and reversals are tried after it. A step is kept
     by Metropolis, or by the criterion named as `acceptance`, whose generation is 100 steps; the
     quick moves must then improve. The defaults (Christiaens and Vanden Berghe 2020) run wholly in
-    the kernels.
+    the kernels; where only distance and load count, these also try as many ejection chains.
 
     The starting plans share `start_share` of the budget, and cool from `start_temperature`; a lone
     one takes all but the few percent that local search and set partitioning then need.

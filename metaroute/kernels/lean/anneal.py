@@ -9,6 +9,7 @@ from metaroute.kernels.improving.anneal import BROKEN_DRAWS, CONTINUE, now, time
 from metaroute.kernels.improving.annealer import Annealer, adjust_prices, random_customer, threshold
 from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.lean.crossing import try_crossing
+from metaroute.kernels.lean.ejection import try_ejection
 from metaroute.kernels.lean.recreate import recreate
 from metaroute.kernels.lean.rings import (
     Rings,
@@ -80,15 +81,34 @@ def _step(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
 
 
 @inline
-def _quick_move(state: Annealer, rings: Rings, allowance: float) -> None:
-    work, u = state.work, random_customer(state.work)
-    v = int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
-    if rings.nodes[v].route == UNROUTED:
+def _pair_near(state: Annealer, seed: int) -> tuple[int, int]:
+    """Two neighbours where the last step was taken, since that is where new gains lie."""
+    work = state.work
+    u = int(work.neighbours[seed, below(work, _NEAR)])
+    return u, int(work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))])
+
+
+@inline
+def _are_routed(rings: Rings, u: int, v: int) -> bool:
+    return rings.nodes[u].route != UNROUTED and rings.nodes[v].route != UNROUTED
+
+
+@inline
+def _cross(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
+    u, v = _pair_near(state, seed)
+    if not _are_routed(rings, u, v):
         return
-    way = below(work, 4)
+    way = below(state.work, 4)
     u = int(rings.nodes[u].previous) if way & 1 else u
     v = int(rings.nodes[v].previous) if way & 2 else v
     if try_crossing(rings, u, v, way == 0 or way == 3, allowance, _most_overload(state)):
+        _note_best(state, rings, True)
+
+
+@inline
+def _eject(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
+    u, v = _pair_near(state, seed)
+    if _are_routed(rings, u, v) and try_ejection(rings, u, v, allowance, _most_overload(state)):
         _note_best(state, rings, True)
 
 
@@ -109,7 +129,8 @@ def anneal(state: Annealer, rings: Rings, length: int, steps: int, temperature: 
         _step(state, rings, seed, threshold(work, temperature))
         allowance = threshold(work, temperature)
         for _ in range(state.quick_moves):
-            _quick_move(state, rings, allowance)
+            _cross(state, rings, seed, allowance)
+            _eject(state, rings, seed, allowance)
         adjust_prices(state)
     _note_best(state, rings, False)
     return 0 if steps else store_tour(rings, work.tour)

@@ -46,7 +46,7 @@ def _order(rings: Rings) -> None:
 
 
 @inline
-def _load_price(rings: Rings, slot: int, demand: float, weight: float) -> float:
+def load_price(rings: Rings, slot: int, demand: float, weight: float) -> float:
     route = rings.routes[slot]
     return weight * (excess(route.load + demand, rings.capacity) - route.overload)
 
@@ -58,7 +58,7 @@ def _better(best: Offer, change: float, head: int, skipped: int) -> Offer:
 
 
 @inline
-def _beside(rings: Rings, own: Ruler, node: int, base: float, best: Offer, skipped: int) -> Offer:
+def beside(rings: Rings, own: Ruler, node: int, base: float, best: Offer, skipped: int) -> Offer:
     """On either side of a node. `base` is the arc to it, and the price of the load."""
     middle = rings.nodes[node]
     before = rings.nodes[middle.previous]
@@ -81,7 +81,7 @@ def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
         a = nodes[rings.gaps[index]]
         if a.route != UNROUTED and a.next != rings.gaps[index]:
             detour = measure(rings, own, a) + measure(rings, own, nodes[a.next]) - a.leg_cost
-            price = _load_price(rings, a.route, demand, weight)
+            price = load_price(rings, a.route, demand, weight)
             best = _better(best, detour + price, int(rings.gaps[index]), skipped)
     distance = 0.0
     for rank in range(min(2 * reach, neighbours.shape[1])):
@@ -90,17 +90,17 @@ def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
         if distance > best[0] and rank >= _FEWEST_NEIGHBOURS:
             break
         if nodes[neighbour].route != UNROUTED:
-            price = _load_price(rings, nodes[neighbour].route, demand, weight)
+            price = load_price(rings, nodes[neighbour].route, demand, weight)
             if price < best[0]:
-                best = _beside(rings, own, neighbour, distance + price, best, skipped)
+                best = beside(rings, own, neighbour, distance + price, best, skipped)
     everywhere = (
         best[0] > _DEAR * distance and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
     )
     for index in range(rings.slot_count if everywhere else rings.changed_count):
         slot = index if everywhere else rings.changed[index]
-        price = _load_price(rings, slot, demand, weight)
+        price = load_price(rings, slot, demand, weight)
         if price < best[0] and rings.routes[slot].size > 0:
-            best = _beside(rings, own, depot_node(rings, slot), from_depot + price, best, skipped)
+            best = beside(rings, own, depot_node(rings, slot), from_depot + price, best, skipped)
     return best
 
 
