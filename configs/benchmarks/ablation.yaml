@@ -1,13 +1,14 @@
-# What each part of memetic adds, where the budget allows a population. Each variant takes one away.
+# What each part of memetic adds. Each variant takes one away. The first two families have time for
+# a population; the last has a lone plan, with its closing steps.
 format: 1
 title: memetic, one part at a time
 instances:
-  - $METAROUTE_DATA/solomon/RC101.txt
-  - $METAROUTE_DATA/x/X-n101-k25.vrp
-  - $METAROUTE_DATA/x/X-n200-k36.vrp
-  - $METAROUTE_DATA/mixed-fleet/X101-FSMFD.vrp
-seeds: [11, 12, 13]
-stop: {seconds: 6}
+  - {path: $METAROUTE_DATA/solomon/RC2*.txt, family: solomon, stop: {seconds: 2.5}}
+  - {path: $METAROUTE_DATA/mixed-fleet/*FSMF*.vrp, family: mixed-fleet, stop: {seconds: 10}}
+  - {path: $METAROUTE_DATA/site-dependent/PR03.vrp, family: site-dependent, stop: {seconds: 10}}
+  - {path: $METAROUTE_DATA/site-dependent/PR05.vrp, family: site-dependent, stop: {seconds: 10}}
+  - {path: $METAROUTE_DATA/homberger/*_3.vrp, family: homberger, stop: {seconds: 2}}
+seeds: [31, 32, 33, 34, 35]
 variants:
   memetic: {}
   no-population: {algorithm: {population: 1}}
