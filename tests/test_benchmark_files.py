@@ -292,3 +292,29 @@ def test_pyvrp_reads_our_plans_at_the_same_cost(data, tmp_path, name, rounding, 
         result.objective, rel=1e-5
     )
     assert vrplib.read_solution(tmp_path / "plan.sol")["cost"] == pytest.approx(result.objective)
+
+
+def with_allowed_customers(rows):
+    text = as_vrplib(random_rows(random.Random(0)))
+    return text.replace("DEPOT_SECTION", f"VEHICLES_ALLOWED_CLIENTS_SECTION\n{rows}\nDEPOT_SECTION")
+
+
+def test_a_vehicle_has_the_skills_for_its_allowed_customers_only(write):
+    problem = case_of(write("sites.vrp", with_allowed_customers("1 2 3 4\n2 2 4\n3 2 5"))).problem
+    assert [
+        [place.id for place in problem.places[1:] if set(place.skills) <= set(vehicle.skills)]
+        for vehicle in problem.fleet
+    ] == [["2", "3", "4"], ["2", "4"], ["2", "5"]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("1 2 3\n1 4\n2 2 4\n3 2 3 5", "duplicate id 1"),
+        ("1 2 3 9\n2 2 4\n3 2 5", "there is no node 9"),
+        ("1 2 3 4\n2 2 5", "a row for each of 3 vehicles"),
+    ],
+)
+def test_faulty_lists_of_allowed_customers(write, rows, message):
+    with pytest.raises(InputError, match=message):
+        case_of(write("sites.vrp", with_allowed_customers(rows)))

@@ -48,12 +48,13 @@ def site_skills(
 ) -> tuple[dict[str, tuple[str, ...]], dict[str, list[str]]]:
     """What each place needs and each vehicle has: a skill for each set of allowed vehicles."""
     allowed: dict[str, set[str]] = {}
-    for line in parts.sections.get("VEHICLES_ALLOWED_CLIENTS", ()):
+    section = "VEHICLES_ALLOWED_CLIENTS"
+    for line in parts.sections.get(section, ()):
         vehicle, *clients = line.text.split()
+        if vehicle in allowed:
+            parts.faults.add(line, f"{section}_SECTION: duplicate id {vehicle}")
         if unknown := set(clients).difference(ids):
-            parts.faults.add(
-                line, f"VEHICLES_ALLOWED_CLIENTS_SECTION: there is no node {min(unknown)}"
-            )
+            parts.faults.add(line, f"{section}_SECTION: there is no node {min(unknown)}")
         allowed[vehicle] = set(clients)
     if not allowed:
         return {}, {}
