@@ -26,9 +26,8 @@ _ROUNDING_OF_TYPE = {
 def read_vrplib(text: str, source: str, name: str) -> Instance:
     faults = Faults(source)
     parts = Parts(text, faults)
-    kind = (parts.word("TYPE").split() or ["VRPTW" if "TIME_WINDOW" in parts.sections else "CVRP"])[
-        0
-    ]
+    implied_kind = "VRPTW" if "TIME_WINDOW" in parts.sections else "CVRP"
+    kind = (parts.word("TYPE") or implied_kind).split()[0]
     _check_outline(parts, kind, ends_mid_line=not text.endswith("\n"))
     faults.refuse()
 
@@ -84,9 +83,8 @@ def _check_outline(parts: Parts, kind: str, ends_mid_line: bool) -> None:
         needed += ["BACKHAUL"] * (kind in ("VRPB", "VRPSPD", "VRPSPDTW"))
     elif "SPD" not in kind:
         faults.add(None, f"PICKUP_AND_DELIVERY_SECTION is not modelled in a file of TYPE {kind}")
-    needed += ["PRIZE"] * kind.startswith("PC") + ["VEHICLES_ALLOWED_CLIENTS"] * kind.startswith(
-        "SD"
-    )
+    needed += ["PRIZE"] * kind.startswith("PC")
+    needed += ["VEHICLES_ALLOWED_CLIENTS"] * kind.startswith("SD")
     for section in needed:
         if section not in parts.sections:
             faults.add(None, f"{section}_SECTION is missing; is the file cut off?")
