@@ -175,12 +175,6 @@ def _read_field(context: Any, builder: Any, struct_type: Any, struct: Any, name:
         return value
 
     field = struct_type.fields[name]
-    if isinstance(field, _StructType):  # all its fields are safe to read, even ahead of a branch
-        inner, size = read(context.get_data_type(field)), 8 * _WORDS_PER_FIELD * len(field.fields)
-        inner.set_metadata("dereferenceable", builder.module.add_metadata([_WORD(size)]))
-        inner.set_metadata("align", builder.module.add_metadata([_WORD(8)]))
-        inner.set_metadata("noundef", builder.module.add_metadata([]))
-        return inner
     if not isinstance(field, _FieldArray):
         return context.data_model_manager[field].from_data(
             builder, read(context.get_data_type(field))
