@@ -49,6 +49,8 @@ def _soonest_vehicle(work: Decoding, position: int) -> tuple[int, int]:
             )
             if rank < best_rank:
                 best_rank, best = rank, (vehicle_type, int(previous))
+            if new:  # with none back at the depot, both candidates are the same
+                break
     return best
 
 
