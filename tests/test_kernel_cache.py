@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 from support import real_command
@@ -75,3 +76,19 @@ def test_without_the_jit_plugins_run_as_python():
     settings = ("--set", "model.costs=[fuel]", "--set", "stop.evaluations=50")
     done = real_command("solve", "zhu2020", *settings, env=environment)
     assert done.returncode == 0 and "NUMBA_DISABLE_JIT is set" in done.stderr
+
+
+def test_folders_of_other_versions_are_pruned_when_old_or_many(tmp_path):
+    def folder(name, days):
+        path = tmp_path / "metaroute" / name
+        path.mkdir(parents=True)
+        (path / "kernel").touch()
+        os.utime(path, (time.time() - days * 24 * 3600,) * 2)
+        return path
+
+    stale, foreign = folder("f" * 16, 15), folder("notes", 99)
+    assert run(tmp_path)[0] == "compiled 5.0"
+    assert not stale.exists() and foreign.exists()
+    recent = [folder(str(days) * 16, days) for days in range(1, 6)]
+    assert run(tmp_path)[0] == "5.0"
+    assert [each.exists() for each in recent] == [True] * 3 + [False] * 2

@@ -8,7 +8,10 @@ import hashlib
 import logging
 import os
 import pickle
+import re
+import shutil
 import sys
+import time
 import uuid
 from contextlib import suppress
 from functools import cache
@@ -22,6 +25,8 @@ from numba.core.serialize import dumps
 
 _config: Any = numba.config  # its attributes are made at run time
 _CHECKSUM_BYTES = 32
+# Other versions' folders may belong to another environment that is still in use.
+_OTHERS_KEPT, _SECONDS_KEPT = 3, 14 * 24 * 3600
 
 
 def _sources_digest() -> str:
@@ -43,8 +48,23 @@ def _folder() -> Path:
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             if os.access(folder, os.W_OK) or any(folder.iterdir()):
+                _prune_beside(folder)
                 return folder
     return folders[0]
+
+
+def _prune_beside(folder: Path) -> None:
+    """Mark it as used, and delete all but the few others that were used lately."""
+    with suppress(OSError):
+        os.utime(folder)
+        others = [
+            (each.stat().st_mtime, each)
+            for each in folder.parent.iterdir()
+            if each != folder and re.fullmatch("[0-9a-f]{16}", each.name)
+        ]
+        for rank, (used, other) in enumerate(sorted(others, reverse=True)):
+            if rank >= _OTHERS_KEPT or used < time.time() - _SECONDS_KEPT:
+                shutil.rmtree(other, ignore_errors=True)
 
 
 @cache
