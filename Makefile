@@ -42,7 +42,7 @@ wheel-check: $(VENV)/.lint
 # The kernels' tests, on the oldest numba that pyproject.toml allows.
 oldest-check:
 	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
-	oldest=$$(sed -n 's/.*"numba>=\([0-9.]*\),.*/\1/p' pyproject.toml); \
+	oldest=$$(sed -n 's/.*"numba>=\([0-9.]*\)".*/\1/p' pyproject.toml); \
 	$(PYTHON) -m venv "$$scratch"; \
 	"$$scratch/bin/pip" install --quiet --editable . "numba==$$oldest" hypothesis pytest pytest-xdist; \
 	"$$scratch/bin/pytest" --numprocesses 2 --dist worksteal $(KERNEL_TESTS)

@@ -1,4 +1,4 @@
-"""A damaged or unusable cache costs a compile, and nothing else."""
+"""A damaged cache, or a numba that has changed, costs a slower compile and nothing else."""
 
 import os
 import subprocess
@@ -7,6 +7,8 @@ import time
 
 import pytest
 from support import real_command
+
+from metaroute import solve
 
 # The smallest entry stands for all. It prints a distance, and whether it was compiled.
 PROGRAM = """
@@ -92,3 +94,56 @@ def test_folders_of_other_versions_are_pruned_when_old_or_many(tmp_path):
     recent = [folder(str(days) * 16, days) for days in range(1, 6)]
     assert run(tmp_path)[0] == "5.0"
     assert [each.exists() for each in recent] == [True] * 3 + [False] * 2
+
+
+# Each changes numba as a new version might: a name goes, or what it does is different.
+NEW_NUMBAS = {
+    "a renamed method": (
+        "compile quickly",
+        "from numba.core.codegen import CPUCodeLibrary as Library\n"
+        "old = Library._optimize_functions\n"
+        "del Library._optimize_functions\n"
+        "def add(self, module): old(self, module); self._final_module.link_in(module)\n"
+        "Library.add_llvm_module = add\n",
+    ),
+    "another result": (
+        "compile quickly",
+        "import sys\n"
+        "from numba.core.codegen import CPUCodegen as Codegen\n"
+        "old = Codegen._module_pass_manager\n"
+        "def made(self, **options):\n"
+        "    is_numbas = sys._getframe(1).f_globals['__name__'].startswith('numba')\n"
+        "    return old(self, **options) if is_numbas else object()\n"
+        "Codegen._module_pass_manager = made\n",
+    ),
+    "another way to store": (
+        "keep compiled kernels",
+        "from numba.core.compiler import CompileResult\ndel CompileResult._reduce\n",
+    ),
+}
+
+
+@pytest.mark.parametrize("change", NEW_NUMBAS)
+def test_a_shortcut_that_no_longer_fits_is_given_up_with_a_note(tmp_path, change):
+    purpose, program = NEW_NUMBAS[change]
+    output, remark = run(tmp_path, program)
+    assert output == "compiled 5.0"
+    assert remark.count("stock way is used") == 1 and purpose in remark
+
+
+def test_a_numba_that_computes_wrongly_is_refused(tmp_path):
+    wrong = "from llvmlite.ir import IRBuilder\nIRBuilder.fadd = IRBuilder.fsub\n"
+    with pytest.raises(AssertionError, match="compiles metaroute's kernels wrongly"):
+        run(tmp_path, wrong)
+
+
+@pytest.mark.thorough
+def test_numbas_stock_way_gives_the_same_plan(tmp_path):
+    search = (
+        "import metaroute\n"
+        "print(metaroute.solve('zhu2020', {'stop': {'evaluations': 3000}}).plan)\n"
+        "raise SystemExit\n"
+    )
+    stock, remark = run(tmp_path, NEW_NUMBAS["a renamed method"][1] + search)
+    assert "stock way is used" in remark
+    assert stock == str(solve("zhu2020", {"stop": {"evaluations": 3000}}).plan)

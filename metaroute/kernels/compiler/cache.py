@@ -19,9 +19,8 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
+
+from metaroute.kernels.compiler.fallback import CACHING, require
 
 _config: Any = numba.config  # its attributes are made at run time
 _CHECKSUM_BYTES = 32
@@ -75,15 +74,37 @@ def _warn_once(cause: str) -> None:
     )
 
 
-class KernelCache(NullCache):
-    def __init__(self, function: Any) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
+def keep_on_disk(dispatcher: Any) -> None:
+    with CACHING.tried():
+        require(dispatcher, "_cache")
+        require(dispatcher._cache, "load_overload", "save_overload")
+        dispatcher._cache = _KernelCache(dispatcher.py_func, dispatcher._cache)
+
+
+class _KernelCache:
+    def __init__(self, function: Any, no_cache: Any) -> None:
+        self._name, self._no_cache = f"{function.__module__}.{function.__qualname__}", no_cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._no_cache, name)
+
+    def load_overload(self, *request: Any, **options: Any) -> Any:
+        with CACHING.tried():
+            return self._load(*request, **options) if CACHING.fits else None
+        return None
+
+    def save_overload(self, *request: Any, **options: Any) -> None:
+        with CACHING.tried():
+            if CACHING.fits:
+                self._save(*request, **options)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         variant = f"{tuple(map(str, signature))} {codegen.magic_tuple()}"
         return _folder() / f"{self._name}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def _load(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
         context.refresh()
         try:
             content = self._path(signature, context.codegen()).read_bytes()
@@ -94,7 +115,9 @@ class KernelCache(NullCache):
             return None
         return CompileResult._rebuild(context, *pickle.loads(code))
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def _save(self, signature: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
         path, code = self._path(signature, compiled.codegen), dumps(compiled._reduce())
         partial = path.with_name(f".{uuid.uuid4().hex}")
         try:

@@ -3,24 +3,31 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.core.compiler import Compiler
 
-from metaroute.kernels.compiler.cache import KernelCache
-from metaroute.kernels.compiler.linking import Entry, LinkOnly
+from metaroute.kernels.compiler.cache import keep_on_disk
+from metaroute.kernels.compiler.fallback import QUICK_COMPILING, require
+from metaroute.kernels.compiler.struct import Floats, Struct
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _config: Any = numba.config  # its attributes are made at run time
-# Kernels never allocate, so reference counting is off. They never meet NaN, but do use infinity.
+# Kernels never meet NaN, but do use infinity.
 _OPTIONS: dict[str, Any] = {
-    "_nrt": False,
     "error_model": "numpy",
     "fastmath": {"nnan", "nsz"},
     "no_cfunc_wrapper": True,
 }
+with QUICK_COMPILING.tried():
+    require(import_module("numba.core.cpu").CPUTargetOptions, "_nrt")
+    _OPTIONS["_nrt"] = False  # they never allocate, so need no reference counts
 
 
 @contextmanager
@@ -33,38 +40,85 @@ def _jit_enabled() -> Iterator[None]:
         _config.DISABLE_JIT = users
 
 
-def entry(function: Function) -> Function:
+def entry(function: Function, **options: Any) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
-    dispatcher: Any = _compiled_once(function, nogil=True, pipeline_class=Entry)
-    dispatcher._cache = KernelCache(function)
+    dispatcher = _dispatcher(function, partial(_pipeline, "Entry"), nogil=True, **options)
+    keep_on_disk(dispatcher)
     dispatcher.compile = _jit_enabled()(dispatcher.compile)
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
-    """A kernel that only other kernels call."""
-    return _compiled_once(function, no_cpython_wrapper=True, pipeline_class=LinkOnly)
+def kernel(function: Function, **options: Any) -> Function:
+    """A kernel that only other kernels call. Each entry that does gets a copy."""
+    pipeline = partial(_pipeline, "LinkOnly")
+    return cast(Function, _dispatcher(function, pipeline, no_cpython_wrapper=True, **options))
 
 
 def inline(function: Function) -> Function:
     """A kernel small and hot enough to be copied into its callers, with all that it calls."""
-    return _compiled_once(
-        function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=True
-    )
+    return kernel(function, forceinline=True)
 
 
-def _compiled_once(function: Function, **options: Any) -> Function:
+def _dispatcher(function: Callable[..., Any], pipeline: Any, **options: Any) -> Any:
     with _jit_enabled():
-        dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
-    specialise = dispatcher.get_call_template
+        dispatcher: Any = numba.njit(**_OPTIONS, pipeline_class=pipeline, **options)(function)
+    with QUICK_COMPILING.tried():
+        dispatcher.get_call_template = partial(_widened, dispatcher.get_call_template)
+    return dispatcher
 
-    # numba would compile it again for every literal argument and every width of integer.
-    def widened(arguments: Any, keywords: Any) -> Any:
-        wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments]
-        return specialise([numba.types.unliteral(argument) for argument in wide], keywords)
 
-    dispatcher.get_call_template = widened
-    return cast(Function, dispatcher)
+def _widened(specialise: Any, *request: Any, **options: Any) -> Any:
+    """numba would compile a kernel again for every literal argument and every width of integer."""
+    if QUICK_COMPILING.fits:
+        with QUICK_COMPILING.tried():
+            given, keywords = request
+            wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in given]
+            request = [numba.types.unliteral(argument) for argument in wide], keywords
+    return specialise(*request, **options)
+
+
+def _pipeline(kind: str, *arguments: Any, **options: Any) -> Any:
+    return (getattr(_linking(), kind, None) or Compiler)(*arguments, **options)
+
+
+@cache
+def _linking() -> Any:
+    """The module of quick pipelines, if a trial shows that they fit this numba."""
+    with QUICK_COMPILING.tried():
+        linking = import_module("metaroute.kernels.compiler.linking")
+        _try_out(linking.Entry, linking.LinkOnly)
+    if QUICK_COMPILING.fits:
+        return linking
+    try:
+        _try_out(Compiler, Compiler)
+    except Exception as error:
+        raise RuntimeError(
+            f"numba {numba.__version__} compiles metaroute's kernels wrongly; install an older"
+            " numba, or a newer metaroute"
+        ) from error
+    return None
+
+
+class _Sample(Struct):
+    values: Floats
+    total: float
+
+
+def _try_out(outer_pipeline: Any, inner_pipeline: Any) -> None:
+    """Compile one kernel that calls another, and check what they compute."""
+
+    def read(sample: _Sample, index: int) -> float:
+        return sample.values[index]
+
+    inner = _dispatcher(read, inner_pipeline, no_cpython_wrapper=True)
+
+    def add(sample: _Sample) -> None:
+        sample.total += inner(sample, 1)
+
+    sample = _Sample(values=np.array([1.0, 2.0]), total=4.0)
+    _dispatcher(add, outer_pipeline)(sample)
+    if sample.total != 6.0:
+        raise ArithmeticError(f"4 + 2 came out as {sample.total}")
 
 
 @contextmanager
@@ -87,18 +141,22 @@ def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
+def compile_for(function: Any, argument_types: tuple[Any, ...]) -> Callable[..., float]:
+    collects = gc.isenabled()
+    gc.disable()  # it would scan the compiler's many objects again and again
+    try:
+        return function.compile(argument_types)
+    finally:
+        if collects:
+            gc.enable()
+
+
 def precompile(function: Any, *examples: Any) -> Callable[..., float]:
     """Compile or load an entry for arguments like these, without running it.
 
     Returns that version of it, which is quicker to call since it looks at no types.
     """
-    collects = gc.isenabled()
-    gc.disable()  # it would scan the compiler's many objects again and again
-    try:
-        return function.compile(tuple(numba.typeof(example) for example in examples))
-    finally:
-        if collects:
-            gc.enable()
+    return compile_for(function, tuple(map(numba.typeof, examples)))
 
 
 def address_of(function: Any, *examples: Any) -> int:

@@ -3,12 +3,20 @@
 By default numba links, optimises and assembles each function with all its callees, so a deep call
 tree is compiled many times over, and it optimises twice to prune reference counts that kernels do
 not have. Doing without both cuts the first run's wait to a third or less.
+
+All of it overrides private code. `jit` tries it out first, and does without it if that fails.
 """
 
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from metaroute.kernels.compiler.fallback import require
+
+require(Compiler, "compile_extra")
+require(JITCodeLibrary, "finalize", "codegen", "get_pointer_to_function")
+require(JITCodeLibrary, "_optimize_functions", "_optimize_final_module", "_finalize_final_module")
 
 
 class _NeverLoaded:
