@@ -33,7 +33,7 @@ class HGS:
     ) -> None:
         self._run, self._hygese = run, require("hygese")
         model = IntegerModel(run.scorer, "hgs")
-        _refuse_richer_models(run)
+        _refuse_richer_models(run, model)
         self._data = _problem_data(run, model)
         self._parameters = self._hygese.AlgorithmParameters(
             mu=mu,
@@ -54,7 +54,7 @@ class HGS:
         return Plan(tuple(Route(0, (tuple(each),)) for each in routes))
 
 
-def _refuse_richer_models(run: Run) -> None:
+def _refuse_richer_models(run: Run, model: IntegerModel) -> None:
     data, fleet = run.scorer.data, run.problem.fleet
     present = {
         **dict.fromkeys(features_of(run.problem), True),
@@ -63,7 +63,7 @@ def _refuse_richer_models(run: Run) -> None:
         "reloads": data.has_reloads,
         "a distance limit": fleet[0].max_distance < inf,
         "fixed costs": fleet[0].fixed_cost > 0,
-        "arcs that differ by direction": not np.array_equal(data.costs, data.costs.T),
+        "arcs that differ by direction": not np.array_equal(model.costs, model.costs.T),
         "a single customer": len(run.problem.customers) == 1,
     }
     if causes := [feature for feature, is_present in present.items() if is_present]:

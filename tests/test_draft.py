@@ -96,7 +96,7 @@ def test_savings_and_positions_are_the_changes_that_the_reference_finds():
         positions = draft.positions(customer)
         changes = [each.change for each in positions]
         assert changes == sorted(changes)
-        if not draft._scorer.data.unbounded:  # where the first few come from a shortlist
+        if not draft._scorer.walks_positions:  # where the first few come from a shortlist
             assert [each.change for each in draft.positions(customer, 3)] == pytest.approx(
                 changes[:3]
             )

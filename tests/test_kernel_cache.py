@@ -14,16 +14,11 @@ from metaroute import solve
 PROGRAM = """
 import numpy as np
 from metaroute.kernels.compiler.jit import on_first_compile
-from metaroute.kernels.costing.data import PLACE, POINT, Data, fill_distances
-data = Data(
-    places=np.zeros(2, PLACE),
-    points=np.array([(0, 0), (3, 4)], POINT),
-    distances=np.zeros((2, 2)),
-    detour=1.0,
-)
+from metaroute.kernels.costing.arcs import Arcs, fill_distances
+arcs = Arcs(distances=np.zeros((2, 2)), detour=1.0)
 with on_first_compile(lambda: print("compiled", end=" ")):
-    fill_distances(data, False)
-print(data.distances[0, 1])
+    fill_distances(arcs, np.array([(0, 0), (3, 4)], [("x", float), ("y", float)]), False)
+print(arcs.distances[0, 1])
 """
 FULL_DISK = """
 import resource, signal

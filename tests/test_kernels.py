@@ -1,6 +1,7 @@
 """The kernels against the reference, on random cases with every feature of the model."""
 
 import random
+from collections import Counter
 from itertools import pairwise, product
 from math import inf
 
@@ -9,16 +10,19 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from random_plugins import random_plugin_case
 from support import case_of, random_case, random_plan
+from weighing import plan_tally, weighed
 
 from metaroute import Plan, Route, generate
+from metaroute.bridge.draft import Draft, Steps
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import entry
-from metaroute.kernels.costing.data import Data
+from metaroute.kernels.costing.data import Data, Fault
 from metaroute.kernels.decoding import cuts
-from metaroute.kernels.editing.workspace import TIE_BREAK
 from metaroute.kernels.improving import moves
+from metaroute.kernels.improving.moves import try_move
 from metaroute.model.checks import plan_faults
 from metaroute.model.instance import Instance, Place
 from metaroute.search.run import Run
@@ -27,8 +31,8 @@ seeds = st.integers(0, 2**32)
 
 
 @entry
-def try_move(work, move, u, v):
-    return moves.try_move(work, move, u, v, 1e30, False)
+def make_move(work, move, u, v):
+    return try_move(work, move, u, v, 1e30, False)
 
 
 def assert_scores_agree(case, run, plan):
@@ -56,7 +60,7 @@ def test_arcs_computed_on_demand_equal_the_reference(rounding, objective):
         model__time_returns=False,
     )
     run = Run(case, 0)
-    assert not run.scorer.data.tabulated
+    assert not run.scorer.data.arcs.tabulated
     assert_scores_agree(case, run, random_plan(case.problem, random.Random(0)))
 
 
@@ -68,7 +72,7 @@ def test_great_circles_equal_the_reference():
 
 
 def decoded(run, method, order):
-    return run.scorer.decode(cuts.new_decoding(run.scorer.data, method), order)
+    return run.scorer.decode(run.scorer.decoding(method), order)
 
 
 @given(seeds)
@@ -135,76 +139,76 @@ def test_the_split_is_optimal_for_an_unlimited_single_trip_fleet(seed):
     )
 
 
-def weighed_by_the_reference(case, work, plan):
-    """None where the search counts lateness as time warp, which the reference does not know."""
-    costing = case.cost(plan)
-    amounts = {
-        kind: sum(each.amount for each in costing.violations if each.kind == kind)
-        for kind in ("capacity", "satisfaction", "skills", "arc", "backhauls")
-    }
-    overload = sum(each.weight for each in costing.violations if each.kind == "capacity")
-    if any(each.kind not in amounts for each in costing.violations):
-        return None
-    count = len(case.problem.customers)
-    prices = (
-        work.load_weight * overload * case.problem.scales.load
-        + work.limit_weight * (amounts["skills"] + amounts["arc"] + amounts["backhauls"])
-        + work.satisfaction_weight * count * amounts["satisfaction"]
-    )
-    return (
-        costing.objective
-        + prices
-        + TIE_BREAK * work.data.cost_scale * count * (1 - costing.satisfaction)
-    )
+def case_with_every_feature(seed, customers=9):
+    """Few have plugins, since each of those takes a second to compile."""
+    if seed % 10 == 9:
+        return random_plugin_case(18 * seed, customers)
+    return random_case(seed, customers)
 
 
-def weighed_by_the_workspace(work):
-    routes = work.routes[work.ranked[: work.route_count]]
-    unhappy = routes["dissatisfaction"].sum() + work.unserved
-    total = (
-        routes["cost"].sum()
-        + work.forgone
-        + work.limit_weight * routes["breach"].sum()
-        + work.load_weight * routes["overload"].sum()
-        + work.time_weight * routes["overtime"].sum()
-    )
-    floor = work.satisfaction_weight * max(0, unhappy - work.data.allowed_dissatisfaction)
-    return total + floor + TIE_BREAK * work.data.cost_scale * unhappy
+def broken_limits(tally):
+    return [
+        name for name in ("overload", "overtime", "overdistance", "breach") if getattr(tally, name)
+    ]
 
 
-@pytest.mark.thorough
-def test_each_moves_predicted_change_is_its_real_change():
-    against_reference = dict.fromkeys(moves.MOVES, 0)
-    for seed in range(170):
-        case, rng = random_case(seed, customers=9), random.Random(seed)
-        editor = Editor(Scorer(case))
+def test_each_moves_predicted_change_is_the_references():
+    checked = Counter()
+    for seed in range(200):
+        case, rng = case_with_every_feature(seed), random.Random(seed)
+        problem, editor = case.problem, Editor(Scorer(case), anneals=False)
+        work, data = editor.work, editor.work.data
         editor.scale_prices(3.0)
-        for _ in range(36):
-            if rng.random() < 0.2 or not editor.work.route_count:
-                editor.load((), rng)
-            before, old = editor.plan(), weighed_by_the_workspace(editor.work)
+        editor.rate_dissatisfaction(0.2)
+        for attempt in range(30):
+            if attempt % 10 == 0:
+                editor.load(random_plan(problem, rng).routes if attempt else (), rng)
+                before = editor.plan()
+                old = plan_tally(problem, before, data)
             move = rng.choice(moves.MOVES)
             firsts = [trip[0] for route in before.routes for trip in route.trips]
-            moves_trips = move in (moves.SWAP_TRIPS, moves.SWAP_DAYS) and len(firsts) > 1
-            pair = rng.sample(firsts if moves_trips else case.problem.customers, 2)
-            predicted = try_move(editor.work, move, *pair)
+            moves_trips = move >= moves.SWAP_TRIPS and len(firsts) > 1
+            predicted = make_move(
+                work, move, *rng.sample(firsts if moves_trips else problem.customers, 2)
+            )
             after = editor.plan()
-            assert not list(plan_faults(case.problem, after)), (seed, move)
+            assert not list(plan_faults(problem, after)), (seed, move)
             if predicted == inf:
                 assert sorted(after.routes) == sorted(before.routes)
                 continue
-            tolerance = 1e-9 * max(1e3, old, predicted)
-            assert predicted == pytest.approx(
-                weighed_by_the_workspace(editor.work) - old, abs=tolerance
-            ), (seed, move)
-            values = [weighed_by_the_reference(case, editor.work, plan) for plan in (before, after)]
-            if None not in values:
-                assert predicted == pytest.approx(values[1] - values[0], abs=tolerance), (
-                    seed,
-                    move,
-                )
-                against_reference[move] += 1
-    assert min(against_reference.values()) > 20, against_reference
+            new = plan_tally(problem, after, data)
+            tolerance = 1e-8 * max(1e3, weighed(work, old), weighed(work, new))
+            change = weighed(work, new) - weighed(work, old)
+            assert predicted == pytest.approx(change, abs=tolerance), (seed, move)
+            checked.update([move, *((data.reckoning, each) for each in broken_limits(new))])
+            before, old = after, new
+    assert min(checked[move] for move in moves.MOVES) > 20, checked
+    for reckoning, limit in product(range(4), ("overload", "overtime")):
+        assert checked[reckoning, limit] > 20, checked
+    assert min(checked[0, "overdistance"], checked[0, "breach"]) > 20, checked
+
+
+def test_each_positions_predicted_change_is_the_references():
+    checked = Counter()
+    for seed in range(160):
+        case, rng = case_with_every_feature(seed, 7), random.Random(seed)
+        problem, scorer = case.problem, Scorer(case)
+        editor = Editor(scorer, anneals=False)
+        editor.scale_prices(3.0)
+        editor.load(random_plan(problem, rng).routes, rng)
+        work, steps = editor.work, Steps(draft := Draft(editor, scorer))
+        for _ in range(0 if problem.optional else 4):
+            steps.begin(inf)
+            (customer,) = steps.remove([rng.choice(problem.customers)])
+            old = weighed(work, plan_tally(problem, editor.plan(), work.data))
+            positions = draft.positions(customer)
+            draft.insert(customer, position := rng.choice(positions))
+            new = plan_tally(problem, editor.plan(), work.data)
+            tolerance = 1e-6 * max(1e2, old, weighed(work, new))
+            assert position.change == pytest.approx(weighed(work, new) - old, abs=tolerance), seed
+            checked.update(broken_limits(new))
+            steps.undo()
+    assert len(checked) == 4 and min(checked.values()) > 5, checked
 
 
 @given(seeds)
@@ -219,10 +223,8 @@ def test_ruin_and_recreate_keeps_the_plan_whole_and_its_totals_true(seed):
         plan = editor.plan()
         assert not list(plan_faults(case.problem, plan))
         assert not {"fleet", "multi_trip"} & {each.kind for each in case.cost(plan).violations}
-        if (expected := weighed_by_the_reference(case, editor.work, plan)) is not None:
-            assert weighed_by_the_workspace(editor.work) == pytest.approx(
-                expected, rel=1e-9, abs=1e-6
-            )
+        expected = plan_tally(case.problem, plan, editor.work.data)
+        assert state.total == pytest.approx(expected, rel=1e-8, abs=1e-5)
     assert case.cost(editor.best()).feasible == (state.best_violation == 0)
 
 
@@ -233,6 +235,7 @@ def test_an_insertion_takes_the_cheapest_position(windows):
         case = case_of(generate(12, seed=seed), fleet=fleet, model__windows=windows)
         editor, rng = Editor(Scorer(case)), random.Random(seed)
         editor.annealer.blink = 0.0
+        editor.work.shortlist.margin *= 100  # under soft windows, it is otherwise only likely to
         editor.scale_prices(1e9)
         routes = [
             route for each in editor.construct(rng).routes if (route := each.without({1})).trips
@@ -269,14 +272,14 @@ def test_neighbours_are_the_nearest_in_order():
 def test_a_kernel_may_assign_only_the_fields_declared_as_changing():
     @numba.njit
     def note_fault(data):
-        data.faulty_vehicle = 3
+        data.fault.leg_count = 3
 
     @numba.njit
     def add_customer(data):
         data.customers += 1
 
-    data = Data()
+    data = Data(fault=Fault())
     note_fault(data)
-    assert data.faulty_vehicle == 3
+    assert data.fault.leg_count == 3
     with pytest.raises(Exception, match=r"may not assign Data\.customers"):
         add_customer(data)

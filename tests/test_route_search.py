@@ -52,7 +52,7 @@ def test_compiled_equals_the_reference(plugin):
 def test_on_arcs_computed_on_demand():
     config = {"model": {"costs": ["fuel", "spoilage"], "objective": "loaded_distance"}}
     case = case_of(generate(400), config, stop__evaluations=300)
-    assert not Scorer(case).data.tabulated
+    assert not Scorer(case).data.arcs.tabulated
     result = solve_case(case)
     assert result.trace[-1][2] == pytest.approx(result.objective)
 
@@ -70,7 +70,7 @@ def test_the_workspace_keeps_true_totals(first):
             assert not list(plan_faults(case.problem, costing.plan))
             limits = [*case.problem.limit_scales, "skills", "arc", "backhauls"]
             breach = sum(each.weight for each in costing.violations if each.kind in limits)
-            assert (state.cost, state.breach) == pytest.approx(
+            assert (state.total.cost, state.total.breach) == pytest.approx(
                 (costing.objective, breach), 1e-9, 1e-6
             )
         assert case.cost(editor.best()).feasible == (state.best_violation == 0)
@@ -94,7 +94,7 @@ def test_the_search_goes_against_the_built_in_costs_if_a_plugin_says_so():
 
 
 def decoded(scorer, method, order):
-    return scorer.decode(cuts.new_decoding(scorer.data, method), order)
+    return scorer.decode(scorer.decoding(method), order)
 
 
 @pytest.mark.parametrize("first", range(0, 120, 40))

@@ -54,7 +54,7 @@ def test_the_lean_kernels_keep_the_plan_whole_and_its_cost_true(seed):
     }
     case = case_of(plain_instance(size, seed, **fleet), travel=travel)
     scorer = Scorer(case)
-    assert LeanEditor.suits(scorer.data)
+    assert LeanEditor.suits(scorer)
     editor = LeanEditor(scorer)
     editor.scale_prices(0.5)
     editor.load((), rng)
@@ -65,7 +65,7 @@ def test_the_lean_kernels_keep_the_plan_whole_and_its_cost_true(seed):
         assert not list(plan_faults(case.problem, plan))
         assert {each.kind for each in costing.violations} <= {"capacity"}
         overload = sum(each.amount for each in costing.violations)
-        assert (state.cost, state.overload) == pytest.approx(
+        assert (state.total.cost, state.total.overload) == pytest.approx(
             (costing.objective, overload), abs=1e-6
         )
     best = case.cost(editor.best())
@@ -101,7 +101,7 @@ def full_routes(*routes):
     editor.load(
         [Route(0, (tuple(islice(numbers, len(each))),)) for each in routes], random.Random(0)
     )
-    editor.work.load_weight = 1e6
+    editor.work.prices = editor.work.prices._replace(overload=1e6)
     return editor, case
 
 
@@ -130,8 +130,10 @@ def test_ranking_by_delays_keeps_the_plan_whole_and_its_cost_true():
         editor.anneal(200, 5.0)
         costing = case.cost(editor.plan())
         assert not list(plan_faults(case.problem, costing.plan))
-        if editor.work.ranks_by_delays and costing.feasible:  # time warp hides some lateness
-            found = editor.annealer.cost, editor.work.dissatisfaction
+        if (
+            not editor.work.data.later_is_worse and costing.feasible
+        ):  # time warp hides some lateness
+            found = editor.annealer.total.cost, editor.work.dissatisfaction
             assert found == pytest.approx((costing.objective, 25 * (1 - costing.satisfaction)))
             checked += 1
     assert checked > 5
@@ -141,13 +143,14 @@ def test_ranking_by_delays_mostly_finds_the_cheapest_position():
     case, rng = case_of(generate(60, seed=3), model__min_satisfaction=0.9), random.Random(0)
     plan, scorer = solve_case(case_of(generate(60, seed=3), budget(5000))).plan, Scorer(case)
     editor, agreed = Editor(scorer), 0
+    usual_margin = editor.work.shortlist.margin
     editor.annealer.blink = 0.0
-    assert editor.work.ranks_by_delays
-    editor.work.satisfaction_weight = 0.0
+    assert not scorer.data.later_is_worse
+    editor.work.floor_weight = 0.0
     for customer in case.problem.customers:
         routes = [route for each in plan.routes if (route := each.without({customer})).trips]
         costs = []
-        for editor.work.ranks_by_delays in (True, False):
+        for editor.work.shortlist.margin in (usual_margin, 1e9):
             costs.append(scorer.score(editor.complete(routes, rng)).objective)
         agreed += costs[0] <= costs[1] + 1e-9
     assert agreed >= 54

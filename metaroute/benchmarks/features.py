@@ -83,7 +83,7 @@ FEATURES: dict[str, Callable[[Instance], Variant]] = {
 def steps_a_second(variant: Variant, model: dict[str, Any], seconds: float, seed: int) -> float:
     """Of the whole run, so that time in local search and the like counts against it."""
     instance, overrides = variant
-    config = ["memetic", {"model": model}]
+    config: list[Any] = ["memetic", {"model": model}]
     search = solve(instance, config, overrides=overrides, time_limit=seconds, seed=seed).search
     return search["improvement_evaluations"] / search["seconds"]
 

@@ -1,6 +1,6 @@
 """The working plan as `ruin` and `recreate` operators see it. Every request is checked here."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from operator import index
 from typing import Any, NamedTuple
@@ -10,9 +10,8 @@ import numpy as np
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import precompile
-from metaroute.kernels.improving import draft as requests
-from metaroute.kernels.improving.draft import INSERT, POSITIONS, Drafting, serve
-from metaroute.kernels.improving.ranking import EVERYWHERE, FORMS, POSITION
+from metaroute.kernels.editing.chooser import EVERYWHERE
+from metaroute.kernels.improving import draft as kernels
 from metaroute.model.plan import Route
 from metaroute.model.problem import Problem
 
@@ -32,6 +31,30 @@ class Position(NamedTuple):
 _position = partial(tuple.__new__, Position)
 
 
+class _Requests:
+    """The kernels, compiled and bound to one editor."""
+
+    def __init__(self, editor: Editor) -> None:
+        def bound(kernel: Any, owner: Any, *examples: Any) -> Callable[..., Any]:
+            return partial(precompile(kernel, owner, *examples), owner)
+
+        self._editor, work, state = editor, editor.work, editor.annealer
+        self.jobs, self.savings = np.zeros_like(work.unrouted), np.zeros(len(work.unrouted))
+        self.found = work.shortlist.found[list(Position._fields)]
+        self.find_positions = bound(kernels.find_positions, work, 0, 0, 0)
+        self.insert_if_possible = bound(kernels.insert_if_possible, work, 0, 0)
+        self.find_savings = bound(kernels.find_savings, work, self.jobs, 0, self.savings)
+        self.remove_chosen = bound(kernels.remove_chosen, work, self.jobs, 0)
+        self.remove_at_random = bound(kernels.remove_at_random, state)
+        self.insert_the_rest = bound(kernels.insert_the_rest, state, 0)
+        self.judge_step = bound(kernels.judge_step, state)
+        self.end_step = bound(kernels.end_step, state, True, 0.0)
+        self.start_step = bound(kernels.start_step, state, True)
+
+    def __reduce__(self) -> Any:
+        return _Requests, (self._editor,)
+
+
 class Draft:
     """Customers are indices into `problem.places`."""
 
@@ -41,25 +64,8 @@ class Draft:
         self._out: set[int] = set()
         self._nearest: dict[int, tuple[int, ...]] = {}
         count = len(self._everyone)
-        self._state = Drafting(
-            annealer=editor.annealer,
-            customers=np.zeros(count),
-            savings=np.zeros(count),
-            found=np.zeros(FORMS * len(editor.work.nodes) + len(scorer.problem.fleet), POSITION),
-            reach=EVERYWHERE if count <= _MOST_SEARCHED_WHOLE else count,
-        )
-        self._link()
-
-    def _link(self) -> None:
-        self._serve = partial(precompile(serve, self._state, 0, 0, 0), self._state)
-        self._found, self._room = self._state.found, len(self._state.found)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_serve"}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._link()
+        self._requests, self._room = _Requests(editor), len(editor.work.shortlist.found)
+        self._reach = EVERYWHERE if count <= _MOST_SEARCHED_WHOLE else count
 
     @property
     def problem(self) -> Problem:
@@ -69,7 +75,7 @@ class Draft:
     def customers(self) -> tuple[int, ...]:
         """Those in the plan."""
         if self.problem.optional:
-            is_routed = self._editor.work.nodes["route"][: len(self.problem.places)] >= 0
+            is_routed = self._editor.work.nodes["slot"][: len(self.problem.places)] >= 0
             return tuple(np.flatnonzero(is_routed).tolist())
         if not self._out:
             return self._everyone
@@ -96,9 +102,10 @@ class Draft:
         asked = self.customers if customers is None else self._in_plan(customers)
         if self.problem.optional and (unserved := set(asked).difference(self.customers)):
             raise ValueError(f"{self._named(min(unserved))} is not in the plan")
-        self._state.customers[: len(asked)] = asked
-        self._serve(requests.SAVINGS, len(asked), 0)
-        return self._state.savings[: len(asked)].tolist()
+        requests = self._requests
+        requests.jobs[: len(asked)] = asked
+        requests.find_savings(requests.jobs, len(asked), requests.savings)
+        return requests.savings[: len(asked)].tolist()
 
     def positions(self, customer: int, count: int | None = None) -> list[Position]:
         """The cheapest for a removed customer, in order: `count` of them, or all. There is one."""
@@ -108,22 +115,22 @@ class Draft:
             count = self._room
         if count < 1:
             raise ValueError(f"count must be at least 1, not {count}")
-        found = int(self._serve(POSITIONS, customer, count))
-        return list(map(_position, self._found[:found].tolist()))
+        found = self._requests.find_positions(customer, count, self._reach)
+        return list(map(_position, self._requests.found[:found].tolist()))
 
     def insert(self, customer: int, position: Position) -> None:
         if customer not in self._out:
             raise self._not_removed(customer)
         if type(position) is not Position or not -_WIDEST_HANDLE < position[3] < _WIDEST_HANDLE:
             raise TypeError(f"{position!r:.80} is not one of draft.positions")
-        if not self._serve(INSERT, customer, position[3]):
+        if not self._requests.insert_if_possible(customer, position[3]):
             raise ValueError("the plan no longer has that position; ask draft.positions again")
         self._out.remove(customer)
 
     def complete(self, regret: int = 1) -> None:
         """Insert all who are still out: greedily, or by regret over that many routes."""
         if self._out:
-            self._serve(requests.COMPLETE, min(index(regret), self._room), 0)
+            self._requests.insert_the_rest(min(index(regret), self._room))
             self._out.clear()
 
     def _known(self, customer: Any) -> int:
@@ -155,21 +162,21 @@ class Steps:
     """The search's side of a draft: what operators may not do themselves."""
 
     def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+        self._draft, self._requests, self._temperature = draft, draft._requests, 0.0
 
     def begin(self, temperature: float) -> float:
         """Returns the plan's cost, as `keep` and `undo` do."""
-        self._draft._state.temperature = temperature
-        return self._draft._serve(requests.BEGIN, 0, 0)
+        self._temperature = temperature
+        return self._requests.start_step(True)
 
     def remove(self, customers: Iterable[Any]) -> list[int]:
         draft = self._draft
         if customers is STRINGS:
-            draft._serve(requests.REMOVE_STRINGS, 0, 0)
+            self._requests.remove_at_random()
         else:
             removed = draft._in_plan(customers)
-            draft._state.customers[: len(removed)] = removed
-            draft._serve(requests.REMOVE, len(removed), 0)
+            self._requests.jobs[: len(removed)] = removed
+            self._requests.remove_chosen(self._requests.jobs, len(removed))
         if customers is STRINGS or draft.problem.optional:  # some unserved ones join them
             work = draft._editor.work
             removed = work.unrouted[: work.unrouted_count].tolist()
@@ -191,15 +198,18 @@ class Steps:
 
     def change(self) -> float:
         """What the step adds to the cost; infinite if it goes too far past a limit."""
-        return self._draft._serve(requests.JUDGE, 0, 0)
+        return self._requests.judge_step()
 
     def keep(self) -> float:
-        self._draft._out.clear()
-        return self._draft._serve(requests.KEEP, 0, 0)
+        return self._end(True)
 
     def undo(self) -> float:
+        return self._end(False)
+
+    def _end(self, is_kept: bool) -> float:
         self._draft._out.clear()
-        return self._draft._serve(requests.UNDO, 0, 0)
+        self._requests.end_step(is_kept, self._temperature)
+        return self._requests.start_step(False)
 
 
 STRINGS: Iterable[int] = iter(())  # what a ruin returns to have the kernels remove strings

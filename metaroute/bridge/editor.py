@@ -9,14 +9,19 @@ from time import perf_counter
 
 import numpy as np
 
+from metaroute.bridge.arcs import has_shortcuts
 from metaroute.bridge.neighbours import prepare_neighbours
 from metaroute.bridge.packing import plan_of, tour_of
 from metaroute.bridge.scorer import Scorer
-from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.compiler.jit import load, precompile
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.editing.routes import store_tour
-from metaroute.kernels.editing.workspace import new_workspace
-from metaroute.kernels.improving.anneal import CONTINUE, anneal
+from metaroute.kernels.costing.data import EXACT, Data
+from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.editing import bounds, carriage, delays, further_loads
+from metaroute.kernels.editing.tours import store_tour
+from metaroute.kernels.editing.workspace import TIE_BREAK, new_workspace
+from metaroute.kernels.improving import fleet, optional, trip_moves
+from metaroute.kernels.improving.anneal import anneal, complete
 from metaroute.kernels.improving.annealer import Annealer
 from metaroute.model.plan import Plan, Route
 from metaroute.model.travel import usual_mean
@@ -26,14 +31,39 @@ _NO_PLAN = Plan(())
 _CLOCK = ctypes.CFUNCTYPE(ctypes.c_double)(perf_counter)
 CLOCK_ADDRESS = ctypes.cast(_CLOCK, ctypes.c_void_p).value or 0
 STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
+_LATE_GAIN = 0.2  # in customers' worth of cost, where a delay can pay
+_FIRST_MARGIN = 0.2  # likewise; it adapts
+
+
+def _load_optional_kernels(data: Data) -> None:
+    if not data.later_is_worse:
+        load(delays.refresh_delays)
+    if data.guide.per_haul + data.guide.per_ageing > 0:
+        load(carriage.carriage)
+    if data.has_bars:
+        load(bounds.add_bars)
+    if len(data.load_worths):
+        load(further_loads.refresh_loads, further_loads.spliced_overload)
+    if data.has_reloads:
+        load(bounds.bound_with_reload, trip_moves.trips_near_in_time)
+        load(trip_moves.move_trip, trip_moves.swap_trips, trip_moves.toggle_reload)
+    if len(data.vehicles) > 1:
+        load(fleet.refit_vehicles, fleet.shake_fleet)
+    if data.has_optional:
+        load(optional.invite_near, optional.drop_unprofitable)
 
 
 class Editor:
-    """A workspace, compiled on construction and so outside the run's clock."""
+    """A workspace, compiled on construction and so outside the run's clock.
 
-    def __init__(self, scorer: Scorer) -> None:
+    One that never `anneals` spares compiling that.
+    """
+
+    def __init__(self, scorer: Scorer, anneals: bool = True) -> None:
         self._scorer = scorer
-        self.work = work = new_workspace(scorer.data, scorer.guide)
+        scorer.fit_guide()
+        self.work = work = new_workspace(scorer.data)
+        self._set_tolerances()
         self.annealer = Annealer(
             removals=10,
             longest_string=10,
@@ -51,18 +81,46 @@ class Editor:
             blink=_BLINK,
             quick_moves=QUICK_MOVES,
             best=np.zeros_like(work.tour),
+            broken_steps=np.zeros(len(Tally._fields)),
         )
         prepare_neighbours(scorer.data)
-        precompile(anneal, self.annealer, 0, 0, 0.0)
+        _load_optional_kernels(scorer.data)
+        precompile(complete, self.annealer, 0)
         precompile(store_tour, work)
+        if anneals:
+            precompile(anneal, self.annealer, 0, 0.0)
         self.scale_prices(STRICT)
+        self.rate_dissatisfaction(TIE_BREAK)
+
+    def _set_tolerances(self) -> None:
+        """How far the search distrusts its estimates."""
+        work, data, scorer = self.work, self.work.data, self._scorer
+        worth, uses_delays = data.worths.cost, not data.later_is_worse
+        work.shortlist.margin = _FIRST_MARGIN * worth * (uses_delays or scorer.walks_positions)
+        work.guessed_per_cost = data.guide.per_distance * (
+            "cost" not in scorer.problem.travel.matrices
+        )
+        work.late_gain = _LATE_GAIN * worth * (uses_delays or data.reckoning != EXACT)
+        limits_day = any(
+            min(each.max_shift, each.max_distance) < inf or each.time_cost
+            for each in scorer.problem.fleet
+        )
+        is_richer = limits_day or data.soft or data.has_releases or len(data.load_worths) > 0
+        work.is_sieve_exact = data.reckoning == EXACT and not is_richer
+        if scorer.walks_positions or has_shortcuts(data.arcs, scorer.problem.travel):
+            work.late_gain = inf
 
     def scale_prices(self, factor: float) -> None:
         """Set the prices of broken limits, in customers' worth of cost."""
-        work, data = self.work, self.work.data
-        work.load_weight = factor * data.cost_scale / data.load_scale
-        work.time_weight = factor * data.cost_scale / data.time_scale
-        work.satisfaction_weight = work.limit_weight = factor * data.cost_scale
+        work, worths = self.work, self.work.data.worths
+        prices = Tally._make(factor * worths.cost / each for each in worths)
+        work.prices = prices._replace(cost=1.0, dissatisfaction=work.prices.dissatisfaction)
+        work.floor_weight = prices.dissatisfaction
+
+    def rate_dissatisfaction(self, rate: float) -> None:
+        """Likewise."""
+        work = self.work
+        work.prices = work.prices._replace(dissatisfaction=rate * work.data.worths.cost)
 
     def take_part(
         self, routes: Sequence[Route] | None, plan: Plan = _NO_PLAN, job: int = 0, jobs: int = 1
@@ -87,13 +145,9 @@ class Editor:
         self.anneal(0, 0.0)
 
     def weighed_cost(self) -> float:
-        work, state = self.work, self.annealer
-        violations = work.load_weight * state.overload + work.time_weight * state.overtime
+        work = self.work
         missed = max(0.0, work.dissatisfaction - work.allowed_dissatisfaction)
-        unhappiness = (
-            work.dissatisfaction_rate * work.dissatisfaction + work.satisfaction_weight * missed
-        )
-        return state.cost + violations + work.limit_weight * state.breach + unhappiness
+        return float(np.dot(self.annealer.total, work.prices)) + work.floor_weight * missed
 
     def take_up(self, routes: Sequence[Route], rng: Random) -> int:
         """Leave them in `work.tour` for a kernel to start from. Returns their length there."""
@@ -106,12 +160,12 @@ class Editor:
 
     def load(self, routes: Sequence[Route], rng: Random) -> None:
         """Start from these routes, and insert any customers that they lack."""
-        anneal(self.annealer, self.take_up(routes, rng), 0, 0.0)
+        complete(self.annealer, self.take_up(routes, rng))
         self._scorer.raise_plugin_failure()
 
     def anneal(self, steps: int, temperature: float) -> None:
         self.annealer.clock = CLOCK_ADDRESS  # here, since a copy may be in another process
-        anneal(self.annealer, CONTINUE, steps, temperature)
+        anneal(self.annealer, steps, temperature)
         self._scorer.raise_plugin_failure()
 
     def best(self) -> Plan:
@@ -131,10 +185,12 @@ class Editor:
 
     def mean_leg(self) -> float:
         """Between customers: legs to the depot say more about where that is than about the plan."""
-        work, places = self.work, len(self.work.data.places)
-        nodes = work.nodes[work.data.depots : places]
-        costs = nodes["leg_cost"] * work.routes["cost_factor"][nodes["route"]]
-        return self._mean(costs[(nodes["next"] < places) & (nodes["route"] >= 0)])
+        work, data = self.work, self.work.data
+        nodes, legs = work.nodes[: data.places], work.legs[: data.places]
+        vehicles = data.vehicles[work.slots["vehicle_type"][nodes["slot"]]]
+        costs = vehicles["cost_factor"] * legs["cost"] + vehicles["time_cost"] * legs["time"]
+        costs += data.guide.per_distance * legs["distance"]
+        return self._mean(costs[(nodes["next"] < data.places) & (nodes["slot"] >= 0)])
 
     def _mean(self, costs: Array) -> float:
-        return usual_mean(costs) or self.work.data.cost_scale
+        return usual_mean(costs) or self.work.data.worths.cost

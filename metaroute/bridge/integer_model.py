@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from metaroute.bridge.packing import tabulate
+from metaroute.bridge.arcs import tabulate
 from metaroute.bridge.scorer import Scorer
 from metaroute.io import limits
 from metaroute.kernels.compiler.struct import Array
@@ -65,23 +65,24 @@ class IntegerModel:
         if causes := [feature for feature, present in unsupported.items() if present]:
             raise InputError(*(f"{peer} cannot express {cause}" for cause in causes))
 
-        tabulate(data, problem)
-        columns = [
-            data.places[name] for name in ("demand", "service", "earliest", "latest", "release")
+        places, arcs = data.visits[: data.places], data.arcs
+        tabulate(arcs, problem.travel, places)
+        costs = arcs.costs * arcs.unit_cost * places["charged"]
+        self._times = arcs.times * arcs.pace * places["clocked"]
+        amounts = [
+            (each.service, each.earliest, each.latest, each.release, *each.demands, *each.pickups)
+            for each in problem.places
         ]
-        columns += [
-            np.array([(*each.demands, *each.pickups) for each in problem.places]),
-            data.prizes,
-        ]
-        columns += [data.times / factor for factor in set(data.vehicles["speed_factor"].tolist())]
-        self.scale = _least_scale([data.costs, *columns])
+        columns = [costs, np.array(amounts), data.jobs["prize"]]
+        columns += [self._times / factor for factor in {x.speed_factor for x in problem.fleet}]
+        self.scale = _least_scale(columns)
         self.factor_scale = _least_scale([data.vehicles["cost_factor"], data.vehicles["time_cost"]])
-        self.costs = np.rint(data.costs * self.scale).astype(np.int64)
-        self.distances = np.rint(data.distances * self.scale).astype(np.int64)
+        self.costs = np.rint(costs * self.scale).astype(np.int64)
+        self.distances = np.rint(arcs.distances * self.scale).astype(np.int64)
         self._data = data
 
     def times(self, speed_factor: float) -> Array:
-        return np.ceil(self._data.times / speed_factor * self.scale - _GUARD).astype(np.int64)
+        return np.ceil(self._times / speed_factor * self.scale - _GUARD).astype(np.int64)
 
     def barred_arcs(self) -> Array:
         """True where there is no arc, or where it would put a pickup before the deliveries."""

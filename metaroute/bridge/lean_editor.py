@@ -1,17 +1,18 @@
 """The Python side of `kernels/lean`, and the choice between it and the general kernels."""
 
 from collections.abc import Sequence
+from math import inf
 from random import Random
 from time import perf_counter
 
+from metaroute.bridge.arcs import has_shortcuts
 from metaroute.bridge.editor import CLOCK_ADDRESS, Editor
 from metaroute.bridge.packing import plan_of
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import precompile
-from metaroute.kernels.costing.data import Data
-from metaroute.kernels.editing.routes import store_tour
-from metaroute.kernels.improving.anneal import CONTINUE
-from metaroute.kernels.lean.anneal import anneal
+from metaroute.kernels.costing.data import EXACT
+from metaroute.kernels.editing.tours import store_tour
+from metaroute.kernels.lean.anneal import anneal, take_up, write_plan
 from metaroute.kernels.lean.rings import new_rings
 from metaroute.model.plan import Plan, Route
 
@@ -22,37 +23,41 @@ class LeanEditor(Editor):
     """Anneals on the rings of `kernels/lean`. Only `load`, `anneal` and its plans are of use."""
 
     def __init__(self, scorer: Scorer) -> None:
-        super().__init__(scorer)
+        super().__init__(scorer, anneals=False)
         self._rings = new_rings(self.work)
-        precompile(anneal, self.annealer, self._rings, 0, 0, 0.0)
+        precompile(take_up, self.annealer, self._rings, 0)
+        precompile(anneal, self.annealer, self._rings, 0, 0.0)
+        precompile(write_plan, self._rings)
 
     @staticmethod
-    def suits(data: Data) -> bool:
-        is_richer = data.timed or data.costed_whole or data.has_cargo or data.has_reloads
-        is_richer |= data.has_optional or data.vehicles_first or data.has_shortcuts
-        is_richer |= bool(data.sphere_radius) and not data.tabulated
-        is_plain = (
-            data.symmetric and len(data.vehicles) == 1 and data.vehicles["cost_factor"][0] > 0
-        )
-        return is_plain and not is_richer and data.customers > _FEWEST_LEAN
+    def suits(scorer: Scorer) -> bool:
+        data, problem, (vehicle, *others) = scorer.data, scorer.problem, scorer.problem.fleet
+        is_richer = data.timed or data.reckoning != EXACT or data.has_bars or data.has_reloads
+        is_richer |= data.has_optional or problem.rules.vehicles_first or problem.has_pickups
+        is_richer |= len(problem.load_kinds) > 1 or vehicle.max_distance < inf
+        is_round_trip = vehicle.ends_at == vehicle.depot and data.visits[vehicle.depot]["charged"]
+        is_measurable = data.arcs.tabulated or not data.arcs.sphere_radius
+        is_metric = data.arcs.symmetric and not has_shortcuts(data.arcs, problem.travel)
+        is_plain = is_round_trip and is_measurable and is_metric and vehicle.cost_factor > 0
+        return bool(is_plain and not others and not is_richer and data.customers > _FEWEST_LEAN)
 
     def load(self, routes: Sequence[Route], rng: Random) -> None:
         super().load(routes, rng)
         work = self.work
         self._rings.most_routes = min(
-            work.data.vehicles["count"][0] - work.reserved[0], len(work.routes)
+            work.data.vehicles["count"][0] - work.reserved[0], len(work.ranked)
         )
-        anneal(self.annealer, self._rings, store_tour(work), 0, 0.0)
+        take_up(self.annealer, self._rings, store_tour(work))
 
     def anneal(self, steps: int, temperature: float) -> None:
         self.annealer.clock = CLOCK_ADDRESS
-        anneal(self.annealer, self._rings, CONTINUE, steps, temperature)
+        anneal(self.annealer, self._rings, steps, temperature)
 
     def plan(self) -> Plan:
-        return plan_of(self.work.tour[: anneal(self.annealer, self._rings, CONTINUE, 0, 0.0)])
+        return plan_of(self.work.tour[: write_plan(self._rings)])
 
     def mean_leg(self) -> float:
-        rings, places = self._rings, len(self.work.data.places)
+        rings, places = self._rings, self.work.data.places
         nodes = rings.nodes[:places]
         legs = nodes["leg_cost"][(nodes["next"] < places) & (nodes["route"] >= 0)]
         return self._mean(legs * rings.cost_factor)
@@ -60,7 +65,7 @@ class LeanEditor(Editor):
 
 def quickest_editor(scorer: Scorer) -> Editor:
     """For annealing by the kernels' own operators."""
-    return (LeanEditor if LeanEditor.suits(scorer.data) else Editor)(scorer)
+    return (LeanEditor if LeanEditor.suits(scorer) else Editor)(scorer)
 
 
 def steps_per_second(scorer: Scorer, seconds: float) -> tuple[float, float]:

@@ -6,25 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from metaroute.bridge.wider import pack_wider_model
+from metaroute.bridge.arcs import pack_arcs, pack_speeds, quickest_arcs
+from metaroute.bridge.reckoning import note_reckoning
 from metaroute.config.settings import ModelSettings
+from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
-from metaroute.kernels.costing.data import FIRST_MARK, RELOAD, UNCHARGED, Data
-from metaroute.kernels.costing.shapes import FUZZY, LINEAR, PLUGIN, PLUGIN_ARGUMENTS
+from metaroute.kernels.costing.data import CUSTOMER, END, RELOADING, START, UNCHARGED, Data, Shapes
+from metaroute.kernels.costing.departure import leave_best
+from metaroute.kernels.costing.loads import further_overload
+from metaroute.kernels.costing.route import FIRST_MARK, RELOAD
+from metaroute.kernels.costing.shapes import CRISP, LINEAR, PLUGIN, PLUGIN_ARGUMENTS, shaped_penalty
+from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.costing.walk import drive_in_detail
+from metaroute.model.instance import Window
 from metaroute.model.plan import Plan, Route
-from metaroute.model.problem import Problem
+from metaroute.model.problem import ANYWHERE, Problem, VehicleType
 
-# A larger table misses the processor's cache so often that a square root is quicker.
-_MOST_TABULATED_ON_PLANE, _MOST_TABULATED_ON_SPHERE = 330, 3000
-# A distance is floored to a multiple of the step, after adding the offset, in steps.
-_STEP_AND_OFFSET = {
-    "exact": (0.0, 0.0),
-    "nearest": (1.0, 0.5),
-    "truncate": (0.1, 1e-9),
-    "down": (1.0, 1e-9),
-    "up": (1.0, 1 - 1e-9),
-}
+_OWN_VISITS = START, RELOADING, END  # of each vehicle type
 
 
 def tour_of(routes: Sequence[Route]) -> list[int]:
@@ -53,52 +52,67 @@ def plan_of(tour: Array) -> Plan:
 def pack(problem: Problem, model: ModelSettings) -> Data:
     """Plugins still need their addresses. A plugin objective is packed as total distance."""
     rules, travel, scales = problem.rules, problem.travel, problem.scales
-    customers = len(problem.customers)
-    penalty, satisfaction = model.penalty.component.kernel, model.satisfaction.component.kernel
-    own_options = [model.penalty.options[name] for name in model.penalty.component.parameters]
-    step, offset = _STEP_AND_OFFSET[travel.rounding]
+    customers, visits = len(problem.customers), _visits(problem, model)
     # The kernels only propose plans to such an objective, and need some cost to go by.
     prices_own_transport = model.objective.component.kernel is None and not rules.costs
+    places = visits[: len(problem.places)]
+    arcs = pack_arcs(travel, travel.unit_cost or float(prices_own_transport), places)
+    speeds = pack_speeds(travel, arcs)
     data = Data(
-        points=np.array(list(travel.points or ()), layout.POINT),
-        places=_places(problem),
+        visits=visits,
+        jobs=_jobs(problem),
         vehicles=_vehicles(problem),
         depots=len(problem.depots),
         customers=customers,
-        sphere_radius=travel.sphere_radius,
-        detour=travel.detour,
-        rounding_step=step,
-        steps_per_unit=1 / (step or 1),
-        rounding_offset=offset,
-        pace=1 / travel.speed,
-        unit_cost=travel.unit_cost or float(prices_own_transport),
-        free_returns=model.objective.component.kernel == layout.LOADED_LEGS,
-        time_returns=rules.time_returns,
+        places=len(places),
+        arcs=quickest_arcs(speeds, places),
+        speeds=speeds,
+        shapes=_shapes(problem, model),
+        worths=Tally(scales.cost, scales.load, scales.time, scales.distance, 1.0, 1.0),
         waiting_cost=rules.waiting_cost,
         allowed_dissatisfaction=customers - rules.min_satisfaction * customers,
-        penalty_shape=PLUGIN if penalty is None else penalty,
-        penalty_options=(
-            np.zeros(1)
-            if penalty in (None, LINEAR) or not own_options
-            else _shape_options(own_options[0])
-        ),
-        satisfaction_shape=PLUGIN if satisfaction is None else satisfaction,
+        has_releases=(places["release"] > -inf).any(),
+        has_reloads=any(each.multi_trip for each in problem.fleet),
+        has_optional=bool(problem.optional),
+        all_prizes=sum(problem.places[each].prize or 0.0 for each in problem.optional),
+        vehicle_premium=rules.vehicles_first * 2 * customers * scales.cost,
+        most_routes=customers + 1,
         route_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
-        legs=np.zeros(1, layout.LEG),
-        faulty_arguments=np.zeros(PLUGIN_ARGUMENTS),
-        load_scale=scales.load,
-        time_scale=scales.time,
-        distance_scale=scales.distance,
-        cost_scale=scales.cost,
-        cost_per_time=_cost_per_time(problem),
+        fault=layout.Fault(arguments=np.zeros(PLUGIN_ARGUMENTS)),
     )
-    data.symmetric = not data.free_returns and data.time_returns
-    most_tabulated = _MOST_TABULATED_ON_SPHERE if travel.sphere_radius else _MOST_TABULATED_ON_PLANE
-    if travel.matrices or len(problem.places) <= most_tabulated:
-        tabulate(data, problem)
-    _note_features(data, problem)
-    pack_wider_model(data, problem)
+    _pack_cargo(data, problem)
+    note_reckoning(data, problem)
+    _prepare_walk(data, problem)
     return data
+
+
+def _prepare_walk(data: Data, problem: Problem) -> None:
+    """Only a case that is driven in detail compiles that, and needs room for it."""
+    rules, periods = problem.rules, data.speeds.changes.shape[1]
+    is_detailed = bool(rules.costs or rules.limits or periods > 1 or data.best_departure)
+    data.legs = np.zeros(2 * data.customers * is_detailed, layout.LEG)
+    per_leg = 5 + 2 * len(rules.penalty_kinks) + 2 * periods
+    data.turning_points = np.zeros(len(data.legs) * per_leg * data.best_departure + 1)
+    if is_detailed:
+        load(drive_in_detail)
+    if data.best_departure:
+        load(leave_best)
+    if len(data.load_worths):
+        load(further_overload)
+
+
+def _shapes(problem: Problem, model: ModelSettings) -> Shapes:
+    penalty, satisfaction = model.penalty.component.kernel, model.satisfaction.component.kernel
+    options = [model.penalty.options[name] for name in model.penalty.component.parameters]
+    if penalty != LINEAR:
+        load(shaped_penalty)
+    has_option = options and penalty not in (None, LINEAR)
+    return Shapes(
+        penalty=PLUGIN if penalty is None else penalty,
+        penalty_options=_shape_options(options[0]) if has_option else np.zeros(1),
+        penalty_kinks=np.array(problem.rules.penalty_kinks, float),
+        satisfaction=PLUGIN if satisfaction is None else satisfaction,
+    )
 
 
 def _shape_options(option: Any) -> Array:
@@ -108,100 +122,94 @@ def _shape_options(option: Any) -> Array:
     return np.ravel(option if option[0][0] == 0 else [(0, 0), *option])
 
 
-def _cost_per_time(problem: Problem) -> float:
-    sample = problem.customers[:100]
-    time = sum(problem.travel.time(0, customer) for customer in sample)
-    return sum(problem.travel.cost(0, customer) for customer in sample) / time if time else 0.0
+def _visits(problem: Problem, model: ModelSettings) -> Array:
+    places, terms, count = problem.places, problem.terms, len(problem.places)
+    visits = np.zeros(count + len(_OWN_VISITS) * len(problem.fleet), layout.VISIT)
+    own = visits[:count]
+    own["place"], own["kind"], own["charged_from"] = np.arange(count), CUSTOMER, -inf
+    own["charged"] = own["clocked"] = own["measured"] = 1.0
+    own["x"], own["y"] = np.reshape(problem.travel.points or [(0, 0)], (-1, 2)).T
+    for name in ("service", "demand", "pickup", "release"):
+        own[name] = [getattr(each, name) for each in places]
+    for name in ("hard_earliest", "hard_latest", "early_rate", "late_rate"):
+        own[name] = [UNCHARGED if (x := getattr(each, name)) is None else x for each in terms]
+    for name, column in zip(
+        Window._fields, np.array([each.window for each in terms]).T, strict=True
+    ):
+        own[name] = column
+    if model.satisfaction.component.kernel == CRISP:
+        own["preferred_start"], own["preferred_end"] = own["earliest"], own["latest"]
+    waits_for = np.maximum(own["earliest"], own["hard_earliest"])
+    own["wait_until"] = waits_for if problem.rules.wait else -inf
+    own["due"] = np.minimum(own["latest"], own["hard_latest"])
+    own["is_backhaul"] = list(map(problem.is_backhaul, range(count)))
+    own["release"][own["release"] <= min(each.start for each in problem.fleet)] = -inf
+
+    free_returns = model.objective.component.kernel == layout.LOADED_LEGS
+    _make_depots(own[: len(problem.depots)], free_returns, problem.rules.time_returns)
+    for vehicle, its_own in zip(problem.fleet, visits[count:].reshape(-1, 3), strict=True):
+        _fill_own_visits(its_own, own, vehicle, problem)
+    return visits
 
 
-def _places(problem: Problem) -> Array:
-    rows = []
-    for place, terms in zip(problem.places, problem.terms, strict=True):
-        wait_until = max(place.earliest, terms.hard_earliest) if problem.rules.wait else -inf
-        rates = (
-            UNCHARGED if rate is None else rate for rate in (terms.early_rate, terms.late_rate)
+def _make_depots(visits: Array, free_returns: bool, time_returns: bool) -> None:
+    """Of their windows, only the hard closing time is left."""
+    visits["kind"], visits["charged"], visits["clocked"] = RELOADING, not free_returns, time_returns
+    visits["service"] = visits["demand"] = visits["pickup"] = 0.0
+    visits["wait_until"] = visits["release"] = visits["earliest"] = visits["hard_earliest"] = -inf
+    visits["latest"] = inf
+
+
+def _fill_own_visits(visits: Array, places: Array, vehicle: VehicleType, problem: Problem) -> None:
+    is_open = vehicle.ends_at == ANYWHERE
+    visits[:] = places[
+        [vehicle.depot, vehicle.depot, vehicle.depot if is_open else vehicle.ends_at]
+    ]
+    visits["kind"], (start, reload, end) = _OWN_VISITS, visits
+    start["service"] = reload["service"] = vehicle.loading_time
+    start["wait_until"], start["hard_latest"] = vehicle.start, inf
+    start["due"] = inf if vehicle.max_shift < inf or problem.rules.best_departure else -inf
+    if vehicle.ends_at == vehicle.depot:  # a late reload then shows in the end
+        reload["hard_latest"] = reload["due"] = inf
+    end["hard_latest"] = end["due"] = problem.closing(vehicle)
+    if is_open:
+        end["charged"] = end["clocked"] = end["measured"] = 0.0
+
+
+def _jobs(problem: Problem) -> Array:
+    rows = [
+        (
+            inf if each.prize is None else each.prize,
+            each.demand,
+            problem.travel.cost(0, at) or problem.travel.time(0, at),
+            each.earliest,
+            each.latest,
         )
-        limits = (wait_until, terms.hard_latest, place.release, terms.hard_earliest)
-        rows.append((place.demand, place.service, *limits, *terms.window, *rates))
-    return np.array(rows, layout.PLACE)
+        for at, each in enumerate(problem.places)
+    ]
+    return np.array(rows, layout.JOB)
 
 
 def _vehicles(problem: Problem) -> Array:
-    rows = []
-    for at, vehicle in enumerate(problem.fleet):
-        derived = {"index": at, "closes": problem.closing(vehicle)}
-        names = layout.VEHICLE.names or ()
-        rows.append(
-            tuple(derived[each] if each in derived else getattr(vehicle, each) for each in names)
-        )
-    return np.array(rows, layout.VEHICLE)
+    vehicles = np.zeros(len(problem.fleet), layout.VEHICLE)
+    vehicles["index"] = np.arange(len(vehicles))
+    for at, name in enumerate(("start", "reload", "end")):
+        vehicles[name] = len(problem.places) + len(_OWN_VISITS) * vehicles["index"] + at
+    vehicles["pace"] = [1 / each.speed_factor for each in problem.fleet]
+    for name in set(vehicles.dtype.names or ()) - {"index", "start", "reload", "end", "pace"}:
+        vehicles[name] = [getattr(each, name) for each in problem.fleet]
+    return vehicles
 
 
-def tabulate(data: Data, problem: Problem) -> None:
-    if data.tabulated:
-        return
-    size, given, data.tabulated = len(problem.places), problem.travel.matrices, True
-    data.distances = given["distance"].copy() if "distance" in given else np.zeros((size, size))
-    if "distance" in given or problem.travel.points:
-        layout.fill_distances(data, "distance" in given)
-
-    # Equal tables share their memory, and so the processor's cache.
-    costs = given.get(
-        "cost", data.distances if data.unit_cost == 1 else data.distances * data.unit_cost
-    )
-    times = given.get("time", data.distances if data.pace == 1 else data.distances * data.pace)
-    into_customer = np.arange(size) >= data.depots
-    data.costs = costs * into_customer if data.free_returns else costs
-    data.times = times if data.time_returns else times * into_customer
-    if given:
-        data.has_shortcuts = _has_shortcuts(costs)
-        data.symmetric = data.symmetric and all(
-            np.array_equal(each, each.T) for each in (costs, times)
-        )
-
-
-def _has_shortcuts(costs: Array) -> bool:
-    """Whether many arcs cost half as much again as a way round, judged on a sample."""
-    sample = costs[:: len(costs) // 100 + 1, :: len(costs) // 100 + 1]
-    way_round = (sample[:, :, None] + sample[None, :, :]).min(axis=1)
-    return bool((sample > 1.5 * way_round).mean() > 0.05)
-
-
-def _note_features(data: Data, problem: Problem) -> None:
-    """What the kernels may skip for this problem."""
-    places, vehicles, rules = data.places[data.depots :], data.vehicles, problem.rules
-    opens, closes = places["earliest"] > -inf, places["latest"] < inf
-    uncharged = 0.0 if data.penalty_shape == LINEAR else UNCHARGED  # other shapes may add a fee
-    charges_early = bool((opens & (places["early_rate"] > uncharged)).any())
-    ramps = (places["preferred_start"] > places["earliest"]) | (
-        places["preferred_end"] < places["latest"]
-    )
-    served_early = not rules.wait and bool(opens.any())
-    rated = bool(ramps.any()) or served_early or data.satisfaction_shape == PLUGIN
-
-    data.has_ramps = bool(ramps.any()) and data.satisfaction_shape == FUZZY
-    data.has_releases = bool((places["release"] > vehicles["start"].min()).any())
-    data.has_shifts = bool((vehicles["max_shift"] < inf).any())
-    data.has_reloads = bool(vehicles["multi_trip"].any())
-    may_be_late = bool((places["latest"] < places["hard_latest"]).any())
-    data.soft = charges_early or may_be_late or rated or rules.waiting_cost > 0
-    hard_limits = (data.places["hard_latest"] < inf).any() or (places["hard_earliest"] > -inf).any()
-    is_clocked = (vehicles["closes"] < inf).any() or vehicles["time_cost"].any()
-    data.timed = data.soft or data.has_shifts or bool(hard_limits or is_clocked or closes.any())
-    data.later_is_worse = not (
-        charges_early or rules.waiting_cost > 0 or (rated and rules.min_satisfaction > 0)
-    )
-    refuses_early = not rules.wait and bool((places["hard_earliest"] > -inf).any())
-    data.later_is_worse = data.later_is_worse and not refuses_early
-    data.looks_back = (
-        (data.soft and data.has_shifts)
-        or refuses_early
-        or bool((vehicles["max_distance"] < inf).any())
-    )
-    data.has_plugins, data.has_limits = bool(rules.costs or rules.limits), bool(rules.limits)
-    # Waiting absorbs a delay, so at linear rates all later stops together gain only so much.
-    proportional = data.penalty_shape == LINEAR and rules.wait
-    steepest = max(0.0, places["early_rate"].max()) + rules.waiting_cost
-    data.most_spared_per_delay = steepest if proportional else inf
-    if not data.has_releases:
-        places["release"] = -inf
+def _pack_cargo(data: Data, problem: Problem) -> None:
+    places, fleet, missing = problem.places, problem.fleet, problem.travel.missing
+    data.deliveries = np.array([each.other_demands for each in places])
+    data.pickups = np.array([each.pickups[1:] for each in places])
+    data.capacities = np.array([each.other_capacities for each in fleet])
+    data.load_worths = problem.scales.load / np.array(problem.load_scales[1:])
+    data.has_bars = problem.has_skills or problem.rules.backhauls or missing is not None
+    data.missing = np.zeros((0, 0)) if missing is None else missing
+    data.unfit = np.zeros((len(fleet), len(places)))
+    for at, place in enumerate(places):
+        if place.skills:
+            data.unfit[:, at] = [not each.skills.issuperset(place.skills) for each in fleet]

@@ -57,7 +57,7 @@ class PluginShape:
         """Repeat in Python the call that failed, for an error with a line number."""
         if self._error is not None:
             raise self._error
-        arguments = tuple(self._data.faulty_arguments.tolist())
+        arguments = tuple(self._data.fault.arguments.tolist())
         self._call(arguments)
         raise self._choice.component.error(f"failed for {arguments} once compiled")
 

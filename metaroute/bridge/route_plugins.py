@@ -17,12 +17,12 @@ from metaroute.bridge.compiling import frozen, jitted, objection, plain_function
 from metaroute.bridge.route_views import RouteViews
 from metaroute.config.choice import Choice
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.legs import FAILED
+from metaroute.kernels.costing.earliest import FAILED
 from metaroute.model.itinerary import Itinerary
 from metaroute.model.problem import RouteRule
 from metaroute.model.route_rules import costed_shift
 
-_INTEGERS, _FLOATS = 4, 2  # the arguments that `call_plugins` passes
+_INTEGERS, _FLOATS = 4, 2  # the arguments that `with_plugins` passes
 _CALLBACK = ctypes.CFUNCTYPE(
     ctypes.c_double, *[ctypes.c_int64] * _INTEGERS, *[ctypes.c_double] * _FLOATS
 )

@@ -127,12 +127,12 @@ class RouteViews:
 
     def faulty_route(self) -> Route:
         trips: list[list[int]] = [[]]
-        for leg in self._data.legs[: self._data.faulty_leg_count - 1]:
+        for leg in self._data.legs[: self._data.fault.leg_count - 1]:
             if leg["to_depot"]:
                 trips.append([])
             else:
                 trips[-1].append(int(leg["place"]))
-        return Route(self._data.faulty_vehicle, tuple(map(tuple, trips)))
+        return Route(self._data.fault.vehicle_type, tuple(map(tuple, trips)))
 
 
 def _table(extras: Sequence[Extra]) -> Array:

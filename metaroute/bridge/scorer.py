@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from metaroute.bridge.guide import guide_of
+from metaroute.bridge.decodings import load_decoder, new_decoding
+from metaroute.bridge.guide import add_plugins_to_guide
 from metaroute.bridge.neighbours import nearest_neighbours
 from metaroute.bridge.packing import pack, plan_of, tour_of
 from metaroute.bridge.plan_plugins import RouteMemory
@@ -18,8 +19,8 @@ from metaroute.config.case import Case
 from metaroute.config.choice import Choice
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.data import ROUTE_PLUGIN, Data
-from metaroute.kernels.decoding.cuts import DIRECT, Decoding, new_decoding
+from metaroute.kernels.costing.data import ROUGH, ROUTE_PLUGIN
+from metaroute.kernels.decoding.cuts import DIRECT, Decoding
 from metaroute.kernels.decoding.decode import MALFORMED, score_orders, score_tours
 from metaroute.model import probes
 from metaroute.model.errors import InputError
@@ -58,14 +59,15 @@ class Scorer:
         self.data = pack(self.problem, model)
         self.data.is_part_of(self, "data")
         self.notes: list[str] = []
-        self._direct, self._parts = new_decoding(self.data, DIRECT), new_decoding(self.data, DIRECT)
+        self._direct, self._parts = self.decoding(DIRECT), self.decoding(DIRECT)
         self._parts.may_lack_customers = True
-        self._scoring: dict[bool, Callable[..., float]] = {}  # for tours, and for orders
+        self._scoring: dict[int, Callable[..., float]] = {}  # by method of decoding
+        self._is_guided = not self.problem.rules.costs
         self.prepare(self._direct)
         self._plugins: dict[int | None, PluginShape | RoutePlugin] = {}  # by address
         self.calls_python = False  # for every route that the kernels cost
         self._link_shapes()
-        if self.data.has_plugins:
+        if self.problem.rules.costs or self.problem.rules.limits:
             self._link_route_plugins()
         in_python = [
             each for each in (model.objective, *model.constraints) if each.component.kernel is None
@@ -80,14 +82,16 @@ class Scorer:
 
     def __reduce__(self) -> Any:
         """Addresses mean nothing elsewhere, so a copy is linked anew."""
-        return Scorer, (self._case,), (self.own_objective, self.data.most_routes)
+        return Scorer, (self._case,), (self.own_objective, self.data.most_routes, self._is_guided)
 
-    def __setstate__(self, state: tuple[Any, int]) -> None:
-        self.own_objective, self.data.most_routes = state
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.own_objective, self.data.most_routes, is_guided = state
+        if is_guided:
+            self.fit_guide()
 
     def for_another_thread(self) -> "Scorer":
         """For an `Editor` that works beside others. Only the plain walk needs no scratch space."""
-        if not self.data.walk_address and not self._plugins:
+        if not len(self.data.legs) and not self._plugins:
             return self
         twin = Scorer(self._case)
         twin._original = self
@@ -97,14 +101,19 @@ class Scorer:
     def kernels_decide(self) -> bool:
         return not self._has_plan_plugins and self.own_objective is None
 
+    def decoding(self, method: int) -> Decoding:
+        return new_decoding(self.data, self.problem, method)
+
     def prepare(self, decoding: Decoding) -> Callable[..., float]:
-        """Compile or load its kernel. Call this before the clock starts."""
-        is_tour = decoding.method == DIRECT
-        if is_tour not in self._scoring:
+        """Compile or load its kernels. Call this before the clock starts."""
+        method = decoding.method
+        if method not in self._scoring:
+            if method != DIRECT:
+                load_decoder(decoding)
             examples = np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros((1, 3))
-            kernel = score_tours if is_tour else score_orders
-            self._scoring[is_tour] = precompile(kernel, decoding, *examples)
-        return self._scoring[is_tour]
+            kernel = score_tours if method == DIRECT else score_orders
+            self._scoring[method] = precompile(kernel, decoding, *examples)
+        return self._scoring[method]
 
     def _link_shapes(self) -> None:
         for kind in ("penalty", "satisfaction"):
@@ -112,7 +121,7 @@ class Scorer:
             if choice.component.kernel is None:
                 shape = PluginShape(choice, getattr(self.problem.rules, kind), self.data)
                 self._plugins[shape.address] = shape
-                setattr(self.data, f"{kind}_address", shape.address)
+                setattr(self.data.shapes, f"{kind}_address", shape.address)
                 self._note_objection(choice, shape.objection)
 
     def _link_route_plugins(self) -> None:
@@ -155,14 +164,16 @@ class Scorer:
             if each.component.kernel is None
         ]
 
-    @cached_property
-    def guide(self) -> Data:
-        """The model that says which customers are near, and which positions are promising."""
-        if not self.data.unbounded:
-            return self.data
-        guide = guide_of(self.data, self.problem)
-        guide.is_part_of(self, "guide")
-        return guide
+    def fit_guide(self) -> None:
+        """Only a search that edits plans needs it."""
+        if not self._is_guided:
+            add_plugins_to_guide(self.data, self.problem)
+            self._is_guided = True
+
+    @property
+    def walks_positions(self) -> bool:
+        """Whether segments are too rough to choose by, which makes each step slower."""
+        return self.data.reckoning >= ROUGH
 
     @property
     def nominal_rate(self) -> int:
@@ -171,20 +182,21 @@ class Scorer:
             return 600
         if not self.kernels_decide:
             return 3_000
-        if self.data.unbounded and self.data.best_departure:
+        if self.walks_positions and self.data.best_departure:
             return 10_000 if self.data.soft else 30_000
-        return 100_000 if self.data.unbounded else 150_000
+        return 100_000 if self.walks_positions else 150_000
 
     @cached_property
     def neighbours(self) -> Array:
         if self._original is not self:
             return self._original.neighbours
-        return nearest_neighbours(self.guide)
+        self.fit_guide()
+        return nearest_neighbours(self.data, self.problem)
 
     def raise_plugin_failure(self) -> None:
         """Call after any kernel that costs stops."""
-        if self.data.faulty_address:
-            plugin, self.data.faulty_address = self._plugins[self.data.faulty_address], 0
+        if self.data.fault.address:
+            plugin, self.data.fault.address = self._plugins[self.data.fault.address], 0
             plugin.raise_failure()
 
     def _run(self, decoding: Decoding, genes: Array, lengths: Sequence[int]) -> tuple[Array, int]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from metaroute.bridge.packing import tour_of
 from metaroute.config.component import compiled, component
-from metaroute.kernels.costing.data import FIRST_MARK
-from metaroute.kernels.decoding.cuts import GREEDY, new_decoding
+from metaroute.kernels.costing.route import FIRST_MARK
+from metaroute.kernels.decoding.cuts import GREEDY
 from metaroute.model.plan import Plan
 from metaroute.search.run import Run
 
@@ -84,7 +84,7 @@ class Routes:
     encoding, typecode = "routes", "i"
 
     def __init__(self, run: Run) -> None:
-        self._run, self._greedy = run, new_decoding(run.scorer.data, GREEDY)
+        self._run, self._greedy = run, run.scorer.decoding(GREEDY)
 
     def random(self, rng: Random) -> list[int]:
         order = _shuffled(len(self._run.problem.customers), rng)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from metaroute.config.component import component
-from metaroute.kernels.decoding.cuts import DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT, new_decoding
+from metaroute.kernels.decoding.cuts import DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT
 from metaroute.model.plan import Plan
 from metaroute.search.run import Run
 
@@ -13,7 +13,7 @@ class _CompiledDecoder:
     def __init__(self, run: Run, method: int) -> None:
         self._scorer = run.scorer
         self._first_customer = 0 if method == DIRECT else run.problem.customers.start
-        self.decoding = new_decoding(run.scorer.data, method)
+        self.decoding = run.scorer.decoding(method)
         run.scorer.prepare(self.decoding)
 
     def __call__(self, order: Sequence[int]) -> Plan:

@@ -92,7 +92,7 @@ def _default_steps(run: Run) -> int:
         return _SECONDS_IN_PYTHON * scorer.nominal_rate
     steps = min(max(_STEPS_PER_CUSTOMER * len(run.problem.customers), _FEWEST_STEPS), _MOST_STEPS)
     # A step with costs or limits takes about three times as long; with departures to choose, ten.
-    by_model = 1 if not scorer.data.unbounded else 10 if scorer.data.best_departure else 3
+    by_model = 1 if not scorer.walks_positions else 10 if scorer.data.best_departure else 3
     return steps // max(run.slowdown, by_model)
 
 

@@ -116,7 +116,7 @@ def _new_tree(run: Run) -> Tree:
     loads = np.zeros(1)
     for customer in problem.customers:
         loads = np.concatenate([loads, loads + problem.places[customer].demand])
-    arcs_in = data.times + np.diag(np.full(len(problem.places), inf))
+    arcs_in = data.arcs.times * data.arcs.pace + np.diag(np.full(len(problem.places), inf))
     return Tree(
         data=data,
         finish_trip=np.zeros((len(loads), data.customers)),

@@ -8,8 +8,7 @@ import numpy as np
 
 from metaroute.bridge.editor import Editor
 from metaroute.kernels.compiler.jit import precompile
-from metaroute.kernels.improving.absences import Absences, fit_in
-from metaroute.kernels.improving.anneal import CONTINUE
+from metaroute.kernels.improving.absences import Absences, begin_fitting, fit_in
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 from metaroute.search.run import Run
@@ -34,7 +33,7 @@ class FleetReduction:
         self._fewest_possible, self._is_first = _lower_bound(run.problem), True
         self._annealing, self._waiting = Editor(run.scorer), Editor(run.scorer)
         self._waiting.scale_prices(_STRICT_PRICES)
-        self._waiting.work.leaves_out, places = True, len(run.problem.places)
+        places = len(run.problem.places)
         self._absences = Absences(
             annealer=self._waiting.annealer,
             forbidding=_FORBIDDING * run.problem.scales.cost,
@@ -42,7 +41,8 @@ class FleetReduction:
             absent=np.zeros(places),
             missed=np.zeros(places),
         )
-        precompile(fit_in, self._absences, 0, 0)
+        precompile(begin_fitting, self._absences, 0)
+        precompile(fit_in, self._absences, 0)
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run, data = self._run, self._run.scorer.data
@@ -86,12 +86,12 @@ class FleetReduction:
         run, annealing, waiting = self._run, self._annealing, self._waiting
         routes = sorted(plan.routes, key=lambda each: -len(each.customers))
         is_sound = not run.scorer.score(plan).violation
-        fit_in(self._absences, waiting.take_up(routes if is_sound else (), rng), 0)
+        begin_fitting(self._absences, waiting.take_up(routes if is_sound else (), rng))
         annealing.load(routes, rng)
         for number, steps in enumerate(batches):
             turn = number // _BATCHES_PER_TURN
             if turn % 4 < 3:
-                run.budget.count_improvement(max(1, fit_in(self._absences, CONTINUE, steps)))
+                run.budget.count_improvement(max(1, fit_in(self._absences, steps)))
                 run.scorer.raise_plugin_failure()
                 if not self._absences.absent_count:
                     return waiting.plan()

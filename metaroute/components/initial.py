@@ -25,7 +25,7 @@ class Insertion:
     """Plans built by cheapest insertion, each taking the customers in another order."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._editor = run, Editor(run.scorer)
+        self._run, self._editor = run, Editor(run.scorer, anneals=False)
 
     def __call__(self, count: int, rng: Random) -> Chromosomes:
         built: Chromosomes = []

@@ -45,7 +45,7 @@ class LocalSearch:
         ),
         neighbours: Annotated[int, Field(ge=1, le=100)] = 20,
     ) -> None:
-        self._run, self._editor, self._reach = run, Editor(run.scorer), neighbours
+        self._run, self._editor, self._reach = run, Editor(run.scorer, anneals=False), neighbours
         run.closing_share += _CLOSING_SHARE
         usable = [move for move in moves if move != "trips" or run.scorer.data.has_reloads]
         self._moves = np.array([code for move in usable for code in _CODES[move]], np.int64)

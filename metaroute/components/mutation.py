@@ -8,7 +8,7 @@ from pydantic import Field
 
 from metaroute.config.component import component
 from metaroute.config.fields import Share
-from metaroute.kernels.costing.data import FIRST_MARK, RELOAD
+from metaroute.kernels.costing.route import FIRST_MARK, RELOAD
 from metaroute.model.problem import Problem
 from metaroute.search.run import Run
 

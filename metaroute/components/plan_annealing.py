@@ -85,10 +85,10 @@ class PlanAnnealing:
     def _rebuilt(self, plan: Plan, rng: Random) -> Plan:
         """A small ruin-and-recreate that the kernels accept."""
         editor = self._loaded(plan, 0.05, rng)
-        before = editor.annealer.cost
+        before = editor.annealer.total.cost
         for _ in range(_TRIES):
             self._stepper.anneal(1, self._heat, 0.0, rng)
-            if abs(editor.annealer.cost - before) > 1e-9 * abs(before):
+            if abs(editor.annealer.total.cost - before) > 1e-9 * abs(before):
                 break
         return editor.plan()
 

@@ -17,8 +17,11 @@ from metaroute.kernels.compiler.struct import (
     Struct,
     record,
 )
-from metaroute.kernels.costing.data import RELOAD, Data, arc_cost, arc_time, excess, vehicle_mark
+from metaroute.kernels.costing.arcs import Arc
+from metaroute.kernels.costing.data import Data, leg_between
+from metaroute.kernels.costing.route import RELOAD, vehicle_mark
 from metaroute.kernels.costing.shapes import PLUGIN, satisfaction, stop_charge, window_penalty
+from metaroute.kernels.costing.tally import excess
 
 # `trip` is what is left of the current trip, `later` the customers beyond it. `stop` is how this
 # node was reached, as in a tour; `cursor` the next branch to try.
@@ -45,6 +48,11 @@ class Tree(Struct):
     best_dissatisfaction: float
 
 
+@kernel
+def _leg(data: Data, origin: int, target: int) -> Arc:
+    return leg_between(data, data.vehicles[0], data.visits[origin], data.visits[target])
+
+
 @entry
 def fill_tables(tree: Tree, first: int, end: int) -> None:
     """For the sets from `first` to `end`; those below must be done."""
@@ -53,12 +61,12 @@ def fill_tables(tree: Tree, first: int, end: int) -> None:
         lowest, fits = members & -members, excess(tree.loads[members], vehicle.capacity) == 0.0
         tree.one_trip[members] = inf
         for origin in range(data.customers + 1 if fits else 0):
-            place = data.depots + origin if origin < data.customers else vehicle.depot
-            least = inf if members else arc_cost(data, place, vehicle.depot)
+            place = data.depots + origin if origin < data.customers else vehicle.start
+            least = inf if members else _leg(data, place, vehicle.end).cost
             for c in range(data.customers):
                 if members >> c & 1:
                     onward = tree.finish_trip[members ^ (1 << c), c]
-                    least = min(least, arc_cost(data, place, data.depots + c) + onward)
+                    least = min(least, _leg(data, place, data.depots + c).cost + onward)
             if origin < data.customers:
                 tree.finish_trip[members, origin] = least
             else:
@@ -87,13 +95,13 @@ def _is_doomed(tree: Tree, node: Record, bound: float) -> bool:
     mine = node.trip | (node.later if node.vehicles == data.vehicles[0].count else 0)
     for c in range(data.customers if data.timed else 0):
         if mine >> c & 1:
-            place, arrival = data.places[data.depots + c], node.clock + tree.quickest_arrival[c]
+            place, arrival = data.visits[data.depots + c], node.clock + tree.quickest_arrival[c]
             if excess(arrival, place.hard_latest) > 0.0:
                 return True
             # A plugin's shape is not known to worsen with time.
-            if arrival > place.latest and data.penalty_shape != PLUGIN:
+            if arrival > place.latest and data.shapes.penalty != PLUGIN:
                 bound += window_penalty(data, place, arrival)
-            if arrival > place.preferred_end and data.satisfaction_shape != PLUGIN:
+            if arrival > place.preferred_end and data.shapes.satisfaction != PLUGIN:
                 dissatisfaction += 1.0 - satisfaction(data, place, arrival)
     return _is_hopeless(tree, bound, dissatisfaction)
 
@@ -130,18 +138,18 @@ def _next_trip(tree: Tree, node: Record, child: Record) -> bool:
 @inline
 def _load(tree: Tree, node: Record, child: Record, trip: int, cost: float) -> None:
     data, vehicle = tree.data, tree.data.vehicles[0]
-    clock = vehicle.start if node.fresh else node.clock
+    clock = data.visits[vehicle.start].wait_until if node.fresh else node.clock
     for c in range(data.customers if data.has_releases else 0):
         if trip >> c & 1:
-            clock = max(clock, data.places[data.depots + c].release)
-    child.trip, child.later, child.place, child.cursor = trip, node.later ^ trip, vehicle.depot, 0
+            clock = max(clock, data.visits[data.depots + c].release)
+    child.trip, child.later, child.place, child.cursor = trip, node.later ^ trip, vehicle.start, 0
     child.stop, child.vehicles = (
         vehicle_mark(0) if node.fresh else RELOAD,
         node.vehicles + node.fresh,
     )
     child.cost, child.clock, child.dissatisfaction = (
         cost,
-        clock + vehicle.loading_time,
+        clock + data.visits[vehicle.start].service,
         node.dissatisfaction,
     )
 
@@ -154,8 +162,8 @@ def _next_customer(tree: Tree, node: Record, child: Record) -> bool:
         c, node.cursor = node.cursor, node.cursor + 1
         if not node.trip >> c & 1:
             continue
-        customer, place = data.depots + c, data.places[data.depots + c]
-        arrival = node.clock + arc_time(data, node.place, customer)
+        customer, place = data.depots + c, data.visits[data.depots + c]
+        arrival = node.clock + _leg(data, node.place, customer).time
         start = max(arrival, place.wait_until)
         if excess(start, place.hard_latest) + excess(place.hard_earliest, start) > 0.0:
             continue
@@ -166,17 +174,17 @@ def _next_customer(tree: Tree, node: Record, child: Record) -> bool:
             0,
             start + place.service,
         )
-        child.cost = node.cost + vehicle.cost_factor * arc_cost(data, node.place, customer)
+        child.cost = node.cost + vehicle.cost_factor * _leg(data, node.place, customer).cost
         child.cost += stop_charge(data, place, arrival, start)
         child.dissatisfaction = node.dissatisfaction + 1.0 - satisfaction(data, place, start)
         bound = child.cost + vehicle.cost_factor * (
             tree.finish_trip[child.trip, c] + tree.any_trips[node.later]
         )
         if child.trip == 0:
-            child.cost += vehicle.cost_factor * arc_cost(data, customer, vehicle.depot)
-            child.clock += arc_time(data, customer, vehicle.depot)
+            child.cost += vehicle.cost_factor * _leg(data, customer, vehicle.end).cost
+            child.clock += _leg(data, customer, vehicle.end).time
             child.cursor, child.fresh = node.later, 0
-        if excess(child.clock, data.places[vehicle.depot].hard_latest) > 0.0:
+        if excess(child.clock, data.visits[vehicle.end].hard_latest) > 0.0:
             continue
         if not _is_hopeless(tree, bound, child.dissatisfaction) and not _is_doomed(
             tree, child, bound

@@ -8,6 +8,7 @@ from time import perf_counter
 
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Score
+from metaroute.kernels.costing.tally import Tally
 from metaroute.model.plan import Plan, Route
 from metaroute.search.incumbent import is_better
 from metaroute.search.run import Run
@@ -16,13 +17,6 @@ from metaroute.search.stepping import FusedStepper, OpenStepper
 _FEWEST_ROUTES, _FEWEST_CUSTOMERS = 5, 250  # in a part; smaller ones lose too much at their borders
 _STEPS_PER_REGROUPING = 10  # for each customer
 _CONTESTS = 10  # in one annealing
-_PRICES = (
-    "load_weight",
-    "time_weight",
-    "limit_weight",
-    "satisfaction_weight",
-    "dissatisfaction_rate",
-)
 
 
 class Worker:
@@ -104,10 +98,11 @@ class Team:
 
     def _regroup(self, rng: Random) -> None:
         self.best()
-        for name in _PRICES:
-            price = geometric_mean(getattr(each.work, name) for each in self.editors)
-            for editor in self.editors:
-                setattr(editor.work, name, price)
+        works = [each.work for each in self.editors]
+        prices = list(map(geometric_mean, zip(*(each.prices for each in works), strict=True)))
+        floor_weight = geometric_mean(each.floor_weight for each in works)
+        for work in works:
+            work.prices, work.floor_weight = Tally._make(prices), floor_weight
         self._hand_out(self.plan(), rng)
 
     def _hand_out(self, plan: Plan, rng: Random) -> None:

@@ -18,7 +18,7 @@ def begin_prices(editor: Editor) -> None:
     data = editor.work.data
     editor.scale_prices(_FIRST_PRICES)
     if data.allowed_dissatisfaction < data.customers:
-        editor.work.dissatisfaction_rate = _FIRST_DISSATISFACTION_RATE * data.cost_scale
+        editor.rate_dissatisfaction(_FIRST_DISSATISFACTION_RATE)
 
 
 def set_leeway(editor: Editor, position: float, is_starting: bool) -> None:

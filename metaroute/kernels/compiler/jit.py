@@ -13,17 +13,21 @@ from numba.core import event
 from numba.core.compiler import Compiler
 
 from metaroute.kernels.compiler.cache import keep_on_disk
+from metaroute.kernels.compiler.calls import Part
 from metaroute.kernels.compiler.fallback import QUICK_COMPILING, require
+from metaroute.kernels.compiler.stand_ins import with_stand_ins
 from metaroute.kernels.compiler.struct import Floats, Struct
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _config: Any = numba.config  # its attributes are made at run time
+_PARTS: dict[Any, Part] = {}  # by what kernels call
 # Kernels never meet NaN, but do use infinity.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"nnan", "nsz"},
     "no_cfunc_wrapper": True,
+    "no_rewrites": True,
 }
 with QUICK_COMPILING.tried():
     require(import_module("numba.core.cpu").CPUTargetOptions, "_nrt")
@@ -44,8 +48,48 @@ def entry(function: Function, **options: Any) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     dispatcher = _dispatcher(function, partial(_pipeline, "Entry"), nogil=True, **options)
     keep_on_disk(dispatcher)
-    dispatcher.compile = _jit_enabled()(dispatcher.compile)
+    compile_alone = _jit_enabled()(dispatcher.compile)
+
+    def compile_with_parts(signature: Any) -> Any:
+        load(*_shared_parts(function, set()))
+        return compile_alone(signature)
+
+    dispatcher.compile = compile_with_parts
     return cast(Function, dispatcher)
+
+
+def shared(function: Function) -> Function:
+    """A large kernel with several callers: compiled once, and loaded with the first of them."""
+    return _part(function, is_optional=False)
+
+
+def optional(function: Function) -> Function:
+    """A kernel that only some cases call. It is compiled only if Python asks to `load` it."""
+    return _part(function, is_optional=True)
+
+
+def _part(function: Function, is_optional: bool) -> Function:
+    part = Part(function, entry(function, no_cpython_wrapper=True), is_optional)
+    _PARTS[part.caller] = part
+    return cast(Function, part.caller)
+
+
+def load(*kernels: Any) -> None:
+    for part in map(_PARTS.__getitem__, kernels):
+        if not part.is_linked:
+            _compile(part.dispatcher, part.argument_types)
+            part.link()
+
+
+def _shared_parts(function: Any, seen: set[int]) -> Iterator[Any]:
+    """Those that it calls, itself or through the kernels that it gets copies of."""
+    for callee in map(function.__globals__.get, function.__code__.co_names):
+        if id(callee) not in seen:
+            seen.add(id(callee))
+            if hasattr(callee, "py_func"):
+                yield from _shared_parts(callee.py_func, seen)
+            elif callable(callee) and callee in _PARTS and not _PARTS[callee].is_optional:
+                yield callee
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -61,7 +105,8 @@ def inline(function: Function) -> Function:
 
 def _dispatcher(function: Callable[..., Any], pipeline: Any, **options: Any) -> Any:
     with _jit_enabled():
-        dispatcher: Any = numba.njit(**_OPTIONS, pipeline_class=pipeline, **options)(function)
+        compiler = numba.njit(**_OPTIONS, pipeline_class=pipeline, **options)
+        dispatcher: Any = compiler(with_stand_ins(function))
     with QUICK_COMPILING.tried():
         dispatcher.get_call_template = partial(_widened, dispatcher.get_call_template)
     return dispatcher
@@ -72,8 +117,8 @@ def _widened(specialise: Any, *request: Any, **options: Any) -> Any:
     if QUICK_COMPILING.fits:
         with QUICK_COMPILING.tried():
             given, keywords = request
-            wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in given]
-            request = [numba.types.unliteral(argument) for argument in wide], keywords
+            whole = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in given]
+            request = [numba.types.unliteral(argument) for argument in whole], keywords
     return specialise(*request, **options)
 
 
@@ -141,7 +186,7 @@ def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-def compile_for(function: Any, argument_types: tuple[Any, ...]) -> Callable[..., float]:
+def _compile(function: Any, argument_types: tuple[Any, ...]) -> Callable[..., float]:
     collects = gc.isenabled()
     gc.disable()  # it would scan the compiler's many objects again and again
     try:
@@ -156,11 +201,4 @@ def precompile(function: Any, *examples: Any) -> Callable[..., float]:
 
     Returns that version of it, which is quicker to call since it looks at no types.
     """
-    return compile_for(function, tuple(map(numba.typeof, examples)))
-
-
-def address_of(function: Any, *examples: Any) -> int:
-    """Of an entry's machine code, for arguments like these."""
-    precompile(function, *examples)
-    compiled = function.overloads[tuple(numba.typeof(example) for example in examples)]
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    return _compile(function, tuple(map(numba.typeof, examples)))

@@ -10,13 +10,16 @@ All of it overrides private code. `jit` tries it out first, and does without it 
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 
 from metaroute.kernels.compiler.fallback import require
 
-require(Compiler, "compile_extra")
+require(Flags, "values")
+require(Compiler, "compile_extra", "define_pipelines")
 require(JITCodeLibrary, "finalize", "codegen", "get_pointer_to_function")
 require(JITCodeLibrary, "_optimize_functions", "_optimize_final_module", "_finalize_final_module")
+
+_NEEDLESS = {"InlineClosureLikes", "InlineOverloads"}  # passes, for kernels without closures
 
 
 class _NeverLoaded:
@@ -24,7 +27,13 @@ class _NeverLoaded:
         """There is no machine code to hand an environment to."""
 
 
-class _LinkOnlyLibrary(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """They are optimised once, after linking."""
+        module.data_layout = self._codegen._data_layout
+
+
+class _LinkOnlyLibrary(_Library):
     callees: list[Any]
 
     def finalize(self) -> None:
@@ -34,9 +43,6 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         return _NeverLoaded() if self._finalized else self._codegen
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         """Left to the entry."""
@@ -57,7 +63,7 @@ def _callees_first(libraries: list[Any], found: dict[Any, None]) -> dict[Any, No
     return found
 
 
-class _EntryLibrary(JITCodeLibrary):
+class _EntryLibrary(_Library):
     _linking_libraries: list[Any]
 
     def finalize(self) -> None:
@@ -66,15 +72,28 @@ class _EntryLibrary(JITCodeLibrary):
         super().finalize()
 
     def _optimize_final_module(self) -> None:
-        made = self._codegen._module_pass_manager()
+        made = self._codegen._module_pass_manager(loop_vectorize=False, opt=2)
         passes, *builder = made if isinstance(made, tuple) else (made,)  # older numbas have none
         passes.run(self._final_module, *builder)
+
+
+class _Flags(Flags):
+    def values(self) -> Any:
+        """Only those that are set: numba compares flags for every operator that it types."""
+        return self._values
 
 
 class Entry(Compiler):
     library: type[JITCodeLibrary] = _EntryLibrary
 
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
+
     def compile_extra(self, function: Any) -> Any:
+        self.state.flags = _Flags(self.state.flags)
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(function)

@@ -2,12 +2,14 @@
 
 numba's own bundles are too slow for inner loops: a named tuple is copied on every call, and a
 structref counts references on every field access. Subclass `Struct` and annotate the fields;
-Python and kernels then read and write the same memory. No other kernel needs this file's insides.
+Python and kernels then read and write the same memory. A small named tuple of numbers, which
+kernels keep in registers, may be a field or an array's item. No other kernel needs this file's
+insides.
 """
 
 import operator
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
@@ -28,7 +30,6 @@ IntTable = Annotated[Array, np.int32, 2]
 Flags = Annotated[Array, np.uint8, 1]
 FlagTable = Annotated[Array, np.uint8, 2]
 
-_WORDS_PER_FIELD = 3  # a value or address, then up to two lengths
 _WORD = ir.IntType(64)
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 
@@ -38,6 +39,29 @@ def record(ints: str = "", floats: str = "", addresses: str = "", flags: str = "
     kinds = {"i4": ints, "f8": floats, "i8": addresses, "?": flags}
     fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
     return np.dtype(fields, align=True)
+
+
+def _is_tuple(hint: Any) -> bool:
+    return isinstance(hint, type) and issubclass(hint, tuple)
+
+
+def _dtype(item: Any) -> np.dtype:
+    if _is_tuple(item):
+        return np.dtype([(name, _dtype(hint)) for name, hint in get_type_hints(item).items()])
+    return np.dtype(item)
+
+
+def numba_type(hint: Any) -> Any:
+    """For an annotation: a number, a tuple, a `Struct`, an annotated array, or None."""
+    if get_origin(hint) is Annotated:
+        _, item, ndim = get_args(hint)
+        kind = numba_type(item) if _is_tuple(item) else numba.from_dtype(np.dtype(item))
+        return _FieldArray(kind, ndim)
+    if get_origin(hint) is tuple:
+        return types.BaseTuple.from_types([*map(numba_type, get_args(hint))])
+    if _is_tuple(hint):
+        return types.BaseTuple.from_types([*map(numba_type, get_type_hints(hint).values())], hint)
+    return types.none if hint is None else _NUMBERS.get(hint) or hint._numba_type_
 
 
 class _FieldArray(types.Array):
@@ -55,15 +79,16 @@ class _FieldArray(types.Array):
 
 
 class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, Any], changing: Sequence[str]) -> None:
+    def __init__(self, name: str, fields: dict[str, "_Field"], changing: Sequence[str]) -> None:
         self.fields, self.changing = fields, changing
+        self.words = sum(each.words for each in fields.values())
         super().__init__(name)
 
 
 class Struct:
     """Fields start as zero; arrays must be assigned before a kernel reads them.
 
-    Kernels may assign only numbers: all of them, or those that a subclass lists as `changing`.
+    Kernels may assign only numbers and tuples: all, or those that a subclass lists as `changing`.
     The compiler may then read any other field once, outside a loop, so it must not be assigned
     while a kernel runs.
     """
@@ -71,15 +96,17 @@ class Struct:
     _numba_type_: ClassVar[_StructType]
 
     def __init_subclass__(cls, changing: Sequence[str] | None = None) -> None:
-        fields = {name: _numba_type(hint) for name, hint in cls.__annotations__.items()}
+        fields, word = dict[str, _Field](), 0
+        for name, hint in cls.__annotations__.items():
+            fields[name] = _Field(word, hint)
+            setattr(cls, name, fields[name])
+            word += fields[name].words
         if changing is None:
-            changing = [name for name, hint in cls.__annotations__.items() if hint in _NUMBERS]
+            changing = [name for name, each in fields.items() if each.is_value]
         cls._numba_type_ = _StructType(cls.__name__, fields, changing)
-        for index, (name, hint) in enumerate(cls.__annotations__.items()):
-            setattr(cls, name, _Field(index * _WORDS_PER_FIELD, hint))
 
     def __init__(self, **values: Any) -> None:
-        self._words = np.zeros(len(self._numba_type_.fields) * _WORDS_PER_FIELD, np.int64)
+        self._words = np.zeros(self._numba_type_.words, np.int64)
         # Python reads a field several times quicker through these.
         self._ints: Any = self._words.data
         self._floats: Any = self._words.view(np.float64).data
@@ -94,10 +121,8 @@ class Struct:
     def __reduce__(self) -> Any:
         if hasattr(self, "_owner"):
             return getattr, self._owner
-        fields = [(name, vars(type(self))[name]) for name in self._numba_type_.fields]
-        assigned = [
-            name for name, each in fields if each.is_number or each.word in self._kept_alive
-        ]
+        fields = self._numba_type_.fields.items()
+        assigned = [name for name, each in fields if each.is_value or each.word in self._kept_alive]
         return type(self), (), {name: getattr(self, name) for name in assigned}
 
     def __setstate__(self, values: dict[str, Any]) -> None:
@@ -112,32 +137,34 @@ class Struct:
 
 
 class _Field:
+    """A number; a tuple of floats; or an address, which for an array its lengths follow."""
+
     def __init__(self, word: int, hint: Any) -> None:
-        self.word, self.hint, self.is_number = word, hint, hint in _NUMBERS
+        self.word, self.hint, self.type = word, hint, numba_type(hint)
+        self.is_number, self.is_tuple = hint in _NUMBERS, _is_tuple(hint)
+        self.is_value = self.is_number or self.is_tuple
+        self.words = len(hint._fields) if self.is_tuple else 1 + getattr(self.type, "ndim", 0)
 
     def __get__(self, struct: Struct, owner: type) -> Any:
-        if not self.is_number:
-            return struct._kept_alive[self.word]
-        return self.hint((struct._floats if self.hint is float else struct._ints)[self.word])
+        if self.is_number:
+            return self.hint((struct._floats if self.hint is float else struct._ints)[self.word])
+        if self.is_tuple:
+            return self.hint._make(struct._floats[self.word : self.word + self.words])
+        return struct._kept_alive[self.word]
 
     def __set__(self, struct: Struct, value: Any) -> None:
         if self.hint is float:
             struct._floats[self.word] = value
         elif self.is_number:
             struct._ints[self.word] = int(value)
+        elif self.is_tuple:
+            struct._words.view(np.float64)[self.word : self.word + self.words] = value
         elif isinstance(value, Struct):
             struct._kept_alive[self.word], struct._words[self.word] = value, value._address
         else:
-            array = np.require(value, get_args(self.hint)[1], ["C", "W", "A"])
+            array = np.require(value, _dtype(get_args(self.hint)[1]), ["C", "W", "A"])
             struct._kept_alive[self.word] = array
-            struct._words[self.word : self.word + 1 + array.ndim] = array.ctypes.data, *array.shape
-
-
-def _numba_type(hint: Any) -> Any:
-    if get_origin(hint) is Annotated:
-        _, dtype, ndim = get_args(hint)
-        return _FieldArray(numba.from_dtype(np.dtype(dtype)), ndim)
-    return _NUMBERS.get(hint) or hint._numba_type_
+            struct._words[self.word : self.word + self.words] = array.ctypes.data, *array.shape
 
 
 register_model(_StructType)(models.OpaqueModel)
@@ -157,11 +184,11 @@ class _FieldTypes(AttributeTemplate):
     key = _StructType
 
     def generic_resolve(self, struct_type: Any, name: str) -> Any:  # type: ignore[override]
-        return struct_type.fields.get(name)
+        return struct_type.fields[name].type if name in struct_type.fields else None
 
 
 def _slot(builder: Any, struct_type: Any, struct: Any, name: str, kind: Any, word: int = 0) -> Any:
-    index = list(struct_type.fields).index(name) * _WORDS_PER_FIELD + word
+    index = struct_type.fields[name].word + word
     words = builder.bitcast(struct, _WORD.as_pointer())
     return builder.bitcast(builder.gep(words, [_WORD(index)]), kind.as_pointer())
 
@@ -174,7 +201,7 @@ def _read_field(context: Any, builder: Any, struct_type: Any, struct: Any, name:
             value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
-    field = struct_type.fields[name]
+    field = struct_type.fields[name].type
     if not isinstance(field, _FieldArray):
         return context.data_model_manager[field].from_data(
             builder, read(context.get_data_type(field))
@@ -193,7 +220,7 @@ def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, nam
     (struct_type, value_type), (struct, value) = signature.args, arguments
     if name not in struct_type.changing:
         raise TypeError(f"a kernel may not assign {struct_type.name}.{name}")
-    field = struct_type.fields[name]
+    field = struct_type.fields[name].type
     value = context.cast(builder, value, value_type, field)
     value = context.data_model_manager[field].as_data(builder, value)
     builder.store(value, _slot(builder, struct_type, struct, name, value.type))
@@ -208,9 +235,9 @@ def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) ->
         )
     else:
         indices = [(arguments[1], index_type)]
-    wide = [context.cast(builder, index, kind, types.intp) for index, kind in indices]
+    widened = [context.cast(builder, index, kind, types.intp) for index, kind in indices]
     return cgutils.get_item_pointer(
-        context, builder, array_type, array, wide, boundscheck=context.enable_boundscheck
+        context, builder, array_type, array, widened, boundscheck=context.enable_boundscheck
     )
 
 

@@ -1,18 +1,10 @@
-"""A problem as arrays, and the arcs between its places.
+"""A problem as arrays: visits, jobs and vehicles, and the legs between visits."""
 
-Kernels hold a plan as a *tour*: one integer array in which a customer is its place number,
-RELOAD starts another trip, and `vehicle_mark(type)` starts another vehicle.
-"""
+from typing import Annotated, NamedTuple
 
-from math import asin, cos, radians, sin, sqrt
-from typing import Annotated
-
-import numpy as np
-
-from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.jit import inline
 from metaroute.kernels.compiler.struct import (
     Array,
-    Flags,
     FlagTable,
     Floats,
     FloatTable,
@@ -21,27 +13,34 @@ from metaroute.kernels.compiler.struct import (
     Struct,
     record,
 )
+from metaroute.kernels.costing.arcs import Arc, Arcs, arc
+from metaroute.kernels.costing.tally import Tally
 
-TOLERANCE = 1e-6
-RELOAD = -1
-FIRST_MARK = -2
-ANYWHERE = -1  # where an open route ends
 UNCHARGED = -1.0  # as a penalty rate
 ALL_LEGS, LOADED_LEGS = range(2)
 
-POINT = record(floats="x y")
-PLACE = record(
+# A visit is whatever a vehicle does at a place. A customer's has the number of its place; after
+# those come each vehicle type's start, reload and end, whose `service` is the loading.
+START, CUSTOMER, RELOADING, END = range(4)
+# The leg into a visit is `charged`, `clocked` and `measured` by a factor of 1 or 0, so an open
+# route ends at a visit that is free to reach. A start by `due` is late in no sense. Segments charge
+# an arrival before `charged_from` as if it came then, since the guide prices that wait.
+VISIT = record(
+    ints="place kind",
     floats=(
-        "demand service wait_until hard_latest release hard_earliest "
-        "earliest preferred_start preferred_end latest alpha early_rate late_rate"
-    )
-)
-VEHICLE = record(
-    ints="index depot ends_at group count multi_trip",
-    floats=(
-        "closes capacity cost_factor fixed_cost start max_shift max_distance loading_time"
-        " time_cost speed_factor"
+        "x y charged clocked measured service wait_until hard_latest due demand pickup release"
+        " hard_earliest charged_from"
+        " earliest preferred_start preferred_end latest alpha early_rate late_rate"
     ),
+    flags="is_backhaul",
+)
+# A job is what ruin and recreate move, and has the number of its customer's visit. Its `prize` is
+# infinite if it must be served. The other fields decide the order of insertion.
+JOB = record(floats="prize load remoteness opens closes")
+# `start`, `reload` and `end` are visits. `pace` is 1 over the speed factor.
+VEHICLE = record(
+    ints="index group count multi_trip start reload end",
+    floats="capacity cost_factor fixed_cost time_cost pace max_shift max_distance",
 )
 # Plugins see all but `road`, `time` (before any speed profile) and `latest_arrival`.
 LEG = record(
@@ -57,201 +56,129 @@ LEG = record(
 # are a limit's.
 ROUTE_PLUGIN = record(floats="scale tolerance", addresses="function context", flags="is_limit")
 
+# How well segments reckon what the walk finds. They are EXACT; or NEAR enough to choose by, so that
+# a route is walked once after a step; or ROUGH, so that the best positions are walked too; or also
+# BLIND to some limit, so that any position may have to be.
+EXACT, NEAR, ROUGH, BLIND = range(4)
 
-class Data(
-    Struct, changing=("last_return", "faulty_address", "faulty_vehicle", "faulty_leg_count")
-):
-    """Places are numbered depots first. Without tables, arcs come from the coordinates."""
 
-    places: Annotated[Array, PLACE, 1]
-    points: Annotated[Array, POINT, 1]
+class Guide(NamedTuple):
+    """Rates that stand in, within segments, for costs that only the walk knows."""
+
+    per_distance: float
+    per_lateness: float
+    per_waiting: float
+    per_haul: float  # a unit of load over a unit of distance
+    per_ageing: float  # a unit of load for a unit of time on board
+
+
+class Speeds(Struct, changing=()):
+    arcs: Arcs  # at factor 1
+    roads: IntTable  # empty, if all arcs are of one road
+    changes: FloatTable  # by road, and ending in infinity
+    factors: FloatTable  # each until its change
+
+
+class Shapes(Struct, changing=()):
+    """Of penalties and satisfaction. Only a plugin's has an address."""
+
+    penalty: int
+    penalty_options: Floats
+    penalty_kinks: Floats
+    penalty_address: int
+    satisfaction: int
+    satisfaction_address: int
+
+
+class Fault(Struct):
+    """A plugin that failed, and on what: a shape's arguments, or a route in `Data.legs`."""
+
+    address: int
+    arguments: Floats
+    vehicle_type: int
+    leg_count: int
+
+
+class Data(Struct, changing=()):
+    """Places are numbered depots first."""
+
+    visits: Annotated[Array, VISIT, 1]
+    jobs: Annotated[Array, JOB, 1]
     vehicles: Annotated[Array, VEHICLE, 1]
     depots: int
     customers: int
-
-    tabulated: bool
-    costs: FloatTable
-    times: FloatTable
-    distances: FloatTable
-    symmetric: bool
-    has_shortcuts: bool  # a detour can cost far less than the direct arc
-    sphere_radius: float
-    detour: float
-    rounding_step: float  # 0 for none
-    steps_per_unit: float
-    rounding_offset: float
-    pace: float  # time per unit of distance
-    unit_cost: float
-    free_returns: bool
-    time_returns: bool
-
-    timed: bool  # the clock can affect cost or feasibility
-    soft: bool  # the clock can affect cost or satisfaction
-    later_is_worse: bool  # no stop ever gains by a delay
-    most_spared_per_delay: float  # of later stops' charges; infinite if unknown
-    has_ramps: bool  # fuzzy satisfaction falls within some window
-    has_releases: bool
-    has_shifts: bool
-    has_reloads: bool
-    looks_back: bool  # a change to one stop can reach those before it
-    unbounded: bool  # no formula bounds its costs: it has route plugins, or a wider clock
-    has_plugins: bool
-    has_limits: bool  # among the route plugins
-    costed_whole: bool  # it looks back or is unbounded, so every move is walked
+    places: int
+    arcs: Arcs  # under a speed profile, as quick as they can be
+    speeds: Speeds
+    shapes: Shapes
+    worths: Tally  # of one customer
     waiting_cost: float
     allowed_dissatisfaction: float
 
-    penalty_shape: int
-    penalty_options: Floats
-    penalty_address: int
-    satisfaction_shape: int
-    satisfaction_address: int
-    faulty_address: int  # of a plugin shape that failed, with the arguments it failed on
-    faulty_arguments: Floats
+    reckoning: int
+    guide: Guide
+    least_late_rate: float  # that lateness costs anywhere; 0 if the penalty is not linear
 
-    route_plugins: Annotated[Array, ROUTE_PLUGIN, 1]
-    legs: Annotated[Array, LEG, 1]  # of the route walked last, or of one that a plugin failed on
-    first_extra: int  # the address of the first place's extra columns
-    extra_bytes: int  # from one place's to the next
-    faulty_vehicle: int
-    faulty_leg_count: int
-
-    walk_address: int  # of the walk for plugins or the wider model; 0 for the plain one
-
-    # The wider clock.
-    has_profiles: bool
-    has_roads: bool
-    roads: IntTable
-    speed_changes: FloatTable  # by road, and ending in infinity
-    speed_factors: FloatTable  # each until its change
+    timed: bool  # the clock can affect cost or feasibility
+    soft: bool  # the clock can affect a stop's charge or satisfaction
+    later_is_worse: bool  # as segments charge them, no stop gains by a delay
     best_departure: bool
-    only_length_matters: bool  # of a shift's times
-    waiting_is_all: bool  # once no waiting is left, leaving later gains nothing
-    penalty_kinks: Floats
-    holds: Floats  # for each trip of the route being walked, the time before which it stays
-    turning_points: Floats
-    last_return: float  # of the route walked last
+    has_releases: bool
+    has_reloads: bool
+    has_bars: bool  # skills, backhauls or missing arcs
+    has_optional: bool
 
-    # What running totals leave out: pickups and further kinds of load, skills, and barred arcs.
-    has_cargo: bool
-    has_loads: bool
+    unfit: FlagTable  # by vehicle type and place
+    missing: FlagTable  # by origin and target; empty, if all arcs exist
+    # Kinds of load beyond the first.
     deliveries: FloatTable  # by place and kind
     pickups: FloatTable
     capacities: FloatTable  # by vehicle type and kind
-    load_worths: Floats  # of each kind, in units of the first
-    has_bars: bool
-    unfit: FlagTable  # by vehicle type and place
-    is_backhaul: Flags
-    has_missing: bool
-    missing: FlagTable
+    load_worths: Floats  # of a unit, in units of the first kind
 
-    cuts_by_walk: bool  # running totals cannot tell where a trip must end
-    has_optional: bool
-    prizes: Floats  # infinite for a customer who must be served
     all_prizes: float  # the finite ones
-    vehicles_first: bool
-    vehicle_premium: float  # what a decoder adds for each vehicle, if they come first
+    vehicle_premium: float  # what a decoder adds for each vehicle; 0 unless they come first
     most_routes: int  # that a search may open
 
-    load_scale: float
-    time_scale: float
-    distance_scale: float
-    cost_scale: float
-    cost_per_time: float
-
-    # A guide's estimates of what else costs money.
-    lateness_price: float  # with 0, lateness is priced as a broken limit
-    waiting_price: float
-    haul_price: float  # of a unit of load, over a unit of arc cost
-    ageing_price: float  # of a unit of load, for a unit of time on board
-    leaves_late: bool  # waiting that a later start avoids is free
+    route_plugins: Annotated[Array, ROUTE_PLUGIN, 1]
+    first_extra: int  # the address of the first place's extra columns
+    extra_bytes: int  # from one place's to the next
+    fault: Fault
+    legs: Annotated[Array, LEG, 1]  # of the route driven in detail last
+    turning_points: Floats  # room to choose a departure in
 
 
 @inline
-def vehicle_mark(value: int) -> int:
-    """A vehicle type's mark in a tour, and the reverse."""
-    return FIRST_MARK - value
+def is_missing(data: Data, origin: Record, target: Record) -> bool:
+    is_driven = len(data.missing) > 0 and target.measured > 0.0
+    return is_driven and data.missing[origin.place, target.place] > 0
 
 
 @inline
-def excess(value: float, limit: float) -> float:
-    return value - limit if value > limit + TOLERANCE else 0.0
-
-
-@kernel
-def _great_circle(data: Data, a: Record, b: Record) -> float:
-    across = cos(radians(a.y)) * cos(radians(b.y)) * sin(radians(b.x - a.x) / 2) ** 2
-    haversine = sin(radians(b.y - a.y) / 2) ** 2 + across
-    return 2 * data.sphere_radius * asin(min(1.0, sqrt(haversine)))
-
-
-@inline
-def _straight_line(a: Record, b: Record) -> float:
-    east, north = a.x - b.x, a.y - b.y
-    return sqrt(east * east + north * north)
+def breach_of(data: Data, vehicle: Record, origin: Record, target: Record) -> float:
+    """1 if the arc is missing or puts a pickup before a delivery, and 1 for a lacking skill."""
+    if origin.kind == CUSTOMER:
+        is_out_of_turn = origin.is_backhaul > target.is_backhaul and target.kind == CUSTOMER
+    else:
+        is_out_of_turn = target.is_backhaul
+    is_barred = is_out_of_turn or is_missing(data, origin, target)
+    return 1.0 * is_barred + data.unfit[vehicle.index, target.place]
 
 
 @inline
-def computed_distance(data: Data, origin: int, target: int) -> float:
-    a, b = data.points[origin], data.points[target]
-    length = _great_circle(data, a, b) if data.sphere_radius > 0.0 else _straight_line(a, b)
-    return rounded(data, data.detour * length)
+def leg_between(data: Data, vehicle: Record, origin: Record, target: Record) -> Arc:
+    """The arc from one visit to the next, as this vehicle drives it."""
+    way = arc(data.arcs, origin, target)
+    return Arc(
+        way.cost * target.charged,
+        way.time * vehicle.pace * target.clocked,
+        way.distance * target.measured,
+        breach_of(data, vehicle, origin, target) if data.has_bars else 0.0,
+    )
 
 
 @inline
-def rounded(data: Data, distance: float) -> float:
-    if data.rounding_step == 0.0:
-        return distance
-    return np.floor(distance * data.steps_per_unit + data.rounding_offset) * data.rounding_step
-
-
-@inline
-def arc_distance(data: Data, origin: int, target: int) -> float:
-    if data.tabulated:
-        return data.distances[origin, target]
-    return computed_distance(data, origin, target)
-
-
-@inline
-def arc_cost(data: Data, origin: int, target: int) -> float:
-    """What the objective charges for the arc, before the vehicle's cost factor."""
-    if data.tabulated:
-        return data.costs[origin, target]
-    if data.free_returns and target < data.depots:
-        return 0.0
-    return computed_distance(data, origin, target) * data.unit_cost
-
-
-@inline
-def arc_time(data: Data, origin: int, target: int) -> float:
-    if data.tabulated:
-        return data.times[origin, target]
-    if not data.time_returns and target < data.depots:
-        return 0.0
-    return computed_distance(data, origin, target) * data.pace
-
-
-@inline
-def is_planar(data: Data) -> bool:
-    """Whether every arc's cost and time follow from one straight line."""
-    return data.symmetric and not data.tabulated and data.sphere_radius == 0.0
-
-
-@inline
-def arc(data: Data, origin: int, target: int, planar: bool) -> tuple[float, float]:
-    """Its cost and time. Given a constant for `planar`, a hot loop is compiled for that case."""
-    if not planar:
-        return arc_cost(data, origin, target), arc_time(data, origin, target)
-    distance = rounded(data, data.detour * _straight_line(data.points[origin], data.points[target]))
-    return distance * data.unit_cost, distance * data.pace
-
-
-@entry
-def fill_distances(data: Data, given: bool) -> None:
-    """Round the given distances, or compute them."""
-    for origin in range(len(data.places)):
-        for target in range(len(data.places)):
-            if given:
-                data.distances[origin, target] = rounded(data, data.distances[origin, target])
-            else:
-                data.distances[origin, target] = computed_distance(data, origin, target)
+def travel_price(data: Data, vehicle: Record, leg: Arc) -> float:
+    """About what it costs to drive: a measure of nearness, in money."""
+    guessed = data.guide.per_distance * leg.distance + vehicle.time_cost * leg.time
+    return vehicle.cost_factor * leg.cost + guessed

@@ -1,40 +1,38 @@
-"""Filling in a route's legs for its cost and limit plugins, and calling them."""
+"""A route's legs in detail, for plugins to read and for departures to be chosen by."""
 
 from math import inf
 
-import numpy as np
-
-from metaroute.kernels.compiler.calls import call_address
-from metaroute.kernels.compiler.jit import inline
+from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
-from metaroute.kernels.costing.data import Data, excess
-
-FAILED = inf  # what a plugin's wrapper returns for an exception or a wrong answer
-
-Day = tuple[float, float, float, int]  # a shift's start, end, distance and number of trips
+from metaroute.kernels.costing.arcs import arc
+from metaroute.kernels.costing.data import CUSTOMER, END, Data
+from metaroute.kernels.costing.route import Route, visit_at
+from metaroute.kernels.costing.speeds import arrival_from, departure_for, has_profiles
+from metaroute.kernels.costing.tally import excess
 
 
 @inline
 def fill_drive(
-    data: Data, leg: Record, origin: int, target: int, distance: float, departure: float
-) -> None:
-    leg.origin, leg.place, leg.to_depot = origin, target, target < data.depots
-    leg.distance, leg.departure = distance, departure
-    leg.extra_address = data.first_extra + target * data.extra_bytes
+    data: Data, vehicle: Record, index: int, origin: Record, target: Record, departure: float
+) -> float:
+    """Returns the arrival."""
+    leg, way, roads = data.legs[index], arc(data.speeds.arcs, origin, target), data.speeds.roads
+    leg.origin, leg.place, leg.to_depot = origin.place, target.place, target.kind != CUSTOMER
+    leg.distance, leg.departure = way.distance * target.measured, departure
+    leg.extra_address = data.first_extra + target.place * data.extra_bytes
+    leg.time = way.time * vehicle.pace * target.clocked
+    if not has_profiles(data):
+        return departure + leg.time
+    leg.road = roads[origin.place, target.place] if len(roads) else 0
+    return arrival_from(data, leg.road, departure, leg.time)
 
 
 @inline
-def fill_service(leg: Record, place: Record, arrival: float, start: float, rating: float) -> None:
-    leg.arrival, leg.wait, leg.start = arrival, start - arrival, start
-    leg.service, leg.demand, leg.satisfaction = place.service, place.demand, rating
-    leg.early, leg.late = excess(place.earliest, arrival), excess(arrival, place.latest)
-
-
-@inline
-def fill_return(leg: Record, arrival: float) -> None:
-    leg.arrival = leg.start = arrival
-    leg.wait = leg.service = leg.demand = leg.pickup = leg.early = leg.late = 0.0
-    leg.satisfaction = 1.0
+def fill_visit(leg: Record, visit: Record, arrival: float, start: float, rating: float) -> None:
+    leg.arrival, leg.wait, leg.start, leg.satisfaction = arrival, start - arrival, start, rating
+    leg.service = visit.service if visit.kind == CUSTOMER else 0.0
+    leg.demand, leg.pickup = visit.demand, visit.pickup
+    leg.early, leg.late = excess(visit.earliest, arrival), excess(arrival, visit.latest)
 
 
 @inline
@@ -48,19 +46,27 @@ def fill_trip(data: Data, first: int, end: int, load: float) -> None:
 
 
 @inline
-def call_plugins(data: Data, vehicle: Record, day: Day, legs: int, tally: Record) -> None:
-    """Add their costs and breaches to the tally. After a failure, Python raises it."""
-    start, _, distance, trips = day
-    number, customers = np.int64(vehicle.index), legs - trips
-    for index in range(0 if data.faulty_address else len(data.route_plugins)):
-        plugin = data.route_plugins[index]
-        arguments = (plugin.context, number, legs, customers, start, distance)
-        value = call_address(plugin.function, arguments)
-        if value == FAILED:
-            data.faulty_address, data.faulty_vehicle = plugin.function, vehicle.index
-            data.faulty_leg_count = legs
-            return
-        if not plugin.is_limit:
-            tally.cost += value
-        elif value > plugin.tolerance:
-            tally.breach += value / plugin.scale
+def start_after(data: Data, visit: Record, index: int) -> float:
+    """Of the service or the loading that follows a leg."""
+    if visit.kind == CUSTOMER or visit.kind == END:
+        return data.legs[index].start
+    return data.legs[index + 1].departure - visit.service
+
+
+@kernel
+def latest_departure(data: Data, route: Route, opening: int, is_harmless: bool) -> float:
+    """For the trip that starts with legs[opening], so that no visit misses its hard limit.
+
+    A visit that misses it already may not start later. A harmless departure also keeps to soft
+    deadlines and to the shift's end.
+    """
+    clock = inf
+    for index in range(route.count, opening - 1, -1):
+        leg, visit = data.legs[index], visit_at(data, route, index)
+        deadline = visit.hard_latest
+        if is_harmless:
+            deadline = -inf if visit.kind == END else visit.due
+        latest = max(deadline, start_after(data, visit, index))
+        leg.latest_arrival = min(latest, clock - visit.service)
+        clock = departure_for(data, leg.road, leg.latest_arrival, leg.time)
+    return clock

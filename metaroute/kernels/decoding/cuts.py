@@ -1,75 +1,46 @@
 """An order of customers as cut into trips so far, and the vehicles that those use."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
-import numpy as np
-
-from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.compiler.struct import Array, Ints, Record, Struct, record
-from metaroute.kernels.costing.data import (
-    RELOAD,
-    Data,
-    vehicle_mark,
-)
-from metaroute.kernels.costing.totals import (
-    STATE,
-)
-from metaroute.kernels.costing.walk import TALLY
+from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.compiler.struct import Array, Ints, Struct, record
+from metaroute.kernels.costing.data import Data
+from metaroute.kernels.costing.route import RELOAD, Route, vehicle_mark
+from metaroute.kernels.costing.segments import Prefix
+from metaroute.kernels.costing.tally import Tally
 
 DIRECT, GREEDY, GREEDY_BY_LOAD, SPLIT = range(4)
 NEW_VEHICLE = -1
 
-# The trip that ends before position i of the order: where it starts, its vehicle's type, and the
-# ends of the same vehicle's previous and next trips. `cost` covers the order up to i.
-CUT = record(ints="start vehicle_type previous next", floats="cost distance")
-DAY = record(floats="value overload overtime breach")
+# The trip that ends before position i of the order, and the end of its vehicle's next trip. `cost`
+# covers the order up to i, and `back` is when the trip is over.
+CUT = record(ints="start vehicle_type previous next", floats="cost back")
 VIOLATION_WEIGHT = 100.0  # in customers' worth of cost: the split avoids violations first
+
+
+class Trip(NamedTuple):
+    start: int  # in the order
+    vehicle_type: int
+    previous: int  # where the same vehicle's last trip ends, or NEW_VEHICLE
 
 
 class Decoding(Struct):
     data: Data
     method: int
+    is_plain: bool  # `cut_plainly` will do
+    walks: bool  # segments cannot tell what a trip costs, or where it must end
+    vets_vehicles: bool  # a limit may bar a vehicle from another trip
     may_lack_customers: bool
     check: int
     seen: Ints  # per gene, the last check that met it
     order: Ints
     tour: Ints
-    day: Ints  # one vehicle's stops, for the walk
+    route: Route  # for the walk
     cuts: Annotated[Array, CUT, 1]
-    trip: Annotated[Array, CUT, 1]  # the one being tried
-    back_at_depot: Annotated[Array, STATE, 1]  # the vehicle after each cut's trip
-    days: Annotated[Array, DAY, 1]  # what the walk made of that vehicle's day so far
-    scratch: Annotated[Array, STATE, 1]
-    tally: Annotated[Array, TALLY, 1]
+    prefixes: Annotated[Array, Prefix, 1]  # by cut: its vehicle's route up to its last customer
+    tallies: Annotated[Array, Tally, 1]  # likewise, if the route ended there
     used: Ints  # vehicles per group
     free_first: Ints  # per type, the cut after which one of its vehicles is free soonest
-
-
-def new_decoding(data: Data, method: int) -> Decoding:
-    size, types = data.customers + 1, len(data.vehicles)
-    return Decoding(
-        data=data,
-        method=method,
-        seen=np.zeros(len(data.places)),
-        order=np.zeros(size),
-        tour=np.zeros(2 * size),
-        day=np.zeros(2 * size),
-        cuts=np.zeros(size, CUT),
-        back_at_depot=np.zeros(size, STATE),
-        days=np.zeros(size, DAY),
-        trip=np.zeros(1, CUT),
-        scratch=np.zeros(3, STATE),
-        tally=np.zeros(1, TALLY),
-        used=np.zeros(types),
-        free_first=np.zeros(types),
-    )
-
-
-@inline
-def new_vehicle_price(work: Decoding, vehicle: Record) -> float:
-    """Beside its fixed cost."""
-    is_too_many = work.used[vehicle.group] >= vehicle.count
-    return work.data.vehicle_premium + is_too_many * VIOLATION_WEIGHT * work.data.cost_scale
 
 
 @kernel
@@ -91,8 +62,7 @@ def survey_fleet(work: Decoding, position: int) -> None:
             cuts[cut.previous].next = end
         if vehicle.multi_trip and cut.next == 0:
             rival = work.free_first[cut.vehicle_type]
-            ready = work.back_at_depot[end].clock
-            if rival == NEW_VEHICLE or ready < work.back_at_depot[rival].clock:
+            if rival == NEW_VEHICLE or cut.back < cuts[rival].back:
                 work.free_first[cut.vehicle_type] = end
         end = cut.start
 

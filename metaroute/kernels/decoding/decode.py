@@ -2,57 +2,17 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import entry, kernel
+from metaroute.kernels.compiler.jit import entry, kernel, shared
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.data import (
-    RELOAD,
-    excess,
-    vehicle_mark,
-)
-from metaroute.kernels.costing.walk import violation_of, walk_route
-from metaroute.kernels.decoding.cuts import (
-    DIRECT,
-    NEW_VEHICLE,
-    SPLIT,
-    Decoding,
-    survey_fleet,
-    write_cuts,
-)
-from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly, is_plain
+from metaroute.kernels.costing.route import RELOAD, read_tour, vehicle_mark
+from metaroute.kernels.costing.schedule import walk_route
+from metaroute.kernels.costing.tally import excess, violation_of
+from metaroute.kernels.decoding.cuts import DIRECT, SPLIT, Decoding
+from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly
 from metaroute.kernels.decoding.shedding import shed
-from metaroute.kernels.decoding.trips import grow_trip
-from metaroute.kernels.decoding.walked_trips import pass_over_spent_vehicles
+from metaroute.kernels.decoding.split import split
 
 MALFORMED = -1
-
-
-@kernel
-def _split(work: Decoding) -> None:
-    """A shortest path over the cuts (Prins 2004), keeping the cheapest way to reach each."""
-    data = work.data
-    for end in range(1, data.customers + 1):
-        work.cuts[end].cost = inf
-    for start in range(data.customers):
-        survey_fleet(work, start)
-        if data.has_limits:
-            pass_over_spent_vehicles(work, start)
-        for vehicle_type in range(len(data.vehicles)):
-            vehicle, previous = data.vehicles[vehicle_type], work.free_first[vehicle_type]
-            if previous != NEW_VEHICLE:
-                grow_trip(work, start, vehicle_type, previous)
-            if previous == NEW_VEHICLE or work.used[vehicle.group] < vehicle.count:
-                grow_trip(work, start, vehicle_type, NEW_VEHICLE)
-
-
-@kernel
-def _cut(work: Decoding) -> int:
-    if work.method == SPLIT:
-        _split(work)
-    elif is_plain(work.data):
-        return cut_plainly(work)
-    else:
-        cut_greedily(work)
-    return write_cuts(work)
 
 
 @kernel
@@ -75,33 +35,29 @@ def _tidy(work: Decoding, genes: Array, first: int, end: int) -> int:
     return length
 
 
-@kernel
+@shared
 def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
     """Objective, violation and mean satisfaction."""
-    data, tour, used, tally = work.data, work.tour, work.used, work.tally[0]
+    data, tour, used, route = work.data, work.tour, work.used, work.route
     for group in range(len(used)):
         used[group] = 0
     objective = violation = dissatisfaction = 0.0
     mark = 0
     while mark < length:
-        vehicle, end = data.vehicles[vehicle_mark(tour[mark])], mark + 1
-        while end < length and tour[end] >= RELOAD:
-            if tour[end] == RELOAD and not vehicle.multi_trip:
-                violation += 1.0
-            end += 1
+        mark = read_tour(route, tour, mark, length)
+        vehicle, tally = data.vehicles[route.vehicle_type], walk_route(data, route).tally
+        for index in range(0 if vehicle.multi_trip else route.count):
+            violation += route.stops[index] == RELOAD
         used[vehicle.group] += 1
-        if used[vehicle.group] > vehicle.count:
-            violation += 1.0
-        walk_route(data, vehicle, tour, mark + 1, end, tally)
-        objective += tally.cost
-        violation += violation_of(data, tally)
-        dissatisfaction += tally.dissatisfaction
-        mark = end
+        violation += violation_of(tally, data.worths) + (used[vehicle.group] > vehicle.count)
+        objective, dissatisfaction = objective + tally.cost, dissatisfaction + tally.dissatisfaction
     if data.has_optional and not work.may_lack_customers:
         objective, dissatisfaction = objective + data.all_prizes, dissatisfaction + data.customers
         for index in range(length):
             if tour[index] >= 0:
-                objective -= data.prizes[tour[index]] if data.prizes[tour[index]] < inf else 0.0
+                objective -= (
+                    data.jobs[tour[index]].prize if data.jobs[tour[index]].prize < inf else 0.0
+                )
                 dissatisfaction -= 1.0
     violation += excess(dissatisfaction, data.allowed_dissatisfaction)
     return objective, violation, 1.0 - dissatisfaction / data.customers
@@ -125,7 +81,7 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
     is_whole = customers == data.customers or work.may_lack_customers
     if is_tour and data.has_optional and not is_whole:
         for customer in range(lowest, highest + 1):
-            if seen[customer] != check and data.prizes[customer] == inf:
+            if seen[customer] != check and data.jobs[customer].prize == inf:
                 return False
         is_whole = True
     return is_whole and (vehicles > 0 or not is_tour)
@@ -153,7 +109,10 @@ def score_orders(work: Decoding, genes: Array, lengths: Array, scores: Array) ->
             return MALFORMED
         for position in range(data.customers):
             work.order[position] = genes[first + position] + data.depots
-        length = _cut(work)
+        if work.method == SPLIT:
+            length = split(work)
+        else:
+            length = cut_plainly(work) if work.is_plain else cut_greedily(work)
         if data.has_optional:
             length = shed(work, length)
         scores[row, 0], scores[row, 1], scores[row, 2] = _score_tour(work, length)

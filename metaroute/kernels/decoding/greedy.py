@@ -2,110 +2,87 @@
 
 from math import inf
 
-import numpy as np
-
-from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.costing.data import (
-    TOLERANCE,
-    Data,
-    arc_time,
-    excess,
-    vehicle_mark,
-)
+from metaroute.kernels.compiler.jit import kernel, optional
+from metaroute.kernels.costing.data import leg_between
+from metaroute.kernels.costing.route import vehicle_mark
+from metaroute.kernels.costing.segments import clock_of, leaving
+from metaroute.kernels.costing.tally import TOLERANCE, excess
 from metaroute.kernels.decoding.cuts import (
     GREEDY,
     NEW_VEHICLE,
     Decoding,
+    Trip,
     survey_fleet,
+    write_cuts,
 )
-from metaroute.kernels.decoding.trips import grow_trip
-from metaroute.kernels.decoding.walked_trips import (
-    adds_breach,
-    needs_walk,
-    pass_over_spent_vehicles,
-)
+from metaroute.kernels.decoding.trips import grow_trip, is_unsuited, pass_over_spent_vehicles
 
 
 @kernel
-def _soonest_vehicle(work: Decoding, position: int) -> tuple[int, int]:
-    """The type and previous trip of the vehicle that can start serving the customer first."""
-    data, customer, heeds_limits = work.data, work.order[position], needs_walk(work)
-    place, best_rank, best = data.places[customer], (4, False, inf), (0, NEW_VEHICLE)
-    if heeds_limits:
+def _soonest_trip(work: Decoding, position: int) -> Trip:
+    """On the vehicle that can start serving the customer first."""
+    data, visit = work.data, work.data.visits[work.order[position]]
+    best_rank, best = (4, False, inf), Trip(position, 0, NEW_VEHICLE)
+    if work.vets_vehicles:
         pass_over_spent_vehicles(work, position)
     for vehicle_type in range(len(data.vehicles)):
         vehicle = data.vehicles[vehicle_type]
-        for previous in (np.int64(work.free_first[vehicle_type]), NEW_VEHICLE):
-            new = previous == NEW_VEHICLE
-            ready = vehicle.start if new else work.back_at_depot[previous].clock
-            arrival = max(ready, place.release) + arc_time(data, vehicle.depot, customer)
-            flaws = int(new and work.used[vehicle.group] >= vehicle.count)
-            flaws += int(excess(place.demand, vehicle.capacity) > 0.0)
-            flaws += int(heeds_limits and adds_breach(work, position, vehicle_type, int(previous)))
-            rank = (
-                flaws,
-                new and data.vehicles_first,
-                max(arrival + vehicle.loading_time, place.wait_until),
+        depot = data.visits[vehicle.start]
+        for previous in (int(work.free_first[vehicle_type]), NEW_VEHICLE):
+            trip, is_new = Trip(position, vehicle_type, previous), previous == NEW_VEHICLE
+            leaves = leaving(
+                clock_of(depot, visit.release), -inf if is_new else work.cuts[previous].back
             )
+            start = max(leaves + leg_between(data, vehicle, depot, visit).time, visit.wait_until)
+            flaws = 1 * (is_new and work.used[vehicle.group] >= vehicle.count)
+            flaws += excess(visit.demand, vehicle.capacity) > 0.0
+            flaws += work.vets_vehicles and is_unsuited(work, trip)
+            rank = flaws, is_new and data.vehicle_premium > 0.0, start
             if rank < best_rank:
-                best_rank, best = rank, (vehicle_type, int(previous))
-            if new:  # with none back at the depot, both candidates are the same
+                best_rank, best = rank, trip
+            if is_new:  # with none back at the depot, both candidates are the same
                 break
     return best
 
 
-@kernel
-def cut_greedily(work: Decoding) -> None:
+@optional
+def cut_greedily(work: Decoding) -> int:
     data, start = work.data, 0
     survey_fleet(work, 0)
     while start < data.customers:
-        vehicle_type, previous = _soonest_vehicle(work, start)
-        start = grow_trip(work, start, vehicle_type, previous)
+        trip = _soonest_trip(work, start)
+        start = grow_trip(work, trip)
         if data.has_reloads:
             survey_fleet(work, start)
         else:
-            work.used[data.vehicles[vehicle_type].group] += 1
+            work.used[data.vehicles[trip.vehicle_type].group] += 1
+    return write_cuts(work)
 
 
-@inline
-def is_plain(data: Data) -> bool:
-    """Like vehicles on one trip each, limited only by capacity and the clock."""
-    special = data.has_reloads or data.has_releases or data.has_shifts or data.looks_back
-    special = special or data.cuts_by_walk
-    return len(data.vehicles) == 1 and not special
-
-
-@kernel
+@optional
 def cut_plainly(work: Decoding) -> int:
-    """The greedy cut for a plain fleet, straight into the tour: it is most of a GA's work."""
+    """The same for like vehicles on one trip each, limited only by capacity and windows.
+
+    It writes straight into the tour, since it is most of a GA's work.
+    """
     data, vehicle = work.data, work.data.vehicles[0]
-    depot, closes = vehicle.depot, vehicle.closes
+    depot, home = data.visits[vehicle.start], data.visits[vehicle.end]
     watches_clock = data.timed and work.method == GREEDY
-    length, here, load, clock, spoilt = 0, depot, 0.0, 0.0, True
+    length, here, load, clock, is_spoilt = 0, depot, 0.0, 0.0, True
     for position in range(data.customers):
-        customer = work.order[position]
-        place = data.places[customer]
+        visit = data.visits[work.order[position]]
         for is_first in (False, True):
             if is_first:
-                work.tour[length] = vehicle_mark(0)
-                length, here, load, clock = (
-                    length + 1,
-                    depot,
-                    0.0,
-                    vehicle.start + vehicle.loading_time,
-                )
-            overdue, leaves = 0.0, 0.0
+                work.tour[length], length = vehicle_mark(0), length + 1
+                here, load, clock = depot, 0.0, leaving(clock_of(depot, -inf), -inf)
+            overdue = 0.0
             if watches_clock:
-                start = max(clock + arc_time(data, here, customer), place.wait_until)
-                leaves = start + place.service
-                overdue = max(
-                    start - place.hard_latest, leaves + arc_time(data, customer, depot) - closes
-                )
-            if is_first or not (
-                spoilt or max(overdue, load + place.demand - vehicle.capacity) > TOLERANCE
-            ):
+                arrival = clock + leg_between(data, vehicle, here, visit).time
+                clock = leaving(clock_of(visit, -inf), arrival)
+                back = clock + leg_between(data, vehicle, visit, home).time
+                overdue = max(arrival - visit.hard_latest, back - home.hard_latest)
+            if not (is_spoilt or max(overdue, load + visit.demand - vehicle.capacity) > TOLERANCE):
                 break
-        work.tour[length] = customer
-        length, here, load, clock = length + 1, customer, load + place.demand, leaves
-        spoilt = overdue > TOLERANCE
+        work.tour[length], length = work.order[position], length + 1
+        here, load, is_spoilt = visit, load + visit.demand, overdue > TOLERANCE
     return length

@@ -2,9 +2,10 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import kernel
-from metaroute.kernels.costing.data import RELOAD, vehicle_mark
-from metaroute.kernels.costing.walk import violation_of, walk_route
+from metaroute.kernels.compiler.jit import kernel, optional
+from metaroute.kernels.costing.route import RELOAD, add_unless_empty, end_route, vehicle_mark
+from metaroute.kernels.costing.schedule import walk_route
+from metaroute.kernels.costing.tally import violation_of
 from metaroute.kernels.decoding.cuts import VIOLATION_WEIGHT, Decoding
 
 
@@ -17,31 +18,23 @@ def _route_end(work: Decoding, mark: int, length: int) -> int:
 
 
 @kernel
-def _without(work: Decoding, mark: int, end: int, skipped: int) -> int:
-    """Write the route to `work.day`, less tour[skipped] and any empty trip. Returns its length."""
-    length = 0
+def _value_without(work: Decoding, mark: int, end: int, skipped: int) -> tuple[float, float]:
+    """The route's violation and cost, less tour[skipped]. That leaves it in `work.route`."""
+    route = work.route
+    route.vehicle_type, route.count = vehicle_mark(work.tour[mark]), 0
     for index in range(mark + 1, end):
-        stop = work.tour[index]
-        if index != skipped and (stop != RELOAD or (length > 0 and work.day[length - 1] != RELOAD)):
-            work.day[length], length = stop, length + 1
-    return length - (length > 0 and work.day[length - 1] == RELOAD)
-
-
-@kernel
-def _value(work: Decoding, mark: int, length: int) -> tuple[float, float]:
-    """The violation and the cost of `work.day`, on the vehicle at tour[mark]."""
-    data, tally = work.data, work.tally[0]
-    if length == 0:
-        return 0.0, 0.0
-    walk_route(data, data.vehicles[vehicle_mark(work.tour[mark])], work.day, 0, length, tally)
-    return violation_of(data, tally), tally.cost + data.vehicle_premium
+        if index != skipped:
+            add_unless_empty(route, work.tour[index])
+    end_route(route)
+    tally, premium = walk_route(work.data, route).tally, work.data.vehicle_premium
+    return violation_of(tally, work.data.worths), tally.cost + premium * (route.count > 0)
 
 
 @kernel
 def _replace(work: Decoding, mark: int, end: int, stops: int, length: int) -> int:
-    """Put work.day[:stops] in the route's place. Returns the tour's new length."""
+    """Put so many stops of `work.route` in the route's place. Returns the tour's new length."""
     for index in range(stops):
-        work.tour[mark + 1 + index] = work.day[index]
+        work.tour[mark + 1 + index] = work.route.stops[index]
     gap = end - mark - stops - (stops > 0)
     for index in range(end, length):
         work.tour[index - gap] = work.tour[index]
@@ -52,12 +45,14 @@ def _replace(work: Decoding, mark: int, end: int, stops: int, length: int) -> in
 def _thin_out(work: Decoding, mark: int, length: int, spare: float) -> tuple[int, float]:
     """From the route's last customer to its first. `spare` is dissatisfaction that is allowed."""
     end = _route_end(work, mark, length)
-    (violation, cost), index = _value(work, mark, _without(work, mark, end, mark)), end - 1
+    (violation, cost), index = _value_without(work, mark, end, mark), end - 1
     while index > mark:
-        prize = inf if work.tour[index] == RELOAD else work.data.prizes[work.tour[index]]
+        prize = inf if work.tour[index] == RELOAD else work.data.jobs[work.tour[index]].prize
         if prize < inf:
-            stops = _without(work, mark, end, index)
-            less_violation, less_cost = _value(work, mark, stops)
+            (less_violation, less_cost), stops = (
+                _value_without(work, mark, end, index),
+                work.route.count,
+            )
             pays = less_violation == violation and less_cost + prize < cost and spare >= 1.0
             if less_violation < violation or pays:
                 length, end = _replace(work, mark, end, stops, length), mark + stops + 1
@@ -77,11 +72,11 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
             work.used[data.vehicles[vehicle_mark(work.tour[index])].group] += 1
     while mark < length:
         end, vehicle = _route_end(work, mark, length), data.vehicles[vehicle_mark(work.tour[mark])]
-        violation, lost = _value(work, mark, _without(work, mark, end, mark))
+        violation, lost = _value_without(work, mark, end, mark)
         for index in range(mark + 1, end):
-            lost -= 0.0 if work.tour[index] == RELOAD else data.prizes[work.tour[index]]
+            lost -= 0.0 if work.tour[index] == RELOAD else data.jobs[work.tour[index]].prize
         if violation > 0.0 or work.used[vehicle.group] > vehicle.count:
-            lost += VIOLATION_WEIGHT * data.cost_scale + data.all_prizes
+            lost += VIOLATION_WEIGHT * data.worths.cost + data.all_prizes
         elif spare < end - mark - 1:
             lost = 0.0
         if lost > most_lost:
@@ -93,7 +88,7 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
     return _replace(work, worst, end, 0, length), spare - (end - worst - 1)
 
 
-@kernel
+@optional
 def shed(work: Decoding, length: int) -> int:
     """Returns the tour's new length. For cost alone, it leaves out no more than a floor allows."""
     data = work.data

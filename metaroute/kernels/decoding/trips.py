@@ -2,103 +2,147 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.compiler.struct import Record
-from metaroute.kernels.costing.data import (
-    Data,
-    arc_cost,
-    arc_distance,
-    arc_time,
-    excess,
-)
-from metaroute.kernels.costing.totals import (
-    copy_state,
-    load_trip,
-    overtime,
+from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.costing.data import is_missing, leg_between
+from metaroute.kernels.costing.route import RELOAD, add_stop
+from metaroute.kernels.costing.schedule import walk_route
+from metaroute.kernels.costing.segments import (
+    Prefix,
+    leaving,
     reach_depot,
+    serve,
     set_out,
-    visit_customer,
+    tally_of,
 )
+from metaroute.kernels.costing.tally import NOISE, NOTHING, Tally, plus, violation_of
 from metaroute.kernels.decoding.cuts import (
     GREEDY_BY_LOAD,
     NEW_VEHICLE,
     SPLIT,
     VIOLATION_WEIGHT,
     Decoding,
-    new_vehicle_price,
+    Trip,
 )
-from metaroute.kernels.decoding.walked_trips import grow_by_walking, needs_walk
+
+# A limit may hold again on a longer trip, so the split goes on for this many customers' worth.
+_HOPELESS_BREACH = 3.0
 
 
-@inline
-def _value(data: Data, vehicle: Record, back: Record, distance: float) -> float:
-    too_far = excess(distance, vehicle.max_distance) / data.distance_scale
-    violation = (
-        back.overload / data.load_scale + overtime(vehicle, back) / data.time_scale + too_far
-    )
-    cost = vehicle.fixed_cost + vehicle.cost_factor * back.transport + back.charges
-    return cost + VIOLATION_WEIGHT * data.cost_scale * violation
-
-
-@inline
-def _record_cut(work: Decoding, end: int, trip: Record, back: Record) -> None:
-    cut = work.cuts[end]
-    cut.start, cut.vehicle_type, cut.previous = trip.start, trip.vehicle_type, trip.previous
-    cut.cost, cut.distance = trip.cost, trip.distance
-    copy_state(back, work.back_at_depot[end])
+@optional
+def walk_trip(work: Decoding, trip: Trip, end: int) -> tuple[Tally, float]:
+    """The vehicle's tally with this trip, which ends before `end`; and when it is back."""
+    route, cuts = work.route, work.cuts
+    earlier, route.vehicle_type, route.count = trip.previous, trip.vehicle_type, 0
+    while earlier != NEW_VEHICLE:
+        route.count += earlier - cuts[earlier].start + 1
+        earlier = cuts[earlier].previous
+    earlier, index = trip.previous, route.count
+    while earlier != NEW_VEHICLE:
+        index -= earlier - cuts[earlier].start + 1
+        for at in range(earlier - cuts[earlier].start):
+            route.stops[index + at] = work.order[cuts[earlier].start + at]
+        route.stops[index + earlier - cuts[earlier].start] = RELOAD
+        earlier = cuts[earlier].previous
+    for position in range(trip.start, end):
+        add_stop(route, work.order[position])
+    shift = walk_route(work.data, route)
+    return shift.tally, shift.end
 
 
 @kernel
-def grow_trip(work: Decoding, start: int, vehicle_type: int, previous: int) -> int:
-    """Lengthen a trip from `start` while it breaks no further limit, and return where it then ends.
+def _replay(work: Decoding, trip: Trip, end: int, release: float) -> Prefix:
+    """The vehicle's route up to `end`, if the trip waits for this release."""
+    data, vehicle = work.data, work.data.vehicles[trip.vehicle_type]
+    prefix, here = set_out(data, vehicle, release), data.visits[vehicle.start]
+    if trip.previous != NEW_VEHICLE:
+        here = data.visits[vehicle.reload]
+        leg = leg_between(data, vehicle, data.visits[work.order[trip.previous - 1]], here)
+        prefix = reach_depot(vehicle, work.prefixes[trip.previous], leg, here, release)
+    for position in range(trip.start, end):
+        visit = data.visits[work.order[position]]
+        prefix, here = serve(data, prefix, leg_between(data, vehicle, here, visit), visit), visit
+    return prefix
+
+
+@inline
+def _value(work: Decoding, tally: Tally) -> float:
+    worths = work.data.worths
+    return tally.cost + VIOLATION_WEIGHT * worths.cost * violation_of(tally, worths)
+
+
+@inline
+def _tally_before(work: Decoding, trip: Trip) -> Tally:
+    return NOTHING if trip.previous == NEW_VEHICLE else work.tallies[trip.previous]
+
+
+@kernel
+def grow_trip(work: Decoding, trip: Trip) -> int:
+    """Lengthen it while it breaks no further limit, and return where it then ends.
 
     The split records each length that is the cheapest way so far; the greedy cut the longest.
     """
-    if needs_walk(work):
-        return grow_by_walking(work, start, vehicle_type, previous)
-    data, vehicle, trip = work.data, work.data.vehicles[vehicle_type], work.trip[0]
-    trip.start, trip.vehicle_type, trip.previous = start, vehicle_type, previous
-    state, back, trial = work.scratch[0], work.scratch[1], work.scratch[2]
-    base_cost, base_distance, base_overtime = work.cuts[start].cost, 0.0, 0.0
-    if previous != NEW_VEHICLE:
-        base_distance = work.cuts[previous].distance
-        base_cost -= _value(data, vehicle, work.back_at_depot[previous], base_distance)
-        base_overtime = overtime(vehicle, work.back_at_depot[previous])
-    else:
-        base_cost += new_vehicle_price(work, vehicle)
+    data, vehicle, before = (
+        work.data,
+        work.data.vehicles[trip.vehicle_type],
+        _tally_before(work, trip),
+    )
+    base_cost, home = work.cuts[trip.start].cost - _value(work, before), data.visits[vehicle.end]
+    if trip.previous == NEW_VEHICLE:
+        is_too_many = work.used[vehicle.group] >= vehicle.count
+        base_cost += data.vehicle_premium + is_too_many * VIOLATION_WEIGHT * data.worths.cost
+    tolerated_breach = _HOPELESS_BREACH if work.method == SPLIT else 0.0
+    prefix, here = work.prefixes[0], home
+    for position in range(trip.start, data.customers):
+        visit, is_first = data.visits[work.order[position]], position == trip.start
+        if work.walks:
+            tally, back = walk_trip(work, trip, position + 1)
+        else:
+            if is_first or visit.release > prefix.segment.load.release:
+                prefix = _replay(work, trip, position + 1, visit.release)
+            else:
+                prefix = serve(data, prefix, leg_between(data, vehicle, here, visit), visit)
+            whole = reach_depot(
+                vehicle, prefix, leg_between(data, vehicle, visit, home), home, -inf
+            )
+            tally, back = tally_of(data, vehicle, whole, 0.0), leaving(whole.segment.clock, -inf)
+        # A longer trip may have a way back where this one has none.
+        added, breach = plus(tally, before, -1.0), tally.breach - is_missing(data, visit, home)
+        is_broken = max(added.overtime, max(added.overdistance, breach - tolerated_breach)) > NOISE
+        if not is_first and (
+            added.overload > NOISE or (is_broken and work.method != GREEDY_BY_LOAD)
+        ):
+            return position
+        cut, cost, here = work.cuts[position + 1], base_cost + _value(work, tally), visit
+        tolerated_breach = max(breach, _HOPELESS_BREACH if work.method == SPLIT else 0.0)
+        if work.method != SPLIT or cost < cut.cost:
+            cut.start, cut.vehicle_type, cut.previous = trip
+            cut.cost, cut.back = cost, back
+            work.tallies[position + 1], work.prefixes[position + 1] = tally, prefix
+    return data.customers
 
-    end, here, distance = start, vehicle.depot, 0.0
-    while end < data.customers:
-        newcomer, served = data.places[work.order[end]], end
-        if end > start and excess(state.load + newcomer.demand, vehicle.capacity) > 0.0:
-            break
-        if end == start or newcomer.release > state.release:  # the trip leaves later: replay it
-            served, here, distance = start, vehicle.depot, base_distance
-            set_out(vehicle, state)
-            if previous != NEW_VEHICLE:
-                copy_state(work.back_at_depot[previous], state)
-            load_trip(vehicle, newcomer.release, state)
-        for position in range(served, end + 1):
-            customer = work.order[position]
-            cost, time = arc_cost(data, here, customer), arc_time(data, here, customer)
-            visit_customer(data, state, customer, cost, time, state)
-            if vehicle.max_distance < inf:
-                distance += arc_distance(data, here, customer)
-            here = customer
-        cost, time = arc_cost(data, here, vehicle.depot), arc_time(data, here, vehicle.depot)
-        reach_depot(data, vehicle, state, cost, time, trial)
-        total = distance + arc_distance(data, here, vehicle.depot)
-        broken = (
-            overtime(vehicle, trial) > base_overtime + 1e-9
-            or excess(total, vehicle.max_distance) > 0.0
-        )
-        if broken and end > start and work.method != GREEDY_BY_LOAD:
-            break
-        end, back, trial, trip.distance = end + 1, trial, back, total
-        if work.method == SPLIT:
-            trip.cost = base_cost + _value(data, vehicle, back, total)
-            if trip.cost < work.cuts[end].cost:
-                _record_cut(work, end, trip, back)
-    if work.method != SPLIT:
-        _record_cut(work, end, trip, back)
-    return end
+
+@optional
+def is_unsuited(work: Decoding, trip: Trip) -> bool:
+    """Whether a trip to its first customer alone would take the vehicle further past a limit."""
+    tally, _ = walk_trip(work, trip, trip.start + 1)
+    added = plus(tally, _tally_before(work, trip), -1.0)
+    # A vehicle that is to be spared must not be passed over for another that comes too late.
+    too_long = max(added.overtime, added.overdistance) if work.data.vehicle_premium else 0.0
+    return max(added.overload, max(added.breach, too_long)) > NOISE
+
+
+@optional
+def pass_over_spent_vehicles(work: Decoding, position: int) -> None:
+    """After a survey: the vehicle free soonest is no use if a limit bars it from another trip."""
+    cuts = work.cuts
+    for vehicle_type in range(len(work.data.vehicles)):
+        soonest = int(work.free_first[vehicle_type])
+        if soonest == NEW_VEHICLE or not is_unsuited(work, Trip(position, vehicle_type, soonest)):
+            continue
+        end, least = position, inf
+        while end > 0:
+            is_free = cuts[end].vehicle_type == vehicle_type and cuts[end].next == 0
+            is_sooner = is_free and cuts[end].back < least
+            if is_sooner and not is_unsuited(work, Trip(position, vehicle_type, end)):
+                work.free_first[vehicle_type], least = end, cuts[end].back
+            end = cuts[end].start

@@ -1,46 +1,64 @@
 """What a delay would add to the charges of a route's remaining stops, at a glance.
 
-Each node keeps that for a short and a long delay, and others are interpolated. This is an estimate
-for ranking positions: with earliness charged or satisfaction rated, any safe bound is too weak.
+Where a later arrival is never better, a suffix's clock bounds that. Where it may be, any safe bound
+is too weak: each node then keeps what a short and a long delay would add, and others are
+interpolated.
 """
 
-from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.jit import inline, optional
 from metaroute.kernels.compiler.struct import Record
-from metaroute.kernels.costing.shapes import satisfaction, stop_charge
+from metaroute.kernels.costing.segments import arrival_after, charge_for
+from metaroute.kernels.costing.tally import NOISE
+from metaroute.kernels.editing.nodes import is_depot, visit_of
 from metaroute.kernels.editing.workspace import Workspace
 
 _LONG = 2.5  # in short delays
 
 
 @inline
-def stop_price(work: Workspace, place: Record, arrival: float) -> float:
-    start = max(arrival, place.wait_until)
-    unhappiness = 1.0 - satisfaction(work.data, place, start)
-    return stop_charge(work.data, place, arrival, start) + work.dissatisfaction_rate * unhappiness
+def _price_at(work: Workspace, visit: Record, arrival: float) -> float:
+    charge, dissatisfaction = charge_for(work.data, visit, arrival)
+    return charge + work.prices.dissatisfaction * dissatisfaction
 
 
 @inline
-def delay_price(work: Workspace, node: Record, delay: float) -> float:
-    units = max(0.0, delay / work.delay_unit)
+def _delay_price(work: Workspace, node: int, delay: float) -> float:
+    units, known = max(0.0, delay / work.delay_unit), work.delays[node]
     beyond = max(0.0, units - 1.0) * (1 / (_LONG - 1.0))
-    return node.short_delay * min(units, 1.0) + (node.long_delay - node.short_delay) * beyond
+    return known.short * min(units, 1.0) + (known.long - known.short) * beyond
 
 
-@kernel
-def refresh_delays(work: Workspace, route: Record) -> None:
-    data, nodes, short = work.data, work.nodes, work.delay_unit
-    following, node = nodes[route.end], nodes[route.end].previous
-    while node != route.start:
-        state = nodes[node]
-        before, place = nodes[state.previous], data.places[state.place]
-        arrival, waited = before.clock + before.leg_time, state.waited - before.waited
-        state.short_delay, state.long_delay = following.short_delay, following.long_delay
-        if waited > 1e-9:
-            state.short_delay = delay_price(work, following, short - waited)
-            state.long_delay = delay_price(work, following, _LONG * short - waited)
-        if state.place >= data.depots:
-            now = state.charges - before.charges
-            now += work.dissatisfaction_rate * (state.dissatisfaction - before.dissatisfaction)
-            state.short_delay += stop_price(work, place, arrival + short) - now
-            state.long_delay += stop_price(work, place, arrival + _LONG * short) - now
-        following, node = state, state.previous
+@inline
+def later_charges(work: Workspace, node: int, arrival: float, was_reached: float) -> float:
+    """What reaching the node then would add."""
+    data, clock = work.data, work.suffixes[node].clock
+    if not data.later_is_worse:
+        return _delay_price(work, node, arrival - was_reached)
+    late = max(0.0, min(arrival, clock.closes) - max(was_reached, clock.due))  # one stop at least
+    return (data.least_late_rate + data.guide.per_lateness) * late
+
+
+@optional
+def refresh_delays(work: Workspace, index: int) -> None:
+    slot, short, rate = work.slots[index], work.delay_unit, work.prices.dissatisfaction
+    following, node = slot.end, work.nodes[slot.end].previous
+    work.delays[following].short = work.delays[following].long = 0.0
+    while node != slot.start:
+        own, visit, previous = work.delays[node], visit_of(work, node), work.nodes[node].previous
+        before, after = work.prefixes[previous], work.prefixes[node]
+        arrival = arrival_after(before, work.legs[previous])
+        if is_depot(work, node):
+            own.own_short = own.own_long = 0.0
+        elif abs(arrival - own.arrival) > NOISE:
+            now = after.charges - before.charges
+            now += rate * (after.dissatisfaction - before.dissatisfaction)
+            own.arrival, own.own_short = arrival, _price_at(work, visit, arrival + short) - now
+            own.own_long = _price_at(work, visit, arrival + _LONG * short) - now
+        wait = (after.segment.load.release if is_depot(work, node) else visit.wait_until) - arrival
+        if wait > NOISE:
+            own.short = own.own_short + _delay_price(work, following, short - wait)
+            own.long = own.own_long + _delay_price(work, following, _LONG * short - wait)
+        else:
+            own.short = own.own_short + work.delays[following].short
+            own.long = own.own_long + work.delays[following].long
+        following, node = node, previous

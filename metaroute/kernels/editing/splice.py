@@ -2,235 +2,210 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.compiler.struct import Array, Record
-from metaroute.kernels.costing.cargo import carry
-from metaroute.kernels.costing.data import RELOAD, arc_cost, arc_time, excess
-from metaroute.kernels.costing.totals import (
-    copy_state,
-    keep_time,
-    load_trip,
-    reach_depot,
-    set_out,
-    visit_customer,
+from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.costing.data import CUSTOMER, EXACT, leg_between
+from metaroute.kernels.costing.route import (
+    RELOAD,
+    Route,
+    add_stop,
+    add_unless_empty,
+    end_route,
+    trip_release,
+    visit_at,
 )
-from metaroute.kernels.costing.walk import clear_tally, trip_release, walk_route
-from metaroute.kernels.editing.routes import clear_route, save_route, tally_end, write_route
-from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, is_depot, weighed
+from metaroute.kernels.costing.schedule import walk_route
+from metaroute.kernels.costing.segments import (
+    Prefix,
+    advance,
+    arrival_after,
+    charge_for,
+    clock_of,
+    leaving,
+    merge,
+    set_out,
+    tally_of,
+)
+from metaroute.kernels.costing.tally import NOISE, NOTHING, Tally, plus, weighed
+from metaroute.kernels.editing.delays import later_charges
+from metaroute.kernels.editing.further_loads import spliced_overload
+from metaroute.kernels.editing.nodes import idle_slot, is_depot, slot_of, visit_of
+from metaroute.kernels.editing.routes import fill_gap, make_way
+from metaroute.kernels.editing.steps import save_route
+from metaroute.kernels.editing.totals import settle, stop_of
+from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price
+
+# How a splice is priced: from segments, with the later stops' charges RECKONED stop by stop, or
+# GUESSED at a glance where that is near enough; or it is WALKED.
+GUESSED, RECKONED, WALKED = range(3)
 
 
 @inline
-def begin_splice(splice: Splice, head: int, tail: int) -> None:
-    splice.head, splice.tail, splice.count = head, tail, 0
-
-
-@inline
-def add_stop(splice: Splice, stop: int) -> None:
-    splice.stops[splice.count] = stop
-    splice.count += 1
+def begin_splice(work: Workspace, splice: Splice, head: int, tail: int) -> None:
+    """The tail may belong to another route."""
+    splice.head, splice.tail = head, tail
+    splice.middle.vehicle_type, splice.middle.count = slot_of(work, head).vehicle_type, 0
 
 
 @kernel
 def add_nodes(work: Workspace, splice: Splice, first: int, last: int, backwards: bool) -> None:
     """Append the nodes from `first` to `last`, both included."""
-    node = first
-    while True:
-        add_stop(splice, RELOAD if is_depot(work, node) else node)
-        if node == last:
-            return
-        node = work.nodes[node].previous if backwards else work.nodes[node].next
+    add_stop(splice.middle, stop_of(work, first))
+    while first != last:
+        first = work.nodes[first].previous if backwards else work.nodes[first].next
+        add_stop(splice.middle, stop_of(work, first))
 
 
-@inline
-def _append(stops: Array, length: int, stop: int) -> int:
-    if stop == RELOAD and (length == 0 or stops[length - 1] == RELOAD):
-        return length
-    stops[length] = stop
-    return length + 1
-
-
-@kernel
-def write_out(work: Workspace, splice: Splice) -> int:
-    """Put the whole route into `splice.whole`, without empty trips. Returns its length."""
-    nodes, whole, length = work.nodes, splice.whole, 0
-    node = work.routes[nodes[splice.head].route].start
+@shared
+def write_out(work: Workspace, splice: Splice) -> None:
+    """Put the route into `splice.whole`, without empty trips."""
+    whole, node = splice.whole, slot_of(work, splice.head).start
+    whole.vehicle_type, whole.count = splice.middle.vehicle_type, 0
     while node != splice.head:
-        node = nodes[node].next
-        length = _append(whole, length, RELOAD if is_depot(work, node) else node)
-    for index in range(splice.count):
-        length = _append(whole, length, splice.stops[index])
-    node, end = splice.tail, work.routes[nodes[splice.tail].route].end
+        node = work.nodes[node].next
+        add_unless_empty(whole, stop_of(work, node))
+    for index in range(splice.middle.count):
+        add_unless_empty(whole, splice.middle.stops[index])
+    node, end = splice.tail, slot_of(work, splice.tail).end
     while node != end:
-        length = _append(whole, length, RELOAD if is_depot(work, node) else node)
-        node = nodes[node].next
-    return length - 1 if length > 0 and whole[length - 1] == RELOAD else length
-
-
-@kernel
-def _walk(work: Workspace, vehicle: Record, stops: Array, count: int, then_release: float) -> None:
-    """Advance the cursor over the stops. `then_release` is of the customers that follow them."""
-    data, cursor = work.data, work.cursors[0]
-    for index in range(count):
-        target = vehicle.depot if stops[index] == RELOAD else stops[index]
-        cost, time = arc_cost(data, cursor.place, target), arc_time(data, cursor.place, target)
-        cursor.place = target
-        if stops[index] != RELOAD:
-            visit_customer(data, cursor, target, cost, time, cursor)
-        else:
-            reach_depot(data, vehicle, cursor, cost, time, cursor)
-            load_trip(vehicle, _release_from(work, stops, index + 1, count, then_release), cursor)
+        add_unless_empty(whole, stop_of(work, node))
+        node = work.nodes[node].next
+    end_route(whole)
 
 
 @inline
-def _release_from(work: Workspace, stops: Array, first: int, count: int, then: float) -> float:
-    release = -inf
-    for index in range(first, count if work.data.has_releases else 0):
-        if stops[index] == RELOAD:
-            return release
-        release = max(release, work.data.places[stops[index]].release)
-    return max(release, then)
-
-
-@kernel
-def price_whole(work: Workspace, splice: Splice, vehicle_type: int) -> float:
-    """The weighed cost of the spliced route on a vehicle of any type, stop by stop."""
-    data, cursor, tally = work.data, work.cursors[0], splice.tally[0]
-    vehicle, length = work.model.vehicles[vehicle_type], write_out(work, splice)
-    if length == 0:
-        clear_tally(tally)
-    elif data.costed_whole:
-        walk_route(work.model, vehicle, splice.whole, 0, length, tally)
-    else:
-        set_out(vehicle, cursor)
-        load_trip(vehicle, trip_release(data, splice.whole, 0, length), cursor)
-        cursor.place = vehicle.depot
-        _walk(work, vehicle, splice.whole, length, -inf)
-        cost = arc_cost(data, cursor.place, vehicle.depot)
-        reach_depot(
-            data, vehicle, cursor, cost, arc_time(data, cursor.place, vehicle.depot), cursor
-        )
-        tally_end(vehicle, cursor, tally)
-        if data.has_cargo:
-            carry(data, vehicle, splice.whole, 0, length, tally)
-    return weighed(work, tally)
-
-
-@inline
-def _spoils_totals(work: Workspace, splice: Splice) -> bool:
-    """Whether a trip falls empty, or the head's trip changes its release time."""
-    at_depot = is_depot(work, splice.head)
-    for index in range(splice.count):
-        if at_depot and splice.stops[index] == RELOAD:
+def _spoils_segments(work: Workspace, splice: Splice) -> bool:
+    """Whether they are another vehicle's, a trip falls empty, or the head's trip leaves anew."""
+    head, middle, tail = splice.head, splice.middle, splice.tail
+    if (
+        not middle.vehicle_type
+        == slot_of(work, head).vehicle_type
+        == slot_of(work, tail).vehicle_type
+    ):
+        return True
+    at_depot = is_depot(work, head)
+    for index in range(middle.count):
+        if at_depot and middle.stops[index] == RELOAD:
             return True
-        at_depot = splice.stops[index] == RELOAD
-    if at_depot and is_depot(work, splice.tail):
+        at_depot = middle.stops[index] == RELOAD
+    if at_depot and is_depot(work, tail):
         return True
     if not work.data.has_releases:
         return False
-    then = work.nodes[splice.tail].release_after
-    release, node = _release_from(work, splice.stops, 0, splice.count, then), splice.head
+    release, node = trip_release(work.data, middle, 0, work.suffixes[tail].load.release), head
     while not is_depot(work, node):
-        release, node = max(release, work.data.places[node].release), work.nodes[node].previous
-    return release != work.nodes[splice.head].release
+        release, node = max(release, visit_of(work, node).release), work.nodes[node].previous
+    return release != work.prefixes[head].segment.load.release
 
 
-@kernel
-def price_splice(work: Workspace, splice: Splice, limit: float) -> float:
-    """The weighed cost of the spliced route; perhaps infinity, if that is above `limit`.
+@inline
+def _tail_charges(
+    work: Workspace, node: int, arrival: float, allowance: float, method: int
+) -> Tally:
+    """From a node on, for this arrival there. They follow the shift in time until a wait ends it.
 
-    The tail may belong to another route with the same vehicle type.
+    The cost is infinite once it is sure to exceed the allowance.
     """
-    data, head, tail = work.data, work.nodes[splice.head], work.nodes[splice.tail]
-    vehicle_type = work.routes[head.route].vehicle_type
-    if data.costed_whole or _spoils_totals(work, splice):
-        return price_whole(work, splice, vehicle_type)
-    vehicle, cursor, end = data.vehicles[vehicle_type], work.cursors[0], work.cursors[1]
-    copy_state(head, cursor)
-    cursor.place = head.place
-    _walk(work, vehicle, splice.stops, splice.count, tail.release_after)
+    data, end, charges, dissatisfaction = work.data, slot_of(work, node).end, 0.0, 0.0
+    whole, previous = work.prefixes[end], work.nodes[node].previous
+    while node != end:
+        before, visit = work.prefixes[previous], visit_of(work, node)
+        was_reached = arrival_after(before, work.legs[previous])
+        remaining, delay = whole.charges - before.charges, arrival - was_reached
+        is_harmless = delay > 0.0 and arrival <= work.suffixes[node].clock.due
+        if abs(delay) < NOISE or (method == GUESSED and (is_harmless or not data.later_is_worse)):
+            charges += remaining + (
+                later_charges(work, node, arrival, was_reached) if method == GUESSED else 0.0
+            )
+            dissatisfaction += whole.dissatisfaction - before.dissatisfaction
+            break
+        if charges + (remaining if data.later_is_worse and delay > 0.0 else 0.0) > allowance:
+            charges = inf
+            break
+        release = work.prefixes[node].segment.load.release
+        if visit.kind == CUSTOMER:
+            charge, unhappiness = charge_for(data, visit, arrival)
+            charges, dissatisfaction = charges + charge, dissatisfaction + unhappiness
+            release = -inf
+        arrival = leaving(clock_of(visit, release), arrival) + work.legs[node].time
+        previous, node = node, work.nodes[node].next
+    return Tally(charges, 0.0, 0.0, 0.0, 0.0, dissatisfaction)
 
-    copy_state(cursor, end)
-    cursor.leg_time = arc_time(data, cursor.place, tail.place)
-    end.transport += arc_cost(data, cursor.place, tail.place) + tail.transport_after
-    end.overload += excess(end.load + tail.load_after, vehicle.capacity) + tail.overload_after
-    if data.timed:
-        keep_time(end, end.clock + cursor.leg_time, tail.opens, tail.closes, tail.span, end)
-        end.warp += tail.warp_after
-    tally_end(vehicle, end, splice.tally[0])
-    if data.soft and not _push_forward(work, splice, limit - weighed(work, splice.tally[0])):
-        return inf
-    if data.has_cargo:  # which can only add
-        if weighed(work, splice.tally[0]) > limit:
+
+@inline
+def _reckon(
+    work: Workspace, head: int, middle: Route, tail: int, limit: float, method: int
+) -> Tally:
+    """From the head's prefix and the tail's suffix. Above `limit`, the cost may be infinite."""
+    data, vehicle = work.data, work.data.vehicles[middle.vehicle_type]
+    prefix, here, suffix = work.prefixes[head], visit_of(work, head), work.suffixes[tail]
+    if head == slot_of(work, head).start:
+        prefix = set_out(data, vehicle, trip_release(data, middle, 0, suffix.load.release))
+    for index in range(middle.count):
+        visit, release = visit_at(data, middle, index), -inf
+        if visit.kind != CUSTOMER:
+            release = trip_release(data, middle, index + 1, suffix.load.release)
+        leg = leg_between(data, vehicle, here, visit)
+        prefix, here = advance(data, vehicle, prefix, leg, visit, release), visit
+    leg = leg_between(data, vehicle, here, visit_of(work, tail))
+    whole = Prefix(merge(prefix.segment, leg, suffix), prefix.charges, prefix.dissatisfaction)
+    further = spliced_overload(work, head, middle, tail) if len(data.load_worths) else 0.0
+    tally = tally_of(data, vehicle, whole, further)
+    if not data.soft:
+        return tally
+    allowance = limit - weighed(tally, work.prices)
+    later = _tail_charges(work, tail, arrival_after(prefix, leg), allowance, method)
+    return plus(tally, later, 1.0)
+
+
+@inline
+def _spliced_tally(work: Workspace, splice: Splice, limit: float, method: int) -> Tally:
+    head, middle, tail = splice.head, splice.middle, splice.tail
+    if method == WALKED or _spoils_segments(work, splice):
+        write_out(work, splice)
+        if method == WALKED:
+            return walk_route(work.data, splice.whole).tally
+        idle = idle_slot(work, middle.vehicle_type)
+        head, middle, tail = idle.start, splice.whole, idle.end
+        if middle.count == 0:
+            return NOTHING
+    return _reckon(work, head, middle, tail, limit, method)
+
+
+@inline
+def exact_method(work: Workspace) -> int:
+    return RECKONED if work.data.reckoning == EXACT else WALKED
+
+
+@shared
+def price_move(work: Workspace, splices: int, limit: float, method: int) -> float:
+    """The change from the first splice, or from both; perhaps infinity, if above `limit`."""
+    now, walks = NOTHING, method == WALKED
+    for at in range(splices):
+        index = work.nodes[(work.second if at else work.first).head].slot
+        if walks:
+            settle(work, index)
+        now = plus(now, work.tallies[index] if walks else work.reckoned[index], 1.0)
+    change = -weighed(now, work.prices) - floor_price(work, work.dissatisfaction)
+    dissatisfaction = work.dissatisfaction - now.dissatisfaction
+    for at in range(splices):
+        splice = work.second if at else work.first
+        splice.tally = _spliced_tally(work, splice, limit - change, method)
+        change += weighed(splice.tally, work.prices)
+        dissatisfaction += splice.tally.dissatisfaction
+        if change > limit and not walks:  # a plugin may cost less than nothing
             return inf
-        carry(data, vehicle, splice.whole, 0, write_out(work, splice), splice.tally[0])
-    return weighed(work, splice.tally[0])
-
-
-@kernel
-def _push_forward(work: Workspace, splice: Splice, allowance: float) -> bool:
-    """Add the tail's charges, following the shift in time only until waiting absorbs it.
-
-    Gives up, with False, once they are sure to exceed the allowance.
-    """
-    data, nodes, cursor, tally = work.data, work.nodes, work.cursors[0], splice.tally[0]
-    route = work.routes[nodes[splice.tail].route]
-    vehicle, end = data.vehicles[route.vehicle_type], nodes[route.end]
-    cursor.charges = cursor.dissatisfaction = 0.0
-    node, leg_time = splice.tail, cursor.leg_time
-    while node != route.end:
-        state = nodes[node]
-        if is_depot(work, node):
-            reach_depot(data, vehicle, cursor, 0.0, leg_time, cursor)
-            load_trip(vehicle, state.release, cursor)
-        else:
-            visit_customer(data, cursor, node, 0.0, leg_time, cursor)
-        remaining = end.charges - state.charges
-        if cursor.clock == state.clock:
-            cursor.charges += remaining
-            cursor.dissatisfaction += end.dissatisfaction - state.dissatisfaction
-            break
-        no_cheaper = data.later_is_worse and cursor.clock > state.clock
-        if cursor.charges + (remaining if no_cheaper else 0.0) > allowance:
-            return False
-        node, leg_time = state.next, state.leg_time
-    tally.cost += cursor.charges
-    tally.dissatisfaction += cursor.dissatisfaction
-    return True
-
-
-@kernel
-def price_move(work: Workspace, both: bool, limit: float) -> float:
-    """The change from applying the first splice, or both; perhaps infinity, if above `limit`."""
-    change, dissatisfaction = -floor_price(work, work.dissatisfaction), work.dissatisfaction
-    for splice in (work.first, work.second):
-        route = work.routes[work.nodes[splice.head].route]
-        change -= weighed(work, route)
-        dissatisfaction -= route.dissatisfaction
-        if not both:
-            break
-    for splice in (work.first, work.second):
-        change += price_splice(work, splice, limit - change)
-        if change > limit and not work.data.unbounded:  # or the second might cost less than nothing
-            return inf
-        dissatisfaction += splice.tally[0].dissatisfaction
-        if not both:
-            break
     return change + floor_price(work, dissatisfaction)
 
 
-@kernel
-def apply_move(work: Workspace, both: bool) -> None:
+@shared
+def apply_move(work: Workspace, splices: int) -> None:
     """Make the first splice real, or both."""
-    slot, other = work.nodes[work.first.head].route, work.nodes[work.second.head].route
-    length, other_length = write_out(work, work.first), 0
-    save_route(work, slot)
-    if both:
-        other_length = write_out(work, work.second)
-        save_route(work, other)
-        clear_route(work, other)
-    clear_route(work, slot)
-    write_route(work, slot, work.routes[slot].vehicle_type, work.first.whole, 0, length)
-    if both:
-        write_route(
-            work, other, work.routes[other].vehicle_type, work.second.whole, 0, other_length
-        )
+    indices = work.nodes[work.first.head].slot, work.nodes[work.second.head].slot
+    for at in range(splices):
+        write_out(work, work.second if at else work.first)
+        save_route(work, indices[at])
+    for at in range(splices):
+        whole = (work.second if at else work.first).whole
+        work.gaps[at] = make_way(work, indices[at], whole.vehicle_type, whole.stops, 0, whole.count)
+    for at in range(splices):
+        fill_gap(work, work.gaps[at], (work.second if at else work.first).whole.stops)

@@ -1,226 +1,212 @@
 """The memory that local search and ruin-and-recreate work in.
 
-A route is a doubly linked list of nodes. A customer's node has its place number; each route
-slot has a start and an end node; reload nodes come from a pool.
+A route is a doubly linked list of nodes, and each node points to a visit. A customer's node has its
+own number; each route's *slot* has a start and an end node; reload nodes come from a pool. After
+the slots that plans use comes an *idle* one for each vehicle type, which always stays empty, so
+that a new route is priced like any other.
 """
 
-from typing import Annotated
+from math import inf
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from metaroute.kernels.compiler.jit import inline
-from metaroute.kernels.compiler.struct import (
-    Array,
-    Floats,
-    FloatTable,
-    Ints,
-    IntTable,
-    Record,
-    Struct,
-    record,
-)
+from metaroute.kernels.compiler.struct import Array, Floats, Ints, IntTable, Struct, record
+from metaroute.kernels.costing.arcs import Arc
 from metaroute.kernels.costing.data import Data
-from metaroute.kernels.costing.totals import STATE
-from metaroute.kernels.costing.walk import TALLY, TALLY_FIELDS
+from metaroute.kernels.costing.loads import Load
+from metaroute.kernels.costing.route import Route, new_route
+from metaroute.kernels.costing.segments import Prefix, Segment
+from metaroute.kernels.costing.tally import Tally
 
 UNROUTED = -1
 TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying wins
-_MOST_BOUNDED = 20  # customers; for so few, even a weak bound on soft costs is quick enough
+FORMS = 3  # of insertion
+PLAIN, THEN_RELOAD, AFTER_RELOAD = range(FORMS)
 
-# `rank` is the route's position in `Workspace.ranked`; `saved_in` the last step that saved it,
-# and `ruined_in` the last `Workspace.ruin` that took a string from it.
-ROUTE = record(
-    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use",
-    floats=f"capacity cost_factor {TALLY_FIELDS}",
+# Beside its links, a node repeats what the sieve reads: its visit's place, its vehicle's capacity,
+# and the factors that turn an arc's entries into money and time, for a leg into it and one out.
+# `leg_price` is what they make of the leg out.
+NODE = record(
+    ints="visit slot next previous position place",
+    floats="x y capacity cost_in cost_out time_in time_out leg_price",
 )
-SAVED = record(ints="route vehicle_type first end", floats=TALLY_FIELDS)
+# `rank` is its position in `Workspace.ranked`; `saved_in` the last step that saved it, and
+# `ruined_in` the last `Workspace.ruin` that took a string from it. It `is_estimated` while its
+# tally awaits the walk.
+SLOT = record(
+    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use is_estimated"
+)
+SAVED = record(ints="slot vehicle_type first end")
+# What arriving later would add: at the node alone, as found for this `arrival`; and from there on.
+DELAYS = record(floats="arrival own_short own_long short long")
+# `route` is a slot, or -1 - the type for a new vehicle; `after` is a place; `bar` is the estimate
+# that a rival must come near.
+POSITION = record(floats="change bar", addresses="route after handle")
 
 
-class Splice(Struct):
-    """A route as it might be: its nodes up to `head`, then `stops`, then the nodes from `tail`."""
+class Gap(NamedTuple):
+    """Between two nodes, for the stops from `first` to `end` of some array."""
 
     head: int
     tail: int
-    stops: Ints
-    count: int
-    whole: Ints  # the same route written out
-    tally: Annotated[Array, TALLY, 1]
+    first: int
+    end: int
+
+
+class Splice(Struct):
+    """A route as it might be: its nodes up to `head`, then `middle`, then the nodes from `tail`."""
+
+    head: int
+    middle: Route  # with the type of vehicle for all of it
+    tail: int
+    whole: Route  # the same, written out
+    tally: Tally  # as priced last
+
+
+class Shortlist(Struct):
+    """One job's positions, each after a head node: listed, sieved, estimated and priced."""
+
+    listing: int
+    listed_in: Annotated[Array, np.int64, 1]  # per node, the last listing that had it as a head
+    heads: Ints
+    bounds: Floats  # for each of those, the least that the insertion may add
+    head_count: int
+    handles: Ints  # of the candidates, which passed the sieve
+    estimates: Floats
+    candidate_count: int
+    found: Annotated[Array, POSITION, 1]  # cheapest first
+    found_count: int
+    best_tally: Tally  # of the route with the first of those
+
+    bar: float  # the estimate to beat
+    width: float  # by how much a candidate may miss it
+    margin: float  # the usual width: 0 where estimates are exact, else it adapts
+    needed_margin: float  # to find the cheapest position this time
 
 
 class Workspace(Struct):
-    model: Data  # what the walk reads
-    data: Data  # what the running totals read: the model, or if that is unbounded its guide
+    data: Data
     neighbours: IntTable
     random_state: int
-    # The customers in play and what the floor allows them: all, or one job's part of the plan.
+    # The jobs in play and what the floor allows them: all, or one worker's part of the plan.
     active: Ints
     active_count: int
     allowed_dissatisfaction: float
 
-    nodes: Annotated[Array, STATE, 1]
-    routes: Annotated[Array, ROUTE, 1]
-    ranked: Ints  # route slots, those in use first
-    route_count: int
-    used: Ints  # vehicles per group
-    reserved: Ints  # likewise, for other jobs
+    # By node. A prefix ends with its node, a suffix starts with it, and a leg leaves it.
+    nodes: Annotated[Array, NODE, 1]
+    legs: Annotated[Array, Arc, 1]
+    prefixes: Annotated[Array, Prefix, 1]
+    suffixes: Annotated[Array, Segment, 1]
+    prefix_loads: Annotated[Array, Load, 2]  # and by each further kind of load
+    suffix_loads: Annotated[Array, Load, 2]
+    delays: Annotated[Array, DELAYS, 1]
+    delay_unit: float  # about what one more stop adds
     spare_reloads: Ints
     spare_reload_count: int
+
+    slots: Annotated[Array, SLOT, 1]
+    reckoned: Annotated[Array, Tally, 1]  # by slot: what its segments say
+    tallies: Annotated[Array, Tally, 1]  # the same, or the walk's where that differs
+    ranked: Ints  # the slots that are not idle, those in use first
+    route_count: int
+    used: Ints  # vehicles per group
+    reserved: Ints  # likewise, for other workers
+
     dissatisfaction: float
-    leaves_out: bool  # whether a step may begin with some customers on no route
-    unserved: int  # optional customers, each of whom adds 1 to that
+    unserved: int  # optional jobs, each of which adds 1 to that
     forgone: float  # their prizes
     prize_factor: float  # on the prizes, as the search sees them
-    # By node, and for each kind of load: the most on board in its trip up to its leg, and from it.
-    peaks: FloatTable
-
-    # The search may break limits, at these prices.
-    load_weight: float
-    time_weight: float
-    limit_weight: float
-    satisfaction_weight: float  # below the floor
-    dissatisfaction_rate: float  # on either side of it, so that a step feels the floor coming
+    # The search may break limits, at these prices. That of dissatisfaction holds on either side of
+    # the floor, so that a step feels it coming.
+    prices: Tally
+    floor_weight: float  # on missing the floor
+    guessed_per_cost: float  # the guide's price of distance, if the table of costs holds that
+    is_sieve_exact: bool  # for plain insertions
+    late_gain: float  # the most that a step's remaining insertions are expected to win back
 
     # The routes that the current step has changed, as they were before it.
     step: int
     saved: Annotated[Array, SAVED, 1]
+    saved_tallies: Annotated[Array, Tally, 1]
     saved_count: int
     saved_stops: Ints
     saved_length: int
     saved_dissatisfaction: float
     saved_unserved: int
     saved_forgone: float
+    gaps: Annotated[Array, Gap, 1]
 
     ruin: int  # counts the seeds around which strings were removed
     unrouted: Ints
     unrouted_keys: Floats
     unrouted_count: int
 
-    # Positions for one insertion, each after a head node; and the best found.
-    heads: Ints
-    bounds: Floats
-    position_count: int
-    listing: int
-    listed_in: Ints  # per node, the last listing that had it as a head
-    best_change: float
-    best_head: int
-    best_form: int
-
-    # Where a delay can pay, positions are ranked by what it would do to the stops after them.
-    ranks_by_delays: bool
-    delay_unit: float  # about what one more stop adds
-
-    # In an unbounded model, positions are ranked by an estimate, and the nearly best are walked.
-    margin: float  # how near; it adapts
-    auditing: bool  # this insertion looks well past the margin, to see how wide it should be
-    needed_margin: float
-    walked: int
-    best_estimate: float  # with the price of any limit that the position turned out to break
-
-    # What the walk has already found for the route that is refreshed next.
-    known: Annotated[Array, TALLY, 1]
-    is_known: bool
-
+    shortlist: Shortlist
     first: Splice
     second: Splice
-    cursors: Annotated[Array, STATE, 1]
     priced: int  # candidate moves looked at
+    route: Route  # room to read one into
     tour: Ints
 
 
-def new_workspace(model: Data, data: Data) -> Workspace:
-    """It still needs its neighbours, generator and prices."""
-    places, customers = len(data.places), data.customers
-    slots = min(customers, int(data.vehicles["count"].sum())) + 2
-    reloads = 2 * customers + 2 if data.has_reloads else 0
-    routes = np.zeros(slots, ROUTE)
-    routes["start"] = places + 2 * np.arange(slots)
-    routes["end"] = routes["start"] + 1
-    routes["rank"] = np.arange(slots)
-    nodes = np.zeros(places + 2 * slots + reloads, STATE)
-    nodes["place"][:places] = np.arange(places)
-    nodes["route"] = UNROUTED
-    nodes["route"][places : places + 2 * slots] = np.arange(2 * slots) // 2
-    room = 3 * customers + 8
+def new_workspace(data: Data) -> Workspace:
+    """It still needs its neighbours, generator, prices and a first tour."""
+    places, customers, types = data.places, data.customers, len(data.vehicles)
+    usable = min(customers, int(data.vehicles["count"].sum())) + 2
+    slots = np.zeros(usable + types, SLOT)
+    slots["start"] = places + 2 * np.arange(len(slots))
+    slots["end"], slots["vehicle_type"] = slots["start"] + 1, 0
+    first_reload, reloads = places + 2 * len(slots), (2 * customers + 2) * data.has_reloads
+    nodes = np.zeros(first_reload + reloads, NODE)
+    nodes["visit"][:places], nodes["slot"] = np.arange(places), UNROUTED
+    for name in ("place", "x", "y"):
+        nodes[name][:places] = data.visits[name][:places]
+    for ends, others in (("start", "end"), ("end", "start")):
+        nodes["slot"][slots[ends]] = np.arange(len(slots))
+        nodes["next"][slots[ends]] = nodes["previous"][slots[ends]] = slots[others]
 
-    def splice() -> Splice:
-        return Splice(stops=np.zeros(room), whole=np.zeros(room), tally=np.zeros(1, TALLY))
+    def zeros(shape: int | tuple[int, int], names: str) -> dict[str, Array]:
+        return {name: np.zeros(shape) for name in names.split()}
 
     return Workspace(
-        model=model,
+        data=data,
         active=np.arange(data.depots, places),
         active_count=customers,
         allowed_dissatisfaction=data.allowed_dissatisfaction,
-        dissatisfaction_rate=TIE_BREAK * data.cost_scale,
-        ranks_by_delays=data.soft
-        and not (data.later_is_worse or data.costed_whole)
-        and customers > _MOST_BOUNDED,
-        delay_unit=1.2 * (data.places["service"].mean() + data.time_scale / 10),
-        leaves_out=data.has_optional,
-        prize_factor=1.0,
-        data=data,
-        margin=data.cost_scale / 4,
-        known=np.zeros(1, TALLY),
         nodes=nodes,
-        routes=routes,
-        peaks=np.zeros((len(nodes) if data.has_loads else 0, 2 * len(data.load_worths))),
-        ranked=np.arange(slots),
-        used=np.zeros(len(data.vehicles)),
-        reserved=np.zeros(len(data.vehicles)),
-        spare_reloads=places + 2 * slots + np.arange(reloads),
+        delays=np.full(0 if data.later_is_worse else len(nodes), -inf),
+        delay_unit=1.2 * (data.visits["service"][:places].mean() + data.worths.overtime / 10),
+        spare_reloads=first_reload + np.arange(reloads),
         spare_reload_count=reloads,
-        saved=np.zeros(slots, SAVED),
-        saved_stops=np.zeros(room),
-        unrouted=np.zeros(customers),
-        unrouted_keys=np.zeros(customers),
-        heads=np.zeros(4 * len(nodes) + 1),
-        bounds=np.zeros(4 * len(nodes) + 1),
-        listed_in=np.zeros(len(nodes)),
-        first=splice(),
-        second=splice(),
-        cursors=np.zeros(2, STATE),
-        tour=np.zeros(room),
+        slots=slots,
+        ranked=np.arange(usable),
+        prize_factor=1.0,
+        shortlist=Shortlist(
+            **zeros(len(nodes) + 1, "listed_in heads bounds"),
+            **zeros(FORMS * len(nodes), "handles estimates found"),
+        ),
+        first=Splice(middle=new_route(data), whole=new_route(data)),
+        second=Splice(middle=new_route(data), whole=new_route(data)),
+        route=new_route(data),
+        **zeros(len(nodes), "legs prefixes suffixes"),
+        **zeros((len(nodes), len(data.load_worths)), "prefix_loads suffix_loads"),
+        **zeros(len(slots), "reckoned tallies saved saved_tallies gaps"),
+        **zeros(types, "used reserved"),
+        **zeros(customers, "unrouted unrouted_keys"),
+        **zeros(3 * customers + 8, "saved_stops tour"),
     )
-
-
-@inline
-def uniform(work: Workspace) -> float:
-    """In [0, 1), from Knuth's 64-bit linear congruential generator."""
-    state = np.uint64(work.random_state) * np.uint64(6364136223846793005)
-    state += np.uint64(1442695040888963407)
-    work.random_state = np.int64(state)  # type: ignore[assignment]
-    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
-
-
-@inline
-def below(work: Workspace, limit: int) -> int:
-    return int(uniform(work) * limit)
-
-
-@inline
-def is_depot(work: Workspace, node: int) -> bool:
-    return node >= len(work.data.places)
-
-
-@inline
-def has_vehicle(work: Workspace, vehicle_type: int) -> bool:
-    vehicle = work.data.vehicles[vehicle_type]
-    return work.used[vehicle.group] + work.reserved[vehicle.group] < vehicle.count
-
-
-@inline
-def may_open(work: Workspace, vehicle_type: int) -> bool:
-    return has_vehicle(work, vehicle_type) and work.route_count < work.model.most_routes
-
-
-@inline
-def weighed(work: Workspace, tally: Record) -> float:
-    """A route's cost with its violations priced in."""
-    violations = work.load_weight * tally.overload + work.time_weight * tally.overtime
-    violations += work.limit_weight * tally.breach
-    return tally.cost + violations + work.dissatisfaction_rate * tally.dissatisfaction
 
 
 @inline
 def floor_price(work: Workspace, dissatisfaction: float) -> float:
     """The price of missing the satisfaction floor, which binds the plan as a whole."""
-    return work.satisfaction_weight * max(0.0, dissatisfaction - work.allowed_dissatisfaction)
+    return work.floor_weight * max(0.0, dissatisfaction - work.allowed_dissatisfaction)
+
+
+@inline
+def floor_change(work: Workspace, added: float) -> float:
+    """In that price, for so much more dissatisfaction."""
+    return floor_price(work, work.dissatisfaction + added) - floor_price(work, work.dissatisfaction)

@@ -4,36 +4,33 @@ from math import inf
 
 from metaroute.kernels.compiler.calls import call_address
 from metaroute.kernels.compiler.jit import entry, inline, kernel
-from metaroute.kernels.editing.routes import (
-    begin_step,
-    load_tour,
-    step_change,
-    undo_step,
-)
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace, uniform
+from metaroute.kernels.costing.tally import price_of_limits
+from metaroute.kernels.editing.chance import uniform
+from metaroute.kernels.editing.steps import begin_step, step_change, undo_step
+from metaroute.kernels.editing.tours import load_tour
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace
 from metaroute.kernels.improving.annealer import (
     Annealer,
     add_up,
-    conclude_step,
+    forget_best,
     note_best,
-    random_customer,
+    random_job,
     strays,
     threshold,
 )
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
+from metaroute.kernels.improving.quick_moves import conclude_step
 from metaroute.kernels.improving.recreate import recreate
 from metaroute.kernels.improving.ruin import remove_route, ruin_around
 from metaroute.kernels.improving.scatter import scatter
 
-CONTINUE = -1
 _TIMED_ONE_IN = 256  # steps: reading the clock is a call into Python
 _SEED_DRAWS, _BONUS_RANGE = 30, 1e-3
 BROKEN_DRAWS = 3
 _MOST_BLINK = 0.7
 _PATIENT_RATE = 0.1  # of the steps, that go on in case a change of vehicle redeems them
-_LATE_GAIN = 0.2  # in customers' worth of cost: what a step's last insertions may win back
 
 
 @inline
@@ -50,10 +47,10 @@ def time_step(state: Annealer, started: float, ruined: float) -> None:
 @kernel
 def _seed_among_optional(state: Annealer) -> int:
     """Mostly one who is served, however few those are."""
-    work, seed = state.work, random_customer(state.work)
+    work, seed = state.work, random_job(state.work)
     for _ in range(_SEED_DRAWS if uniform(work) < state.served_seeds else 0):
-        if work.nodes[seed].route == UNROUTED:
-            seed = random_customer(work)
+        if work.nodes[seed].slot == UNROUTED:
+            seed = random_job(work)
     return seed
 
 
@@ -63,31 +60,24 @@ def _bonus(state: Annealer) -> float:
     work = state.work
     if uniform(work) >= state.bonus_rate:
         return 0.0
-    return work.data.cost_scale * state.most_bonus * _BONUS_RANGE ** uniform(work)
+    return work.data.worths.cost * state.most_bonus * _BONUS_RANGE ** uniform(work)
 
 
 @inline
 def _seed_among_broken(state: Annealer) -> int:
     """More likely on a route that breaks a limit, so that this is mended before its price rises."""
-    work, seed = state.work, random_customer(state.work)
-    for _ in range(BROKEN_DRAWS if state.overload + state.overtime + state.breach > 0.0 else 0):
-        route = work.routes[work.nodes[seed].route]
-        if route.overload + route.overtime + route.breach == 0.0:
-            seed = random_customer(work)
+    work, seed = state.work, random_job(state.work)
+    for _ in range(BROKEN_DRAWS if price_of_limits(state.total, work.prices) > 0.0 else 0):
+        if price_of_limits(work.tallies[work.nodes[seed].slot], work.prices) == 0.0:
+            seed = random_job(work)
     return seed
 
 
 @inline
 def _hopeless_beyond(work: Workspace, limit: float) -> float:
     """The change at which to give up a step, though some customers are still to be inserted."""
-    data = work.data
-    if data.unbounded or data.has_shortcuts:
-        return inf
-    if len(data.vehicles) > 1 and uniform(work) < _PATIENT_RATE:
-        return inf
-    if work.ranks_by_delays:
-        return limit + _LATE_GAIN * data.cost_scale
-    return limit if data.later_is_worse else inf
+    is_patient = len(work.data.vehicles) > 1 and uniform(work) < _PATIENT_RATE
+    return inf if is_patient else limit + work.late_gain
 
 
 @kernel
@@ -95,8 +85,8 @@ def _ruin(state: Annealer, removals: float) -> None:
     work, has_optional = state.work, state.work.data.has_optional
     seed = _seed_among_optional(state) if has_optional else _seed_among_broken(state)
     begin_step(work)
-    if has_optional and uniform(work) < state.route_rate and work.nodes[seed].route != UNROUTED:
-        remove_route(work, work.nodes[seed].route)
+    if has_optional and uniform(work) < state.route_rate and work.nodes[seed].slot != UNROUTED:
+        remove_route(work, work.nodes[seed].slot)
     else:
         ruin_around(work, seed, removals, state.longest_string)
     if has_optional:
@@ -113,7 +103,7 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     bonus = _bonus(state) if work.data.has_optional else 0.0
     _ruin(state, state.removals * (1.0 + 2.0 * uniform(work) if is_sloppy else 1.0))
     ruined = now(state)
-    is_shaken = shake_fleet(work)
+    is_shaken = len(work.data.vehicles) > 1 and shake_fleet(work)
     if is_sloppy:
         scatter(work)
     blink = _MOST_BLINK * uniform(work) if is_sloppy else state.blink
@@ -135,24 +125,28 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
 
 
 @entry
-def anneal(state: Annealer, length: int, steps: int, temperature: float) -> None:
+def complete(state: Annealer, length: int) -> None:
+    """Start anew from the first `length` stops of `work.tour`, and insert the jobs they lack."""
+    load_tour(state.work, length)
+    recreate(state.work, state.reach, state.blink, inf, 0.0)
+    step_change(state.work)
+    forget_best(state)
+    note_best(state, False)
+
+
+@entry
+def anneal(state: Annealer, steps: int, temperature: float) -> None:
     """Take steps at one temperature, keeping the best plan in `state.best`.
 
-    Starts anew from the first `length` stops of `work.tour`, inserting any customers that they
-    lack; or, given CONTINUE, from where it left off. One entry for both halves the compilation.
     At an infinite temperature a step is a bare proposal, for the caller to judge.
     """
     work = state.work
-    if length != CONTINUE:
-        load_tour(work, length)
-        recreate(work, state.reach, state.blink, inf, 0.0)
-        state.best_violation, state.best_cost, state.knows_feasible = inf, inf, False
     note_best(state, False)
     for _ in range(steps):
         if _ruin_and_recreate(state, threshold(work, temperature)):
             change = step_change(work)
             state.accepted_steps += 1
-            state.improving_steps += change < -LEAST_GAIN * work.data.cost_scale
+            state.improving_steps += change < -LEAST_GAIN * work.data.worths.cost
             if change != 0.0:
                 note_best(state, True)
         conclude_step(state, temperature)

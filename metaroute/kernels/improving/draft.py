@@ -1,19 +1,19 @@
-"""Ruin-and-recreate one request at a time, for operators that Python drives."""
+"""Ruin-and-recreate one request at a time, for operators that Python drives.
+
+These entries trust the jobs that they are given.
+"""
 
 from math import inf
-from typing import Annotated
 
-from metaroute.kernels.compiler.jit import entry, kernel
-from metaroute.kernels.compiler.struct import Array, Floats, Ints, Struct
-from metaroute.kernels.editing.routes import begin_step, step_change, undo_step
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_price, weighed
-from metaroute.kernels.improving.annealer import (
-    Annealer,
-    conclude_step,
-    note_best,
-    random_customer,
-    strays,
-)
+from metaroute.kernels.compiler.jit import entry
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.tally import weighed
+from metaroute.kernels.editing.chooser import Request, choose
+from metaroute.kernels.editing.insertion import insert, may_reload
+from metaroute.kernels.editing.nodes import may_open, slot_of
+from metaroute.kernels.editing.steps import begin_step, step_change, undo_step
+from metaroute.kernels.editing.workspace import FORMS, PLAIN, UNROUTED, Workspace, floor_price
+from metaroute.kernels.improving.annealer import Annealer, note_best, random_job, strays
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.optional import (
     drop_unprofitable,
@@ -21,91 +21,97 @@ from metaroute.kernels.improving.optional import (
     recount_unserved,
     saving,
 )
-from metaroute.kernels.improving.ranking import (
-    POSITION,
-    insert_at,
-    rank_positions,
-    recreate_by_regret,
-)
-from metaroute.kernels.improving.recreate import recreate
-from metaroute.kernels.improving.ruin import remove_customers, remove_strings
-
-POSITIONS, INSERT, SAVINGS, REMOVE, REMOVE_STRINGS, COMPLETE, JUDGE, KEEP, UNDO, BEGIN = range(10)
+from metaroute.kernels.improving.quick_moves import conclude_step
+from metaroute.kernels.improving.recreate import recreate, recreate_by_regret
+from metaroute.kernels.improving.ruin import remove_jobs, remove_strings
 
 
-class Drafting(Struct):
-    annealer: Annealer
-    customers: Ints  # those that a request is about
-    savings: Floats
-    found: Annotated[Array, POSITION, 1]
-    reach: int  # of POSITIONS
-    temperature: float  # of the quick moves
+@entry
+def find_positions(work: Workspace, job: int, count: int, reach: int) -> int:
+    return choose(work, job, Request(count, reach, 0.0, False, True))
 
 
-@kernel
-def _complete(drafting: Drafting, regret_routes: int) -> None:
-    state, work, left = drafting.annealer, drafting.annealer.work, 0
-    for index in range(work.unrouted_count):  # less those that INSERT has placed
-        if work.nodes[work.unrouted[index]].route == UNROUTED:
+@entry
+def insert_if_possible(work: Workspace, job: int, handle: int) -> bool:
+    """False, with nothing changed, if the plan has no such position now."""
+    head, form = handle // FORMS, handle % FORMS
+    if not 0 <= head < len(work.nodes) or work.nodes[head].slot == UNROUTED:
+        return False
+    slot, is_idle = slot_of(work, head), work.nodes[head].slot >= len(work.ranked)
+    exists = may_open(work, slot.vehicle_type) if is_idle else slot.size > 0
+    if not exists or head == slot.end or (form != PLAIN and not may_reload(work, head, form)):
+        return False
+    insert(work, job, handle)
+    return True
+
+
+@entry
+def find_savings(work: Workspace, jobs: Array, count: int, savings: Array) -> None:
+    for index in range(count):
+        savings[index] = saving(work, jobs[index])
+
+
+@entry
+def remove_chosen(work: Workspace, jobs: Array, count: int) -> None:
+    remove_jobs(work, jobs, count)
+    if work.data.has_optional and count > 0:
+        invite_near(work, jobs[0], count)
+
+
+@entry
+def remove_at_random(state: Annealer) -> None:
+    work, seed = state.work, random_job(state.work)
+    remove_strings(work, seed, state.removals, state.longest_string)
+    if work.data.has_optional:
+        invite_near(work, seed, state.removals)
+
+
+@entry
+def insert_the_rest(state: Annealer, regret_routes: int) -> None:
+    work, left = state.work, 0
+    for index in range(work.unrouted_count):  # less those that Python has placed
+        if work.nodes[work.unrouted[index]].slot == UNROUTED:
             work.unrouted[left], left = work.unrouted[index], left + 1
-    if left == work.unrouted_count:
+    is_untouched, work.unrouted_count = left == work.unrouted_count, left
+    if is_untouched and len(work.data.vehicles) > 1:
         shake_fleet(work)
-    else:
-        work.unrouted_count = left
     if regret_routes > 1:
-        recreate_by_regret(work, drafting.found, regret_routes, state.reach)
+        recreate_by_regret(work, regret_routes, state.reach)
     else:
         recreate(work, state.reach, state.blink, inf, inf)
 
 
-@kernel
-def _begin(work: Workspace) -> float:
-    begin_step(work)
-    cost = floor_price(work, work.dissatisfaction) + work.prize_factor * work.forgone
-    for rank in range(work.route_count):
-        cost += weighed(work, work.routes[work.ranked[rank]])
-    return cost
+@entry
+def judge_step(state: Annealer) -> float:
+    """What it adds to the weighed cost; infinite if it strays."""
+    work = state.work
+    if work.data.has_optional:
+        recount_unserved(work)
+        drop_unprofitable(work)
+    if len(work.data.vehicles) > 1:
+        refit_vehicles(work)
+    change = step_change(work)
+    return inf if strays(state) else change
 
 
 @entry
-def serve(drafting: Drafting, request: int, first: int, second: int) -> float:
-    """One entry for all requests, since each would compile much the same kernels again.
-
-    It trusts the customers that it is given. KEEP, UNDO and BEGIN start the next step, and return
-    the plan's cost with broken limits priced in.
-    """
-    state, work = drafting.annealer, drafting.annealer.work
-    if request == POSITIONS:
-        return rank_positions(work, drafting.found, first, second, drafting.reach, False)
-    if request == INSERT:
-        return 1.0 if insert_at(work, first, second) else 0.0
-    if request == JUDGE:
-        if work.data.has_optional:
-            recount_unserved(work)
-            drop_unprofitable(work)
-        if len(work.data.vehicles) > 1:
-            refit_vehicles(work)
-        return inf if strays(state) else step_change(work)
-    if request == SAVINGS:
-        for index in range(first):
-            drafting.savings[index] = saving(work, drafting.customers[index])
-    elif request == REMOVE:
-        remove_customers(work, drafting.customers, first)
-        if work.data.has_optional and first > 0:
-            invite_near(work, drafting.customers[0], first)
-    elif request == REMOVE_STRINGS:
-        seed = random_customer(work)
-        remove_strings(work, seed, state.removals, state.longest_string)
-        if work.data.has_optional:
-            invite_near(work, seed, state.removals)
-    elif request == COMPLETE:
-        _complete(drafting, first)
+def end_step(state: Annealer, is_kept: bool, temperature: float) -> None:
+    """The quick moves follow, at this temperature."""
+    if is_kept:
+        note_best(state, True)
     else:
-        if request == UNDO:
-            undo_step(work)
-        else:
-            note_best(state, request == KEEP)
-        if request != BEGIN:
-            conclude_step(state, drafting.temperature)
-        return _begin(work)
-    return 0.0
+        undo_step(state.work)
+    conclude_step(state, temperature)
+
+
+@entry
+def start_step(state: Annealer, notes_best: bool) -> float:
+    """Returns the plan's cost, with broken limits priced in."""
+    work = state.work
+    if notes_best:
+        note_best(state, False)
+    begin_step(work)
+    cost = floor_price(work, work.dissatisfaction) + work.prize_factor * work.forgone
+    for rank in range(work.route_count):
+        cost += weighed(work.tallies[work.ranked[rank]], work.prices)
+    return cost

@@ -1,78 +1,77 @@
-"""Customers who may be left out: offering them a place, and taking it back."""
+"""Jobs that may be left out: offering them a place, and taking it back."""
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.costing.data import RELOAD
-from metaroute.kernels.editing.routes import read_route
-from metaroute.kernels.editing.splice import apply_move, begin_splice, price_move
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, floor_price, uniform
+from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.costing.route import RELOAD
+from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.routes import add_unrouted
+from metaroute.kernels.editing.splice import apply_move, begin_splice, exact_method, price_move
+from metaroute.kernels.editing.totals import read_stops
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_change
 
 
 @inline
-def leaving_price(work: Workspace, customer: int) -> float:
-    floor = floor_price(work, work.dissatisfaction + 1.0) - floor_price(work, work.dissatisfaction)
-    return work.prize_factor * work.data.prizes[customer] + work.dissatisfaction_rate + floor
+def leaving_price(work: Workspace, job: int) -> float:
+    prize = work.prize_factor * work.data.jobs[job].prize
+    return prize + work.prices.dissatisfaction + floor_change(work, 1.0)
 
 
 @inline
-def count_unserved(work: Workspace, customer: int, count: int) -> None:
+def count_unserved(work: Workspace, job: int, count: int) -> None:
     work.unserved += count
     work.dissatisfaction += count
-    work.forgone += count * work.data.prizes[customer]
+    work.forgone += count * work.data.jobs[job].prize
 
 
 @kernel
-def invite(work: Workspace, customer: int) -> None:
-    """An unserved customer joins those who wait to be inserted."""
+def invite(work: Workspace, job: int) -> None:
+    """An unserved job joins those that wait to be inserted."""
     for index in range(work.unrouted_count):
-        if work.unrouted[index] == customer:
+        if work.unrouted[index] == job:
             return
-    count_unserved(work, customer, -1)
-    work.unrouted[work.unrouted_count] = customer
-    work.unrouted_count += 1
+    count_unserved(work, job, -1)
+    add_unrouted(work, job)
 
 
-@kernel
+@optional
 def invite_near(work: Workspace, seed: int, most: float) -> None:
     wanted, chance = 1 + below(work, int(most)), 0.3 + uniform(work)
     for rank in range(-1, work.neighbours.shape[1]):
-        customer = seed if rank < 0 else work.neighbours[seed, rank]
-        if work.nodes[customer].route == UNROUTED and (rank < 0 or uniform(work) < chance):
-            invite(work, customer)
+        job = seed if rank < 0 else work.neighbours[seed, rank]
+        if work.nodes[job].slot == UNROUTED and (rank < 0 or uniform(work) < chance):
+            invite(work, job)
             wanted -= 1
             if wanted == 0:
                 return
 
 
 @kernel
-def saving(work: Workspace, customer: int) -> float:
-    """From removing a customer, whose splice is then `first`."""
-    node = work.nodes[customer]
-    begin_splice(work.first, node.previous, node.next)
-    return -price_move(work, False, inf)
+def saving(work: Workspace, job: int) -> float:
+    """From removing a job, whose splice is then `first`."""
+    begin_splice(work, work.first, work.nodes[job].previous, work.nodes[job].next)
+    return -price_move(work, 1, inf, exact_method(work))
 
 
-@kernel
+@optional
 def drop_unprofitable(work: Workspace) -> None:
     """From the routes that the step has changed."""
-    stops = work.second.whole
+    stops = work.second.whole.stops
     for index in range(work.saved_count):
-        for at in range(read_route(work, work.saved[index].route, stops, 0)):
-            customer = stops[at]
-            if customer == RELOAD or work.data.prizes[customer] == inf:
+        for at in range(read_stops(work, work.slots[work.saved[index].slot], stops, 0)):
+            job = stops[at]
+            if job == RELOAD or work.data.jobs[job].prize == inf:
                 continue
-            if saving(work, customer) > leaving_price(work, customer):
-                apply_move(work, False)
-                work.nodes[customer].route = UNROUTED
-                count_unserved(work, customer, 1)
+            if saving(work, job) > leaving_price(work, job):
+                apply_move(work, 1)
+                count_unserved(work, job, 1)
 
 
 @kernel
 def recount_unserved(work: Workspace) -> None:
-    """When nobody waits any more."""
+    """When no job waits any more."""
     work.dissatisfaction -= work.unserved
     work.unserved, work.forgone = 0, 0.0
-    for customer in range(work.data.depots, len(work.data.places)):
-        if work.nodes[customer].route == UNROUTED:
-            count_unserved(work, customer, 1)
+    for job in range(work.data.depots, work.data.places):
+        if work.nodes[job].slot == UNROUTED:
+            count_unserved(work, job, 1)

@@ -1,185 +1,106 @@
-"""Greedy insertion with blinks (Christiaens and Vanden Berghe 2020), near neighbours only."""
+"""Greedy insertion with blinks (Christiaens and Vanden Berghe 2020), and insertion by regret."""
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.costing.data import RELOAD, arc_cost
-from metaroute.kernels.costing.walk import copy_tally, walk_route
-from metaroute.kernels.editing.positions import (
-    AFTER_RELOAD,
-    NOWHERE,
-    PLAIN,
-    THEN_RELOAD,
-    begin_listing,
-    choose_listed,
-    list_depot_legs,
-    list_everywhere,
-    list_near,
-    price_insertion,
-)
-from metaroute.kernels.editing.routes import (
-    attach,
-    link,
-    open_route,
-    refresh,
-    save_route,
-    step_change,
-)
-from metaroute.kernels.editing.shortlist import (
-    begin_shortlist,
-    choose_shortlisted,
-    end_shortlist,
-    is_worth_walking,
-)
-from metaroute.kernels.editing.soft_positions import choose_by_delays
-from metaroute.kernels.editing.workspace import (
-    Workspace,
-    below,
-    floor_price,
-    may_open,
-    uniform,
-    weighed,
-)
+from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.costing.data import ROUGH
+from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.chooser import Request, choose
+from metaroute.kernels.editing.insertion import insert
+from metaroute.kernels.editing.steps import step_estimate
+from metaroute.kernels.editing.totals import set_tally
+from metaroute.kernels.editing.workspace import Workspace
 from metaroute.kernels.improving.optional import count_unserved, leaving_price
 
-_ROUTE_ENDS_TRIED = 12
+_MISSING_CHOICE = 1e6  # the regret for a route that does not exist, in customers' worth of cost
 
 
-@kernel
+@shared
 def order_unrouted(work: Workspace) -> None:
     """By a rule drawn at random, so that successive steps rebuild differently."""
     data, rule = work.data, below(work, 15 if work.data.timed else 11)
     for index in range(work.unrouted_count):
-        customer = work.unrouted[index]
-        place = data.places[customer]
+        number = work.unrouted[index]
+        job = data.jobs[number]
         if rule < 4:
             key = uniform(work)
         elif rule < 8:
-            key = -place.demand if rule < 6 or not data.has_optional else -data.prizes[customer]
+            key = -job.load if rule < 6 or not data.has_optional else -job.prize
         elif rule < 11:
-            key = arc_cost(data, 0, customer) * (-1.0 if rule < 10 else 1.0)
+            key = -job.remoteness if rule < 10 else job.remoteness
         elif rule < 13:
-            key = place.latest - place.earliest
+            key = job.closes - job.opens
         else:
-            key = place.earliest if rule == 13 else -place.latest
-        slot = index
-        while slot > 0 and work.unrouted_keys[slot - 1] > key:
-            work.unrouted[slot] = work.unrouted[slot - 1]
-            work.unrouted_keys[slot] = work.unrouted_keys[slot - 1]
-            slot -= 1
-        work.unrouted[slot], work.unrouted_keys[slot] = customer, key
+            key = job.opens if rule == 13 else -job.closes
+        at = index
+        while at > 0 and work.unrouted_keys[at - 1] > key:
+            work.unrouted[at] = work.unrouted[at - 1]
+            work.unrouted_keys[at] = work.unrouted_keys[at - 1]
+            at -= 1
+        work.unrouted[at], work.unrouted_keys[at] = number, key
 
 
-@kernel
-def price_new_route(work: Workspace, customer: int, vehicle_type: int) -> float:
-    """The change from serving the customer by a vehicle of its own; its tally is `first`'s."""
-    if not work.data.unbounded:
-        return price_insertion(work, customer, open_route(work, vehicle_type), PLAIN)
-    stops, tally, unhappy = work.first.whole, work.first.tally[0], work.dissatisfaction
-    stops[0] = customer
-    walk_route(work.model, work.model.vehicles[vehicle_type], stops, 0, 1, tally)
-    floor = floor_price(work, unhappy + tally.dissatisfaction) - floor_price(work, unhappy)
-    return weighed(work, tally) + floor
+@inline
+def take_unrouted(work: Workspace, index: int) -> int:
+    job = work.unrouted[index]
+    work.unrouted_count -= 1
+    work.unrouted[index] = work.unrouted[work.unrouted_count]
+    return job
 
 
-@kernel
-def _try_new_route(work: Workspace, customer: int, blink: float) -> None:
-    data, best_type = work.data, NOWHERE
-    for vehicle_type in range(len(data.vehicles)):
-        vehicle = data.vehicles[vehicle_type]
-        arcs = arc_cost(data, vehicle.depot, customer) + arc_cost(data, customer, vehicle.depot)
-        least = vehicle.fixed_cost + vehicle.cost_factor * arcs
-        if not may_open(work, vehicle_type) or (least >= work.best_change and not data.unbounded):
-            continue
-        change = price_new_route(work, customer, vehicle_type)
-        if change < work.best_change and (work.best_change == inf or uniform(work) >= blink):
-            work.best_change, best_type = change, vehicle_type
-            copy_tally(work.first.tally[0], work.known[0])
-    if best_type != NOWHERE:
-        work.best_head, work.best_form = open_route(work, best_type), PLAIN
+@inline
+def cheapest_change(work: Workspace, job: int, reach: int, blink: float) -> float:
+    """Find the job's position, for `insert_cheapest`."""
+    choose(work, job, Request(1, reach, blink, False, False))
+    return work.shortlist.found[0].change
 
 
-@kernel
-def insert(work: Workspace, customer: int, head: int, form: int) -> None:
-    save_route(work, work.nodes[head].route)
-    tail, node = work.nodes[head].next, head
-    if form == AFTER_RELOAD:
-        node = attach(work, node, RELOAD)
-    node = attach(work, node, customer)
-    if form == THEN_RELOAD:
-        node = attach(work, node, RELOAD)
-    link(work, node, tail)
-    refresh(work, head, node)
-
-
-@kernel
-def list_promising(work: Workspace, customer: int, reach: int) -> None:
-    list_near(work, customer, 0, reach)
-    if work.position_count == 0:
-        list_everywhere(work)
-    for index in range(min(work.saved_count, _ROUTE_ENDS_TRIED)):
-        list_depot_legs(work, work.saved[index].route)
-
-
-@kernel
-def _choose(work: Workspace, customer: int, blink: float) -> None:
-    if work.data.unbounded:
-        choose_shortlisted(work, customer, blink)
-    elif work.ranks_by_delays:
-        choose_by_delays(work, customer, blink)
-    else:
-        choose_listed(work, customer, blink)
-
-
-@kernel
-def _may_lie_further(work: Workspace, customer: int, reach: int) -> bool:
-    """Whether a position beyond the nearest neighbours could pay."""
-    data = work.data
-    detour = 2 * arc_cost(data, customer, work.neighbours[customer, reach])
-    detour *= data.vehicles[0].cost_factor
-    detour *= 2.0 if work.ranks_by_delays else 1.0  # a position costs charges too, wherever it is
-    return is_worth_walking(work, detour) if data.unbounded else work.best_change > detour
-
-
-@kernel
-def find_position(work: Workspace, customer: int, reach: int, blink: float) -> None:
-    begin_listing(work)
-    if work.data.unbounded:
-        begin_shortlist(work)
-    list_promising(work, customer, reach)
-    _choose(work, customer, blink)
-    if reach < work.neighbours.shape[1] and _may_lie_further(work, customer, reach):
-        list_near(work, customer, reach, 3 * reach)
-        _choose(work, customer, blink)
-    if work.data.unbounded:
-        end_shortlist(work)
-    _try_new_route(work, customer, blink)
+@inline
+def insert_cheapest(work: Workspace, job: int) -> None:
+    insert(work, job, work.shortlist.found[0].handle)
+    if work.data.reckoning >= ROUGH:  # the chooser has walked it
+        set_tally(work, work.nodes[job].slot, work.shortlist.best_tally)
 
 
 @inline
 def _mendable(work: Workspace) -> float:
     """The price of the barred arcs that the step has left, since an insertion may remove those."""
     breach = 0.0
-    for index in range(work.saved_count if work.data.has_bars else 0):
-        breach += work.routes[work.saved[index].route].breach
-    return work.limit_weight * breach
+    for at in range(work.saved_count if work.data.has_bars else 0):
+        breach += work.tallies[work.saved[at].slot].breach
+    return work.prices.breach * breach
 
 
-@kernel
+@shared
 def recreate(work: Workspace, reach: int, blink: float, limit: float, bonus: float) -> bool:
-    """Insert all unrouted customers, unless the step's change passes `limit` on the way.
+    """Insert all unrouted jobs, unless the step's change passes `limit` on the way.
 
     An optional one stays out if that is cheaper, by more than `bonus`.
     """
     order_unrouted(work)
     for index in range(work.unrouted_count):
-        customer = int(work.unrouted[index])
-        find_position(work, customer, reach, blink)
-        if work.data.has_optional and work.best_change > leaving_price(work, customer) + bonus:
-            count_unserved(work, customer, 1)
-            continue
-        if limit < inf and step_change(work) + work.best_change - _mendable(work) > limit:
+        job = work.unrouted[index]
+        change = cheapest_change(work, job, reach, blink)
+        if work.data.has_optional and change > leaving_price(work, job) + bonus:
+            count_unserved(work, job, 1)
+        elif limit < inf and step_estimate(work) + change - _mendable(work) > limit:
             return False
-        work.is_known = work.data.unbounded
-        insert(work, customer, work.best_head, work.best_form)
+        else:
+            insert_cheapest(work, job)
     return True
+
+
+@kernel
+def recreate_by_regret(work: Workspace, routes: int, reach: int) -> None:
+    """Insert first the job that loses most by not getting the best of so many routes."""
+    found = work.shortlist.found
+    while work.unrouted_count > 0:
+        most, chosen, handle = (-inf, -inf), 0, 0
+        for index in range(work.unrouted_count):
+            count = choose(work, work.unrouted[index], Request(routes, reach, 0.0, True, False))
+            regret = (routes - count) * _MISSING_CHOICE * work.data.worths.cost
+            for rank in range(1, count):
+                regret += found[rank].change - found[0].change
+            if index == 0 or (regret, -found[0].change) > most:
+                most, chosen, handle = (regret, -found[0].change), index, found[0].handle
+        insert(work, take_unrouted(work, chosen), handle)

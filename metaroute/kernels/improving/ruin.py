@@ -1,9 +1,13 @@
 """Breaking up the plan around a customer, for `recreate` to mend."""
 
-from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.editing.routes import detach, refresh, save_route
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace, below, is_depot, uniform
+from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.nodes import is_depot
+from metaroute.kernels.editing.routes import detach
+from metaroute.kernels.editing.steps import save_route
+from metaroute.kernels.editing.totals import refresh
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace
 from metaroute.kernels.improving.optional import invite
 
 _SPLIT_STRING_RATE = 0.5
@@ -12,33 +16,31 @@ _SHORTEST_SHARE, _TWO_PLACES_RATE = 0.35, 0.3
 
 
 @kernel
-def drop_empty_trips(work: Workspace, slot: int) -> None:
-    route, nodes = work.routes[slot], work.nodes
-    node = nodes[route.start].next
-    while route.reloads > 0 and node != route.end:
+def drop_empty_trips(work: Workspace, index: int) -> None:
+    slot, nodes = work.slots[index], work.nodes
+    node = nodes[slot.start].next
+    while slot.reloads > 0 and node != slot.end:
         following = nodes[node].next
-        if is_depot(work, node) and (
-            is_depot(work, nodes[node].previous) or following == route.end
-        ):
+        if is_depot(work, node) and (is_depot(work, nodes[node].previous) or following == slot.end):
             detach(work, node)
         node = following
-    last = nodes[route.end].previous
-    if last != route.start and is_depot(work, last):
+    last = nodes[slot.end].previous
+    if last != slot.start and is_depot(work, last):
         detach(work, last)
 
 
 @kernel
 def remove_string(work: Workspace, customer: int, length: int, kept: int) -> None:
     """Remove `length` consecutive stops around the customer, but for `kept` more among them."""
-    nodes, slot = work.nodes, work.nodes[customer].route
-    route = work.routes[slot]
-    save_route(work, slot)
+    nodes, index = work.nodes, work.nodes[customer].slot
+    slot = work.slots[index]
+    save_route(work, index)
     first, last, span, ahead = customer, customer, 1, 1 + below(work, length + kept)
-    while span < ahead and nodes[last].next != route.end:
+    while span < ahead and nodes[last].next != slot.end:
         last, span = nodes[last].next, span + 1
-    while span < length + kept and nodes[first].previous != route.start:
+    while span < length + kept and nodes[first].previous != slot.start:
         first, span = nodes[first].previous, span + 1
-    while span < length + kept and nodes[last].next != route.end:
+    while span < length + kept and nodes[last].next != slot.end:
         last, span = nodes[last].next, span + 1
 
     before, behind = nodes[first].previous, nodes[last].next
@@ -49,41 +51,41 @@ def remove_string(work: Workspace, customer: int, length: int, kept: int) -> Non
         if not spared and (not is_depot(work, node) or uniform(work) < _RELOAD_REMOVAL_RATE):
             detach(work, node)
         node = following
-    if route.reloads > 0:
-        drop_empty_trips(work, slot)
-        before, behind = route.start, route.end
+    if slot.reloads > 0:
+        drop_empty_trips(work, index)
+        before, behind = slot.start, slot.end
     refresh(work, before, behind)
 
 
 @kernel
-def remove_route(work: Workspace, slot: int) -> None:
-    route = work.routes[slot]
-    save_route(work, slot)
-    while work.nodes[route.start].next != route.end:
-        detach(work, work.nodes[route.start].next)
-    refresh(work, route.start, route.end)
+def remove_route(work: Workspace, index: int) -> None:
+    slot = work.slots[index]
+    save_route(work, index)
+    while work.nodes[slot.start].next != slot.end:
+        detach(work, work.nodes[slot.start].next)
+    refresh(work, slot.start, slot.end)
 
 
 @kernel
-def remove_customers(work: Workspace, customers: Array, count: int) -> None:
+def remove_jobs(work: Workspace, jobs: Array, count: int) -> None:
     """Some reloads beside them go too, or two trips could never become one."""
     nodes = work.nodes
-    for index in range(count):
-        customer = customers[index]
-        if nodes[customer].route == UNROUTED:
+    for at in range(count):
+        customer = jobs[at]
+        if nodes[customer].slot == UNROUTED:
             invite(work, customer)
             continue
-        route = work.routes[nodes[customer].route]
-        save_route(work, nodes[customer].route)
+        slot = work.slots[nodes[customer].slot]
+        save_route(work, nodes[customer].slot)
         for beside in (nodes[customer].previous, nodes[customer].next):
-            is_reload = is_depot(work, beside) and beside not in (route.start, route.end)
+            is_reload = is_depot(work, beside) and beside not in (slot.start, slot.end)
             if is_reload and uniform(work) < _RELOAD_REMOVAL_RATE:
                 detach(work, beside)
         detach(work, customer)
-    for index in range(work.saved_count):
-        slot = work.saved[index].route
-        drop_empty_trips(work, slot)
-        refresh(work, work.routes[slot].start, work.routes[slot].end)
+    for at in range(work.saved_count):
+        index = work.saved[at].slot
+        drop_empty_trips(work, index)
+        refresh(work, work.slots[index].start, work.slots[index].end)
 
 
 @inline
@@ -104,20 +106,20 @@ def drawn_string(work: Workspace, size: int, longest: float) -> tuple[int, int]:
     return length, (1 + below(work, size - length) if is_split else 0)
 
 
-@kernel
+@shared
 def remove_strings(work: Workspace, seed: int, removals: float, longest: float) -> None:
     """Adjacent string removal (Christiaens and Vanden Berghe 2020): `removals` on average."""
     longest, strings = string_sizes(work, work.route_count, removals, longest)
     for rank in range(-1, work.neighbours.shape[1]):
         customer = seed if rank < 0 else work.neighbours[seed, rank]
-        slot = work.nodes[customer].route
-        if slot == UNROUTED:
+        index = work.nodes[customer].slot
+        if index == UNROUTED:
             continue
-        route = work.routes[slot]
-        if route.ruined_in == work.ruin and route.reloads == 0:
+        slot = work.slots[index]
+        if slot.ruined_in == work.ruin and slot.reloads == 0:
             continue
-        route.ruined_in = work.ruin
-        length, kept = drawn_string(work, route.size, longest)
+        slot.ruined_in = work.ruin
+        length, kept = drawn_string(work, slot.size, longest)
         remove_string(work, customer, length, kept)
         strings -= 1
         if strings == 0:
@@ -136,14 +138,21 @@ def drawn_shape(work: Workspace, longest: float) -> tuple[float, bool]:
 
 
 @kernel
+def random_node(work: Workspace, index: int, first: int) -> int:
+    """Of this route, from its start (0) or its first stop (1) to its last stop."""
+    slot = work.slots[index]
+    node = slot.start
+    for _ in range(first + below(work, slot.size + slot.reloads + 1 - first)):
+        node = work.nodes[node].next
+    return node
+
+
+@kernel
 def ruin_around(work: Workspace, seed: int, removals: float, longest: float) -> None:
     """Strings around the seed, and perhaps around another customer of its route."""
     (longest, is_twofold), other = drawn_shape(work, longest), seed
-    if is_twofold and work.nodes[seed].route != UNROUTED:
-        route = work.routes[work.nodes[seed].route]
-        other = int(route.start)
-        for _ in range(1 + below(work, route.size + route.reloads)):
-            other = int(work.nodes[other].next)
+    if is_twofold and work.nodes[seed].slot != UNROUTED:
+        other = random_node(work, work.nodes[seed].slot, 1)
     places = 1 if other == seed or is_depot(work, other) else 2
-    for index in range(places):
-        remove_strings(work, other if index else seed, removals / places, longest)
+    for place in range(places):
+        remove_strings(work, other if place else seed, removals / places, longest)

@@ -3,11 +3,20 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import entry, inline, kernel
-from metaroute.kernels.costing.data import TOLERANCE
-from metaroute.kernels.editing.workspace import UNROUTED, below, uniform
-from metaroute.kernels.improving.anneal import BROKEN_DRAWS, CONTINUE, now, time_step
-from metaroute.kernels.improving.annealer import Annealer, adjust_prices, random_customer, threshold
+from metaroute.kernels.costing.tally import TOLERANCE, Tally
+from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.workspace import UNROUTED
+from metaroute.kernels.improving.anneal import BROKEN_DRAWS, now, time_step
+from metaroute.kernels.improving.annealer import (
+    Annealer,
+    becomes_best,
+    forget_best,
+    is_hurried,
+    random_job,
+    threshold,
+)
 from metaroute.kernels.improving.moves import LEAST_GAIN
+from metaroute.kernels.improving.prices import adjust_prices
 from metaroute.kernels.lean.crossing import try_crossing
 from metaroute.kernels.lean.ejection import try_ejection
 from metaroute.kernels.lean.recreate import recreate
@@ -26,39 +35,31 @@ _STAYING_RATE, _NEAR = 0.5, 20
 
 
 @kernel
-def _note_best(state: Annealer, rings: Rings, hurry: bool) -> None:
-    """In a `hurry`, a large plan is not copied at each of a quick run of small gains."""
-    data = rings.data
+def _note_best(state: Annealer, rings: Rings, may_hurry: bool) -> None:
     if rings.overload < TOLERANCE:  # it is a running sum
         rings.overload = 0.0
-    state.cost, state.overload = cost(rings), rings.overload
-    if hurry and state.steps - state.best_step < data.customers**2 // 50_000:
+    state.total = Tally(cost(rings), rings.overload, 0.0, 0.0, 0.0, 0.0)
+    if may_hurry and is_hurried(state):
         return
-    violation = state.overload / data.load_scale
-    if (violation, state.cost + LEAST_GAIN * data.cost_scale) < (
-        state.best_violation,
-        state.best_cost,
-    ):
-        state.best_violation, state.best_cost, state.best_step = violation, state.cost, state.steps
-        state.knows_feasible |= violation == 0.0
+    if becomes_best(state, rings.overload / rings.data.worths.overload, 0, cost(rings)):
         state.best_length = store_tour(rings, state.best)
 
 
 @inline
 def _most_overload(state: Annealer) -> float:
-    return state.ceiling * state.work.data.load_scale if state.knows_feasible else inf
+    return state.ceiling * state.work.data.worths.overload if state.knows_feasible else inf
 
 
 @inline
 def _next_seed(rings: Rings, last: int) -> int:
     """Often near the last, where the plan has just changed; more likely on an overloaded route."""
-    work, seed = rings.work, random_customer(rings.work)
+    work, seed = rings.work, random_job(rings.work)
     if uniform(work) < _STAYING_RATE:
         near = int(work.neighbours[last, below(work, _NEAR)])
         seed = near if rings.nodes[near].route != UNROUTED else seed
     for _ in range(BROKEN_DRAWS if rings.overload > 0.0 else 0):
         if rings.routes[rings.nodes[seed].route].overload == 0.0:
-            seed = random_customer(work)
+            seed = random_job(work)
     return seed
 
 
@@ -73,7 +74,7 @@ def _step(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
     time_step(state, started, ruined)
     if is_whole and rings.overload <= max(overload, _most_overload(state)) + TOLERANCE:
         state.accepted_steps += 1
-        state.improving_steps += weighed_cost(rings) < before - LEAST_GAIN * rings.data.cost_scale
+        state.improving_steps += weighed_cost(rings) < before - LEAST_GAIN * rings.data.worths.cost
         _note_best(state, rings, True)
     else:
         undo_step(rings)
@@ -113,17 +114,24 @@ def _eject(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
 
 
 @entry
-def anneal(state: Annealer, rings: Rings, length: int, steps: int, temperature: float) -> int:
-    """Starts as the general one does, but from a whole plan.
-
-    With no steps, it writes the plan as it stands to `work.tour`, and returns its length.
-    """
-    work = state.work
-    if length != CONTINUE:
-        load_tour(rings, work.tour, length)
-        state.best_violation, state.best_cost, state.knows_feasible = inf, inf, False
+def take_up(state: Annealer, rings: Rings, length: int) -> None:
+    """Start anew from a whole plan: the first `length` stops of `work.tour`."""
+    load_tour(rings, state.work.tour, length)
+    forget_best(state)
     _note_best(state, rings, False)
-    seed = random_customer(work)
+
+
+@entry
+def write_plan(rings: Rings) -> int:
+    """As it stands, to `work.tour`. Returns its length."""
+    return store_tour(rings, rings.work.tour)
+
+
+@entry
+def anneal(state: Annealer, rings: Rings, steps: int, temperature: float) -> None:
+    work = state.work
+    _note_best(state, rings, False)
+    seed = random_job(work)
     for _ in range(steps):
         seed = _next_seed(rings, seed)
         _step(state, rings, seed, threshold(work, temperature))
@@ -133,4 +141,3 @@ def anneal(state: Annealer, rings: Rings, length: int, steps: int, temperature: 
             _eject(state, rings, seed, allowance)
         adjust_prices(state)
     _note_best(state, rings, False)
-    return 0 if steps else store_tour(rings, work.tour)

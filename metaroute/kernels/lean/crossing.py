@@ -1,7 +1,7 @@
 """Replacing two legs by two others: a reversal in one route, or an exchange of ends by two."""
 
 from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.costing.data import excess
+from metaroute.kernels.costing.tally import excess
 from metaroute.kernels.lean.rings import Rings, arc, depot_node, is_customer, write_route
 
 
@@ -67,7 +67,7 @@ def try_crossing(
         is_customer(rings, left) or is_customer(rings, a.next)
     ):
         change -= rings.fixed_cost
-    one, two, weight = rings.routes[slot], rings.routes[other], rings.work.load_weight
+    one, two, weight = rings.routes[slot], rings.routes[other], rings.work.prices.overload
     overload = one.overload + two.overload
     if change - weight * overload > limit:
         return False

@@ -36,7 +36,7 @@ def _spared(rings: Rings, customer: int) -> float:
 def _elsewhere(rings: Rings, customer: int, gap: int, most: float, weight: float) -> Offer:
     """On another route, for less than `most`: beside a neighbour, or where the first has left."""
     nodes, neighbours, own = rings.nodes, rings.work.neighbours, ruler(rings, customer)
-    demand, slot, best = nodes[customer].demand, nodes[customer].route, (most, NEW_ROUTE)
+    demand, slot, best = nodes[customer].demand, nodes[customer].route, Offer(most, NEW_ROUTE)
     price = load_price(rings, nodes[gap].route, demand, weight)
     if price < most and nodes[gap].route != slot:
         for node in (gap, depot_node(rings, nodes[gap].route)):
@@ -47,10 +47,10 @@ def _elsewhere(rings: Rings, customer: int, gap: int, most: float, weight: float
         if nodes[neighbour].route == slot or nodes[neighbour].route == UNROUTED:
             continue
         distance = measure(rings, own, nodes[neighbour])
-        if distance > best[0] and rank >= _FEWEST_NEIGHBOURS:
+        if distance > best.change and rank >= _FEWEST_NEIGHBOURS:
             break
         price = load_price(rings, nodes[neighbour].route, demand, weight)
-        if price < best[0]:
+        if price < best.change:
             best = beside(rings, own, neighbour, distance + price, best, NEW_ROUTE)
     return best
 
@@ -62,7 +62,7 @@ def _eject(rings: Rings, joined: int, gap: int, limit: float, may_overload: bool
     If it `may_overload`, it must mend its old route, and the load of its new one is not priced.
     Returns who was moved.
     """
-    nodes, weight = rings.nodes, rings.work.load_weight / rings.cost_factor
+    nodes, weight = rings.nodes, rings.work.prices.overload / rings.cost_factor
     slot, leaving, head = nodes[joined].route, _NOBODY, NEW_ROUTE
     most, overload = (limit - weighed_cost(rings)) / rings.cost_factor, rings.routes[slot].overload
     least_demand, weight_there = (overload, 0.0) if may_overload else (0.0, weight)
@@ -95,7 +95,7 @@ def try_ejection(rings: Rings, u: int, v: int, limit: float, most_overload: floa
         return False
     # Of two moves that pay together, one pays by itself but for the load.
     most = _spared(rings, u) + limit / 2 / rings.cost_factor
-    _, head = beside(rings, own, v, measure(rings, own, b), (most, NEW_ROUTE), NEW_ROUTE)
+    _, head = beside(rings, own, v, measure(rings, own, b), Offer(most, NEW_ROUTE), NEW_ROUTE)
     if head == NEW_ROUTE:
         return False
     transport, overload, gap = rings.transport, rings.overload, int(a.previous)

@@ -1,10 +1,13 @@
 """Greedy insertion with blinks on rings."""
 
 from math import inf
+from typing import NamedTuple
 
 from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.costing.data import excess
-from metaroute.kernels.editing.workspace import UNROUTED, below, uniform
+from metaroute.kernels.costing.tally import excess
+from metaroute.kernels.editing.chance import uniform
+from metaroute.kernels.editing.workspace import UNROUTED
+from metaroute.kernels.improving.recreate import order_unrouted
 from metaroute.kernels.lean.rings import (
     Rings,
     Ruler,
@@ -23,26 +26,10 @@ _FEWEST_NEIGHBOURS = 4
 # all routes are tried: of so many on average.
 _DEAR, _ROUTES_SCANNED = 3.0, 40
 
-Offer = tuple[float, int]  # an insertion's change, in arc costs, and its head
 
-
-@kernel
-def _order(rings: Rings) -> None:
-    """By a rule drawn at random, so that successive steps rebuild differently."""
-    rule, depot = below(rings.work, 11), ruler(rings, depot_node(rings, 0))
-    for index in range(rings.removed_count):
-        customer = rings.removed[index]
-        if rule < 4:
-            key = uniform(rings.work)
-        elif rule < 8:
-            key = -rings.nodes[customer].demand
-        else:
-            key = measure(rings, depot, rings.nodes[customer]) * (-1.0 if rule < 10 else 1.0)
-        slot = index
-        while slot > 0 and rings.keys[slot - 1] > key:
-            rings.removed[slot], rings.keys[slot] = rings.removed[slot - 1], rings.keys[slot - 1]
-            slot -= 1
-        rings.removed[slot], rings.keys[slot] = customer, key
+class Offer(NamedTuple):
+    change: float  # in arc costs
+    head: int
 
 
 @inline
@@ -53,8 +40,8 @@ def load_price(rings: Rings, slot: int, demand: float, weight: float) -> float:
 
 @inline
 def _better(best: Offer, change: float, head: int, skipped: int) -> Offer:
-    is_better = (change < best[0]) & (head != skipped)
-    return (change if is_better else best[0]), (head if is_better else best[1])
+    is_better = (change < best.change) & (head != skipped)
+    return Offer(change if is_better else best.change, head if is_better else best.head)
 
 
 @inline
@@ -72,11 +59,11 @@ def beside(rings: Rings, own: Ruler, node: int, base: float, best: Offer, skippe
 def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
     """Beside neighbours until they are too far to pay, in the step's gaps, and on depot legs."""
     nodes, neighbours, own = rings.nodes, rings.work.neighbours, ruler(rings, customer)
-    demand, weight = nodes[customer].demand, rings.work.load_weight / rings.cost_factor
+    demand, weight = nodes[customer].demand, rings.work.prices.overload / rings.cost_factor
     from_depot = measure(rings, own, nodes[depot_node(rings, 0)])
-    best = inf, NEW_ROUTE
+    best = Offer(inf, NEW_ROUTE)
     if rings.route_count < rings.most_routes:
-        best = 2 * from_depot + rings.fixed_cost / rings.cost_factor, NEW_ROUTE
+        best = Offer(2 * from_depot + rings.fixed_cost / rings.cost_factor, NEW_ROUTE)
     for index in range(rings.gap_count):
         a = nodes[rings.gaps[index]]
         if a.route != UNROUTED and a.next != rings.gaps[index]:
@@ -87,19 +74,19 @@ def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
     for rank in range(min(2 * reach, neighbours.shape[1])):
         neighbour = int(neighbours[customer, rank])
         distance = measure(rings, own, nodes[neighbour])
-        if distance > best[0] and rank >= _FEWEST_NEIGHBOURS:
+        if distance > best.change and rank >= _FEWEST_NEIGHBOURS:
             break
         if nodes[neighbour].route != UNROUTED:
             price = load_price(rings, nodes[neighbour].route, demand, weight)
-            if price < best[0]:
+            if price < best.change:
                 best = beside(rings, own, neighbour, distance + price, best, skipped)
     everywhere = (
-        best[0] > _DEAR * distance and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
+        best.change > _DEAR * distance and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
     )
     for index in range(rings.slot_count if everywhere else rings.changed_count):
         slot = index if everywhere else rings.changed[index]
         price = load_price(rings, slot, demand, weight)
-        if price < best[0] and rings.routes[slot].size > 0:
+        if price < best.change and rings.routes[slot].size > 0:
             best = beside(rings, own, depot_node(rings, slot), from_depot + price, best, skipped)
     return best
 
@@ -107,9 +94,9 @@ def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
 @kernel
 def recreate(rings: Rings, reach: int, blink: float, limit: float) -> bool:
     """Insert all who were removed, unless the weighed cost passes `limit` on the way."""
-    _order(rings)
-    for index in range(rings.removed_count):
-        customer, skipped = int(rings.removed[index]), NEW_ROUTE
+    order_unrouted(rings.work)
+    for index in range(rings.work.unrouted_count):
+        customer, skipped = int(rings.work.unrouted[index]), NEW_ROUTE
         for _ in range(2):
             change, head = _cheapest(rings, customer, reach, skipped)
             if uniform(rings.work) >= blink:

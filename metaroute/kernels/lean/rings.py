@@ -5,26 +5,38 @@ has its place number, and route r has the depot node `len(places) + r`.
 """
 
 from math import sqrt
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.compiler.struct import Array, Floats, Ints, Record, Struct, record
-from metaroute.kernels.costing.data import Data, excess, vehicle_mark
+from metaroute.kernels.compiler.struct import Array, Ints, Record, Struct, record
+from metaroute.kernels.costing.data import Data
+from metaroute.kernels.costing.route import vehicle_mark
+from metaroute.kernels.costing.tally import excess
+from metaroute.kernels.editing.routes import add_unrouted
 from metaroute.kernels.editing.workspace import UNROUTED, Workspace
 
 NODE = record(ints="place route next previous", floats="leg_cost demand x y")
 RING = record(ints="size ruined_in", floats="load overload")
 # A customer who was put after `head` or taken from there, with the costs of their legs before.
 EDIT = record(ints="customer head route is_removal", floats="head_leg own_leg")
-# For arcs from one node: whether they are tabulated, its place, x and y; and the scale, offset and
-# step that turn a distance into a cost.
-Ruler = tuple[bool, int, float, float, float, float, float]
+
+
+class Ruler(NamedTuple):
+    """For the costs of arcs from one node, with the model's constants at hand."""
+
+    is_tabulated: bool
+    place: int
+    x: float
+    y: float
+    scale: float  # on a table's cost or a straight line
+    offset: float  # added before rounding down
+    step: float  # the cost of one rounded unit; 0 for no rounding
 
 
 class Rings(Struct):
-    work: Workspace  # for its neighbours, generator and prices
+    work: Workspace  # for its neighbours, generator, prices and unrouted jobs
     data: Data
     capacity: float
     cost_factor: float
@@ -44,20 +56,16 @@ class Rings(Struct):
     changed_count: int
     gaps: Ints  # the heads of legs that the step has made, which may be long
     gap_count: int
-    removed: Ints
-    keys: Floats
-    removed_count: int
     stops: Ints
 
 
 def new_rings(work: Workspace) -> Rings:
-    data, slots = work.data, len(work.routes)
-    places, vehicle = len(data.places), data.vehicles[0]
+    data, slots = work.data, len(work.ranked)
+    places, vehicle = data.places, data.vehicles[0]
     nodes = np.zeros(places + slots, NODE)
-    nodes["place"] = np.r_[np.arange(places), np.full(slots, vehicle["depot"])]
-    nodes["demand"][data.depots : places] = data.places["demand"][data.depots :]
-    if not data.tabulated:
-        nodes["x"], nodes["y"] = (data.points[axis][nodes["place"]] for axis in "xy")
+    visits = data.visits[np.r_[np.arange(places), np.full(slots, vehicle["start"])]]
+    for name in ("place", "demand", "x", "y"):
+        nodes[name] = visits[name]
     return Rings(
         work=work,
         data=data,
@@ -69,47 +77,39 @@ def new_rings(work: Workspace) -> Rings:
         edits=np.zeros(2 * places, EDIT),
         changed=np.zeros(2 * slots + 2),
         gaps=np.zeros(2 * places),
-        removed=np.zeros(places),
-        keys=np.zeros(places),
         stops=np.zeros(places),
     )
 
 
 @inline
 def depot_node(rings: Rings, route: int) -> int:
-    return len(rings.data.places) + route
+    return rings.data.places + route
 
 
 @inline
 def is_customer(rings: Rings, node: int) -> bool:
-    return node < len(rings.data.places)
+    return node < rings.data.places
 
 
 @inline
 def ruler(rings: Rings, node: int) -> Ruler:
-    data, origin = rings.data, rings.nodes[node]
-    per_unit = data.detour * (data.steps_per_unit if data.rounding_step else 1.0)
-    step = data.rounding_step * data.unit_cost
-    return (
-        data.tabulated,
-        int(origin.place),
-        origin.x,
-        origin.y,
-        (per_unit if step else per_unit * data.unit_cost),
-        data.rounding_offset,
-        step,
+    arcs, origin = rings.data.arcs, rings.nodes[node]
+    step, scale = arcs.rounding_step * arcs.unit_cost, arcs.unit_cost
+    if not arcs.tabulated:
+        scale = arcs.detour * (arcs.steps_per_unit if step else arcs.unit_cost)
+    return Ruler(
+        arcs.tabulated, origin.place, origin.x, origin.y, scale, arcs.rounding_offset, step
     )
 
 
 @inline
 def measure(rings: Rings, ruler: Ruler, target: Record) -> float:
-    """`arc_cost` from the ruler's node, with the model's constants at hand."""
-    is_tabulated, place, x, y, scale, offset, step = ruler
-    if is_tabulated:
-        return rings.data.costs[place, target.place]
-    east, north = x - target.x, y - target.y
-    length = scale * sqrt(east * east + north * north)
-    return np.floor(length + offset) * step if step else length
+    """The cost of the arc from the ruler's node."""
+    if ruler.is_tabulated:
+        return ruler.scale * rings.data.arcs.costs[ruler.place, target.place]
+    east, north = ruler.x - target.x, ruler.y - target.y
+    length = ruler.scale * sqrt(east * east + north * north)
+    return np.floor(length + ruler.offset) * ruler.step if ruler.step else length
 
 
 @inline
@@ -124,7 +124,7 @@ def cost(rings: Rings) -> float:
 
 @inline
 def weighed_cost(rings: Rings) -> float:
-    return cost(rings) + rings.work.load_weight * rings.overload
+    return cost(rings) + rings.work.prices.overload * rings.overload
 
 
 @inline
@@ -183,13 +183,12 @@ def remove(rings: Rings, customer: int) -> None:
     node = rings.nodes[customer]
     _note(rings, customer, node.previous, True)
     _take(rings, customer, arc(rings, node.previous, node.next))
-    rings.removed[rings.removed_count] = customer
-    rings.removed_count += 1
+    add_unrouted(rings.work, customer)
 
 
 @inline
 def begin_step(rings: Rings) -> None:
-    rings.edit_count = rings.changed_count = rings.gap_count = rings.removed_count = 0
+    rings.edit_count = rings.changed_count = rings.gap_count = rings.work.unrouted_count = 0
 
 
 @kernel

@@ -1,7 +1,8 @@
 """String removal on rings."""
 
 from metaroute.kernels.compiler.jit import inline, kernel
-from metaroute.kernels.editing.workspace import UNROUTED, below
+from metaroute.kernels.editing.chance import below
+from metaroute.kernels.editing.workspace import UNROUTED
 from metaroute.kernels.improving.ruin import drawn_shape, drawn_string, string_sizes
 from metaroute.kernels.lean.rings import Rings, is_customer, remove
 

@@ -1,0 +1,67 @@
+"""How well segments reckon a problem, and so which shortcuts the kernels may take."""
+
+from math import inf
+from statistics import fmean
+
+import numpy as np
+
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.data import BLIND, EXACT, NEAR, ROUGH, UNCHARGED, Data
+from metaroute.kernels.costing.shapes import LINEAR, PLUGIN
+from metaroute.model.problem import Problem
+
+
+def note_reckoning(data: Data, problem: Problem) -> None:
+    visits, vehicles, rules = data.visits[data.depots : data.places], data.vehicles, problem.rules
+    is_linear, opens = data.shapes.penalty == LINEAR, visits["earliest"] > -inf
+    uncharged = 0.0 if is_linear else UNCHARGED  # other shapes may add a fee
+    charges_waits = rules.waiting_cost > 0 or (opens & (visits["early_rate"] > uncharged)).any()
+    ramps = (visits["preferred_start"] > visits["earliest"]) | (
+        visits["preferred_end"] < visits["latest"]
+    )
+    is_rated = ramps.any() or (opens.any() and not rules.wait) or data.shapes.satisfaction == PLUGIN
+    may_be_late = visits["latest"] < visits["hard_latest"]
+    has_shifts, has_time_costs = (vehicles["max_shift"] < inf).any(), vehicles["time_cost"].any()
+    opens_hard = (visits["hard_earliest"] > -inf).any()
+
+    delay_may_pay = charges_waits or is_rated
+    data.soft = bool(delay_may_pay or may_be_late.any())
+    has_deadlines = (data.visits["hard_latest"] < inf).any()
+    data.timed = bool(data.soft or has_shifts or has_time_costs or has_deadlines or opens_hard)
+    refuses_early = opens_hard and not rules.wait
+    data.best_departure = rules.best_departure and bool(
+        delay_may_pay
+        or has_shifts
+        or has_time_costs
+        or refuses_early
+        or rules.costs
+        or rules.limits
+    )
+    if rules.limits or refuses_early or data.speeds.changes.shape[1] > 1:
+        data.reckoning = BLIND
+    elif rules.costs or (data.best_departure and data.soft):
+        data.reckoning = ROUGH
+    else:
+        data.reckoning = NEAR if has_shifts and delay_may_pay else EXACT
+
+    # Leaving later spares some waits. Segments know only how much waiting is left, and not where.
+    pools_waits = rules.wait and (has_shifts or data.best_departure)
+    if pools_waits:
+        visits["charged_from"] = visits["wait_until"]
+        data.guide = data.guide._replace(
+            per_waiting=_waiting_rate(problem, visits["early_rate"][opens])
+        )
+    is_floored = is_rated and rules.min_satisfaction > 0
+    data.later_is_worse = not (is_floored or (charges_waits and not pools_waits))
+    late_rates = np.maximum(visits["late_rate"][may_be_late], 0.0)
+    data.least_late_rate = late_rates.min() if is_linear and late_rates.size else 0.0
+
+
+def _waiting_rate(problem: Problem, early_rates: Array) -> float:
+    """What a usual wait costs for a unit of time, on average."""
+    rules, usual = problem.rules, problem.scales.time
+    penalties = {
+        rate: 0.0 if rate == UNCHARGED else rules.penalty(usual, rate) / usual
+        for rate in set(early_rates.tolist())
+    }
+    return rules.waiting_cost + fmean([penalties[each] for each in early_rates.tolist()] or [0.0])

@@ -1,0 +1,43 @@
+"""Inserting a job. A position's *handle* is its head node times FORMS, plus its form."""
+
+from metaroute.kernels.compiler.jit import inline, shared
+from metaroute.kernels.costing.route import RELOAD, add_stop
+from metaroute.kernels.editing.nodes import is_depot, vehicle_of
+from metaroute.kernels.editing.routes import attach, link
+from metaroute.kernels.editing.splice import begin_splice
+from metaroute.kernels.editing.steps import open_route, save_route
+from metaroute.kernels.editing.totals import refresh
+from metaroute.kernels.editing.workspace import AFTER_RELOAD, FORMS, THEN_RELOAD, Workspace
+
+
+@inline
+def may_reload(work: Workspace, head: int, form: int) -> bool:
+    """Whether an insertion may also end a trip, just before or just after the job."""
+    beside = work.nodes[head].next if form == THEN_RELOAD else head
+    return vehicle_of(work, head).multi_trip > 0 and not is_depot(work, beside)
+
+
+@inline
+def splice_in(work: Workspace, job: int, head: int, form: int) -> None:
+    """Set up the insertion as the first splice."""
+    begin_splice(work, work.first, head, work.nodes[head].next)
+    if form == AFTER_RELOAD:
+        add_stop(work.first.middle, RELOAD)
+    add_stop(work.first.middle, job)
+    if form == THEN_RELOAD:
+        add_stop(work.first.middle, RELOAD)
+
+
+@shared
+def insert(work: Workspace, job: int, handle: int) -> None:
+    """At a position that exists. One on an idle route opens a new route."""
+    head, index = handle // FORMS, work.nodes[handle // FORMS].slot
+    if index >= len(work.ranked):
+        head = open_route(work, index - len(work.ranked))
+    save_route(work, work.nodes[head].slot)
+    splice_in(work, job, head, handle % FORMS)
+    node, middle = head, work.first.middle
+    for at in range(middle.count):
+        node = attach(work, node, middle.stops[at])
+    link(work, node, work.first.tail)
+    refresh(work, head, work.first.tail)

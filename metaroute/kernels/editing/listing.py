@@ -1,0 +1,79 @@
+"""Where a job might be inserted. A position is named by the node before it, its *head*."""
+
+from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.editing.nodes import idle_slot, is_depot, may_open
+from metaroute.kernels.editing.workspace import UNROUTED, Shortlist, Workspace
+
+_ROUTE_ENDS_TRIED = 12
+
+
+@inline
+def _listed_if(shortlist: Shortlist, is_wanted: bool, head: int, count: int) -> int:
+    """Add the position unless it has been listed, without a branch. Returns the new count."""
+    last_listing = shortlist.listed_in[head]
+    is_new = is_wanted & (last_listing != shortlist.listing)
+    shortlist.listed_in[head] = max(last_listing, is_wanted * shortlist.listing)
+    shortlist.heads[count] = head
+    return count + is_new
+
+
+@inline
+def _listed(shortlist: Shortlist, head: int, count: int) -> int:
+    return _listed_if(shortlist, True, head, count)
+
+
+@kernel
+def list_near(work: Workspace, job: int, first: int, end: int) -> None:
+    """Either side of its neighbours from rank `first` to `end`, on vehicles that suit it."""
+    data, shortlist, count = work.data, work.shortlist, work.shortlist.head_count
+    for rank in range(first, min(end, work.neighbours.shape[1])):
+        neighbour = work.neighbours[job, rank]
+        node = work.nodes[neighbour]
+        suits = node.slot != UNROUTED
+        if data.has_bars:
+            suits &= data.unfit[work.slots[max(0, node.slot)].vehicle_type, job] == 0
+        count = _listed_if(shortlist, suits, neighbour, count)
+        count = _listed_if(shortlist, suits, node.previous, count)
+    shortlist.head_count = count
+
+
+@inline
+def _list_depot_legs(work: Workspace) -> None:
+    """Of the step's routes. They are long, so they pass customers that are nobody's neighbours."""
+    shortlist, nodes, count = work.shortlist, work.nodes, work.shortlist.head_count
+    for at in range(min(work.saved_count, _ROUTE_ENDS_TRIED)):
+        slot = work.slots[work.saved[at].slot]
+        node, reloads = slot.start, slot.reloads
+        if slot.size > 0:
+            count = _listed(shortlist, nodes[slot.end].previous, _listed(shortlist, node, count))
+        while reloads > 0:
+            node = nodes[node].next
+            if is_depot(work, node):
+                count = _listed(shortlist, node, _listed(shortlist, nodes[node].previous, count))
+                reloads -= 1
+    shortlist.head_count = count
+
+
+@inline
+def _list_everywhere(work: Workspace) -> None:
+    shortlist = work.shortlist
+    for rank in range(work.route_count):
+        slot = work.slots[work.ranked[rank]]
+        node = slot.start
+        while node != slot.end:
+            shortlist.head_count = _listed(shortlist, node, shortlist.head_count)
+            node = work.nodes[node].next
+
+
+@kernel
+def list_promising(work: Workspace, job: int, reach: int) -> None:
+    """Begin a listing: beside so many neighbours, or else everywhere; and on new routes."""
+    shortlist = work.shortlist
+    shortlist.listing, shortlist.head_count = shortlist.listing + 1, 0
+    list_near(work, job, 0, reach)
+    if shortlist.head_count == 0:
+        _list_everywhere(work)
+    _list_depot_legs(work)
+    for vehicle_type in range(len(work.data.vehicles)):
+        head, is_spare = idle_slot(work, vehicle_type).start, may_open(work, vehicle_type)
+        shortlist.head_count = _listed_if(shortlist, is_spare, head, shortlist.head_count)

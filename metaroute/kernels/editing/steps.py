@@ -1,0 +1,79 @@
+"""A step: changes to some routes, which are judged together and may be undone."""
+
+from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.costing.data import EXACT
+from metaroute.kernels.costing.tally import NOTHING, Tally, plus, weighed
+from metaroute.kernels.editing.routes import clear_route, fill_gap, make_way
+from metaroute.kernels.editing.totals import read_stops, set_tally, settle
+from metaroute.kernels.editing.workspace import Workspace, floor_price
+
+
+@inline
+def begin_step(work: Workspace) -> None:
+    work.step = work.step % 2_000_000_000 + 1  # stays within the slots' 32-bit `saved_in`
+    work.saved_count = work.saved_length = work.unrouted_count = 0
+    work.saved_dissatisfaction = work.dissatisfaction
+    work.saved_unserved, work.saved_forgone = work.unserved, work.forgone
+
+
+@shared
+def save_route(work: Workspace, index: int) -> None:
+    """Call before changing a route, so that the step can be undone."""
+    slot = work.slots[index]
+    if slot.saved_in != work.step:
+        saved, slot.saved_in = work.saved[work.saved_count], work.step
+        work.saved_tallies[work.saved_count] = work.tallies[index]
+        work.saved_count += 1
+        saved.slot, saved.vehicle_type, saved.first = index, slot.vehicle_type, work.saved_length
+        saved.end = work.saved_length = read_stops(work, slot, work.saved_stops, saved.first)
+
+
+@kernel
+def open_route(work: Workspace, vehicle_type: int) -> int:
+    """The start node of an empty route of this type."""
+    index = work.ranked[work.route_count]
+    save_route(work, index)
+    clear_route(work, index, vehicle_type)
+    return work.slots[index].start
+
+
+@kernel
+def step_tally(work: Workspace) -> Tally:
+    """What the step has added to the routes' tallies."""
+    added = NOTHING
+    for at in range(work.saved_count):
+        change = plus(work.tallies[work.saved[at].slot], work.saved_tallies[at], -1.0)
+        added = plus(added, change, 1.0)
+    return added
+
+
+@kernel
+def step_estimate(work: Workspace) -> float:
+    """What the step has added to the weighed cost, as far as is known without a walk."""
+    change = floor_price(work, work.dissatisfaction) - floor_price(work, work.saved_dissatisfaction)
+    change += work.prize_factor * (work.forgone - work.saved_forgone)
+    change += work.prices.dissatisfaction * (work.unserved - work.saved_unserved)
+    return change + weighed(step_tally(work), work.prices)
+
+
+@shared
+def step_change(work: Workspace) -> float:
+    """The same, exactly. Call it before keeping a step, since it settles the changed routes."""
+    for at in range(0 if work.data.reckoning == EXACT else work.saved_count):
+        settle(work, work.saved[at].slot)
+    return step_estimate(work)
+
+
+@shared
+def undo_step(work: Workspace) -> None:
+    stops = work.saved_stops
+    for at in range(work.saved_count):
+        saved = work.saved[at]
+        work.gaps[at] = make_way(
+            work, saved.slot, saved.vehicle_type, stops, saved.first, saved.end
+        )
+    for at in range(work.saved_count):
+        fill_gap(work, work.gaps[at], stops)
+        set_tally(work, work.saved[at].slot, work.saved_tallies[at])
+    work.dissatisfaction = work.saved_dissatisfaction
+    work.unserved, work.forgone = work.saved_unserved, work.saved_forgone

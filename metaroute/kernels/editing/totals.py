@@ -1,0 +1,124 @@
+"""Keeping each node's segments, and each route's tally, up to date."""
+
+from math import inf
+
+from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.compiler.struct import Array, Record
+from metaroute.kernels.costing.data import EXACT
+from metaroute.kernels.costing.route import RELOAD
+from metaroute.kernels.costing.schedule import walk_route
+from metaroute.kernels.costing.segments import (
+    advance,
+    merge,
+    segment_of,
+    set_out,
+    tally_of,
+    with_trip_closed,
+)
+from metaroute.kernels.costing.tally import NOTHING, Tally, plus
+from metaroute.kernels.editing.delays import refresh_delays
+from metaroute.kernels.editing.further_loads import refresh_loads
+from metaroute.kernels.editing.nodes import is_depot, slot_of, vehicle_of, visit_of
+from metaroute.kernels.editing.workspace import Workspace
+
+
+@inline
+def _sum_backwards(work: Workspace, tail: int) -> None:
+    vehicle, start, suffix = vehicle_of(work, tail), slot_of(work, tail).start, work.suffixes[tail]
+    node = work.nodes[tail].previous
+    while node != start:
+        visit, leg = visit_of(work, node), work.legs[node]
+        if is_depot(work, node):
+            suffix = merge(segment_of(visit, suffix.load.release), leg, suffix)
+            suffix = with_trip_closed(suffix, vehicle)
+        else:
+            suffix = merge(segment_of(visit, -inf), leg, suffix)
+        work.suffixes[node], node = suffix, work.nodes[node].previous
+
+
+@inline
+def _release_after(work: Workspace, node: int) -> float:
+    return work.suffixes[work.nodes[node].next].load.release
+
+
+@inline
+def _sum_forwards(work: Workspace, head: int) -> None:
+    data, nodes, slot, vehicle = work.data, work.nodes, slot_of(work, head), vehicle_of(work, head)
+    node = (
+        slot.start if data.has_releases else head
+    )  # the head's trip may now leave at another time
+    if node == slot.start:
+        work.prefixes[node] = set_out(data, vehicle, _release_after(work, node))
+    prefix, position, end = work.prefixes[node], nodes[node].position, slot.end
+    while node != end:
+        leg, node, position = work.legs[node], nodes[node].next, position + 1
+        release = _release_after(work, node) if is_depot(work, node) and node != end else -inf
+        prefix = advance(data, vehicle, prefix, leg, visit_of(work, node), release)
+        work.prefixes[node], nodes[node].position = prefix, position
+
+
+@shared
+def refresh(work: Workspace, head: int, tail: int) -> None:
+    """Bring a route up to date after its links between these two nodes have changed.
+
+    Where segments are not exact, its tally moves as theirs does, until the route is walked.
+    """
+    data, index, slot = work.data, work.nodes[head].slot, slot_of(work, head)
+    _sum_backwards(work, tail)
+    _sum_forwards(work, head)
+    if not data.later_is_worse:
+        refresh_delays(work, index)
+    further_overload = refresh_loads(work, index) if len(data.load_worths) else 0.0
+    whole = work.prefixes[slot.end]
+    reckoned = tally_of(data, vehicle_of(work, head), whole, further_overload)
+    reckoned = tally = reckoned if slot.size > 0 else NOTHING
+    is_estimated = data.reckoning != EXACT and slot.size > 0
+    if is_estimated:
+        tally = plus(plus(work.tallies[index], work.reckoned[index], -1.0), reckoned, 1.0)
+    set_tally(work, index, tally)
+    work.reckoned[index], slot.is_estimated = reckoned, is_estimated
+    set_in_use(work, index, slot.size > 0)
+
+
+@inline
+def set_tally(work: Workspace, index: int, tally: Tally) -> None:
+    work.dissatisfaction += tally.dissatisfaction - work.tallies[index].dissatisfaction
+    work.tallies[index], work.slots[index].is_estimated = tally, False
+
+
+@inline
+def set_in_use(work: Workspace, index: int, in_use: bool) -> None:
+    slot = work.slots[index]
+    change = in_use - slot.in_use
+    if change != 0:
+        border = work.route_count if in_use else work.route_count - 1
+        other = work.ranked[border]
+        work.ranked[slot.rank], work.slots[other].rank = other, slot.rank
+        work.ranked[border], slot.rank = index, border
+        work.route_count += change
+        work.used[work.data.vehicles[slot.vehicle_type].group] += change
+        slot.in_use += change
+
+
+@inline
+def stop_of(work: Workspace, node: int) -> int:
+    return RELOAD if is_depot(work, node) else node
+
+
+@kernel
+def read_stops(work: Workspace, slot: Record, stops: Array, length: int) -> int:
+    """Append the route to stops[:length], and return the new length."""
+    node = work.nodes[slot.start].next
+    while node != slot.end:
+        stops[length], length = stop_of(work, node), length + 1
+        node = work.nodes[node].next
+    return length
+
+
+@shared
+def settle(work: Workspace, index: int) -> None:
+    """Give a route the walk's tally, if it has only an estimate."""
+    slot, route = work.slots[index], work.route
+    if slot.is_estimated:
+        route.vehicle_type, route.count = slot.vehicle_type, read_stops(work, slot, route.stops, 0)
+        set_tally(work, index, walk_route(work.data, route).tally)

@@ -1,0 +1,49 @@
+"""From a tour to linked routes, and back."""
+
+from metaroute.kernels.compiler.jit import entry, kernel, shared
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.route import read_tour, vehicle_mark
+from metaroute.kernels.editing.nodes import may_open
+from metaroute.kernels.editing.routes import add_unrouted, clear_route, fill_gap, make_way
+from metaroute.kernels.editing.steps import begin_step
+from metaroute.kernels.editing.totals import read_stops, settle
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace
+
+
+@shared
+def load_tour(work: Workspace, length: int) -> None:
+    """Take up `work.tour`. Jobs that it lacks, or has no vehicle for, are left unrouted."""
+    usable, route = len(work.ranked), work.route
+    for index in range(len(work.slots)):
+        if work.slots[index].in_use or index >= usable:
+            clear_route(work, index, max(0, index - usable))
+    for index in range(usable):
+        work.ranked[index] = work.slots[index].rank = index
+    work.dissatisfaction, work.unserved, work.forgone = 0.0, 0, 0.0
+    mark = 0
+    while mark < length:
+        mark, index = read_tour(route, work.tour, mark, length), work.route_count
+        if may_open(work, route.vehicle_type):
+            gap = make_way(work, index, route.vehicle_type, route.stops, 0, route.count)
+            fill_gap(work, gap, route.stops)
+            settle(work, index)
+    begin_step(work)
+    for at in range(work.active_count):
+        if work.nodes[work.active[at]].slot == UNROUTED:
+            add_unrouted(work, work.active[at])
+
+
+@kernel
+def write_tour(work: Workspace, tour: Array) -> int:
+    """Returns its length."""
+    length = 0
+    for rank in range(work.route_count):
+        slot = work.slots[work.ranked[rank]]
+        tour[length] = vehicle_mark(slot.vehicle_type)
+        length = read_stops(work, slot, tour, length + 1)
+    return length
+
+
+@entry
+def store_tour(work: Workspace) -> int:
+    return write_tour(work, work.tour)

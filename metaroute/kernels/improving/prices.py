@@ -1,0 +1,69 @@
+"""Steering the price of each limit, so that the plan keeps it in the wanted share of the steps."""
+
+from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.costing.tally import (
+    BREACH,
+    LIMITS,
+    OVERDISTANCE,
+    OVERLOAD,
+    OVERTIME,
+    TOLERANCE,
+    Tally,
+)
+from metaroute.kernels.improving.annealer import Annealer
+
+_URGENCY = 1.1  # a further rise in price while a feasible plan is overdue
+_ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.07, 50
+_LEAST_PRICE, _MOST_PRICE = 1e-2, 1e5  # for a customer's worth of violation, in that of cost
+_LEAST_RATE, _MOST_RATE, _RATE_GAIN = 1e-3, 100.0, 0.3  # of dissatisfaction's; likewise
+_FLOOR_SURCHARGE = 0.25  # on that rate, below the floor
+_FLOOR = Tally._fields.index("dissatisfaction")
+
+
+@kernel
+def _adjusted(state: Annealer, price: float, limit: int) -> float:
+    feasible_share = 1.0 - state.broken_steps[limit] / _STEPS_PER_ADJUSTMENT
+    gain, worths = state.gain if state.knows_feasible else 1.0, state.work.data.worths
+    price *= 1.0 + _ADJUSTMENT * gain * (state.feasible_share - feasible_share)
+    if feasible_share == 0.0 and (state.is_strict or not state.knows_feasible):
+        price *= _URGENCY
+    unit, state.broken_steps[limit] = worths.cost / worths[limit], 0
+    return min(max(price, _LEAST_PRICE * unit), _MOST_PRICE * unit)
+
+
+@inline
+def _dissatisfaction_rate(state: Annealer) -> float:
+    """It keeps the plan hovering at the floor. Missing that is dear only when strict.
+
+    A floor of 1 leaves no room to hover in, so it is priced like any other limit throughout.
+    """
+    work, worth = state.work, state.work.data.worths.cost
+    if work.allowed_dissatisfaction >= work.active_count:
+        return work.prices.dissatisfaction
+    share = state.broken_steps[_FLOOR] / _STEPS_PER_ADJUSTMENT
+    rate = work.prices.dissatisfaction * (1.0 + _ADJUSTMENT * _RATE_GAIN * (share - 0.5))
+    rate = min(max(rate, _LEAST_RATE * worth), _MOST_RATE * worth)
+    work.floor_weight = _adjusted(state, work.floor_weight, _FLOOR)
+    if not state.is_strict and work.data.allowed_dissatisfaction > 0.0:
+        work.floor_weight = _FLOOR_SURCHARGE * rate
+    return rate
+
+
+@shared
+def adjust_prices(state: Annealer) -> None:
+    """Call after every step."""
+    work, prices = state.work, state.work.prices
+    state.steps += 1
+    tolerated = state.tolerated_load * work.data.worths.overload * state.knows_feasible
+    for limit in LIMITS:
+        state.broken_steps[limit] += state.total[limit] > (tolerated if limit == OVERLOAD else 0.0)
+    state.broken_steps[_FLOOR] += work.dissatisfaction > work.allowed_dissatisfaction + TOLERANCE
+    if state.steps % _STEPS_PER_ADJUSTMENT == 0:
+        work.prices = Tally(
+            prices.cost,
+            _adjusted(state, prices.overload, OVERLOAD),
+            _adjusted(state, prices.overtime, OVERTIME),
+            _adjusted(state, prices.overdistance, OVERDISTANCE),
+            _adjusted(state, prices.breach, BREACH),
+            _dissatisfaction_rate(state),
+        )
