@@ -16,11 +16,11 @@ import pytest
 from random_wider import WIDER, widened
 
 from metaroute import Plan, Route
-from metaroute.bridge.plan_plugins import RouteMemory
 from metaroute.cli.main import main
 from metaroute.config.case import load_case, user_layers
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
+from metaroute.model.route_memory import RouteMemory
 
 ROOT = Path(__file__).parent.parent
 PAPER_TABLE = (ROOT / "configs" / "zhu2020.csv").read_text()

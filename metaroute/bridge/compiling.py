@@ -1,10 +1,13 @@
 """A user's function as numba can take it, with the helpers that it calls."""
 
 import ast
+import ctypes
 import inspect
 import os
 import re
 import textwrap
+import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from traceback import walk_tb
 from types import CellType, CodeType, FunctionType
@@ -28,14 +31,41 @@ def _all(values: Any) -> bool:
 _STAND_INS: dict[str, Any] = {"any": _any, "all": _all}  # for built-ins that numba lacks
 
 
-def plain_function(component: Component) -> FunctionType | str:
-    """The function to compile, or why there is none."""
+class LinkedPlugin:
+    """A C function for the kernels: `compiled`, unless that is an `objection` to compiling.
+
+    They then call back into Python, which is slower and as right.
+    """
+
+    error: BaseException | None = None
+
+    def __init__(
+        self, compiled: Any, in_python: Callable[..., float], kind: Any, failed: float
+    ) -> None:
+        def call_back(*arguments: Any) -> float:
+            try:
+                return in_python(*arguments)
+            except BaseException as error:  # it cannot pass through compiled code
+                self.error = error
+                return failed
+
+        self.objection = compiled if isinstance(compiled, str) else ""
+        self._function = kind(call_back) if self.objection else compiled.ctypes
+        self.address = ctypes.cast(self._function, ctypes.c_void_p).value
+
+
+def compiled_by(build: Callable[[FunctionType], Any], component: Component) -> Any:
+    """What `build` makes of the component's function, or why it cannot be compiled."""
     function = getattr(component.target, "py_func", component.target)
     if getattr(numba.config, "DISABLE_JIT", False):
         return "NUMBA_DISABLE_JIT is set"
     if not isinstance(function, FunctionType):
         return f"{component.location}: it is no plain function"
-    return function
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return build(function)
+    except Exception as error:  # numba refuses code in many ways
+        return _objection(error, function)
 
 
 def jitted(function: FunctionType, _done: dict[FunctionType, Any] | None = None) -> Any:
@@ -47,10 +77,8 @@ def jitted(function: FunctionType, _done: dict[FunctionType, Any] | None = None)
     positional = code.co_argcount + code.co_kwonlyargcount
     if _done is None:  # numba cannot fill keyword-only parameters
         code = code.replace(co_argcount=positional, co_kwonlyargcount=0)
-    namespace, cells = (
-        _STAND_INS | function.__globals__,
-        tuple(CellType() for _ in code.co_freevars),
-    )
+    namespace = _STAND_INS | function.__globals__
+    cells = tuple(CellType() for _ in code.co_freevars)
     defaults = None if _done is None else function.__defaults__
     twin = FunctionType(code, namespace, function.__name__, defaults, cells)
     done[function] = numba.njit(boundscheck=True)(twin)
@@ -107,7 +135,7 @@ def _inner_code(code: CodeType, name: str) -> CodeType:
     return next(each for each in code.co_consts if getattr(each, "co_name", "") == name)
 
 
-def objection(error: Exception, function: FunctionType) -> str:
+def _objection(error: Exception, function: FunctionType) -> str:
     """Where in the user's file numba gave up, and why, in one line."""
     code, message = function.__code__, _COLOUR.sub("", str(error))
     file_name = re.escape(os.path.basename(code.co_filename))

@@ -7,32 +7,28 @@ import numpy as np
 from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.route import new_route
-from metaroute.kernels.decoding import greedy, shedding, split, trips
+from metaroute.kernels.decoding import greedy, shedding, trips
 from metaroute.kernels.decoding.cuts import CUT, GREEDY, GREEDY_BY_LOAD, SPLIT, Decoding
 from metaroute.model import features
 from metaroute.model.problem import Problem
 
 _RICHER_LOADS = {features.LOADS, features.PICKUPS}
-_BARS = {features.SKILLS, features.BACKHAULS, features.MISSING_ARCS}
-_UNEVEN_DRIVES = {features.SPEED_FACTOR, features.SPEED_PROFILE, features.ENDS_AT}
+_BARS_AND_UNEVEN_DRIVES = {features.SKILLS, features.BACKHAULS, features.MISSING_ARCS}
+_BARS_AND_UNEVEN_DRIVES |= {features.SPEED_FACTOR, features.ENDS_AT}
 
 
 def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
     used, rules, size = set(features.features_of(problem)), problem.rules, data.customers + 1
-    has_shifts = (data.vehicles["max_shift"] < inf).any()
+    has_shifts = any(each.max_shift < inf for each in problem.fleet)
     shifts_are_chosen = data.best_departure and data.soft and has_shifts
     hides_limits = bool(rules.limits) or features.SPEED_PROFILE in used or shifts_are_chosen
-    walks = {
-        GREEDY: hides_limits,
-        SPLIT: hides_limits or bool(rules.costs) or (data.best_departure and data.soft),
-    }.get(method, False) or features.LOADS in used
-    vets_vehicles = {
-        GREEDY: hides_limits
-        or bool(used & (_RICHER_LOADS | _BARS | _UNEVEN_DRIVES))
-        or (rules.vehicles_first and data.has_reloads),
-        GREEDY_BY_LOAD: bool(used & _RICHER_LOADS),
-        SPLIT: bool(rules.limits),
-    }.get(method, False)
+    hides_costs = bool(rules.costs) or (data.best_departure and data.soft)
+    walks = (hides_limits and method != GREEDY_BY_LOAD) or (hides_costs and method == SPLIT)
+    vets_vehicles = bool(rules.limits if method == SPLIT else used & _RICHER_LOADS)
+    if method == GREEDY:
+        vets_vehicles |= hides_limits or bool(used & _BARS_AND_UNEVEN_DRIVES)
+        vets_vehicles |= rules.vehicles_first and data.has_reloads
+    walks |= features.LOADS in used
     is_limited = has_shifts or (data.vehicles["max_distance"] < inf).any() or data.has_bars
     is_richer = walks or is_limited or data.has_reloads or data.has_releases or problem.has_pickups
     return Decoding(
@@ -56,7 +52,7 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
 def load_decoder(decoding: Decoding) -> None:
     """The kernels that cut its orders."""
     if decoding.method == SPLIT:
-        load(split.split)
+        load(trips.split)
     else:
         load(greedy.cut_plainly if decoding.is_plain else greedy.cut_greedily)
     if decoding.walks or decoding.vets_vehicles:

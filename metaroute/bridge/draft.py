@@ -190,11 +190,8 @@ class Steps:
     def left_out(self) -> list[str]:
         """Of those who must be served."""
         draft = self._draft
-        return (
-            [draft._named(each) for each in sorted(draft._out - draft.problem.optional)]
-            if draft._out
-            else []
-        )
+        lost = draft._out and draft._out - draft.problem.optional
+        return [draft._named(each) for each in sorted(lost)]
 
     def change(self) -> float:
         """What the step adds to the cost; infinite if it goes too far past a limit."""

@@ -3,6 +3,7 @@
 import ctypes
 from collections import Counter
 from collections.abc import Sequence
+from importlib import import_module
 from math import inf
 from random import Random
 from time import perf_counter
@@ -10,7 +11,7 @@ from time import perf_counter
 import numpy as np
 
 from metaroute.bridge.arcs import has_shortcuts
-from metaroute.bridge.neighbours import prepare_neighbours
+from metaroute.bridge.neighbours import needs_tree
 from metaroute.bridge.packing import plan_of, tour_of
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import load, precompile
@@ -83,10 +84,11 @@ class Editor:
             best=np.zeros_like(work.tour),
             broken_steps=np.zeros(len(Tally._fields)),
         )
-        prepare_neighbours(scorer.data)
+        if needs_tree(scorer.data):
+            import_module("scipy.spatial")  # slow to load, so not on the clock
         _load_optional_kernels(scorer.data)
         precompile(complete, self.annealer, 0)
-        precompile(store_tour, work)
+        precompile(store_tour, work, work.tour)
         if anneals:
             precompile(anneal, self.annealer, 0, 0.0)
         self.scale_prices(STRICT)
@@ -95,20 +97,21 @@ class Editor:
     def _set_tolerances(self) -> None:
         """How far the search distrusts its estimates."""
         work, data, scorer = self.work, self.work.data, self._scorer
-        worth, uses_delays = data.worths.cost, not data.later_is_worse
+        worth, uses_delays, travel = (
+            data.worths.cost,
+            not data.later_is_worse,
+            scorer.problem.travel,
+        )
         work.shortlist.margin = _FIRST_MARGIN * worth * (uses_delays or scorer.walks_positions)
-        work.guessed_per_cost = data.guide.per_distance * (
-            "cost" not in scorer.problem.travel.matrices
-        )
+        work.guessed_per_cost = 0.0 if "cost" in travel.matrices else data.guide.per_distance
         work.late_gain = _LATE_GAIN * worth * (uses_delays or data.reckoning != EXACT)
-        limits_day = any(
-            min(each.max_shift, each.max_distance) < inf or each.time_cost
-            for each in scorer.problem.fleet
-        )
-        is_richer = limits_day or data.soft or data.has_releases or len(data.load_worths) > 0
-        work.is_sieve_exact = data.reckoning == EXACT and not is_richer
-        if scorer.walks_positions or has_shortcuts(data.arcs, scorer.problem.travel):
+        if scorer.walks_positions or has_shortcuts(data.arcs, travel):
             work.late_gain = inf
+        limits = np.minimum(data.vehicles["max_shift"], data.vehicles["max_distance"])
+        is_richer = data.soft or data.has_releases or data.load_worths.size or limits.min() < inf
+        work.is_sieve_exact = not (
+            is_richer or data.vehicles["time_cost"].any() or work.shortlist.margin
+        )
 
     def scale_prices(self, factor: float) -> None:
         """Set the prices of broken limits, in customers' worth of cost."""
@@ -174,7 +177,7 @@ class Editor:
 
     def plan(self) -> Plan:
         self._scorer.raise_plugin_failure()
-        return plan_of(self.work.tour[: store_tour(self.work)])
+        return plan_of(self.work.tour[: store_tour(self.work, self.work.tour)])
 
     def complete(self, routes: Sequence[Route], rng: Random) -> Plan:
         self.load(routes, rng)

@@ -26,12 +26,8 @@ def add_plugins_to_guide(data: Data, problem: Problem) -> None:
 
 def _fitted_prices(problem: Problem) -> list[float]:
     """How their sum grows with each of `_measured`'s quantities, when a customer moves."""
-    changes = np.array(
-        [
-            _measured(problem, after) - _measured(problem, before)
-            for before, after in probes.moves(problem)
-        ]
-    )
+    moves = probes.moves(problem)
+    changes = np.array([_measured(problem, new) - _measured(problem, old) for old, new in moves])
     changes = changes[changes[:, 1:].any(axis=1)]
     if not changes[:, 0].any():
         return [0.0] * (changes.shape[1] - 1)

@@ -12,8 +12,8 @@ from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.editing.tours import store_tour
-from metaroute.kernels.lean.anneal import anneal, take_up, write_plan
-from metaroute.kernels.lean.rings import new_rings
+from metaroute.kernels.lean.anneal import anneal, take_up
+from metaroute.kernels.lean.rings import new_rings, write_tour
 from metaroute.model.plan import Plan, Route
 
 _FEWEST_LEAN = 30  # customers; for fewer, its compilation is not worth the wait
@@ -27,7 +27,7 @@ class LeanEditor(Editor):
         self._rings = new_rings(self.work)
         precompile(take_up, self.annealer, self._rings, 0)
         precompile(anneal, self.annealer, self._rings, 0, 0.0)
-        precompile(write_plan, self._rings)
+        precompile(write_tour, self._rings, self.work.tour)
 
     @staticmethod
     def suits(scorer: Scorer) -> bool:
@@ -47,14 +47,14 @@ class LeanEditor(Editor):
         self._rings.most_routes = min(
             work.data.vehicles["count"][0] - work.reserved[0], len(work.ranked)
         )
-        take_up(self.annealer, self._rings, store_tour(work))
+        take_up(self.annealer, self._rings, store_tour(work, work.tour))
 
     def anneal(self, steps: int, temperature: float) -> None:
         self.annealer.clock = CLOCK_ADDRESS
         anneal(self.annealer, self._rings, steps, temperature)
 
     def plan(self) -> Plan:
-        return plan_of(self.work.tour[: write_plan(self._rings)])
+        return plan_of(self.work.tour[: write_tour(self._rings, self.work.tour)])
 
     def mean_leg(self) -> float:
         rings, places = self._rings, self.work.data.places

@@ -1,63 +1,92 @@
 """Each customer's nearest others, in space and time."""
 
-from importlib import import_module
-
 import numpy as np
 
-from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import Data
-from metaroute.kernels.editing.neighbours import fill_neighbours
-from metaroute.model.problem import Problem
 
-_NEIGHBOURS = 100
-_MOST_COMPARED = 3000
-
-
-def prepare_neighbours(data: Data) -> None:
-    """Compile and load what `nearest_neighbours` needs, before the clock starts."""
-    table = np.zeros((1, 1), np.int32)
-    precompile(fill_neighbours, data, table, table, np.zeros(1), 0.0)
-    if _needs_tree(data):
-        import_module("scipy.spatial")
+_NEIGHBOURS, _MOST_COMPARED, _PAIRS_AT_ONCE = 100, 3000, 20_000
+# Vidal et al. (2013) weigh forced waiting and forced lateness so.
+_WAITING_WEIGHT, _LATENESS_WEIGHT = 0.2, 1.0
+# Of a forced penalty, and of a forced miss of a preferred period.
+_PENALTY_WEIGHT, _PREFERENCE_WEIGHT = 0.5, 0.15
 
 
-def nearest_neighbours(data: Data, problem: Problem) -> Array:
-    """A row for each place, nearest first."""
-    width = min(_NEIGHBOURS, data.customers - 1)
-    neighbours = np.zeros((data.places, width), np.int32)
-    if width:
-        fill_neighbours(
-            data, _candidates(data), neighbours, np.zeros(width), _cost_per_time(data, problem)
-        )
-    return neighbours
-
-
-def _cost_per_time(data: Data, problem: Problem) -> float:
-    """Of driving."""
-    travel, vehicle, sample = problem.travel, problem.fleet[0], problem.customers[:100]
-    time, cost, distance = (
-        sum(measure(0, customer) for customer in sample)
-        for measure in (travel.time, travel.cost, travel.distance)
-    )
-    money = vehicle.cost_factor * cost + data.guide.per_distance * distance
-    return vehicle.time_cost + (money / time if time else 0.0)
-
-
-def _needs_tree(data: Data) -> bool:
+def needs_tree(data: Data) -> bool:
+    """Comparing all pairs would take seconds, so only those nearest in space are compared."""
     return data.customers > _MOST_COMPARED and not data.arcs.tabulated
 
 
-def _candidates(data: Data) -> Array:
-    """Everyone; or where comparing all pairs would take seconds, those nearest in space."""
-    if not _needs_tree(data):
-        return np.arange(data.depots, data.places, dtype=np.int32)[None]
-    from scipy.spatial import KDTree
+def nearest_neighbours(data: Data) -> Array:
+    """A row for each place, nearest first."""
+    width, customers = min(_NEIGHBOURS, data.customers - 1), np.arange(data.depots, data.places)
+    neighbours, nearness = np.zeros((data.places, width), np.int32), _Nearness(data)
+    others = np.broadcast_to(customers, (len(customers), len(customers)))
+    if needs_tree(data):
+        from scipy.spatial import KDTree
 
-    x, y = (data.visits[axis][data.depots : data.places] for axis in "xy")
-    points = np.column_stack([x, y])
-    if data.arcs.sphere_radius:
-        x, y = np.radians(x), np.radians(y)
-        points = np.column_stack([np.cos(x) * np.cos(y), np.sin(x) * np.cos(y), np.sin(y)])
-    nearest = KDTree(points).query(points, (3 if data.timed else 1) * _NEIGHBOURS + 1)[1]
-    return nearest.astype(np.int32) + data.depots
+        points = np.column_stack(nearness.axes)[customers]
+        others = KDTree(points).query(points, (3 if data.timed else 1) * width + 1)[1] + data.depots
+    for rows in np.array_split(customers, min(len(customers), others.size // _PAIRS_AT_ONCE + 1)):
+        own, candidates = rows[:, None], others[rows - data.depots]
+        compared = candidates if needs_tree(data) else customers
+        remoteness = nearness.remoteness(own, compared)
+        if data.timed or not data.arcs.symmetric:
+            remoteness = np.minimum(remoteness, nearness.remoteness(compared, own))
+        remoteness[own == candidates] = np.inf
+        nearest = np.sort(np.argpartition(remoteness, width)[:, :width])
+        order = np.take_along_axis(remoteness, nearest, 1).argsort(kind="stable")
+        neighbours[rows] = np.take_along_axis(candidates, np.take_along_axis(nearest, order, 1), 1)
+    return neighbours
+
+
+class _Nearness:
+    """Its methods take arrays of places, which numpy pairs up."""
+
+    def __init__(self, data: Data) -> None:
+        self._data, x, y, radius = data, data.visits["x"], data.visits["y"], data.arcs.sphere_radius
+        east, north = np.radians(x), np.radians(y)
+        on_sphere = np.cos(east) * np.cos(north), np.sin(east) * np.cos(north), np.sin(north)
+        self.axes = [radius * each for each in on_sphere] if radius else [x, y]
+        prices, times = self._drives(np.array([0]), np.arange(data.depots, data.places)[:100])
+        self._per_time = prices.sum() / (times.sum() or np.inf)
+
+    def _drives(self, a: Array, b: Array) -> tuple[Array, Array]:
+        """About what each costs, and how long it takes."""
+        arcs, vehicle = self._data.arcs, self._data.vehicles[0]
+        if arcs.tabulated:
+            cost, time, distance = arcs.costs[a, b], arcs.times[a, b], arcs.distances[a, b]
+        else:
+            cost = time = distance = arcs.detour * np.sqrt(
+                sum((x[a] - x[b]) ** 2 for x in self.axes)
+            )
+        price = (
+            vehicle["cost_factor"] * arcs.unit_cost * cost
+            + self._data.guide.per_distance * distance
+        )
+        return price + vehicle["time_cost"] * arcs.pace * time, arcs.pace * time
+
+    def remoteness(self, origins: Array, targets: Array) -> Array:
+        """How badly each target suits as the visit after its origin, in money."""
+        data, (cost, time) = self._data, self._drives(origins, targets)
+        a, b = data.visits[origins], data.visits[targets]
+        if data.has_bars:  # it counts up to double, as fewer vehicles suit both
+            both = sum((1.0 - unfit[origins]) * (1.0 - unfit[targets]) for unfit in data.unfit)
+            either = sum(1.0 - unfit[origins] * unfit[targets] for unfit in data.unfit)
+            cost *= 2.0 - (a["is_backhaul"] == b["is_backhaul"]) * both / np.maximum(1.0, either)
+        if not data.timed:
+            return cost
+        gap = a["service"] + time
+        waiting, soonest = (b["wait_until"] - a["latest"] - gap).clip(0), a["wait_until"] + gap
+        apart = _WAITING_WEIGHT * waiting + _LATENESS_WEIGHT * (soonest - b["hard_latest"]).clip(0)
+        if data.soft:
+            late_rate, late = (
+                b["late_rate"].clip(0) + data.guide.per_lateness,
+                soonest - b["latest"],
+            )
+            cost += _PENALTY_WEIGHT * (b["early_rate"].clip(0) * waiting + late_rate * late.clip(0))
+        if data.soft and data.allowed_dissatisfaction < data.customers:
+            too_soon = b["preferred_start"] - a["preferred_end"] - gap
+            too_late = a["preferred_start"] + gap - b["preferred_end"]
+            apart += _PREFERENCE_WEIGHT * np.maximum(too_soon, too_late).clip(0)
+        return cost + self._per_time * apart

@@ -162,9 +162,8 @@ def _make_depots(visits: Array, free_returns: bool, time_returns: bool) -> None:
 
 def _fill_own_visits(visits: Array, places: Array, vehicle: VehicleType, problem: Problem) -> None:
     is_open = vehicle.ends_at == ANYWHERE
-    visits[:] = places[
-        [vehicle.depot, vehicle.depot, vehicle.depot if is_open else vehicle.ends_at]
-    ]
+    last = vehicle.depot if is_open else vehicle.ends_at
+    visits[:] = places[[vehicle.depot, vehicle.depot, last]]
     visits["kind"], (start, reload, end) = _OWN_VISITS, visits
     start["service"] = reload["service"] = vehicle.loading_time
     start["wait_until"], start["hard_latest"] = vehicle.start, inf
@@ -177,16 +176,11 @@ def _fill_own_visits(visits: Array, places: Array, vehicle: VehicleType, problem
 
 
 def _jobs(problem: Problem) -> Array:
-    rows = [
-        (
-            inf if each.prize is None else each.prize,
-            each.demand,
-            problem.travel.cost(0, at) or problem.travel.time(0, at),
-            each.earliest,
-            each.latest,
-        )
-        for at, each in enumerate(problem.places)
-    ]
+    travel, rows = problem.travel, []
+    for at, place in enumerate(problem.places):
+        prize = inf if place.prize is None else place.prize
+        remoteness = travel.cost(0, at) or travel.time(0, at)
+        rows.append((prize, place.demand, remoteness, place.earliest, place.latest))
     return np.array(rows, layout.JOB)
 
 

@@ -16,9 +16,8 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     is_linear, opens = data.shapes.penalty == LINEAR, visits["earliest"] > -inf
     uncharged = 0.0 if is_linear else UNCHARGED  # other shapes may add a fee
     charges_waits = rules.waiting_cost > 0 or (opens & (visits["early_rate"] > uncharged)).any()
-    ramps = (visits["preferred_start"] > visits["earliest"]) | (
-        visits["preferred_end"] < visits["latest"]
-    )
+    rises = visits["preferred_start"] > visits["earliest"]
+    ramps = rises | (visits["preferred_end"] < visits["latest"])
     is_rated = ramps.any() or (opens.any() and not rules.wait) or data.shapes.satisfaction == PLUGIN
     may_be_late = visits["latest"] < visits["hard_latest"]
     has_shifts, has_time_costs = (vehicles["max_shift"] < inf).any(), vehicles["time_cost"].any()
@@ -29,14 +28,8 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     has_deadlines = (data.visits["hard_latest"] < inf).any()
     data.timed = bool(data.soft or has_shifts or has_time_costs or has_deadlines or opens_hard)
     refuses_early = opens_hard and not rules.wait
-    data.best_departure = rules.best_departure and bool(
-        delay_may_pay
-        or has_shifts
-        or has_time_costs
-        or refuses_early
-        or rules.costs
-        or rules.limits
-    )
+    times_matter = delay_may_pay or has_shifts or has_time_costs or refuses_early
+    data.best_departure = rules.best_departure and bool(times_matter or rules.costs or rules.limits)
     if rules.limits or refuses_early or data.speeds.changes.shape[1] > 1:
         data.reckoning = BLIND
     elif rules.costs or (data.best_departure and data.soft):
@@ -48,9 +41,8 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     pools_waits = rules.wait and (has_shifts or data.best_departure)
     if pools_waits:
         visits["charged_from"] = visits["wait_until"]
-        data.guide = data.guide._replace(
-            per_waiting=_waiting_rate(problem, visits["early_rate"][opens])
-        )
+        per_waiting = _waiting_rate(problem, visits["early_rate"][opens])
+        data.guide = data.guide._replace(per_waiting=per_waiting)
     is_floored = is_rated and rules.min_satisfaction > 0
     data.later_is_worse = not (is_floored or (charges_waits and not pools_waits))
     late_rates = np.maximum(visits["late_rate"][may_be_late], 0.0)

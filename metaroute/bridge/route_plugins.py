@@ -1,19 +1,16 @@
-"""A cost or limit as a C function that the walk can call.
-
-numba compiles it if it can. Otherwise the walk calls back into Python: slower, as right.
-"""
+"""A cost or limit as a C function that the walk can call."""
 
 import ctypes
 import inspect
-import warnings
 from collections.abc import Sequence
+from functools import partial
 from math import inf, isclose
 from typing import Any, NamedTuple, NoReturn
 
 import numba
 import numpy as np
 
-from metaroute.bridge.compiling import frozen, jitted, objection, plain_function
+from metaroute.bridge.compiling import LinkedPlugin, compiled_by, frozen, jitted
 from metaroute.bridge.route_views import RouteViews
 from metaroute.config.choice import Choice
 from metaroute.kernels.compiler.struct import Array
@@ -51,24 +48,14 @@ class Sample(NamedTuple):
     legs: Array
 
 
-class RoutePlugin:
-    """`objection` says why it runs as Python, if it does."""
-
+class RoutePlugin(LinkedPlugin):
     def __init__(
         self, choice: Choice, rule: RouteRule, views: RouteViews, samples: Sequence[Sample]
     ) -> None:
         self._choice, self._rule, self._views = choice, rule, views
-        self._error: BaseException | None = None
         self._floats = np.array([each for each in choice.options.values() if type(each) is float])
         self.context = views.context(self._floats)
-        compiled = self._compiled_alike(samples)
-        self.objection = compiled if isinstance(compiled, str) else ""
-        self._function = _CALLBACK(self._call_back) if self.objection else compiled
-        self.address = (
-            ctypes.cast(self._function, ctypes.c_void_p).value
-            if self.objection
-            else compiled.address
-        )
+        super().__init__(self._compiled_alike(samples), self._call, _CALLBACK, FAILED)
 
     def _compiled_alike(self, samples: Sequence[Sample]) -> Any:
         """A compiled function that gives the reference's values, or why there is none."""
@@ -85,7 +72,7 @@ class RoutePlugin:
         constants = [... if type(each) is float else each for each in self._choice.options.values()]
         key = (component.target, component.kind, repr(constants), views.layout)
         if key not in _compiled or not will_do(_compiled[key]):  # a global may have changed
-            _compiled[key] = _compile(self._choice, views)
+            _compiled[key] = compiled_by(partial(_compile, self._choice, views), component)
         if not will_do(_compiled[key]):
             _compiled[key] = f"{component.location}: it gives other values once compiled"
         return _compiled[key]
@@ -95,17 +82,11 @@ class RoutePlugin:
         counts = sample.vehicle_type, len(route.legs), route.customer_count
         return float(compiled.ctypes(context.ctypes.data, *counts, route.start, route.distance))
 
-    def _call_back(self, _: int, *walked: Any) -> float:
-        try:
-            return self._rule(self._views.problem, self._views.itinerary(*walked))
-        except BaseException as error:  # it cannot pass through compiled code
-            self._error = error
-            return FAILED
+    def _call(self, _: int, *walked: Any) -> float:
+        return self._rule(self._views.problem, self._views.itinerary(*walked))
 
     def raise_failure(self) -> NoReturn:
         """Repeat in Python the call that failed, for an error with a line number."""
-        if self._error is not None:
-            raise self._error
         route = self._views.faulty_route()
         costed_shift(self._views.problem, route)
         raise self._choice.component.error(
@@ -114,11 +95,8 @@ class RoutePlugin:
         )
 
 
-def _compile(choice: Choice, views: RouteViews) -> Any:
+def _compile(choice: Choice, views: RouteViews, function: Any) -> Any:
     component = choice.component
-    function = plain_function(component)
-    if isinstance(function, str):
-        return function
     floats = [name for name, value in choice.options.items() if type(value) is float]
     options = ", ".join(
         f"floats[{floats.index(name)}]" if name in floats else f"option_{name}"
@@ -126,20 +104,8 @@ def _compile(choice: Choice, views: RouteViews) -> Any:
     )
     weight = f"floats[{floats.index('term_weight')}]" if component.kind == "cost" else "1.0"
     signature = numba.float64(*[numba.int64] * _INTEGERS, *[numba.float64] * _FLOATS)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            namespace = {
-                **views.compiled_readers(),
-                **{f"option_{name}": frozen(value) for name, value in choice.options.items()},
-                "function": jitted(function),
-                "is_limit": component.kind == "limit",
-                "Itinerary": Itinerary,
-                "FAILED": FAILED,
-                "inf": inf,
-            }
-            source = _WRAPPER.format(options=options, weight=weight, float_count=len(floats))
-            exec(source, namespace)
-            return numba.cfunc(signature)(namespace["call"])
-    except Exception as error:  # numba refuses code in many ways
-        return objection(error, function)
+    namespace = {f"option_{name}": frozen(value) for name, value in choice.options.items()}
+    namespace |= {"function": jitted(function), "is_limit": component.kind == "limit"}
+    namespace |= {"Itinerary": Itinerary, "FAILED": FAILED, "inf": inf, **views.compiled_readers()}
+    exec(_WRAPPER.format(options=options, weight=weight, float_count=len(floats)), namespace)
+    return numba.cfunc(signature)(namespace["call"])

@@ -60,10 +60,8 @@ def _array_of(item: Any) -> Any:
 
     def at(typing_context: Any, address: Any, length: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            array, kind = (
-                context.make_array(array_type)(context, builder),
-                context.get_data_type(item),
-            )
+            array = context.make_array(array_type)(context, builder)
+            kind = context.get_data_type(item)
             size = context.get_constant(types.intp, context.get_abi_sizeof(kind))
             first = builder.inttoptr(values[0], kind.as_pointer())
             populate_array(array, first, [values[1]], [size], size, meminfo=None)
@@ -120,9 +118,8 @@ class RouteViews:
         legs = np.zeros(len(route.legs), LEG)
         for at, name in enumerate(_LEG_COLUMNS):
             legs[name] = [leg[at] for leg in route.legs]
-        legs["extra_address"] = self._extras.ctypes.data + self._extras.itemsize * legs[
-            "place"
-        ].astype(int)
+        offsets = self._extras.itemsize * legs["place"].astype(int)
+        legs["extra_address"] = self._extras.ctypes.data + offsets
         return legs
 
     def faulty_route(self) -> Route:
@@ -144,10 +141,8 @@ def _table(extras: Sequence[Extra]) -> Array:
 
 def _vehicle_table(problem: Problem) -> Array:
     """Every number that a vehicle type has."""
-    extras, kinds = (
-        _table([each.extra for each in problem.fleet]),
-        {bool: "?", int: "i8", float: "f8"},
-    )
+    extras = _table([each.extra for each in problem.fleet])
+    kinds = {bool: "?", int: "i8", float: "f8"}
     hints = get_type_hints(VehicleType) | {"vehicles": int}
     columns = [(name, kinds[hint]) for name, hint in hints.items() if hint in kinds]
     table = np.zeros(len(extras), np.dtype([*columns, ("extra", extras.dtype)], align=True))

@@ -11,7 +11,6 @@ from metaroute.bridge.decodings import load_decoder, new_decoding
 from metaroute.bridge.guide import add_plugins_to_guide
 from metaroute.bridge.neighbours import nearest_neighbours
 from metaroute.bridge.packing import pack, plan_of, tour_of
-from metaroute.bridge.plan_plugins import RouteMemory
 from metaroute.bridge.plugin_shapes import PluginShape
 from metaroute.bridge.route_plugins import RoutePlugin, Sample
 from metaroute.bridge.route_views import RouteViews
@@ -21,11 +20,12 @@ from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import ROUGH, ROUTE_PLUGIN
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding
-from metaroute.kernels.decoding.decode import MALFORMED, score_orders, score_tours
+from metaroute.kernels.decoding.decode import MALFORMED, score_genes
 from metaroute.model import probes
 from metaroute.model.errors import InputError
 from metaroute.model.itinerary import itinerary
 from metaroute.model.plan import Plan, Route
+from metaroute.model.route_memory import RouteMemory
 from metaroute.model.timetable import excess
 
 
@@ -111,8 +111,7 @@ class Scorer:
             if method != DIRECT:
                 load_decoder(decoding)
             examples = np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros((1, 3))
-            kernel = score_tours if method == DIRECT else score_orders
-            self._scoring[method] = precompile(kernel, decoding, *examples)
+            self._scoring[method] = precompile(score_genes, decoding, *examples)
         return self._scoring[method]
 
     def _link_shapes(self) -> None:
@@ -191,12 +190,14 @@ class Scorer:
         if self._original is not self:
             return self._original.neighbours
         self.fit_guide()
-        return nearest_neighbours(self.data, self.problem)
+        return nearest_neighbours(self.data)
 
     def raise_plugin_failure(self) -> None:
         """Call after any kernel that costs stops."""
         if self.data.fault.address:
             plugin, self.data.fault.address = self._plugins[self.data.fault.address], 0
+            if plugin.error:
+                raise plugin.error
             plugin.raise_failure()
 
     def _run(self, decoding: Decoding, genes: Array, lengths: Sequence[int]) -> tuple[Array, int]:

@@ -113,11 +113,8 @@ def _next_trip(tree: Tree, node: Record, child: Record) -> bool:
     # Where the order of trips cannot matter, take the one with the lowest customer first.
     required = 0 if vehicle.multi_trip and data.timed else node.later & -node.later
     while node.fresh < 2:
-        allowed = (
-            node.vehicles < vehicle.count
-            if node.fresh
-            else vehicle.multi_trip > 0 and node.vehicles > 0
-        )
+        may_reload = vehicle.multi_trip > 0 and node.vehicles > 0
+        allowed = node.vehicles < vehicle.count if node.fresh else may_reload
         last_trip = not vehicle.multi_trip and node.vehicles + 1 == vehicle.count
         cost = node.cost + node.fresh * vehicle.fixed_cost
         while allowed and node.cursor > 0:
@@ -125,9 +122,8 @@ def _next_trip(tree: Tree, node: Record, child: Record) -> bool:
             node.cursor = 0 if last_trip else (trip - 1) & node.later
             if tree.one_trip[trip] == inf or trip & required != required:
                 continue
-            bound = cost + vehicle.cost_factor * (
-                tree.one_trip[trip] + tree.any_trips[node.later ^ trip]
-            )
+            transport = tree.one_trip[trip] + tree.any_trips[node.later ^ trip]
+            bound = cost + vehicle.cost_factor * transport
             if not _is_hopeless(tree, bound, node.dissatisfaction):
                 _load(tree, node, child, trip, cost)
                 return True
@@ -143,15 +139,10 @@ def _load(tree: Tree, node: Record, child: Record, trip: int, cost: float) -> No
         if trip >> c & 1:
             clock = max(clock, data.visits[data.depots + c].release)
     child.trip, child.later, child.place, child.cursor = trip, node.later ^ trip, vehicle.start, 0
-    child.stop, child.vehicles = (
-        vehicle_mark(0) if node.fresh else RELOAD,
-        node.vehicles + node.fresh,
-    )
-    child.cost, child.clock, child.dissatisfaction = (
-        cost,
-        clock + data.visits[vehicle.start].service,
-        node.dissatisfaction,
-    )
+    child.stop = vehicle_mark(0) if node.fresh else RELOAD
+    child.vehicles = node.vehicles + node.fresh
+    child.cost, child.clock = cost, clock + data.visits[vehicle.start].service
+    child.dissatisfaction = node.dissatisfaction
 
 
 @kernel
@@ -168,18 +159,13 @@ def _next_customer(tree: Tree, node: Record, child: Record) -> bool:
         if excess(start, place.hard_latest) + excess(place.hard_earliest, start) > 0.0:
             continue
         child.trip, child.later, child.vehicles = node.trip ^ (1 << c), node.later, node.vehicles
-        child.place, child.stop, child.cursor, child.clock = (
-            customer,
-            customer,
-            0,
-            start + place.service,
-        )
+        child.place, child.stop, child.cursor = customer, customer, 0
+        child.clock = start + place.service
         child.cost = node.cost + vehicle.cost_factor * _leg(data, node.place, customer).cost
         child.cost += stop_charge(data, place, arrival, start)
         child.dissatisfaction = node.dissatisfaction + 1.0 - satisfaction(data, place, start)
-        bound = child.cost + vehicle.cost_factor * (
-            tree.finish_trip[child.trip, c] + tree.any_trips[node.later]
-        )
+        transport = tree.finish_trip[child.trip, c] + tree.any_trips[node.later]
+        bound = child.cost + vehicle.cost_factor * transport
         if child.trip == 0:
             child.cost += vehicle.cost_factor * _leg(data, customer, vehicle.end).cost
             child.clock += _leg(data, customer, vehicle.end).time

@@ -49,4 +49,4 @@ class _Globals(dict[str, Any]):
 
 def with_stand_ins(function: Callable[..., Any]) -> FunctionType:
     names = _Globals(function.__globals__)
-    return FunctionType(function.__code__, names, closure=function.__closure__)
+    return FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)

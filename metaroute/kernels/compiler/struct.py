@@ -27,7 +27,6 @@ Floats = Annotated[Array, np.float64, 1]
 Ints = Annotated[Array, np.int32, 1]
 FloatTable = Annotated[Array, np.float64, 2]
 IntTable = Annotated[Array, np.int32, 2]
-Flags = Annotated[Array, np.uint8, 1]
 FlagTable = Annotated[Array, np.uint8, 2]
 
 _WORD = ir.IntType(64)
@@ -229,13 +228,12 @@ def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, nam
 def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
-    if isinstance(index_type, types.Tuple | types.UniTuple):
-        indices = list(
-            zip(cgutils.unpack_tuple(builder, arguments[1]), index_type.types, strict=True)
-        )
-    else:
-        indices = [(arguments[1], index_type)]
-    widened = [context.cast(builder, index, kind, types.intp) for index, kind in indices]
+    indices, kinds = [arguments[1]], [index_type]
+    if isinstance(index_type, types.BaseTuple):
+        indices, kinds = cgutils.unpack_tuple(builder, arguments[1]), index_type.types
+    widened = [
+        context.cast(builder, *each, types.intp) for each in zip(indices, kinds, strict=True)
+    ]
     return cgutils.get_item_pointer(
         context, builder, array_type, array, widened, boundscheck=context.enable_boundscheck
     )

@@ -47,10 +47,8 @@ def add_arcs(a: Arc, b: Arc) -> Arc:
 def great_circle(longitudes_apart: float, latitude: float, other_latitude: float) -> float:
     """On a sphere of radius 1."""
     east, north = sin(radians(longitudes_apart) / 2), sin(radians(other_latitude - latitude) / 2)
-    haversine = north * north + cos(radians(latitude)) * cos(radians(other_latitude)) * (
-        east * east
-    )
-    return 2 * asin(min(1.0, sqrt(haversine)))
+    across = cos(radians(latitude)) * cos(radians(other_latitude)) * (east * east)
+    return 2 * asin(min(1.0, sqrt(north * north + across)))
 
 
 @inline

@@ -5,10 +5,15 @@ from math import inf
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.data import CUSTOMER, RELOADING, Data
 from metaroute.kernels.costing.earliest import leave_earliest, with_plugins
-from metaroute.kernels.costing.legs import latest_departure, start_after
+from metaroute.kernels.costing.legs import (
+    arrival_from,
+    departure_for,
+    has_profiles,
+    latest_departure,
+    start_after,
+)
 from metaroute.kernels.costing.route import RELOAD, Route, visit_at
 from metaroute.kernels.costing.shapes import PLUGIN
-from metaroute.kernels.costing.speeds import arrival_from, departure_for, has_profiles
 from metaroute.kernels.costing.tally import NOISE
 from metaroute.kernels.costing.walk import Shift, drive, drive_in_detail
 
@@ -130,9 +135,8 @@ def _add(
     time = departure_for(data, leg.road, arrival, leg.time)
     for earlier in range(index - 1, opening - 1, -1):
         leg = data.legs[earlier]
-        time = departure_for(
-            data, leg.road, time - visit_at(data, route, earlier).service, leg.time
-        )
+        stay = visit_at(data, route, earlier).service
+        time = departure_for(data, leg.road, time - stay, leg.time)
     at = count
     while at > 0 and points[at - 1] > time:
         at -= 1

@@ -1,4 +1,7 @@
-"""A route's legs in detail, for plugins to read and for departures to be chosen by."""
+"""A route's legs in detail: for plugins, speed profiles, and the choice of departures.
+
+A leg's `time` is what it would take at a speed factor of 1.
+"""
 
 from math import inf
 
@@ -7,8 +10,39 @@ from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import arc
 from metaroute.kernels.costing.data import CUSTOMER, END, Data
 from metaroute.kernels.costing.route import Route, visit_at
-from metaroute.kernels.costing.speeds import arrival_from, departure_for, has_profiles
 from metaroute.kernels.costing.tally import excess
+
+
+@inline
+def has_profiles(data: Data) -> bool:
+    return data.speeds.changes.shape[1] > 1
+
+
+@kernel
+def arrival_from(data: Data, road: int, clock: float, time: float) -> float:
+    speeds, period = data.speeds, 0
+    while speeds.changes[road, period] <= clock:
+        period += 1
+    while True:
+        change, factor = speeds.changes[road, period], speeds.factors[road, period]
+        if (change - clock) * factor >= time:
+            return clock + time / factor
+        clock, time, period = change, time - (change - clock) * factor, period + 1
+
+
+@kernel
+def departure_for(data: Data, road: int, arrival: float, time: float) -> float:
+    if arrival == inf or not has_profiles(data):
+        return arrival - time
+    speeds, period = data.speeds, 0
+    while speeds.changes[road, period] < arrival:
+        period += 1
+    while period > 0:
+        change, factor = speeds.changes[road, period - 1], speeds.factors[road, period]
+        if (arrival - change) * factor >= time:
+            break
+        arrival, time, period = change, time - (arrival - change) * factor, period - 1
+    return arrival - time / speeds.factors[road, period]
 
 
 @inline

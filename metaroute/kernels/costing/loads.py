@@ -4,7 +4,6 @@ from math import inf
 from typing import NamedTuple
 
 from metaroute.kernels.compiler.jit import inline, kernel, optional
-from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.route import RELOAD, Route
 from metaroute.kernels.costing.tally import excess
@@ -51,23 +50,22 @@ def further_load(data: Data, stop: int, kind: int) -> Load:
     return load_of(data.deliveries[stop, kind], data.pickups[stop, kind], -inf)
 
 
+@optional
+def further_overload(data: Data, route: Route) -> float:
+    """Of the kinds beyond the first, in units of that."""
+    overload = 0.0
+    for kind in range(len(data.load_worths)):
+        overload += overload_with(data, kind, NO_LOAD, route, NO_LOAD)
+    return overload
+
+
 @kernel
-def overload_with(
-    data: Data, vehicle: Record, kind: int, before: Load, route: Route, after: Load
-) -> float:
-    """Of a further kind, on these stops between those loads; in units of the first kind."""
-    capacity = data.capacities[vehicle.index, kind]
+def overload_with(data: Data, kind: int, before: Load, route: Route, after: Load) -> float:
+    """Likewise for one kind, on these stops between those loads."""
+    capacity = data.capacities[route.vehicle_type, kind]
     for index in range(route.count):
         if route.stops[index] == RELOAD:
             before = closed(before, capacity)
         else:
             before = merge_loads(before, further_load(data, route.stops[index], kind))
     return closed(merge_loads(before, after), capacity).overload * data.load_worths[kind]
-
-
-@optional
-def further_overload(data: Data, route: Route) -> float:
-    vehicle, overload = data.vehicles[route.vehicle_type], 0.0
-    for kind in range(len(data.load_worths)):
-        overload += overload_with(data, vehicle, kind, NO_LOAD, route, NO_LOAD)
-    return overload

@@ -141,13 +141,11 @@ def length_of(clock: Clock) -> float:
 @inline
 def tally_of(data: Data, vehicle: Record, whole: Prefix, further_overload: float) -> Tally:
     """Of a route from its start to its end."""
-    (arcs, load, clock), length = whole.segment, length_of(whole.segment.clock)
+    (arcs, load, clock), length, guide = whole.segment, length_of(whole.segment.clock), data.guide
     cost = vehicle.fixed_cost + vehicle.cost_factor * arcs.cost + vehicle.time_cost * length
-    guessed = data.guide.per_distance * arcs.distance + data.guide.per_waiting * (
-        length - arcs.time
-    )
+    cost += guide.per_distance * arcs.distance + guide.per_waiting * (length - arcs.time)
     return Tally(
-        cost + whole.charges + guessed,
+        cost + whole.charges,
         closed(load, vehicle.capacity).overload + further_overload,
         excess(clock.warp, 0.0) + excess(length, vehicle.max_shift),
         excess(arcs.distance, vehicle.max_distance),

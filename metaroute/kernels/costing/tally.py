@@ -19,7 +19,7 @@ class Tally(NamedTuple):
     dissatisfaction: float
 
 
-LIMITS = OVERLOAD, OVERTIME, OVERDISTANCE, BREACH = 1, 2, 3, 4  # as indices into a tally
+LIMITS = tuple(range(1, len(Tally._fields) - 1))  # their indices
 NOTHING = Tally(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
@@ -43,10 +43,8 @@ def plus(a: Tally, b: Tally, times: float) -> Tally:
 
 @inline
 def price_of_limits(tally: Tally, prices: Tally) -> float:
-    of_load_and_time = prices.overload * tally.overload + prices.overtime * tally.overtime
-    return (
-        of_load_and_time + prices.overdistance * tally.overdistance + prices.breach * tally.breach
-    )
+    price = prices.overload * tally.overload + prices.overtime * tally.overtime
+    return price + prices.overdistance * tally.overdistance + prices.breach * tally.breach
 
 
 @inline

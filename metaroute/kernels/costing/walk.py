@@ -10,11 +10,16 @@ from metaroute.kernels.compiler.jit import inline, optional, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import NO_ARC, add_arcs
 from metaroute.kernels.costing.data import CUSTOMER, RELOADING, Data, leg_between
-from metaroute.kernels.costing.legs import fill_drive, fill_trip, fill_visit, latest_departure
+from metaroute.kernels.costing.legs import (
+    fill_drive,
+    fill_trip,
+    fill_visit,
+    has_profiles,
+    latest_departure,
+)
 from metaroute.kernels.costing.loads import NO_LOAD, closed, further_overload, load_of, merge_loads
 from metaroute.kernels.costing.route import Route, trip_release, visit_at
 from metaroute.kernels.costing.shapes import satisfaction, stop_charge
-from metaroute.kernels.costing.speeds import has_profiles
 from metaroute.kernels.costing.tally import Tally, excess
 
 

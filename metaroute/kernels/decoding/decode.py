@@ -2,7 +2,7 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import entry, kernel, shared
+from metaroute.kernels.compiler.jit import entry, kernel
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.route import RELOAD, read_tour, vehicle_mark
 from metaroute.kernels.costing.schedule import walk_route
@@ -10,7 +10,7 @@ from metaroute.kernels.costing.tally import excess, violation_of
 from metaroute.kernels.decoding.cuts import DIRECT, SPLIT, Decoding
 from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly
 from metaroute.kernels.decoding.shedding import shed
-from metaroute.kernels.decoding.split import split
+from metaroute.kernels.decoding.trips import split
 
 MALFORMED = -1
 
@@ -35,7 +35,7 @@ def _tidy(work: Decoding, genes: Array, first: int, end: int) -> int:
     return length
 
 
-@shared
+@kernel
 def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
     """Objective, violation and mean satisfaction."""
     data, tour, used, route = work.data, work.tour, work.used, work.route
@@ -55,9 +55,8 @@ def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
         objective, dissatisfaction = objective + data.all_prizes, dissatisfaction + data.customers
         for index in range(length):
             if tour[index] >= 0:
-                objective -= (
-                    data.jobs[tour[index]].prize if data.jobs[tour[index]].prize < inf else 0.0
-                )
+                prize = data.jobs[tour[index]].prize
+                objective -= prize if prize < inf else 0.0
                 dissatisfaction -= 1.0
     violation += excess(dissatisfaction, data.allowed_dissatisfaction)
     return objective, violation, 1.0 - dissatisfaction / data.customers
@@ -87,34 +86,28 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
     return is_whole and (vehicles > 0 or not is_tour)
 
 
+@kernel
+def _cut(work: Decoding, genes: Array, first: int) -> int:
+    for position in range(work.data.customers):
+        work.order[position] = genes[first + position] + work.data.depots
+    if work.method == SPLIT:
+        length = split(work)
+    else:
+        length = cut_plainly(work) if work.is_plain else cut_greedily(work)
+    return shed(work, length) if work.data.has_optional else length
+
+
 @entry
-def score_tours(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
+def score_genes(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
     """Score each chromosome. Returns the last one's length in `work.tour`, or MALFORMED."""
     first, length = 0, 0
     for row in range(len(lengths)):
-        if not _is_well_formed(work, genes, first, first + lengths[row]):
+        end = first + lengths[row]
+        if not _is_well_formed(work, genes, first, end):
             return MALFORMED
-        length = _tidy(work, genes, first, first + lengths[row])
+        length = (
+            _tidy(work, genes, first, end) if work.method == DIRECT else _cut(work, genes, first)
+        )
         scores[row, 0], scores[row, 1], scores[row, 2] = _score_tour(work, length)
-        first += lengths[row]
-    return length
-
-
-@entry
-def score_orders(work: Decoding, genes: Array, lengths: Array, scores: Array) -> int:
-    """The same for orders, which are cut first. Searches that hold tours never compile it."""
-    data, first, length = work.data, 0, 0
-    for row in range(len(lengths)):
-        if not _is_well_formed(work, genes, first, first + lengths[row]):
-            return MALFORMED
-        for position in range(data.customers):
-            work.order[position] = genes[first + position] + data.depots
-        if work.method == SPLIT:
-            length = split(work)
-        else:
-            length = cut_plainly(work) if work.is_plain else cut_greedily(work)
-        if data.has_optional:
-            length = shed(work, length)
-        scores[row, 0], scores[row, 1], scores[row, 2] = _score_tour(work, length)
-        first += lengths[row]
+        first = end
     return length

@@ -30,9 +30,8 @@ def _soonest_trip(work: Decoding, position: int) -> Trip:
         depot = data.visits[vehicle.start]
         for previous in (int(work.free_first[vehicle_type]), NEW_VEHICLE):
             trip, is_new = Trip(position, vehicle_type, previous), previous == NEW_VEHICLE
-            leaves = leaving(
-                clock_of(depot, visit.release), -inf if is_new else work.cuts[previous].back
-            )
+            back = -inf if is_new else work.cuts[previous].back
+            leaves = leaving(clock_of(depot, visit.release), back)
             start = max(leaves + leg_between(data, vehicle, depot, visit).time, visit.wait_until)
             flaws = 1 * (is_new and work.used[vehicle.group] >= vehicle.count)
             flaws += excess(visit.demand, vehicle.capacity) > 0.0

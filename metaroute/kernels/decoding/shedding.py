@@ -3,18 +3,16 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import kernel, optional
-from metaroute.kernels.costing.route import RELOAD, add_unless_empty, end_route, vehicle_mark
+from metaroute.kernels.costing.route import (
+    RELOAD,
+    add_unless_empty,
+    end_route,
+    read_tour,
+    vehicle_mark,
+)
 from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import violation_of
 from metaroute.kernels.decoding.cuts import VIOLATION_WEIGHT, Decoding
-
-
-@kernel
-def _route_end(work: Decoding, mark: int, length: int) -> int:
-    end = mark + 1
-    while end < length and work.tour[end] >= RELOAD:
-        end += 1
-    return end
 
 
 @kernel
@@ -44,15 +42,13 @@ def _replace(work: Decoding, mark: int, end: int, stops: int, length: int) -> in
 @kernel
 def _thin_out(work: Decoding, mark: int, length: int, spare: float) -> tuple[int, float]:
     """From the route's last customer to its first. `spare` is dissatisfaction that is allowed."""
-    end = _route_end(work, mark, length)
+    end = read_tour(work.route, work.tour, mark, length)
     (violation, cost), index = _value_without(work, mark, end, mark), end - 1
     while index > mark:
         prize = inf if work.tour[index] == RELOAD else work.data.jobs[work.tour[index]].prize
         if prize < inf:
-            (less_violation, less_cost), stops = (
-                _value_without(work, mark, end, index),
-                work.route.count,
-            )
+            (less_violation, less_cost) = _value_without(work, mark, end, index)
+            stops = work.route.count
             pays = less_violation == violation and less_cost + prize < cost and spare >= 1.0
             if less_violation < violation or pays:
                 length, end = _replace(work, mark, end, stops, length), mark + stops + 1
@@ -71,7 +67,8 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
         if work.tour[index] < RELOAD:
             work.used[data.vehicles[vehicle_mark(work.tour[index])].group] += 1
     while mark < length:
-        end, vehicle = _route_end(work, mark, length), data.vehicles[vehicle_mark(work.tour[mark])]
+        end = read_tour(work.route, work.tour, mark, length)
+        vehicle = data.vehicles[work.route.vehicle_type]
         violation, lost = _value_without(work, mark, end, mark)
         for index in range(mark + 1, end):
             lost -= 0.0 if work.tour[index] == RELOAD else data.jobs[work.tour[index]].prize
@@ -84,7 +81,7 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
         mark = end
     if worst < 0:
         return length, spare
-    end = _route_end(work, worst, length)
+    end = read_tour(work.route, work.tour, worst, length)
     return _replace(work, worst, end, 0, length), spare - (end - worst - 1)
 
 

@@ -1,4 +1,4 @@
-"""Lengthening one trip, for the greedy cut and the split."""
+"""Lengthening one trip at a time, and the split that is built on that."""
 
 from math import inf
 
@@ -22,6 +22,8 @@ from metaroute.kernels.decoding.cuts import (
     VIOLATION_WEIGHT,
     Decoding,
     Trip,
+    survey_fleet,
+    write_cuts,
 )
 
 # A limit may hold again on a longer trip, so the split goes on for this many customers' worth.
@@ -81,11 +83,8 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
 
     The split records each length that is the cheapest way so far; the greedy cut the longest.
     """
-    data, vehicle, before = (
-        work.data,
-        work.data.vehicles[trip.vehicle_type],
-        _tally_before(work, trip),
-    )
+    data, vehicle = work.data, work.data.vehicles[trip.vehicle_type]
+    before = _tally_before(work, trip)
     base_cost, home = work.cuts[trip.start].cost - _value(work, before), data.visits[vehicle.end]
     if trip.previous == NEW_VEHICLE:
         is_too_many = work.used[vehicle.group] >= vehicle.count
@@ -101,9 +100,8 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
                 prefix = _replay(work, trip, position + 1, visit.release)
             else:
                 prefix = serve(data, prefix, leg_between(data, vehicle, here, visit), visit)
-            whole = reach_depot(
-                vehicle, prefix, leg_between(data, vehicle, visit, home), home, -inf
-            )
+            way_back = leg_between(data, vehicle, visit, home)
+            whole = reach_depot(vehicle, prefix, way_back, home, -inf)
             tally, back = tally_of(data, vehicle, whole, 0.0), leaving(whole.segment.clock, -inf)
         # A longer trip may have a way back where this one has none.
         added, breach = plus(tally, before, -1.0), tally.breach - is_missing(data, visit, home)
@@ -146,3 +144,22 @@ def pass_over_spent_vehicles(work: Decoding, position: int) -> None:
             if is_sooner and not is_unsuited(work, Trip(position, vehicle_type, end)):
                 work.free_first[vehicle_type], least = end, cuts[end].back
             end = cuts[end].start
+
+
+@optional
+def split(work: Decoding) -> int:
+    """A shortest path over the cuts (Prins 2004), keeping the cheapest way to reach each."""
+    data = work.data
+    for end in range(1, data.customers + 1):
+        work.cuts[end].cost = inf
+    for start in range(data.customers):
+        survey_fleet(work, start)
+        if work.vets_vehicles:
+            pass_over_spent_vehicles(work, start)
+        for vehicle_type in range(len(data.vehicles)):
+            vehicle, previous = data.vehicles[vehicle_type], int(work.free_first[vehicle_type])
+            if previous != NEW_VEHICLE:
+                grow_trip(work, Trip(start, vehicle_type, previous))
+            if previous == NEW_VEHICLE or work.used[vehicle.group] < vehicle.count:
+                grow_trip(work, Trip(start, vehicle_type, NEW_VEHICLE))
+    return write_cuts(work)

@@ -49,10 +49,9 @@ def _by_depot(work: Workspace, slot: int, a: Record, b: Record, kind: int) -> tu
     depot = work.nodes[work.slots[slot].start]
     cost_in, time_in = _entries(work, a, depot, kind)
     cost_out, time_out = _entries(work, depot, b, kind)
-    time = (
-        time_in * depot.time_in + time_out * depot.time_out + work.data.visits[depot.visit].service
-    )
-    return cost_in * depot.cost_in + cost_out * depot.cost_out, time
+    time = time_in * depot.time_in + time_out * depot.time_out
+    loading = work.data.visits[depot.visit].service
+    return cost_in * depot.cost_in + cost_out * depot.cost_out, time + loading
 
 
 @inline

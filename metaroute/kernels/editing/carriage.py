@@ -22,17 +22,14 @@ def carriage(work: Workspace, job: int, head: int, form: int) -> float:
     there = leg_between(data, vehicle, visit_of(work, head), visit)
     start = max(arrival_after(before, there), visit.wait_until)
     hauled = before.segment.arcs.distance - loaded.segment.arcs.distance + there.distance
-    price = visit.demand * (
-        per_haul * hauled + per_ageing * (start - arrival_after(loaded, NO_ARC))
-    )
+    aged = start - arrival_after(loaded, NO_ARC)
+    price = visit.demand * (per_haul * hauled + per_ageing * aged)
     if form != PLAIN:
         return price
     onward, later = leg_between(data, vehicle, visit, visit_of(work, tail)), work.suffixes[tail]
     detour = there.distance + onward.distance - work.legs[head].distance
-    reached, was_reached = (
-        start + visit.service + onward.time,
-        arrival_after(before, work.legs[head]),
-    )
+    reached = start + visit.service + onward.time
+    was_reached = arrival_after(before, work.legs[head])
     # Later stops are held up by something between the next one's delay and the last one's.
     held_up = max(0.0, reached - max(was_reached, visit_of(work, tail).wait_until))
     held_up += leaving(later.clock, reached) - leaving(later.clock, was_reached)

@@ -47,14 +47,6 @@ def _lowest(values: Floats, count: int) -> int:
     return at
 
 
-@inline
-def _estimate(work: Workspace, job: int, head: int, form: int, limit: float) -> float:
-    data = work.data
-    splice_in(work, job, head, form)
-    unseen = carriage(work, job, head, form) if data.guide.per_haul + data.guide.per_ageing else 0.0
-    return unseen + price_move(work, 1, limit - unseen, GUESSED)
-
-
 @kernel
 def _add_candidates(work: Workspace, job: int, form: int, request: Request) -> None:
     """Those that pass the sieve. The most promising goes first, since it sets the bar."""
@@ -63,11 +55,16 @@ def _add_candidates(work: Workspace, job: int, form: int, request: Request) -> N
     heads[0], heads[lowest] = heads[lowest], heads[0]
     bounds[0], bounds[lowest] = bounds[lowest], bounds[0]
     trusts_bounds = work.is_sieve_exact and form == PLAIN and not request.is_thorough
+    guesses_carriage = work.data.guide.per_haul + work.data.guide.per_ageing > 0.0
     limit = shortlist.bar + shortlist.width
     for at in range(shortlist.head_count):
         if bounds[at] >= limit or (form != PLAIN and not may_reload(work, heads[at], form)):
             continue
-        estimate = bounds[at] if trusts_bounds else _estimate(work, job, heads[at], form, limit)
+        estimate = bounds[at]
+        if not trusts_bounds:
+            splice_in(work, job, heads[at], form)
+            unseen = carriage(work, job, heads[at], form) if guesses_carriage else 0.0
+            estimate = unseen + price_move(work, 1, limit - unseen, GUESSED)
         if estimate < limit and uniform(work) >= request.blink:
             shortlist.handles[shortlist.candidate_count] = heads[at] * FORMS + form
             shortlist.estimates[shortlist.candidate_count] = estimate
@@ -113,10 +110,8 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
         head, index = handle // FORMS, work.nodes[handle // FORMS].slot
         route = index if index < usable else usable - 1 - index
         at, change = _rival(shortlist, request, route), estimate
-        bar, to_beat = (
-            _bar_of(shortlist, at),
-            found[at].change if at < shortlist.found_count else inf,
-        )
+        bar = _bar_of(shortlist, at)
+        to_beat = found[at].change if at < shortlist.found_count else inf
         if shortlist.width > 0.0 and estimate <= bar + shortlist.width:
             splice_in(work, job, head, handle % FORMS)
             change = price_move(work, 1, to_beat, WALKED if walks else RECKONED)

@@ -40,6 +40,5 @@ def spliced_overload(work: Workspace, head: int, middle: Route, tail: int) -> fl
     data, overload = work.data, 0.0
     for kind in range(len(data.load_worths)):
         before, after = work.prefix_loads[head, kind], work.suffix_loads[tail, kind]
-        vehicle = data.vehicles[middle.vehicle_type]
-        overload += overload_with(data, vehicle, kind, before, middle, after)
+        overload += overload_with(data, kind, before, middle, after)
     return overload

@@ -3,9 +3,9 @@
 from metaroute.kernels.compiler.jit import inline, shared
 from metaroute.kernels.costing.route import RELOAD, add_stop
 from metaroute.kernels.editing.nodes import is_depot, vehicle_of
-from metaroute.kernels.editing.routes import attach, link
+from metaroute.kernels.editing.routes import attach, clear_route, link
 from metaroute.kernels.editing.splice import begin_splice
-from metaroute.kernels.editing.steps import open_route, save_route
+from metaroute.kernels.editing.steps import save_route
 from metaroute.kernels.editing.totals import refresh
 from metaroute.kernels.editing.workspace import AFTER_RELOAD, FORMS, THEN_RELOAD, Workspace
 
@@ -33,8 +33,11 @@ def insert(work: Workspace, job: int, handle: int) -> None:
     """At a position that exists. One on an idle route opens a new route."""
     head, index = handle // FORMS, work.nodes[handle // FORMS].slot
     if index >= len(work.ranked):
-        head = open_route(work, index - len(work.ranked))
-    save_route(work, work.nodes[head].slot)
+        vehicle_type, index = index - len(work.ranked), work.ranked[work.route_count]
+        save_route(work, index)
+        clear_route(work, index, vehicle_type)
+        head = work.slots[index].start
+    save_route(work, index)
     splice_in(work, job, head, handle % FORMS)
     node, middle = head, work.first.middle
     for at in range(middle.count):

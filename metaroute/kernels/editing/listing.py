@@ -8,18 +8,13 @@ _ROUTE_ENDS_TRIED = 12
 
 
 @inline
-def _listed_if(shortlist: Shortlist, is_wanted: bool, head: int, count: int) -> int:
+def _listed(shortlist: Shortlist, head: int, count: int, is_wanted: bool) -> int:
     """Add the position unless it has been listed, without a branch. Returns the new count."""
     last_listing = shortlist.listed_in[head]
     is_new = is_wanted & (last_listing != shortlist.listing)
     shortlist.listed_in[head] = max(last_listing, is_wanted * shortlist.listing)
     shortlist.heads[count] = head
     return count + is_new
-
-
-@inline
-def _listed(shortlist: Shortlist, head: int, count: int) -> int:
-    return _listed_if(shortlist, True, head, count)
 
 
 @kernel
@@ -32,8 +27,8 @@ def list_near(work: Workspace, job: int, first: int, end: int) -> None:
         suits = node.slot != UNROUTED
         if data.has_bars:
             suits &= data.unfit[work.slots[max(0, node.slot)].vehicle_type, job] == 0
-        count = _listed_if(shortlist, suits, neighbour, count)
-        count = _listed_if(shortlist, suits, node.previous, count)
+        count = _listed(shortlist, neighbour, count, suits)
+        count = _listed(shortlist, node.previous, count, suits)
     shortlist.head_count = count
 
 
@@ -44,13 +39,13 @@ def _list_depot_legs(work: Workspace) -> None:
     for at in range(min(work.saved_count, _ROUTE_ENDS_TRIED)):
         slot = work.slots[work.saved[at].slot]
         node, reloads = slot.start, slot.reloads
-        if slot.size > 0:
-            count = _listed(shortlist, nodes[slot.end].previous, _listed(shortlist, node, count))
+        count = _listed(shortlist, node, count, slot.size > 0)
+        count = _listed(shortlist, nodes[slot.end].previous, count, slot.size > 0)
         while reloads > 0:
             node = nodes[node].next
             if is_depot(work, node):
-                count = _listed(shortlist, node, _listed(shortlist, nodes[node].previous, count))
-                reloads -= 1
+                count = _listed(shortlist, nodes[node].previous, count, True)
+                count, reloads = _listed(shortlist, node, count, True), reloads - 1
     shortlist.head_count = count
 
 
@@ -61,7 +56,7 @@ def _list_everywhere(work: Workspace) -> None:
         slot = work.slots[work.ranked[rank]]
         node = slot.start
         while node != slot.end:
-            shortlist.head_count = _listed(shortlist, node, shortlist.head_count)
+            shortlist.head_count = _listed(shortlist, node, shortlist.head_count, True)
             node = work.nodes[node].next
 
 
@@ -76,4 +71,4 @@ def list_promising(work: Workspace, job: int, reach: int) -> None:
     _list_depot_legs(work)
     for vehicle_type in range(len(work.data.vehicles)):
         head, is_spare = idle_slot(work, vehicle_type).start, may_open(work, vehicle_type)
-        shortlist.head_count = _listed_if(shortlist, is_spare, head, shortlist.head_count)
+        shortlist.head_count = _listed(shortlist, head, shortlist.head_count, is_spare)

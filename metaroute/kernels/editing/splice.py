@@ -3,6 +3,7 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.costing import segments
 from metaroute.kernels.costing.data import CUSTOMER, EXACT, leg_between
 from metaroute.kernels.costing.route import (
     RELOAD,
@@ -14,17 +15,6 @@ from metaroute.kernels.costing.route import (
     visit_at,
 )
 from metaroute.kernels.costing.schedule import walk_route
-from metaroute.kernels.costing.segments import (
-    Prefix,
-    advance,
-    arrival_after,
-    charge_for,
-    clock_of,
-    leaving,
-    merge,
-    set_out,
-    tally_of,
-)
 from metaroute.kernels.costing.tally import NOISE, NOTHING, Tally, plus, weighed
 from metaroute.kernels.editing.delays import later_charges
 from metaroute.kernels.editing.further_loads import spliced_overload
@@ -109,13 +99,13 @@ def _tail_charges(
     whole, previous = work.prefixes[end], work.nodes[node].previous
     while node != end:
         before, visit = work.prefixes[previous], visit_of(work, node)
-        was_reached = arrival_after(before, work.legs[previous])
+        was_reached = segments.arrival_after(before, work.legs[previous])
         remaining, delay = whole.charges - before.charges, arrival - was_reached
         is_harmless = delay > 0.0 and arrival <= work.suffixes[node].clock.due
         if abs(delay) < NOISE or (method == GUESSED and (is_harmless or not data.later_is_worse)):
-            charges += remaining + (
-                later_charges(work, node, arrival, was_reached) if method == GUESSED else 0.0
-            )
+            charges += remaining
+            if method == GUESSED:
+                charges += later_charges(work, node, arrival, was_reached)
             dissatisfaction += whole.dissatisfaction - before.dissatisfaction
             break
         if charges + (remaining if data.later_is_worse and delay > 0.0 else 0.0) > allowance:
@@ -123,10 +113,12 @@ def _tail_charges(
             break
         release = work.prefixes[node].segment.load.release
         if visit.kind == CUSTOMER:
-            charge, unhappiness = charge_for(data, visit, arrival)
+            charge, unhappiness = segments.charge_for(data, visit, arrival)
             charges, dissatisfaction = charges + charge, dissatisfaction + unhappiness
             release = -inf
-        arrival = leaving(clock_of(visit, release), arrival) + work.legs[node].time
+        arrival = (
+            segments.leaving(segments.clock_of(visit, release), arrival) + work.legs[node].time
+        )
         previous, node = node, work.nodes[node].next
     return Tally(charges, 0.0, 0.0, 0.0, 0.0, dissatisfaction)
 
@@ -139,21 +131,23 @@ def _reckon(
     data, vehicle = work.data, work.data.vehicles[middle.vehicle_type]
     prefix, here, suffix = work.prefixes[head], visit_of(work, head), work.suffixes[tail]
     if head == slot_of(work, head).start:
-        prefix = set_out(data, vehicle, trip_release(data, middle, 0, suffix.load.release))
+        prefix = segments.set_out(data, vehicle, trip_release(data, middle, 0, suffix.load.release))
     for index in range(middle.count):
         visit, release = visit_at(data, middle, index), -inf
         if visit.kind != CUSTOMER:
             release = trip_release(data, middle, index + 1, suffix.load.release)
         leg = leg_between(data, vehicle, here, visit)
-        prefix, here = advance(data, vehicle, prefix, leg, visit, release), visit
+        prefix, here = segments.advance(data, vehicle, prefix, leg, visit, release), visit
     leg = leg_between(data, vehicle, here, visit_of(work, tail))
-    whole = Prefix(merge(prefix.segment, leg, suffix), prefix.charges, prefix.dissatisfaction)
+    whole = segments.Prefix(
+        segments.merge(prefix.segment, leg, suffix), prefix.charges, prefix.dissatisfaction
+    )
     further = spliced_overload(work, head, middle, tail) if len(data.load_worths) else 0.0
-    tally = tally_of(data, vehicle, whole, further)
+    tally = segments.tally_of(data, vehicle, whole, further)
     if not data.soft:
         return tally
     allowance = limit - weighed(tally, work.prices)
-    later = _tail_charges(work, tail, arrival_after(prefix, leg), allowance, method)
+    later = _tail_charges(work, tail, segments.arrival_after(prefix, leg), allowance, method)
     return plus(tally, later, 1.0)
 
 

@@ -3,7 +3,7 @@
 from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.tally import NOTHING, Tally, plus, weighed
-from metaroute.kernels.editing.routes import clear_route, fill_gap, make_way
+from metaroute.kernels.editing.routes import fill_gap, make_way
 from metaroute.kernels.editing.totals import read_stops, set_tally, settle
 from metaroute.kernels.editing.workspace import Workspace, floor_price
 
@@ -26,15 +26,6 @@ def save_route(work: Workspace, index: int) -> None:
         work.saved_count += 1
         saved.slot, saved.vehicle_type, saved.first = index, slot.vehicle_type, work.saved_length
         saved.end = work.saved_length = read_stops(work, slot, work.saved_stops, saved.first)
-
-
-@kernel
-def open_route(work: Workspace, vehicle_type: int) -> int:
-    """The start node of an empty route of this type."""
-    index = work.ranked[work.route_count]
-    save_route(work, index)
-    clear_route(work, index, vehicle_type)
-    return work.slots[index].start
 
 
 @kernel
@@ -66,14 +57,12 @@ def step_change(work: Workspace) -> float:
 
 @shared
 def undo_step(work: Workspace) -> None:
-    stops = work.saved_stops
+    stops, gaps = work.saved_stops, work.gaps
     for at in range(work.saved_count):
         saved = work.saved[at]
-        work.gaps[at] = make_way(
-            work, saved.slot, saved.vehicle_type, stops, saved.first, saved.end
-        )
+        gaps[at] = make_way(work, saved.slot, saved.vehicle_type, stops, saved.first, saved.end)
     for at in range(work.saved_count):
-        fill_gap(work, work.gaps[at], stops)
+        fill_gap(work, gaps[at], stops)
         set_tally(work, work.saved[at].slot, work.saved_tallies[at])
     work.dissatisfaction = work.saved_dissatisfaction
     work.unserved, work.forgone = work.saved_unserved, work.saved_forgone

@@ -4,17 +4,10 @@ from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.compiler.struct import Array, Record
+from metaroute.kernels.costing import segments
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.route import RELOAD
 from metaroute.kernels.costing.schedule import walk_route
-from metaroute.kernels.costing.segments import (
-    advance,
-    merge,
-    segment_of,
-    set_out,
-    tally_of,
-    with_trip_closed,
-)
 from metaroute.kernels.costing.tally import NOTHING, Tally, plus
 from metaroute.kernels.editing.delays import refresh_delays
 from metaroute.kernels.editing.further_loads import refresh_loads
@@ -29,10 +22,10 @@ def _sum_backwards(work: Workspace, tail: int) -> None:
     while node != start:
         visit, leg = visit_of(work, node), work.legs[node]
         if is_depot(work, node):
-            suffix = merge(segment_of(visit, suffix.load.release), leg, suffix)
-            suffix = with_trip_closed(suffix, vehicle)
+            suffix = segments.merge(segments.segment_of(visit, suffix.load.release), leg, suffix)
+            suffix = segments.with_trip_closed(suffix, vehicle)
         else:
-            suffix = merge(segment_of(visit, -inf), leg, suffix)
+            suffix = segments.merge(segments.segment_of(visit, -inf), leg, suffix)
         work.suffixes[node], node = suffix, work.nodes[node].previous
 
 
@@ -44,16 +37,14 @@ def _release_after(work: Workspace, node: int) -> float:
 @inline
 def _sum_forwards(work: Workspace, head: int) -> None:
     data, nodes, slot, vehicle = work.data, work.nodes, slot_of(work, head), vehicle_of(work, head)
-    node = (
-        slot.start if data.has_releases else head
-    )  # the head's trip may now leave at another time
+    node = slot.start if data.has_releases else head  # its trip may now leave at another time
     if node == slot.start:
-        work.prefixes[node] = set_out(data, vehicle, _release_after(work, node))
+        work.prefixes[node] = segments.set_out(data, vehicle, _release_after(work, node))
     prefix, position, end = work.prefixes[node], nodes[node].position, slot.end
     while node != end:
         leg, node, position = work.legs[node], nodes[node].next, position + 1
         release = _release_after(work, node) if is_depot(work, node) and node != end else -inf
-        prefix = advance(data, vehicle, prefix, leg, visit_of(work, node), release)
+        prefix = segments.advance(data, vehicle, prefix, leg, visit_of(work, node), release)
         work.prefixes[node], nodes[node].position = prefix, position
 
 
@@ -70,7 +61,7 @@ def refresh(work: Workspace, head: int, tail: int) -> None:
         refresh_delays(work, index)
     further_overload = refresh_loads(work, index) if len(data.load_worths) else 0.0
     whole = work.prefixes[slot.end]
-    reckoned = tally_of(data, vehicle_of(work, head), whole, further_overload)
+    reckoned = segments.tally_of(data, vehicle_of(work, head), whole, further_overload)
     reckoned = tally = reckoned if slot.size > 0 else NOTHING
     is_estimated = data.reckoning != EXACT and slot.size > 0
     if is_estimated:

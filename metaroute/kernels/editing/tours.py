@@ -1,6 +1,6 @@
 """From a tour to linked routes, and back."""
 
-from metaroute.kernels.compiler.jit import entry, kernel, shared
+from metaroute.kernels.compiler.jit import entry, shared
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.route import read_tour, vehicle_mark
 from metaroute.kernels.editing.nodes import may_open
@@ -33,8 +33,8 @@ def load_tour(work: Workspace, length: int) -> None:
             add_unrouted(work, work.active[at])
 
 
-@kernel
-def write_tour(work: Workspace, tour: Array) -> int:
+@entry
+def store_tour(work: Workspace, tour: Array) -> int:
     """Returns its length."""
     length = 0
     for rank in range(work.route_count):
@@ -42,8 +42,3 @@ def write_tour(work: Workspace, tour: Array) -> int:
         tour[length] = vehicle_mark(slot.vehicle_type)
         length = read_stops(work, slot, tour, length + 1)
     return length
-
-
-@entry
-def store_tour(work: Workspace) -> int:
-    return write_tour(work, work.tour)

@@ -3,12 +3,13 @@
 from math import inf
 
 from metaroute.kernels.compiler.calls import call_address
-from metaroute.kernels.compiler.jit import entry, inline, kernel
+from metaroute.kernels.compiler.jit import entry, inline, kernel, shared
 from metaroute.kernels.costing.tally import price_of_limits
-from metaroute.kernels.editing.chance import uniform
+from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.nodes import slot_of
 from metaroute.kernels.editing.steps import begin_step, step_change, undo_step
 from metaroute.kernels.editing.tours import load_tour
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace
+from metaroute.kernels.editing.workspace import UNROUTED
 from metaroute.kernels.improving.annealer import (
     Annealer,
     add_up,
@@ -19,18 +20,26 @@ from metaroute.kernels.improving.annealer import (
     threshold,
 )
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
-from metaroute.kernels.improving.moves import LEAST_GAIN
+from metaroute.kernels.improving.moves import (
+    LEAST_GAIN,
+    SWAP_LATER_TRIPS,
+    SWAP_TRIPS,
+    TAIL_SWAP,
+    TWO_OPT,
+    try_move,
+)
 from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
-from metaroute.kernels.improving.quick_moves import conclude_step
-from metaroute.kernels.improving.recreate import recreate
-from metaroute.kernels.improving.ruin import remove_route, ruin_around
-from metaroute.kernels.improving.scatter import scatter
+from metaroute.kernels.improving.prices import adjust_prices
+from metaroute.kernels.improving.recreate import recreate, scatter
+from metaroute.kernels.improving.ruin import remove_string, ruin_around
+from metaroute.kernels.improving.trip_moves import trips_near_in_time
 
 _TIMED_ONE_IN = 256  # steps: reading the clock is a call into Python
 _SEED_DRAWS, _BONUS_RANGE = 30, 1e-3
 BROKEN_DRAWS = 3
 _MOST_BLINK = 0.7
 _PATIENT_RATE = 0.1  # of the steps, that go on in case a change of vehicle redeems them
+_TRIP_SWAP_RATE = 0.2  # of the quick moves, where vehicles reload
 
 
 @inline
@@ -73,20 +82,13 @@ def _seed_among_broken(state: Annealer) -> int:
     return seed
 
 
-@inline
-def _hopeless_beyond(work: Workspace, limit: float) -> float:
-    """The change at which to give up a step, though some customers are still to be inserted."""
-    is_patient = len(work.data.vehicles) > 1 and uniform(work) < _PATIENT_RATE
-    return inf if is_patient else limit + work.late_gain
-
-
 @kernel
 def _ruin(state: Annealer, removals: float) -> None:
     work, has_optional = state.work, state.work.data.has_optional
     seed = _seed_among_optional(state) if has_optional else _seed_among_broken(state)
     begin_step(work)
     if has_optional and uniform(work) < state.route_rate and work.nodes[seed].slot != UNROUTED:
-        remove_route(work, work.nodes[seed].slot)
+        remove_string(work, seed, slot_of(work, seed).size + slot_of(work, seed).reloads, 0)
     else:
         ruin_around(work, seed, removals, state.longest_string)
     if has_optional:
@@ -107,7 +109,8 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     if is_sloppy:
         scatter(work)
     blink = _MOST_BLINK * uniform(work) if is_sloppy else state.blink
-    hopeless = inf if is_sloppy or is_shaken or bonus > 0.0 else _hopeless_beyond(work, limit)
+    is_patient = len(work.data.vehicles) > 1 and uniform(work) < _PATIENT_RATE
+    hopeless = inf if is_sloppy or is_shaken or is_patient or bonus else limit + work.late_gain
     is_whole = recreate(work, state.reach, blink, hopeless, bonus)
     if is_whole and bonus > 0.0:
         drop_unprofitable(work)
@@ -151,3 +154,30 @@ def anneal(state: Annealer, steps: int, temperature: float) -> None:
                 note_best(state, True)
         conclude_step(state, temperature)
     note_best(state, False)
+
+
+@inline
+def _quick_move(state: Annealer, limit: float) -> None:
+    """Tail swaps and reversals make the long-range changes that short strings cannot."""
+    work = state.work
+    u = random_job(work)
+    v = work.neighbours[u, below(work, min(state.reach // 2, work.neighbours.shape[1]))]
+    move = TWO_OPT if work.nodes[u].slot == work.nodes[v].slot else TAIL_SWAP
+    if work.data.has_reloads and uniform(work) < _TRIP_SWAP_RATE:
+        v, move = random_job(work), SWAP_TRIPS if uniform(work) < 0.5 else SWAP_LATER_TRIPS
+        if work.nodes[u].slot != UNROUTED and work.nodes[v].slot != UNROUTED:
+            u, v = trips_near_in_time(work, u, v)
+    if try_move(work, move, u, v, limit, True) < inf:
+        if strays(state):
+            undo_step(work)
+        else:
+            note_best(state, True)
+
+
+@shared
+def conclude_step(state: Annealer, temperature: float) -> None:
+    """Once a step is kept or undone: the quick moves, and the prices."""
+    has_moves = state.work.data.customers > 1 and temperature < inf
+    for _ in range(state.quick_moves if has_moves else 0):
+        _quick_move(state, threshold(state.work, temperature))
+    adjust_prices(state)

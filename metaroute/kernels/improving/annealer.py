@@ -7,7 +7,7 @@ from metaroute.kernels.compiler.struct import Ints, Struct
 from metaroute.kernels.costing.tally import LIMITS, Tally, excess, plus, violation_of
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.steps import step_tally
-from metaroute.kernels.editing.tours import write_tour
+from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.editing.workspace import TIE_BREAK, Workspace
 
 
@@ -77,10 +77,8 @@ def becomes_best(state: Annealer, violation: float, vehicles: int, cost: float) 
         is_better = cost + 1e-10 * state.work.data.worths.cost < state.best_cost
     if is_better:
         state.best_violation, state.best_vehicles, state.best_cost = violation, vehicles, cost
-        state.best_step, state.knows_feasible = (
-            state.steps,
-            state.knows_feasible or violation == 0.0,
-        )
+        state.best_step = state.steps
+        state.knows_feasible = state.knows_feasible or violation == 0.0
     return is_better
 
 
@@ -94,7 +92,7 @@ def note_best(state: Annealer, may_hurry: bool) -> None:
     violation += excess(work.dissatisfaction, work.allowed_dissatisfaction)
     cost = state.total.cost + TIE_BREAK * worths.cost * work.dissatisfaction
     if becomes_best(state, violation, work.route_count * (work.data.vehicle_premium > 0.0), cost):
-        state.best_length = write_tour(work, state.best)
+        state.best_length = store_tour(work, state.best)
 
 
 @inline

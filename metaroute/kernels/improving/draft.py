@@ -13,6 +13,7 @@ from metaroute.kernels.editing.insertion import insert, may_reload
 from metaroute.kernels.editing.nodes import may_open, slot_of
 from metaroute.kernels.editing.steps import begin_step, step_change, undo_step
 from metaroute.kernels.editing.workspace import FORMS, PLAIN, UNROUTED, Workspace, floor_price
+from metaroute.kernels.improving.anneal import conclude_step
 from metaroute.kernels.improving.annealer import Annealer, note_best, random_job, strays
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.optional import (
@@ -21,7 +22,6 @@ from metaroute.kernels.improving.optional import (
     recount_unserved,
     saving,
 )
-from metaroute.kernels.improving.quick_moves import conclude_step
 from metaroute.kernels.improving.recreate import recreate, recreate_by_regret
 from metaroute.kernels.improving.ruin import remove_jobs, remove_strings
 

@@ -1,15 +1,7 @@
 """Steering the price of each limit, so that the plan keeps it in the wanted share of the steps."""
 
 from metaroute.kernels.compiler.jit import inline, kernel, shared
-from metaroute.kernels.costing.tally import (
-    BREACH,
-    LIMITS,
-    OVERDISTANCE,
-    OVERLOAD,
-    OVERTIME,
-    TOLERANCE,
-    Tally,
-)
+from metaroute.kernels.costing.tally import LIMITS, TOLERANCE, Tally
 from metaroute.kernels.improving.annealer import Annealer
 
 _URGENCY = 1.1  # a further rise in price while a feasible plan is overdue
@@ -17,7 +9,7 @@ _ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.07, 50
 _LEAST_PRICE, _MOST_PRICE = 1e-2, 1e5  # for a customer's worth of violation, in that of cost
 _LEAST_RATE, _MOST_RATE, _RATE_GAIN = 1e-3, 100.0, 0.3  # of dissatisfaction's; likewise
 _FLOOR_SURCHARGE = 0.25  # on that rate, below the floor
-_FLOOR = Tally._fields.index("dissatisfaction")
+_OVERLOAD, _OVERTIME, _OVERDISTANCE, _BREACH, _FLOOR = range(1, len(Tally._fields))
 
 
 @kernel
@@ -56,14 +48,14 @@ def adjust_prices(state: Annealer) -> None:
     state.steps += 1
     tolerated = state.tolerated_load * work.data.worths.overload * state.knows_feasible
     for limit in LIMITS:
-        state.broken_steps[limit] += state.total[limit] > (tolerated if limit == OVERLOAD else 0.0)
+        state.broken_steps[limit] += state.total[limit] > (tolerated if limit == _OVERLOAD else 0.0)
     state.broken_steps[_FLOOR] += work.dissatisfaction > work.allowed_dissatisfaction + TOLERANCE
     if state.steps % _STEPS_PER_ADJUSTMENT == 0:
         work.prices = Tally(
             prices.cost,
-            _adjusted(state, prices.overload, OVERLOAD),
-            _adjusted(state, prices.overtime, OVERTIME),
-            _adjusted(state, prices.overdistance, OVERDISTANCE),
-            _adjusted(state, prices.breach, BREACH),
+            _adjusted(state, prices.overload, _OVERLOAD),
+            _adjusted(state, prices.overtime, _OVERTIME),
+            _adjusted(state, prices.overdistance, _OVERDISTANCE),
+            _adjusted(state, prices.breach, _BREACH),
             _dissatisfaction_rate(state),
         )

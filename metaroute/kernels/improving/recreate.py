@@ -1,4 +1,4 @@
-"""Greedy insertion with blinks (Christiaens and Vanden Berghe 2020), and insertion by regret."""
+"""Inserting jobs: greedily with blinks (Christiaens and Vanden Berghe 2020), or in other ways."""
 
 from math import inf
 
@@ -6,13 +6,16 @@ from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.costing.data import ROUGH
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.chooser import Request, choose
-from metaroute.kernels.editing.insertion import insert
+from metaroute.kernels.editing.insertion import insert, may_reload
+from metaroute.kernels.editing.nodes import idle_slot, may_open
 from metaroute.kernels.editing.steps import step_estimate
 from metaroute.kernels.editing.totals import set_tally
-from metaroute.kernels.editing.workspace import Workspace
+from metaroute.kernels.editing.workspace import AFTER_RELOAD, FORMS, PLAIN, THEN_RELOAD, Workspace
 from metaroute.kernels.improving.optional import count_unserved, leaving_price
+from metaroute.kernels.improving.ruin import random_node
 
 _MISSING_CHOICE = 1e6  # the regret for a route that does not exist, in customers' worth of cost
+_OWN_ROUTE_RATE, _RELOAD_RATE = 0.25, 0.4
 
 
 @shared
@@ -104,3 +107,20 @@ def recreate_by_regret(work: Workspace, routes: int, reach: int) -> None:
             if index == 0 or (regret, -found[0].change) > most:
                 most, chosen, handle = (regret, -found[0].change), index, found[0].handle
         insert(work, take_unrouted(work, chosen), handle)
+
+
+@kernel
+def scatter(work: Workspace) -> None:
+    """Put some of the unrouted jobs anywhere, to reach the plans that no price would choose."""
+    for _ in range(below(work, work.unrouted_count + 1)):
+        vehicle_type, form = below(work, len(work.data.vehicles)), PLAIN
+        if may_open(work, vehicle_type) and uniform(work) < _OWN_ROUTE_RATE:
+            head = idle_slot(work, vehicle_type).start
+        elif work.route_count > 0:
+            head = random_node(work, work.ranked[below(work, work.route_count)], 0)
+            reloading = THEN_RELOAD if uniform(work) < 0.5 else AFTER_RELOAD
+            if uniform(work) < _RELOAD_RATE and may_reload(work, head, reloading):
+                form = reloading
+        else:
+            return
+        insert(work, take_unrouted(work, below(work, work.unrouted_count)), head * FORMS + form)

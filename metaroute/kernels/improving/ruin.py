@@ -29,7 +29,7 @@ def drop_empty_trips(work: Workspace, index: int) -> None:
         detach(work, last)
 
 
-@kernel
+@shared
 def remove_string(work: Workspace, customer: int, length: int, kept: int) -> None:
     """Remove `length` consecutive stops around the customer, but for `kept` more among them."""
     nodes, index = work.nodes, work.nodes[customer].slot
@@ -55,15 +55,6 @@ def remove_string(work: Workspace, customer: int, length: int, kept: int) -> Non
         drop_empty_trips(work, index)
         before, behind = slot.start, slot.end
     refresh(work, before, behind)
-
-
-@kernel
-def remove_route(work: Workspace, index: int) -> None:
-    slot = work.slots[index]
-    save_route(work, index)
-    while work.nodes[slot.start].next != slot.end:
-        detach(work, work.nodes[slot.start].next)
-    refresh(work, slot.start, slot.end)
 
 
 @kernel

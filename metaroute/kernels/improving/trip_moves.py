@@ -68,10 +68,8 @@ def move_trip(work: Workspace, u: int, v: int) -> int:
 @optional
 def swap_trips(work: Workspace, u: int, v: int, with_later: bool) -> int:
     """Two vehicles exchange the trips that start with u and v; `with_later`, all later ones too."""
-    nodes, both_reload = (
-        work.nodes,
-        vehicle_of(work, u).multi_trip and vehicle_of(work, v).multi_trip,
-    )
+    nodes = work.nodes
+    both_reload = vehicle_of(work, u).multi_trip and vehicle_of(work, v).multi_trip
     if nodes[u].slot == nodes[v].slot or not both_reload:
         return 0
     if not (is_depot(work, nodes[u].previous) and is_depot(work, nodes[v].previous)):

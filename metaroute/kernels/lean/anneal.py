@@ -25,9 +25,9 @@ from metaroute.kernels.lean.rings import (
     begin_step,
     cost,
     load_tour,
-    store_tour,
     undo_step,
     weighed_cost,
+    write_tour,
 )
 from metaroute.kernels.lean.ruin import ruin_around
 
@@ -42,7 +42,7 @@ def _note_best(state: Annealer, rings: Rings, may_hurry: bool) -> None:
     if may_hurry and is_hurried(state):
         return
     if becomes_best(state, rings.overload / rings.data.worths.overload, 0, cost(rings)):
-        state.best_length = store_tour(rings, state.best)
+        state.best_length = write_tour(rings, state.best)
 
 
 @inline
@@ -119,12 +119,6 @@ def take_up(state: Annealer, rings: Rings, length: int) -> None:
     load_tour(rings, state.work.tour, length)
     forget_best(state)
     _note_best(state, rings, False)
-
-
-@entry
-def write_plan(rings: Rings) -> int:
-    """As it stands, to `work.tour`. Returns its length."""
-    return store_tour(rings, rings.work.tour)
 
 
 @entry

@@ -80,9 +80,8 @@ def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
             price = load_price(rings, nodes[neighbour].route, demand, weight)
             if price < best.change:
                 best = beside(rings, own, neighbour, distance + price, best, skipped)
-    everywhere = (
-        best.change > _DEAR * distance and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
-    )
+    is_dear = best.change > _DEAR * distance
+    everywhere = is_dear and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
     for index in range(rings.slot_count if everywhere else rings.changed_count):
         slot = index if everywhere else rings.changed[index]
         price = load_price(rings, slot, demand, weight)

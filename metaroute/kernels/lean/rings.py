@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.jit import entry, inline, kernel
 from metaroute.kernels.compiler.struct import Array, Ints, Record, Struct, record
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.route import vehicle_mark
@@ -241,8 +241,8 @@ def load_tour(rings: Rings, tour: Array, length: int) -> None:
             rings.slot_count, first = rings.slot_count + 1, index
 
 
-@kernel
-def store_tour(rings: Rings, tour: Array) -> int:
+@entry
+def write_tour(rings: Rings, tour: Array) -> int:
     length = 0
     for slot in range(rings.slot_count):
         if rings.routes[slot].size > 0:
