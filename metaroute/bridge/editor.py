@@ -187,12 +187,16 @@ class Editor:
         return self.complete((), rng)
 
     def mean_leg(self) -> float:
-        """Between customers: legs to the depot say more about where that is than about the plan."""
+        """Between customers: legs to the depot say more about where that is than about the plan.
+
+        Where skills leave a customer fewer routes, every change is dearer by as much.
+        """
         work, data = self.work, self.work.data
         nodes, legs = work.nodes[: data.places], work.legs[: data.places]
         vehicles = data.vehicles[work.slots["vehicle_type"][nodes["slot"]]]
         costs = vehicles["cost_factor"] * legs["cost"] + vehicles["time_cost"] * legs["time"]
         costs += data.guide.per_distance * legs["distance"]
+        costs /= 1 - data.unfit[:, data.depots :].mean() or 1.0
         return self._mean(costs[(nodes["next"] < data.places) & (nodes["slot"] >= 0)])
 
     def _mean(self, costs: Array) -> float:
