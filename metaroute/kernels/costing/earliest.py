@@ -3,7 +3,7 @@
 from math import inf
 
 from metaroute.kernels.compiler.calls import call_address
-from metaroute.kernels.compiler.jit import kernel
+from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.route import RELOAD, Route
 from metaroute.kernels.costing.tally import NOISE, Tally, excess, plus
@@ -12,7 +12,7 @@ from metaroute.kernels.costing.walk import Shift, drive
 FAILED = inf  # what a plugin's wrapper returns for an exception or a wrong answer
 
 
-@kernel
+@inline
 def leave_earliest(data: Data, route: Route) -> Shift:
     """At once; with a limited shift, late enough to avoid waiting.
 

@@ -16,4 +16,5 @@ def walk_route(data: Data, route: Route) -> Shift:
         return Shift(NOTHING, 0.0, 0.0, 0.0, 0.0)
     if data.best_departure:
         return leave_best(data, route)
-    return with_plugins(data, route, leave_earliest(data, route))
+    shift = leave_earliest(data, route)
+    return with_plugins(data, route, shift) if len(data.route_plugins) else shift

@@ -46,7 +46,7 @@ def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
     while mark < length:
         mark = read_tour(route, tour, mark, length)
         vehicle, tally = data.vehicles[route.vehicle_type], walk_route(data, route).tally
-        for index in range(0 if vehicle.multi_trip else route.count):
+        for index in range(route.count if work.method == DIRECT and not vehicle.multi_trip else 0):
             violation += route.stops[index] == RELOAD
         used[vehicle.group] += 1
         violation += violation_of(tally, data.worths) + (used[vehicle.group] > vehicle.count)
