@@ -5,10 +5,11 @@ import subprocess
 import sys
 import time
 
+import cloudpickle
 import pytest
 from support import real_command
 
-from metaroute import solve
+from metaroute import make_toolbox, solve
 
 # The smallest entry stands for all. It prints a distance, and whether it was compiled.
 PROGRAM = """
@@ -142,3 +143,15 @@ def test_numbas_stock_way_gives_the_same_plan(tmp_path):
     stock, remark = run(tmp_path, NEW_NUMBAS["a renamed method"][1] + search)
     assert "stock way is used" in remark
     assert stock == str(solve("zhu2020", {"stop": {"evaluations": 3000}}).plan)
+
+
+def test_a_toolbox_copied_to_a_new_process_loads_the_kernels_that_its_case_needs(tmp_path):
+    path = tmp_path / "toolbox"
+    path.write_bytes(cloudpickle.dumps(make_toolbox("zhu2020", "memetic", seed=0)))
+    program = (
+        "import pickle, sys\n"
+        "toolbox = pickle.loads(open(sys.argv[1], 'rb').read())\n"
+        "print(len(toolbox.decoder(toolbox.population(n=1)[0]).customers))"
+    )
+    done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True)
+    assert done.stdout.strip() == "18", done.stderr

@@ -7,6 +7,7 @@ from importlib import import_module
 from math import inf
 from random import Random
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ _FIRST_MARGIN = 0.2  # likewise; it adapts
 def _load_optional_kernels(data: Data) -> None:
     if not data.later_is_worse:
         load(delays.refresh_delays)
-    if data.guide.per_haul + data.guide.per_ageing > 0:
+    if len(data.route_plugins):
         load(carriage.carriage)
     if data.has_bars:
         load(bounds.add_bars)
@@ -93,6 +94,10 @@ class Editor:
             precompile(anneal, self.annealer, 0, 0.0)
         self.scale_prices(STRICT)
         self.rate_dissatisfaction(TIE_BREAK)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        _load_optional_kernels(self._scorer.data)  # a copy may be in another process
 
     def _set_tolerances(self) -> None:
         """How far the search distrusts its estimates."""
