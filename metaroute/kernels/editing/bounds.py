@@ -12,11 +12,13 @@ from metaroute.kernels.costing.arcs import NO_ARC, computed_distance
 from metaroute.kernels.costing.data import ROUGH, breach_of
 from metaroute.kernels.costing.loads import merge_loads
 from metaroute.kernels.costing.segments import Clock, arrival_after, leaving, length_of
+from metaroute.kernels.editing.chance import uniform
 from metaroute.kernels.editing.delays import later_charges
 from metaroute.kernels.editing.nodes import is_depot, vehicle_of, visit_of
 from metaroute.kernels.editing.workspace import AFTER_RELOAD, PLAIN, THEN_RELOAD, Workspace
 
 _COMPUTED, _SYMMETRIC, _ASYMMETRIC = range(3)  # kinds of arcs
+_SPLIT_RATE = 0.4  # of the positions in full trips that try a reload, where a delay can pay
 
 
 @kernel
@@ -140,11 +142,13 @@ def bound_with_reload(work: Workspace, job: int, form: int, is_thorough: bool) -
     """It drops from the list the positions in mid-trip at which the job is sure to fit."""
     data, shortlist, visit, kept = work.data, work.shortlist, work.data.visits[job], 0
     is_unsure = is_thorough or data.has_bars or len(data.load_worths) or data.reckoning >= ROUGH
+    rate = 1.0 if is_unsure or data.later_is_worse or form != THEN_RELOAD else _SPLIT_RATE
     amount = inf if is_unsure else max(visit.demand, visit.pickup)
     for at in range(shortlist.head_count):
         head = shortlist.heads[kept] = shortlist.heads[at]
         node = work.nodes[head]
         peak = merge_loads(work.prefixes[head].segment.load, work.suffixes[node.next].load).peak
-        kept += is_depot(work, head) | is_depot(work, node.next) | (peak + amount >= node.capacity)
+        splits = (peak + amount >= node.capacity) & (rate == 1.0 or uniform(work) < rate)
+        kept += is_depot(work, head) | is_depot(work, node.next) | splits
     shortlist.head_count = kept
     _bound_listed(work, job, form, _ASYMMETRIC if data.arcs.tabulated else _COMPUTED)
