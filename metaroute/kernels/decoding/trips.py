@@ -106,9 +106,8 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
         # A longer trip may have a way back where this one has none.
         added, breach = plus(tally, before, -1.0), tally.breach - is_missing(data, visit, home)
         is_broken = max(added.overtime, max(added.overdistance, breach - tolerated_breach)) > NOISE
-        if not is_first and (
-            added.overload > NOISE or (is_broken and work.method != GREEDY_BY_LOAD)
-        ):
+        is_over = added.overload > NOISE or (is_broken and work.method != GREEDY_BY_LOAD)
+        if is_over and not is_first:
             return position
         cut, cost, here = work.cuts[position + 1], base_cost + _value(work, tally), visit
         tolerated_breach = max(breach, _HOPELESS_BREACH if work.method == SPLIT else 0.0)

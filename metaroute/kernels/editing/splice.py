@@ -66,11 +66,8 @@ def write_out(work: Workspace, splice: Splice) -> None:
 def _spoils_segments(work: Workspace, splice: Splice) -> bool:
     """Whether they are another vehicle's, a trip falls empty, or the head's trip leaves anew."""
     head, middle, tail = splice.head, splice.middle, splice.tail
-    if (
-        not middle.vehicle_type
-        == slot_of(work, head).vehicle_type
-        == slot_of(work, tail).vehicle_type
-    ):
+    own_type, other_type = slot_of(work, head).vehicle_type, slot_of(work, tail).vehicle_type
+    if not middle.vehicle_type == own_type == other_type:
         return True
     at_depot = is_depot(work, head)
     for index in range(middle.count):
@@ -116,9 +113,8 @@ def _tail_charges(
             charge, unhappiness = segments.charge_for(data, visit, arrival)
             charges, dissatisfaction = charges + charge, dissatisfaction + unhappiness
             release = -inf
-        arrival = (
-            segments.leaving(segments.clock_of(visit, release), arrival) + work.legs[node].time
-        )
+        leaves = segments.leaving(segments.clock_of(visit, release), arrival)
+        arrival = leaves + work.legs[node].time
         previous, node = node, work.nodes[node].next
     return Tally(charges, 0.0, 0.0, 0.0, 0.0, dissatisfaction)
 
@@ -139,9 +135,8 @@ def _reckon(
         leg = leg_between(data, vehicle, here, visit)
         prefix, here = segments.advance(data, vehicle, prefix, leg, visit, release), visit
     leg = leg_between(data, vehicle, here, visit_of(work, tail))
-    whole = segments.Prefix(
-        segments.merge(prefix.segment, leg, suffix), prefix.charges, prefix.dissatisfaction
-    )
+    merged = segments.merge(prefix.segment, leg, suffix)
+    whole = segments.Prefix(merged, prefix.charges, prefix.dissatisfaction)
     further = spliced_overload(work, head, middle, tail) if len(data.load_worths) else 0.0
     tally = segments.tally_of(data, vehicle, whole, further)
     if not data.soft:

@@ -158,7 +158,7 @@ def new_workspace(data: Data) -> Workspace:
     usable = min(customers, int(data.vehicles["count"].sum())) + 2
     slots = np.zeros(usable + types, SLOT)
     slots["start"] = places + 2 * np.arange(len(slots))
-    slots["end"], slots["vehicle_type"] = slots["start"] + 1, 0
+    slots["end"] = slots["start"] + 1
     first_reload, reloads = places + 2 * len(slots), (2 * customers + 2) * data.has_reloads
     nodes = np.zeros(first_reload + reloads, NODE)
     nodes["visit"][:places], nodes["slot"] = np.arange(places), UNROUTED

@@ -7,7 +7,7 @@ from metaroute.kernels.compiler.jit import entry, inline, kernel, shared
 from metaroute.kernels.costing.tally import price_of_limits
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.nodes import slot_of
-from metaroute.kernels.editing.steps import begin_step, step_change, undo_step
+from metaroute.kernels.editing.steps import begin_step, step_change, step_estimate, undo_step
 from metaroute.kernels.editing.tours import load_tour
 from metaroute.kernels.editing.workspace import UNROUTED
 from metaroute.kernels.improving.annealer import (
@@ -147,7 +147,7 @@ def anneal(state: Annealer, steps: int, temperature: float) -> None:
     note_best(state, False)
     for _ in range(steps):
         if _ruin_and_recreate(state, threshold(work, temperature)):
-            change = step_change(work)
+            change = step_estimate(work)  # which is exact by now
             state.accepted_steps += 1
             state.improving_steps += change < -LEAST_GAIN * work.data.worths.cost
             if change != 0.0:
