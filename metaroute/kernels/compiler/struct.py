@@ -229,7 +229,7 @@ def _item_pointer(context: Any, builder: Any, signature: Any, arguments: Any) ->
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
     indices, kinds = [arguments[1]], [index_type]
-    if isinstance(index_type, types.BaseTuple):
+    if isinstance(index_type, types.Tuple | types.UniTuple):
         indices, kinds = cgutils.unpack_tuple(builder, arguments[1]), index_type.types
     widened = [
         context.cast(builder, *each, types.intp) for each in zip(indices, kinds, strict=True)

@@ -1,4 +1,4 @@
-"""Routes as rings of nodes without running totals, so that an edit or its undoing takes no walk.
+"""Routes as rings of nodes without segments, so that an edit or its undoing takes no walk.
 
 That suffices for one type of vehicle, single trips, symmetric arcs and no clock. A customer's node
 has its place number, and route r has the depot node `len(places) + r`.
