@@ -69,7 +69,7 @@ def _add_candidates(work: Workspace, job: int, form: int, request: Request) -> N
             shortlist.handles[shortlist.candidate_count] = heads[at] * FORMS + form
             shortlist.estimates[shortlist.candidate_count] = estimate
             shortlist.candidate_count += 1
-            if request.wanted == 1 and work.data.reckoning != BLIND:
+            if shortlist.trusts_estimates:
                 shortlist.bar = min(shortlist.bar, estimate)
                 limit = shortlist.bar + shortlist.width
 
@@ -129,14 +129,16 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
 
 
 @kernel
-def _choose_listed(work: Workspace, job: int, request: Request) -> None:
+def _choose_listed(work: Workspace, job: int, request: Request) -> bool:
+    """Returns whether the best estimates proved far too low."""
     bound_plainly(work, job)
     _add_candidates(work, job, PLAIN, request)
     for form in range(PLAIN + 1, FORMS if work.data.has_reloads else 0):
         bound_with_reload(work, job, form, request.is_thorough)
         _add_candidates(work, job, form, request)
+    hoped, work.shortlist.head_count = work.shortlist.bar + work.shortlist.width, 0
     _price_candidates(work, job, request)
-    work.shortlist.head_count = 0
+    return work.shortlist.bar > hoped
 
 
 @inline
@@ -161,8 +163,12 @@ def choose(work: Workspace, job: int, request: Request) -> int:
     if request.is_thorough and reckoning < ROUGH and (shortlist.margin > 0.0 or reckoning == NEAR):
         shortlist.width, is_audit = inf, False
     shortlist.found_count, shortlist.bar, shortlist.needed_margin = 0, inf, 0.0
+    shortlist.trusts_estimates = request.wanted == 1
     list_promising(work, job, request.reach)
-    _choose_listed(work, job, request)
+    if _choose_listed(work, job, request) and reckoning == BLIND:  # they break an unseen limit
+        shortlist.trusts_estimates = False
+        list_promising(work, job, request.reach)
+        _choose_listed(work, job, request)
     if shortlist.found_count == 0:  # all were overlooked, or cost infinitely much
         shortlist.handles[0], shortlist.candidate_count = shortlist.heads[0] * FORMS + PLAIN, 1
         shortlist.estimates[0], shortlist.width = 0.0, inf

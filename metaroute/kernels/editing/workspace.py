@@ -81,6 +81,7 @@ class Shortlist(Struct):
     best_tally: Tally  # of the route with the first of those
 
     bar: float  # the estimate to beat
+    trusts_estimates: bool  # so that each lowers the bar, before it is priced
     width: float  # by how much a candidate may miss it
     margin: float  # the usual width: 0 where estimates are exact, else it adapts
     needed_margin: float  # to find the cheapest position this time
