@@ -10,6 +10,7 @@ from metaroute.components.ruin_recreate import slowdown
 from metaroute.config.component import component
 from metaroute.config.fields import Count, Uses
 from metaroute.model.errors import InputError
+from metaroute.search import regions
 from metaroute.search.run import MOST_JOBS, Run
 from metaroute.search.solver import run_loop
 from metaroute.search.toolbox import assemble
@@ -103,9 +104,11 @@ def _fitted_population(run: Run) -> int:
     # Exchanging whole days of trips is more disruptive, so each plan must be better first.
     if run.scorer.data.has_reloads and sum(vehicle.count for vehicle in run.problem.fleet) > 1:
         each *= 1.5
-    if limits.seconds and run.scorer.kernels_decide and _FASTEST * limits.seconds > each:
+    least = min(each, regions.LEAST_BUDGET * customers)
+    if limits.seconds and run.scorer.kernels_decide and _FASTEST * limits.seconds > least:
         trial = min(_LONGEST_TRIAL, limits.seconds / 50)
         rate, run.budget.head_start = steps_per_second(run.scorer, trial)
         steps = min(limits.evaluations or inf, limits.seconds * rate / run.slowdown)
+    run.affordable_steps = steps
     size = int(min(steps / each, _LARGEST_FITTED))
     return size if size >= _SMALLEST_FITTED else 1

@@ -1,7 +1,7 @@
 """Crossover on whole routes."""
 
 from array import array
-from collections import Counter
+from itertools import islice
 from random import Random
 
 from metaroute.bridge.editor import Editor
@@ -9,6 +9,7 @@ from metaroute.components.mutation import Genes
 from metaroute.config.component import component
 from metaroute.config.fields import Count
 from metaroute.model.plan import Plan, Route
+from metaroute.search.regions import neighbouring_routes
 from metaroute.search.run import Run
 
 
@@ -38,7 +39,9 @@ class RouteExchange:
 
     def _with_routes(self, own: Plan, donor: Plan, rng: Random) -> list[Route]:
         count = rng.randint(1, min(self._most_routes, (len(donor.routes) + 1) // 2))
-        gift = self._neighbouring_routes(donor, count, rng)
+        gift = list(
+            islice(neighbouring_routes(donor.routes, self._run.scorer.neighbours, rng), count)
+        )
         moved = {customer for route in gift for customer in route.customers}
         remains = [(route.without(moved), len(route.customers)) for route in own.routes]
         remains.sort(key=lambda pair: len(pair[0].customers) / pair[1], reverse=True)
@@ -46,20 +49,6 @@ class RouteExchange:
         depleted = sum(len(route.customers) < size for route, size in remains)
         kept = remains[: len(remains) - min(len(gift), depleted)]
         return gift + [route for route, _ in kept if route.trips]
-
-    def _neighbouring_routes(self, plan: Plan, count: int, rng: Random) -> list[Route]:
-        """Grown from a random route, each time by the one with the most customers nearby."""
-        route_of = {
-            customer: at for at, route in enumerate(plan.routes) for customer in route.customers
-        }
-        neighbours = self._run.scorer.neighbours
-        chosen, closeness = [rng.randrange(len(plan.routes))], Counter[int]()
-        while len(chosen) < count:
-            nearby = neighbours[plan.routes[chosen[-1]].customers, :20].ravel().tolist()
-            closeness.update(route_of[customer] for customer in nearby if customer in route_of)
-            others = [at for at in range(len(plan.routes)) if at not in chosen]
-            chosen.append(max(others, key=lambda at: (closeness[at] + 0.1) * rng.random()))
-        return [plan.routes[at] for at in chosen]
 
 
 def _with_trips(own: Plan, donor: Plan, rng: Random) -> list[Route]:

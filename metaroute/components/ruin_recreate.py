@@ -19,6 +19,7 @@ from metaroute.config.choice import Choice
 from metaroute.config.component import component
 from metaroute.config.fields import Amount, Count, Positive, Share, Uses
 from metaroute.model.plan import Plan
+from metaroute.search import regions
 from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
 from metaroute.search.crew import Team, Worker
 from metaroute.search.incumbent import is_better
@@ -39,11 +40,13 @@ _STEPS_PER_LONE_REPORT, _COOL_FROM = 3, 0.55  # the steps are for each customer
 _KERNELS_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
 
+_LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
+
 # Where departures are slow to choose, a starting plan is first annealed without choosing them.
 _MOST_CHOSEN_THROUGHOUT, _ROUGH_SHARE = 30, 0.6
 _POLISHING = 2.0  # the temperature after that, in end temperatures
 
-Crew = Worker | Team
+Crew = Worker | Team | regions.Regions
 Schedule = Iterator[tuple[int, float, float]]
 
 
@@ -59,7 +62,9 @@ class RuinRecreate:
 
     The starting plans share `start_share` of the budget, and cool from `start_temperature`; a lone
     one takes all but the few percent that local search and set partitioning then need.
-    Each child gets `steps` per customer, and cools from `child_temperature`.
+    Each child gets `steps` per customer, and cools from `child_temperature`. But where
+    `population: auto` leaves one large plan a long budget, it takes only `start_share`, and each
+    of its children anneals a few neighbouring routes anew from `start_temperature`.
     Temperatures are in mean legs between customers; 0 turns the annealing off. Under
     `model.vehicles_first`, up to `fleet_share` of the budget first goes on removing routes.
     """
@@ -107,6 +112,7 @@ class RuinRecreate:
             state.longest_string, state.reach = longest_string, neighbours
             state.quick_moves = quick_moves
             state.sloppy_rate = min(0.5, (_SLOPPY_SIZE / len(run.problem.customers)) ** 2)
+        self._regions: regions.Regions | None = None
         self._reduction = (
             FleetReduction(run, fleet_share) if run.problem.rules.vehicles_first else None
         )
@@ -123,6 +129,10 @@ class RuinRecreate:
             plan = self._prepared(self._rough_crew, plan, _ROUGH_SHARE, rng)
             schedule = self._schedule(inf, 1 - _ROUGH_SHARE, _POLISHING * self._temperatures[2])
             return self._anneal(self._crew, plan, schedule, 1, rng)
+        if run.generation == 0:
+            self._regions = self._regions_for(plan)
+        elif self._regions:
+            return self._anneal(self._regions, plan, self._schedule(inf), 1, rng)
         if run.scorer.kernels_decide:
             return self._anneal(self._crew, plan, self._schedule(inf), 1, rng)
         rest = 1.0
@@ -133,6 +143,13 @@ class RuinRecreate:
             self._crew.load(plan, rng)
         schedule = self._schedule(1, rest, self._temperatures[1])
         return self._judged(plan, (each[1:] for each in schedule), self._crew.mean_leg(), rng)
+
+    def _regions_for(self, plan: Plan) -> regions.Regions | None:
+        run, steppers = self._run, [x for x in self._crew.steppers if isinstance(x, FusedStepper)]
+        is_lone = run.population_size == 1 and run.scorer.kernels_decide
+        if is_lone and steppers and regions.regions_pay(run, plan):
+            return regions.Regions(self._crew.editors, steppers, run)
+        return None
 
     def _prepared(self, crew: Crew, plan: Plan, part: float, rng: Random) -> Plan:
         """Annealed under a simpler and far quicker model; or as it was, if that did not help."""
@@ -171,7 +188,7 @@ class RuinRecreate:
     def _hottest(self) -> float:
         """A lone plan's children get only what its closing steps leave, and so stay cold."""
         run, (start, child, end) = self._run, self._temperatures
-        if run.generation == 0:
+        if run.generation == 0 or self._regions:
             return start
         is_closing = run.population_size == 1 and run.budget.spent >= 1 - run.closing_share
         return min(child, end) if is_closing else child
@@ -188,9 +205,12 @@ class RuinRecreate:
         hottest = self._hottest() if hottest is None else hottest
         coldest = self._temperatures[2]
         length, share = part * self._child_steps, 1 - begun
+        if self._regions:
+            coldest *= _LUKEWARM
+            length = regions.STEPS * sum(each.work.active_count for each in self._regions.editors)
         if starting and run.expected_evaluations < inf:
             own_share = self._start_share / run.population_size
-            if run.population_size == 1:
+            if run.population_size == 1 and not self._regions:
                 own_share = 1 - run.closing_share
                 share -= run.closing_share
             length, share = inf, min(share, part * own_share)
@@ -228,7 +248,7 @@ def _without_chosen_departures(run: Run) -> Scorer | None:
     return Scorer(replace(run.case, config=replace(config, model=model)))
 
 
-def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Crew:
+def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:
     if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
         return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
     jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1

@@ -10,6 +10,7 @@ from metaroute.bridge.editor import Editor
 from metaroute.bridge.scorer import Score
 from metaroute.kernels.costing.tally import Tally
 from metaroute.model.plan import Plan, Route
+from metaroute.model.problem import Problem
 from metaroute.search.incumbent import is_better
 from metaroute.search.run import Run
 from metaroute.search.stepping import FusedStepper, OpenStepper
@@ -21,9 +22,11 @@ _CONTESTS = 10  # in one annealing
 
 class Worker:
     def __init__(self, editor: Editor, stepper: FusedStepper | OpenStepper) -> None:
-        self.editor, self.stepper, self.editors = editor, stepper, [editor]
+        self.editor, self.stepper = editor, stepper
+        self.editors, self.steppers = [editor], [stepper]
 
     def load(self, plan: Plan, rng: Random) -> None:
+        self.editor.take_part(None)
         self.editor.load(plan.routes, rng)
         self.stepper.restart()
 
@@ -48,7 +51,7 @@ class Team:
     """
 
     def __init__(self, editors: list[Editor], steppers: list[FusedStepper], run: Run) -> None:
-        self.editors, self._steppers, self._run = editors, steppers, run
+        self.editors, self.steppers, self._run = editors, steppers, run
         self._best: tuple[Plan, Score] | None = None
         self._is_parted, self._steps, self._contests = False, 0, 0
 
@@ -64,20 +67,8 @@ class Team:
         elif int(position * _CONTESTS) > self._contests:
             self._contests = int(position * _CONTESTS)
             self._regroup(rng)
-        jobs, self._steps = len(self.editors), self._steps + steps
-        first, *others = shares = [(steps + at) // jobs for at in range(jobs)]
-        started = perf_counter()
-        with ThreadPoolExecutor(jobs - 1) as pool:
-            running = [
-                pool.submit(editor.anneal, share, temperature)
-                for editor, share in zip(self.editors[1:], others, strict=True)
-            ]
-            self.editors[0].anneal(first, temperature)
-        for each in running:
-            each.result()
-        seconds = perf_counter() - started
-        for stepper, share in zip(self._steppers, shares, strict=True):
-            stepper.record(share, seconds / jobs)
+        self._steps += steps
+        anneal_side_by_side(self.editors, self.steppers, steps, temperature)
 
     def mean_leg(self) -> float:
         return sum(each.mean_leg() for each in self.editors) / len(self.editors)
@@ -107,21 +98,15 @@ class Team:
 
     def _hand_out(self, plan: Plan, rng: Random) -> None:
         problem, jobs, self._steps = self._run.problem, len(self.editors), 0
-        is_divisible = not (problem.optional or problem.rules.vehicles_first)
         most = min(len(plan.routes) / _FEWEST_ROUTES, len(problem.customers) / _FEWEST_CUSTOMERS)
-        self._is_parted = is_divisible and jobs <= most
+        self._is_parted = is_divisible(problem) and jobs <= most
         parts = self._parts(plan, rng) if self._is_parted else [list(plan.routes)] * jobs
         for at, (editor, routes) in enumerate(zip(self.editors, parts, strict=True)):
             editor.take_part(routes if self._is_parted else None, plan, at, jobs)
             editor.load(routes, rng)
             editor.annealer.knows_feasible |= bool(self._best and not self._best[1].violation)
-        if self._is_parted:
-            works = [each.work for each in self.editors]
-            spare = works[0].data.allowed_dissatisfaction - sum(
-                each.dissatisfaction for each in works
-            )
-            for editor in self.editors if problem.rules.min_satisfaction else ():
-                editor.allow(editor.work.dissatisfaction + spare / jobs)
+        if self._is_parted and problem.rules.min_satisfaction:
+            share_floor(self.editors, sum(each.work.dissatisfaction for each in self.editors))
 
     def _parts(self, plan: Plan, rng: Random) -> list[list[Route]]:
         """Of about equal size, by how much nearer routes are to one random place than another."""
@@ -140,6 +125,37 @@ class Team:
             filled = sum(map(bool, parts))  # so that none stays empty
             parts[max(min(wanted, filled), jobs - len(routes) + at)].append(route)
         return parts
+
+
+def is_divisible(problem: Problem) -> bool:
+    """Whether some of a plan's routes can be improved without looking at the others."""
+    return not (problem.optional or problem.rules.vehicles_first)
+
+
+def share_floor(editors: list[Editor], dissatisfaction: float) -> None:
+    """Each part may keep what it has, and gets an equal share of what the plan has to spare."""
+    spare = editors[0].work.data.allowed_dissatisfaction - dissatisfaction
+    for editor in editors:
+        editor.allow(editor.work.dissatisfaction + spare / len(editors))
+
+
+def anneal_side_by_side(
+    editors: list[Editor], steppers: list[FusedStepper], steps: int, temperature: float
+) -> None:
+    """So many steps in all, with a thread for each editor."""
+    jobs, started = len(editors), perf_counter()
+    first, *others = shares = [(steps + at) // jobs for at in range(jobs)]
+    with ThreadPoolExecutor(jobs) as pool:
+        running = [
+            pool.submit(editor.anneal, share, temperature)
+            for editor, share in zip(editors[1:], others, strict=True)
+        ]
+        editors[0].anneal(first, temperature)
+    for each in running:
+        each.result()
+    seconds = perf_counter() - started
+    for stepper, share in zip(steppers, shares, strict=False):
+        stepper.record(share, seconds / jobs)
 
 
 def _joined(parts: list[Plan]) -> Plan:

@@ -55,6 +55,7 @@ class Run:
         self.jobs = self.jobs_used = 1  # the cores that it may use, and that some part of it does
         self.slowdown = 1  # of an evaluation, by the algorithm's own parts
         self.closing_share = 0.0  # of the budget, that a lone plan's annealing leaves to others
+        self.affordable_steps = 0.0  # in the whole budget, if the population was fitted to them
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}  # what an algorithm adds to the result
         self.restart()
