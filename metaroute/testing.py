@@ -25,7 +25,7 @@ from metaroute.model.errors import InputError, PluginError, suggest
 from metaroute.model.extra import Extra, attribute_name
 from metaroute.model.instance import Instance, Window
 from metaroute.model.plan import Route
-from metaroute.model.route_rules import costed_shift
+from metaroute.model.schedule import costed_shift
 from metaroute.search.rates import Standing
 from metaroute.search.run import Run
 

@@ -5,9 +5,12 @@ from math import inf
 
 import numpy as np
 
+from metaroute.model.extra import Extra
+
 WIDER = [
     *("departure", "time_cost", "speed_factor", "end", "ends_at", "profile", "roads", "loads"),
     *("pickups", "backhauls", "skills", "unserved", "prizes", "vehicles_first", "missing"),
+    *("pauses", "weights", "dissatisfaction"),
 ]
 
 
@@ -40,6 +43,9 @@ def widened(instance, features, rng):
             }.get(feature, {})
         model |= {
             "departure": {"departure": "best"},
+            "pauses": {"pauses": True},
+            "weights": {"satisfaction_weight": "importance"},
+            "dissatisfaction": {"costs": [{"name": "dissatisfaction", "price": 15}]},
             "pickups": {"pickups": True},
             "backhauls": {"backhauls": True},
             "unserved": {"unserved_cost": rng.choice([15, 60, 1000])},
@@ -66,6 +72,10 @@ def widened(instance, features, rng):
                 if not place.is_depot and at > len(depots) and rng.random() < 0.4:
                     nothing = tuple(0.0 for _ in place.other_demands)
                     places[at] = replace(places[at], demand=0.0, other_demands=nothing, pickup=2.0)
+        elif feature == "weights":
+            for at, place in enumerate(places):
+                weight = rng.choice([0.0, 0.5, 4.0]) + (place.id == "1")
+                places[at] = replace(place, extra=Extra(vars(place.extra) | {"importance": weight}))
         elif feature == "skills":
             change(skills=lambda _: rng.choice([(), (), ("crane",), ("cold",), ("crane", "cold")]))
         elif feature == "prizes":

@@ -69,7 +69,7 @@ def own(write, body, kind="cost", options=""):
 def test_the_legs_by_hand(write):
     costing = costed(write)
     route = itinerary(costing.problem, costing.shifts[0])
-    assert [leg[:-1] for leg in route.legs] == [
+    assert [leg[:16] for leg in route.legs] == [
         (0, 1, False, 5, 3, 1, 1, 6, 4, 10, 1, 2, 0, 4, 0, 1),
         (1, 2, False, 4, 1, 1, 11, 15, 0, 15, 2, 1, 0, 0, 3, 0),
         (2, 0, True, 3, 0, 1, 17, 20, 0, 20, 0, 0, 0, 0, 0, 1),
@@ -77,6 +77,7 @@ def test_the_legs_by_hand(write):
         (3, 0, True, 2, 0, 21, 23, 25, 0, 25, 0, 0, 0, 0, 0, 1),
     ]
     assert [leg.extra.value for leg in route.legs] == [7, 0, 0, 5, 0]
+    assert route.legs[0][17:] == (0, 10, 20, 10, 20, 1)
     assert route[1:5] == (0, 25, 16, 3) and route.vehicle.extra.cooling == 1.5
 
 

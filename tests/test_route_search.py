@@ -6,6 +6,7 @@ from itertools import pairwise, product
 import pytest
 from random_plugins import COUNT, random_plugin_case
 from support import assert_optimal, case_of, every_plan, random_plan
+from weighing import assert_score_is_the_references
 
 from metaroute import Plan, Route, Run, component, generate, make_toolbox, solve
 from metaroute.api import solve_case
@@ -46,7 +47,7 @@ def test_compiled_equals_the_reference(plugin):
         assert not scorer.notes
         for _ in range(5):
             plan = random_plan(case.problem, rng)
-            assert scorer.score(plan) == scores(case.cost(plan))
+            assert_score_is_the_references(scorer.score(plan), case.cost(plan))
 
 
 def test_on_arcs_computed_on_demand():

@@ -257,7 +257,9 @@ def test_the_best_departure_beats_a_fine_grid(more):
 def test_best_is_never_worse_than_earliest_and_a_loose_shift_never_less_satisfying():
     for seed in range(150):
         case, rng = (
-            random_case(seed, model__costs=["spoilage"] * (seed % 5 == 0)),
+            random_case(
+                seed, model__costs=["spoilage"] * (seed % 5 == 0), model__min_satisfaction=0
+            ),
             random.Random(seed),
         )
 

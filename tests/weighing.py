@@ -3,9 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
+from metaroute.bridge.packing import tour_of
+from metaroute.kernels.compiler.jit import entry
 from metaroute.kernels.costing.data import EXACT
+from metaroute.kernels.costing.route import new_route
+from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.editing.workspace import timing_rate
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
 from metaroute.model.timetable import drive, excess
@@ -38,11 +44,26 @@ def _put_back_on_time(problem, route):
     return problem, total, at_reloads
 
 
-def route_tally(problem, route, data):
-    timed, warp, overtime = problem, 0.0, 0.0
+@entry
+def _walk(data, route, rate):
+    walk_route(data, route, rate)
+
+
+def kernel_holds(route, data, rate):
+    """The times that the kernels choose. Other tests hold their quality to the reference."""
+    stops, own = tour_of([route])[1:], new_route(data)
+    own.vehicle_type, own.count, own.stops[: len(stops)] = route.vehicle_type, len(stops), stops
+    _walk(data, own, rate)
+    return [hold for hold, stop in zip(own.holds, stops, strict=False) if stop >= 0]
+
+
+def route_tally(problem, route, work):
+    timed, warp, overtime, holds, data = problem, 0.0, 0.0, None, work.data
     if data.reckoning == EXACT:
         timed, warp, overtime = _put_back_on_time(problem, route)
-    costing = Costing(timed, Plan((route,)))
+    elif data.best_departure:
+        holds = [kernel_holds(route, data, timing_rate.py_func(work))]
+    costing = Costing(timed, Plan((route,)), holds=holds)
     (shift,), sums = costing.shifts, dict.fromkeys(("load", "distance", "breach"), 0.0)
     for kind, amount, weight, _ in costing.violations:
         if kind in OVERTIME:
@@ -54,24 +75,39 @@ def route_tally(problem, route, data):
         elif kind not in ("shift", "satisfaction"):
             sums["breach"] += weight
     is_rated = data.soft or data.reckoning != EXACT  # else a late stop counts as put back on time
+    unseen = problem.rules.dissatisfaction_price * shift.dissatisfaction * (not is_rated)
     return Tally(
-        costing.objective - costing.unserved_cost + shift.vehicle.time_cost * warp,
+        costing.objective - costing.unserved_cost - unseen + shift.vehicle.time_cost * warp,
         sums["load"],
         overtime + excess(shift.length + warp, shift.vehicle.max_shift),
         sums["distance"],
         sums["breach"],
-        is_rated * (len(route.customers) - shift.satisfaction),
+        is_rated * shift.dissatisfaction / problem.mean_weight,
     )
 
 
-def plan_tally(problem, plan, data):
-    unserved = Costing(problem, plan)
-    tallies = [route_tally(problem, route, data) for route in plan.routes]
-    return Tally(
-        *np.sum([*tallies, (unserved.unserved_cost, 0, 0, 0, 0, len(unserved.unserved))], 0)
-    )
+def plan_tally(problem, plan, work):
+    costing = Costing(problem, plan)
+    unserved = sum(map(problem.weight, costing.unserved)) / problem.mean_weight
+    tallies = [route_tally(problem, route, work) for route in plan.routes]
+    return Tally(*np.sum([*tallies, (costing.unserved_cost, 0, 0, 0, 0, unserved)], 0))
 
 
 def weighed(work, tally):
     missed = max(0.0, tally.dissatisfaction - work.allowed_dissatisfaction)
     return np.dot(tally, work.prices) + work.floor_weight * missed
+
+
+def assert_score_is_the_references(score, costing):
+    """Where the kernels' choice of times is not exact, it must still be no better than the best."""
+    problem, rules = costing.problem, costing.problem.rules
+    expected = (costing.objective, costing.violation, costing.satisfaction)
+    is_limited = any(each.max_shift < np.inf for each in problem.fleet)
+    is_harder = rules.is_curved or rules.min_satisfaction or rules.route_plugins or is_limited
+    if not (rules.best_departure and is_harder):
+        assert score == pytest.approx(expected, rel=1e-9, abs=1e-7)
+    elif not rules.route_plugins:
+        assert bool(score.violation) != costing.feasible
+        assert score.violation or score.objective >= costing.objective * (1 - 1e-4) - 1e-7
+    else:
+        assert score.violation or costing.feasible

@@ -7,7 +7,7 @@ import numpy as np
 from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.route import new_route
-from metaroute.kernels.decoding import greedy, shedding, trips
+from metaroute.kernels.decoding import floor, greedy, shedding, trips
 from metaroute.kernels.decoding.cuts import CUT, GREEDY, GREEDY_BY_LOAD, SPLIT, Decoding
 from metaroute.model import features
 from metaroute.model.problem import Problem
@@ -22,7 +22,7 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
     has_shifts = any(each.max_shift < inf for each in problem.fleet)
     shifts_are_chosen = data.best_departure and data.soft and has_shifts
     hides_limits = bool(rules.limits) or features.SPEED_PROFILE in used or shifts_are_chosen
-    hides_costs = bool(rules.costs) or (data.best_departure and data.soft)
+    hides_costs = bool(rules.cost_plugins) or (data.best_departure and data.soft)
     walks = (hides_limits and method != GREEDY_BY_LOAD) or (hides_costs and method == SPLIT)
     vets_vehicles = bool(rules.limits if method == SPLIT else used & _RICHER_LOADS)
     if method == GREEDY:
@@ -31,6 +31,8 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
     walks |= features.LOADS in used
     is_limited = has_shifts or (data.vehicles["max_distance"] < inf).any() or data.has_bars
     is_richer = walks or is_limited or data.has_reloads or data.has_releases or problem.has_pickups
+    if data.best_departure:
+        load(floor.meet_floor)
     return Decoding(
         data=data,
         method=method,
@@ -41,6 +43,7 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
         order=np.zeros(size),
         tour=np.zeros(2 * size),
         route=new_route(data),
+        holds=np.zeros(2 * size),
         cuts=np.zeros(size, CUT),
         prefixes=np.zeros(size),
         tallies=np.zeros(size),

@@ -18,10 +18,10 @@ from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import load, precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import EXACT, Data
-from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.costing.tally import TIE_BREAK, Tally
 from metaroute.kernels.editing import bounds, carriage, delays, further_loads
 from metaroute.kernels.editing.tours import store_tour
-from metaroute.kernels.editing.workspace import TIE_BREAK, new_workspace
+from metaroute.kernels.editing.workspace import new_workspace
 from metaroute.kernels.improving import fleet, optional, trip_moves
 from metaroute.kernels.improving.anneal import anneal, complete
 from metaroute.kernels.improving.annealer import Annealer

@@ -43,7 +43,7 @@ def _fitted_prices(problem: Problem) -> list[float]:
 
 def _measured(problem: Problem, shifts: tuple[Shift, ...]) -> Array:
     routes = [itinerary(problem, each) for each in shifts]
-    charges = sum(cost(problem, route) for cost in problem.rules.costs for route in routes)
+    charges = sum(cost(problem, route) for cost in problem.rules.cost_plugins for route in routes)
     legs = [leg for route in routes for leg in route.legs]
     distance, lateness = sum(leg.distance for leg in legs), sum(leg.late for leg in legs)
     waiting = sum(leg.wait for leg in legs)

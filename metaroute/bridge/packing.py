@@ -13,7 +13,7 @@ from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
 from metaroute.kernels.costing.data import CUSTOMER, END, RELOADING, START, UNCHARGED, Data, Shapes
-from metaroute.kernels.costing.departure import leave_best
+from metaroute.kernels.costing.departure import leave_best, suit_plugins
 from metaroute.kernels.costing.loads import further_overload
 from metaroute.kernels.costing.route import FIRST_MARK, RELOAD
 from metaroute.kernels.costing.shapes import CRISP, LINEAR, PLUGIN, PLUGIN_ARGUMENTS, shaped_penalty
@@ -24,6 +24,7 @@ from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import ANYWHERE, Problem, VehicleType
 
 _OWN_VISITS = START, RELOADING, END  # of each vehicle type
+_TIMES_PER_STAGE, _SPARE_TIMES = 16, 20_000  # a route shares them all out among its stages
 
 
 def tour_of(routes: Sequence[Route]) -> list[int]:
@@ -54,7 +55,7 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
     rules, travel, scales = problem.rules, problem.travel, problem.scales
     customers, visits = len(problem.customers), _visits(problem, model)
     # The kernels only propose plans to such an objective, and need some cost to go by.
-    prices_own_transport = model.objective.component.kernel is None and not rules.costs
+    prices_own_transport = model.objective.component.kernel is None and not rules.cost_plugins
     places = visits[: len(problem.places)]
     arcs = pack_arcs(travel, travel.unit_cost or float(prices_own_transport), places)
     speeds = pack_speeds(travel, arcs)
@@ -70,6 +71,8 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
         shapes=_shapes(problem, model),
         worths=Tally(scales.cost, scales.load, scales.time, scales.distance, 1.0, 1.0),
         waiting_cost=rules.waiting_cost,
+        dissatisfaction_price=rules.dissatisfaction_price * problem.mean_weight,
+        mean_weight=problem.mean_weight,
         allowed_dissatisfaction=customers - rules.min_satisfaction * customers,
         has_releases=(places["release"] > -inf).any(),
         has_reloads=any(each.multi_trip for each in problem.fleet),
@@ -89,16 +92,30 @@ def pack(problem: Problem, model: ModelSettings) -> Data:
 def _prepare_walk(data: Data, problem: Problem) -> None:
     """Only a case that is driven in detail compiles that, and needs room for it."""
     rules, periods = problem.rules, data.speeds.changes.shape[1]
-    is_detailed = bool(rules.costs or rules.limits or periods > 1 or data.best_departure)
+    is_detailed = bool(rules.route_plugins or periods > 1 or data.best_departure)
     data.legs = np.zeros(2 * data.customers * is_detailed, layout.LEG)
-    per_leg = 5 + 2 * len(rules.penalty_kinks) + 2 * periods
-    data.turning_points = np.zeros(len(data.legs) * per_leg * data.best_departure + 1)
+    data.timing = _timing(data, problem)
     if is_detailed:
         load(drive_in_detail)
     if data.best_departure:
-        load(leave_best)
+        load(leave_best, *[suit_plugins] * bool(rules.route_plugins))
     if len(data.load_worths):
         load(further_overload)
+
+
+def _timing(data: Data, problem: Problem) -> layout.Timing:
+    rules, stages = problem.rules, data.customers * data.best_departure
+    room = (_TIMES_PER_STAGE * stages + _SPARE_TIMES) * data.best_departure
+    has_own_shapes = PLUGIN in (data.shapes.penalty, data.shapes.satisfaction)
+    has_profiles = data.speeds.changes.shape[1] > 1
+    return layout.Timing(
+        is_curved=rules.is_curved and data.soft,
+        is_free=not (rules.waiting_cost or has_own_shapes or has_profiles),
+        stages=np.zeros(stages, layout.STAGE),
+        times=np.zeros(room),
+        starts=np.zeros(room // _TIMES_PER_STAGE),
+        labels=np.zeros(2 * room, layout.LABEL),
+    )
 
 
 def _shapes(problem: Problem, model: ModelSettings) -> Shapes:
@@ -137,6 +154,8 @@ def _visits(problem: Problem, model: ModelSettings) -> Array:
         Window._fields, np.array([each.window for each in terms]).T, strict=True
     ):
         own[name] = column
+    own["stated_start"], own["stated_end"] = own["preferred_start"], own["preferred_end"]
+    own["weight"] = np.divide(problem.weights or 1.0, problem.mean_weight)
     if model.satisfaction.component.kernel == CRISP:
         own["preferred_start"], own["preferred_end"] = own["earliest"], own["latest"]
     waits_for = np.maximum(own["earliest"], own["hard_earliest"])
@@ -149,15 +168,17 @@ def _visits(problem: Problem, model: ModelSettings) -> Array:
     _make_depots(own[: len(problem.depots)], free_returns, problem.rules.time_returns)
     for vehicle, its_own in zip(problem.fleet, visits[count:].reshape(-1, 3), strict=True):
         _fill_own_visits(its_own, own, vehicle, problem)
+    visits["ready"] = visits["wait_until"]
     return visits
 
 
 def _make_depots(visits: Array, free_returns: bool, time_returns: bool) -> None:
     """Of their windows, only the hard closing time is left."""
     visits["kind"], visits["charged"], visits["clocked"] = RELOADING, not free_returns, time_returns
-    visits["service"] = visits["demand"] = visits["pickup"] = 0.0
+    visits["service"] = visits["demand"] = visits["pickup"] = visits["weight"] = 0.0
     visits["wait_until"] = visits["release"] = visits["earliest"] = visits["hard_earliest"] = -inf
-    visits["latest"] = inf
+    visits["preferred_start"] = visits["stated_start"] = -inf
+    visits["latest"] = visits["preferred_end"] = visits["stated_end"] = inf
 
 
 def _fill_own_visits(visits: Array, places: Array, vehicle: VehicleType, problem: Problem) -> None:

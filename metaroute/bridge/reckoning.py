@@ -29,22 +29,26 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     data.timed = bool(data.soft or has_shifts or has_time_costs or has_deadlines or opens_hard)
     refuses_early = opens_hard and not rules.wait
     times_matter = delay_may_pay or has_shifts or has_time_costs or refuses_early
-    data.best_departure = rules.best_departure and bool(times_matter or rules.costs or rules.limits)
-    if rules.limits or refuses_early or data.speeds.changes.shape[1] > 1:
+    data.best_departure = rules.best_departure and bool(times_matter or rules.route_plugins)
+    data.pauses = rules.pauses and data.best_departure
+    if rules.limits or (refuses_early and not data.pauses) or data.speeds.changes.shape[1] > 1:
         data.reckoning = BLIND
-    elif rules.costs or (data.best_departure and data.soft):
+    elif rules.cost_plugins:
         data.reckoning = ROUGH
     else:
-        data.reckoning = NEAR if has_shifts and delay_may_pay else EXACT
+        is_near = (has_shifts and delay_may_pay) or (data.best_departure and data.soft)
+        data.reckoning = NEAR if is_near else EXACT
 
     # Leaving later spares some waits. Segments know only how much waiting is left, and not where.
-    pools_waits = rules.wait and (has_shifts or data.best_departure)
+    pools_waits = (rules.wait and has_shifts) or data.best_departure
+    if data.best_departure:
+        visits["ready"] = np.maximum(visits["earliest"], visits["hard_earliest"])
     if pools_waits:
-        visits["charged_from"] = visits["wait_until"]
-        per_waiting = _waiting_rate(problem, visits["early_rate"][opens])
-        data.guide = data.guide._replace(per_waiting=per_waiting)
-    is_floored = is_rated and rules.min_satisfaction > 0
-    data.later_is_worse = not (is_floored or (charges_waits and not pools_waits))
+        visits["charged_from"] = visits["preferred_start"] if data.pauses else visits["ready"]
+        early_rates = visits["early_rate"][opens & (not data.pauses)]
+        data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))
+    minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
+    data.later_is_worse = not (minds_ratings or (charges_waits and not pools_waits))
     late_rates = np.maximum(visits["late_rate"][may_be_late], 0.0)
     data.least_late_rate = late_rates.min() if is_linear and late_rates.size else 0.0
 

@@ -17,7 +17,7 @@ from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.earliest import FAILED
 from metaroute.model.itinerary import Itinerary
 from metaroute.model.problem import RouteRule
-from metaroute.model.route_rules import costed_shift
+from metaroute.model.schedule import costed_shift
 
 _INTEGERS, _FLOATS = 4, 2  # the arguments that `with_plugins` passes
 _CALLBACK = ctypes.CFUNCTYPE(

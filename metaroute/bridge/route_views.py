@@ -20,7 +20,8 @@ from metaroute.model.problem import Problem, VehicleType
 # The addresses of what a compiled plugin reads.
 CONTEXT = record(addresses="legs vehicles options")
 
-_LEG_COLUMNS = list(Leg._fields[:-1])
+_LEG_COLUMNS = [name for name in Leg._fields if name != "extra"]
+_EXTRA = Leg._fields.index("extra")
 
 
 class _LegType(types.Record):
@@ -109,15 +110,17 @@ class RouteViews:
         self, vehicle: int, leg_count: int, customers: int, start: float, distance: float
     ) -> Itinerary:
         extras, rows = self.problem.numeric_extras, self._data.legs[:leg_count][_LEG_COLUMNS]
-        legs = tuple(Leg._make((*row, extras[row[1]])) for row in rows.tolist())
+        legs = tuple(
+            Leg._make((*row[:_EXTRA], extras[row[1]], *row[_EXTRA:])) for row in rows.tolist()
+        )
         end = legs[-1].arrival
         return Itinerary(legs, start, end, distance, customers, self.problem.fleet[vehicle])
 
     def as_walked(self, route: Itinerary) -> Array:
         """Its legs, as the walk would leave them."""
         legs = np.zeros(len(route.legs), LEG)
-        for at, name in enumerate(_LEG_COLUMNS):
-            legs[name] = [leg[at] for leg in route.legs]
+        for name in _LEG_COLUMNS:
+            legs[name] = [getattr(leg, name) for leg in route.legs]
         offsets = self._extras.itemsize * legs["place"].astype(int)
         legs["extra_address"] = self._extras.ctypes.data + offsets
         return legs

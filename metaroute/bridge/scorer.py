@@ -62,12 +62,12 @@ class Scorer:
         self._direct, self._parts = self.decoding(DIRECT), self.decoding(DIRECT)
         self._parts.may_lack_customers = True
         self._scoring: dict[int, Callable[..., float]] = {}  # by method of decoding
-        self._is_guided = not self.problem.rules.costs
+        self._is_guided = not self.problem.rules.cost_plugins
         self.prepare(self._direct)
         self._plugins: dict[int | None, PluginShape | RoutePlugin] = {}  # by address
         self.calls_python = False  # for every route that the kernels cost
         self._link_shapes()
-        if self.problem.rules.costs or self.problem.rules.limits:
+        if self.problem.rules.route_plugins:
             self._link_route_plugins()
         in_python = [
             each for each in (model.objective, *model.constraints) if each.component.kernel is None
@@ -136,6 +136,8 @@ class Scorer:
         choices, rules = (*self.model.costs, *self.model.limits), problem.rules
         self._route_plugins = []  # the kernels point into them, and two may share an address
         for choice, rule in zip(choices, (*rules.costs, *rules.limits), strict=True):
+            if rule not in rules.route_plugins:
+                continue
             plugin, is_limit = RoutePlugin(choice, rule, views, samples), rule in rules.limits
             self._route_plugins.append(plugin)
             self._plugins[plugin.address] = plugin
@@ -160,7 +162,7 @@ class Scorer:
         return [
             f"the {each.component.kind} '{each.name}'"
             for each in (*model.costs, *model.limits, model.objective, *model.constraints)
-            if each.component.kernel is None
+            if each.component.kernel is None or each.component.kind == "cost"
         ]
 
     def fit_guide(self) -> None:
@@ -225,7 +227,13 @@ class Scorer:
         """The plan of a tour that a mutation may have left with empty trips."""
         return self.decode(self._direct, tour)
 
+    @property
+    def floor_rate(self) -> float:
+        """The price of dissatisfaction at which the plan scored last chose its times."""
+        return self._direct.rate
+
     def route_scores(self, routes: Sequence[Route]) -> Array:
+        self._parts.rate = self.floor_rate
         return self.kernel_scores(
             self._parts, [np.array(tour_of([each]), np.int32).data for each in routes]
         )

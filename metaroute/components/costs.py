@@ -1,8 +1,8 @@
-"""Costs that papers often add. Each is written, and compiled, just as a plugin is."""
+"""Costs that papers often add. Each is written just as a plugin is."""
 
 from math import expm1
 
-from metaroute.config.component import component
+from metaroute.config.component import compiled, component
 from metaroute.config.fields import Amount
 from metaroute.model.itinerary import Itinerary
 
@@ -48,14 +48,14 @@ def carbon(
 def refrigeration(
     route: Itinerary, *, driving: Amount = 1.0, door_open: Amount = 2.0, factor: str | None = None
 ) -> float:
-    """Cooling: `driving` per unit of time driving or waiting with goods, `door_open` in service.
+    """Cooling: `driving` per unit of time on the way with goods, `door_open` in service.
 
     `factor` names a key of `fleet.extra` that multiplies both rates.
     """
     total = 0.0
     for leg in route.legs:
         if not leg.to_depot:
-            total += driving * (leg.start - leg.departure) + door_open * leg.service
+            total += driving * (leg.pause + leg.start - leg.departure) + door_open * leg.service
     return total if factor is None else total * getattr(route.vehicle.extra, factor)
 
 
@@ -72,3 +72,12 @@ def spoilage(
         value = price if column is None else price * getattr(leg.extra, column)
         total -= value * leg.demand * expm1(-decay * (leg.start - leg.loaded_at))
     return total
+
+
+@compiled("cost", 0)
+def dissatisfaction(route: Itinerary, *, price: Amount = 1.0) -> float:
+    """price x the sum of weight x (1 - satisfaction), over the customers served.
+
+    The weights are those of `model.satisfaction_weight`, as they stand in the table; or else 1.
+    """
+    return price * sum(leg.weight * (1 - leg.satisfaction) for leg in route.legs)

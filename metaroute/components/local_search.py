@@ -9,6 +9,7 @@ from pydantic import Field
 from metaroute.bridge.editor import Editor
 from metaroute.config.component import component
 from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.costing.tally import TIE_BREAK
 from metaroute.kernels.improving import moves as kernel
 from metaroute.model.plan import Plan
 from metaroute.search.incumbent import is_better
@@ -53,6 +54,10 @@ class LocalSearch:
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run, work = self._run, self._editor.work
+        score = run.scorer.score(plan)
+        self._editor.rate_dissatisfaction(
+            max(TIE_BREAK, run.scorer.floor_rate / work.data.worths.cost)
+        )
         self._editor.load(plan.routes, rng)
         order = np.random.default_rng(rng.getrandbits(64)).permutation(run.problem.customers)
         improving, at_once = True, 1 if run.scorer.calls_python else _CUSTOMERS_PER_CALL
@@ -71,4 +76,4 @@ class LocalSearch:
                 )
         # The moves know only the built-in model; a plugin has the last word.
         improved = self._editor.plan()
-        return improved if is_better(run.scorer.score(improved), run.scorer.score(plan)) else plan
+        return improved if is_better(run.scorer.score(improved), score) else plan

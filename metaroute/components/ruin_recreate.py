@@ -1,7 +1,6 @@
 """Ruin-and-recreate under annealing, as an improvement step."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from math import inf
 from random import Random
@@ -41,10 +40,6 @@ _KERNELS_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
 
 _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
-
-# Where departures are slow to choose, a starting plan is first annealed without choosing them.
-_MOST_CHOSEN_THROUGHOUT, _ROUGH_SHARE = 30, 0.6
-_POLISHING = 2.0  # the temperature after that, in end temperatures
 
 Crew = Worker | Team | regions.Regions
 Schedule = Iterator[tuple[int, float, float]]
@@ -98,13 +93,9 @@ class RuinRecreate:
             ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
         )
         self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
-        rough = _without_chosen_departures(run)
-        self._rough_crew = rough and _crew(self._recipe, run, rough)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
-        for editor in (
-            each for crew in (self._crew, self._rough_crew) if crew for each in crew.editors
-        ):
+        for editor in self._crew.editors:
             begin_prices(editor)
             state = editor.annealer
             # Taking out most of a small plan is starting afresh, and slow.
@@ -125,10 +116,6 @@ class RuinRecreate:
         run = self._run
         if self._reduction and run.generation == 0:
             plan = self._reduction(plan, rng)
-        if self._rough_crew and run.generation == 0:
-            plan = self._prepared(self._rough_crew, plan, _ROUGH_SHARE, rng)
-            schedule = self._schedule(inf, 1 - _ROUGH_SHARE, _POLISHING * self._temperatures[2])
-            return self._anneal(self._crew, plan, schedule, 1, rng)
         if run.generation == 0:
             self._regions = self._regions_for(plan)
         elif self._regions:
@@ -236,16 +223,6 @@ class RuinRecreate:
             if run.budget.limits.seconds:  # otherwise the clock must not steer the search
                 in_time = steps * stretch * _SECONDS_PER_BATCH / (perf_counter() - started)
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
-
-
-def _without_chosen_departures(run: Run) -> Scorer | None:
-    """Choosing them under soft windows makes a step on a large plan a hundred times slower."""
-    data, config = run.scorer.data, run.case.config
-    is_slow = data.best_departure and data.soft and data.customers > _MOST_CHOSEN_THROUGHOUT
-    if not is_slow or not run.scorer.kernels_decide or run.problem.rules.vehicles_first:
-        return None
-    model = config.model.model_copy(update={"departure": "earliest"})
-    return Scorer(replace(run.case, config=replace(config, model=model)))
 
 
 def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:

@@ -8,10 +8,13 @@ from metaroute.config.choice import Choice
 from metaroute.config.fleet import Fleet, used_depots, vehicle_types
 from metaroute.config.settings import ModelSettings, TravelSettings
 from metaroute.config.travel import travel_of
+from metaroute.config.weights import satisfaction_weights
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
 from metaroute.model.problem import Problem, Rules
 from metaroute.model.route_rules import RouteFunction
+
+_CURVED = ("exponential", "quadratic")
 
 
 def build_problem(
@@ -31,6 +34,7 @@ def build_problem(
         _rules(model),
         instance.clock,
         instance.load_kinds or ("load",),
+        satisfaction_weights(places, instance.load_kinds, model.satisfaction_weight),
     )
 
 
@@ -84,10 +88,13 @@ def _by_name(choices: list[Choice]) -> dict[str, Callable[..., float]]:
 
 
 def _route_functions(choices: list[Choice], is_limit: bool) -> tuple[RouteFunction, ...]:
-    return tuple(
-        RouteFunction(name, function, is_limit, 1.0 if is_limit else choice.options["term_weight"])
-        for choice, (name, function) in zip(choices, _by_name(choices).items(), strict=True)
-    )
+    functions = []
+    for choice, (name, function) in zip(choices, _by_name(choices).items(), strict=True):
+        weight = 1.0 if is_limit else choice.options["term_weight"]
+        # The one cost that the kernels know is that of dissatisfaction.
+        price = None if choice.component.kernel is None else weight * choice.options["price"]
+        functions.append(RouteFunction(name, function, is_limit, weight, price))
+    return tuple(functions)
 
 
 def _rules(model: ModelSettings) -> Rules:
@@ -108,7 +115,12 @@ def _rules(model: ModelSettings) -> Rules:
         costs=_route_functions(model.costs, False),
         limits=_route_functions(model.limits, True),
         penalty_kinks=tuple(violation for violation, _ in points),
-        best_departure=model.departure == "best",
+        best_departure=model.departure == "best" or model.pauses,
         backhauls=model.backhauls,
         vehicles_first=model.vehicles_first,
+        pauses=model.pauses,
+        is_curved=not all(
+            shape.component.built_in and shape.name not in _CURVED
+            for shape in (model.penalty, model.satisfaction)
+        ),
     )

@@ -115,6 +115,9 @@ class ModelSettings(Settings):
         "fuzzy", "How a start of service is rated."
     )
     min_satisfaction: Share = _key(0.0, "The floor on mean satisfaction; 0 turns it off.")
+    satisfaction_weight: str | None = _key(
+        None, "demand, or another column: what each customer's satisfaction counts for."
+    )
     costs: Annotated[Any, Uses("cost", many=True)] = _key([], "Further costs of each vehicle used.")
     limits: Annotated[Any, Uses("limit", many=True)] = _key(
         [], "Further hard limits on each vehicle used."
@@ -127,6 +130,9 @@ class ModelSettings(Settings):
     time_returns: bool = _key(True, "Whether the drive back to the depot takes time.")
     departure: Literal["earliest", "best"] = _key(
         "earliest", "best: each trip leaves when the vehicle's day is cheapest."
+    )
+    pauses: bool = _key(
+        False, "Whether a vehicle may pause before any leg; implies departure: best."
     )
     pickups: bool = _key(False, "Whether the table's pickup column is carried to the depot.")
     backhauls: bool = _key(False, "As pickups; but a trip delivers first, at least once.")

@@ -20,7 +20,7 @@ ShowPath = Callable[[Path], str]
 
 
 def run_key(case: Case) -> str:
-    return digest(*_run_parts(case), *_readable_columns(case.instance, case.config.choices))
+    return digest(*_run_parts(case), *_readable_columns(case, case.config.choices))
 
 
 def key_without_columns(case: Case) -> str:
@@ -41,15 +41,16 @@ def model_key(case: Case) -> str:
         settings["model"],
         settings["travel"],
         _sources(choices),
-        *_readable_columns(case.instance, choices),
+        *_readable_columns(case, choices),
     )
 
 
-def _readable_columns(instance: Instance, choices: Iterable[Choice]) -> list[str]:
-    """A digest of the extra columns, if there are any and a component could read them."""
-    if not any(each.component.may_read_extra for each in choices):
+def _readable_columns(case: Case, choices: Iterable[Choice]) -> list[str]:
+    """A digest of the extra columns, if there are any and a component or a key could read them."""
+    is_weighted = case.config.model.satisfaction_weight is not None
+    if not is_weighted and not any(each.component.may_read_extra for each in choices):
         return []
-    rows = [vars(place.extra) for place in instance.places]
+    rows = [vars(place.extra) for place in case.instance.places]
     return [digest(rows)] if any(rows) else []
 
 

@@ -32,7 +32,8 @@ class ExtraColumns:
             f"'{title}'{f' as extra.{names[index]}' if index in names else ''}{hint(title)}"
             for index, title in self._titles.items()
         )
-        return [f"ignored columns, unless a plugin reads them: {listed}"] if listed else []
+        readers = "a plugin or model.satisfaction_weight"
+        return [f"ignored columns, unless {readers} reads them: {listed}"] if listed else []
 
     def read(self, rows: Sequence[list[Any]], decimal: Decimal) -> list[Extra]:
         """Nothing in these columns is an error until a plugin reads it."""

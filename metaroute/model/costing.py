@@ -1,15 +1,18 @@
 """The reference costing. It defines the model; the kernels are tested against it."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
-from metaroute.model.route_rules import costed_shift
-from metaroute.model.timetable import Shift, Stop, Trip, excess
+from metaroute.model.route_rules import with_terms
+from metaroute.model.schedule import costed_shifts
+from metaroute.model.timetable import Shift, Stop, Trip, drive, excess
 from metaroute.model.violations import Violation, route_violations, timing_violations
+
+Holds = Sequence[Sequence[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +21,22 @@ class Costing:
 
     problem: Problem
     plan: Plan
+    # By route, as `drive` takes them. Without any, the model decides when vehicles leave.
+    holds: Holds | None = field(default=None, kw_only=True)
 
     @cached_property
     def shifts(self) -> list[Shift]:
-        return [costed_shift(self.problem, route) for route in self.plan.routes]
+        problem, routes = self.problem, self.plan.routes
+        if self.holds is not None:
+            held = zip(routes, self.holds, strict=True)
+            return [with_terms(problem, drive(problem, *each)) for each in held]
+        unserved = sum(map(problem.weight, self.unserved))
+        allowed = (1 - problem.rules.min_satisfaction) * self._total_weight - unserved
+        return costed_shifts(problem, routes, allowed)
+
+    @cached_property
+    def _total_weight(self) -> float:
+        return sum(map(self.problem.weight, [*self.plan.customers, *self.unserved]))
 
     @cached_property
     def trips(self) -> list[Trip]:
@@ -30,6 +45,11 @@ class Costing:
     @cached_property
     def stops(self) -> list[Stop]:
         return [stop for trip in self.trips for stop in trip.stops]
+
+    @cached_property
+    def has_pauses(self) -> bool:
+        """Whether the model allows any, or the holds make some."""
+        return self.problem.rules.pauses or any(stop.pause for stop in self.stops)
 
     @property
     def loaded_distance(self) -> float:
@@ -53,7 +73,7 @@ class Costing:
 
     @property
     def waiting_cost(self) -> float:
-        return self.problem.rules.waiting_cost * sum(stop.wait for stop in self.stops)
+        return self.problem.rules.waiting_cost * sum(stop.wait + stop.pause for stop in self.stops)
 
     @property
     def fixed_cost(self) -> float:
@@ -106,9 +126,9 @@ class Costing:
 
     @property
     def satisfaction(self) -> float:
-        """The mean, in which an unserved customer counts 0."""
-        rated = len(self.stops) + len(self.unserved)
-        return sum(stop.satisfaction for stop in self.stops) / rated
+        """The weighted mean, in which an unserved customer counts 0."""
+        rated = sum(stop.weight * stop.satisfaction for stop in self.stops)
+        return rated / self._total_weight if self._total_weight else 1.0
 
     @cached_property
     def objective(self) -> float:
@@ -131,7 +151,7 @@ class Costing:
         return not self.violations
 
     def _plan_violations(self) -> Iterator[Violation]:
-        rules, rated = self.problem.rules, len(self.stops) + len(self.unserved)
+        rules, rated = self.problem.rules, self._total_weight / self.problem.mean_weight
         groups = {vehicle.group: vehicle for vehicle in self.problem.fleet}
         for group, used in Counter(shift.vehicle.group for shift in self.shifts).items():
             count, name = groups[group].count, groups[group].name

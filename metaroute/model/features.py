@@ -13,6 +13,7 @@ DEPARTURE, TIME_COST, SPEED_FACTOR = (
 END, ENDS_AT, SPEED_PROFILE = "fleet.end", "fleet.ends_at", "travel.speed_profile"
 LOADS, PICKUPS, BACKHAULS = "several kinds of load", "model.pickups", "model.backhauls"
 SKILLS, MISSING_ARCS = "fleet.skills", "missing arcs"
+PAUSES, WEIGHTS = "model.pauses", "model.satisfaction_weight"
 OPTIONAL, VEHICLES_FIRST = "model.unserved_cost", "model.vehicles_first"
 
 
@@ -20,6 +21,8 @@ def features_of(problem: Problem) -> list[str]:
     fleet, rules = problem.fleet, problem.rules
     present = {
         DEPARTURE: rules.best_departure,
+        PAUSES: rules.pauses,
+        WEIGHTS: bool(problem.weights),
         TIME_COST: any(each.time_cost for each in fleet),
         SPEED_FACTOR: any(each.speed_factor != 1 for each in fleet),
         END: any(each.end < inf for each in fleet),

@@ -1,6 +1,7 @@
 """One vehicle's day as `cost` and `limit` plugins see it."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 from typing import Any, NamedTuple
 
 from metaroute.model.problem import ANYWHERE, Problem, VehicleType
@@ -27,6 +28,12 @@ class Leg(NamedTuple):
     late: float
     satisfaction: float
     extra: Any  # the place's other columns of numbers
+    pause: float = 0.0  # at its origin, between the service there and `departure`
+    earliest: float = -inf
+    latest: float = inf
+    preferred_start: float = -inf
+    preferred_end: float = inf
+    weight: float = 0.0  # of its satisfaction
 
 
 class Itinerary(NamedTuple):
@@ -47,7 +54,7 @@ def itinerary(problem: Problem, shift: Shift) -> Itinerary:
 def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
     origin, departure, load = depot, trip.departure, trip.load
     for stop in trip.stops:
-        place = problem.places[stop.place]
+        place, window = problem.places[stop.place], problem.terms[stop.place].window
         yield Leg(
             origin=origin,
             place=stop.place,
@@ -55,7 +62,7 @@ def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
             distance=stop.distance,
             load=load,
             loaded_at=trip.departure,
-            departure=departure,
+            departure=departure + stop.pause,
             arrival=stop.arrival,
             wait=stop.wait,
             start=stop.start,
@@ -66,6 +73,12 @@ def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
             late=stop.late,
             satisfaction=stop.satisfaction,
             extra=problem.numeric_extras[stop.place],
+            pause=stop.pause,
+            earliest=window.earliest,
+            latest=window.latest,
+            preferred_start=window.preferred_start,
+            preferred_end=window.preferred_end,
+            weight=stop.weight,
         )
         origin, departure, load = stop.place, stop.departure, stop.load
     depot = depot if trip.destination == ANYWHERE else trip.destination

@@ -56,6 +56,9 @@ class RouteRule(Protocol):
     @property
     def name(self) -> str: ...
 
+    @property
+    def dissatisfaction_price(self) -> float | None: ...
+
     def __call__(self, problem: "Problem", route: Any) -> float: ...
 
     def worth(self, problem: "Problem") -> float: ...
@@ -83,6 +86,26 @@ class Rules:
     best_departure: bool = False
     backhauls: bool = False
     vehicles_first: bool = False
+    pauses: bool = False
+    is_curved: bool = False  # the penalty or the satisfaction may not be piecewise linear
+
+    @cached_property
+    def dissatisfaction_price(self) -> float:
+        return sum(cost.dissatisfaction_price or 0.0 for cost in self.costs)
+
+    @cached_property
+    def cost_plugins(self) -> tuple[RouteRule, ...]:
+        """The costs that may depend on anything in a vehicle's day."""
+        return tuple(cost for cost in self.costs if cost.dissatisfaction_price is None)
+
+    @property
+    def route_plugins(self) -> tuple[RouteRule, ...]:
+        return *self.cost_plugins, *self.limits
+
+    @property
+    def shares_floor(self) -> bool:
+        """Whether one vehicle's times can depend on another's."""
+        return self.best_departure and self.min_satisfaction > 0
 
 
 class Terms(NamedTuple):
@@ -115,6 +138,14 @@ class Problem:
     rules: Rules
     clock: bool = False
     load_kinds: tuple[str, ...] = ("load",)
+    weights: tuple[float, ...] = ()  # of each place's satisfaction, unless all are alike
+
+    def weight(self, customer: int) -> float:
+        return self.weights[customer] if self.weights else 1.0
+
+    @cached_property
+    def mean_weight(self) -> float:
+        return fmean(map(self.weight, self.customers))
 
     @cached_property
     def optional(self) -> frozenset[int]:
@@ -173,7 +204,7 @@ class Problem:
             load=self.load_scales[0],
             time=mean(lambda each: self.travel.time(0, each) + self.places[each].service),
             distance=mean(lambda customer: self.travel.distance(0, customer)),
-            cost=drive + sum(cost.worth(self) for cost in self.rules.costs),
+            cost=drive + sum(cost.worth(self) for cost in self.rules.cost_plugins),
         )
         return Scales._make(worth or 1.0 for worth in worths)
 

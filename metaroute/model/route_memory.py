@@ -7,7 +7,7 @@ from functools import cached_property
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
-from metaroute.model.route_rules import costed_shift
+from metaroute.model.schedule import costed_shift
 from metaroute.model.timetable import Shift
 
 _STOPS_REMEMBERED = 30_000
@@ -32,6 +32,8 @@ class RouteMemory:
         self._room = 0
 
     def costing(self, plan: Plan) -> Costing:
+        if self._problem.rules.shares_floor:
+            return Costing(self._problem, plan)
         return _CostingOfKnownRoutes(self._problem, plan, self._shift)
 
     def _shift(self, route: Route) -> Shift:

@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from math import isfinite
 from statistics import median
 
-from metaroute.model import departure, probes
+from metaroute.model import probes
 from metaroute.model.errors import PluginError
 from metaroute.model.itinerary import Itinerary, itinerary
-from metaroute.model.plan import Route
 from metaroute.model.problem import Problem
 from metaroute.model.timetable import Shift
 
@@ -23,6 +21,7 @@ class RouteFunction:
     function: Callable[[Itinerary], float]
     is_limit: bool
     weight: float = 1.0
+    dissatisfaction_price: float | None = None  # if that is all it charges for
 
     def __call__(self, problem: Problem, route: Itinerary) -> float:
         try:
@@ -60,14 +59,8 @@ class RouteFunction:
         return median(changes) if changes else 0.0
 
 
-def costed_shift(problem: Problem, route: Route) -> Shift:
-    """The route's timetable, with what each cost and limit makes of it."""
-    if problem.rules.best_departure:
-        return departure.best(problem, route, partial(_with_terms, problem))
-    return _with_terms(problem, departure.earliest(problem, route))
-
-
-def _with_terms(problem: Problem, shift: Shift) -> Shift:
+def with_terms(problem: Problem, shift: Shift) -> Shift:
+    """With what each cost and limit makes of it."""
     rules = problem.rules
     if not rules.costs and not rules.limits:
         return shift

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from math import inf
 from operator import add
 
 from metaroute.model.instance import Window
 from metaroute.model.plan import Route
 from metaroute.model.problem import ANYWHERE, TOLERANCE, Problem, VehicleType
+
+_LEAST_PAUSE = 1e-8  # less is rounding
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +28,8 @@ class Stop:
     penalty: float
     satisfaction: float
     other_loads: tuple[float, ...] = ()  # likewise, of each further kind
+    pause: float = 0.0  # at the customer before, between that service and this leg
+    weight: float = 1.0  # of its satisfaction
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +45,11 @@ class Trip:
     return_cost: float
     destination: int  # a depot, or ANYWHERE
     other_loads: tuple[float, ...] = ()
+
+    @property
+    def departures(self) -> list[float]:
+        """When the vehicle sets out for each stop."""
+        return [self.departure, *(a.departure + b.pause for a, b in pairwise(self.stops))]
 
     @property
     def peak_loads(self) -> list[float]:
@@ -79,17 +90,24 @@ class Shift:
         """Summed over its customers."""
         return sum(stop.satisfaction for trip in self.trips for stop in trip.stops)
 
+    @property
+    def dissatisfaction(self) -> float:
+        """Likewise, and weighted."""
+        stops = (stop for trip in self.trips for stop in trip.stops)
+        return sum(stop.weight * (1 - stop.satisfaction) for stop in stops)
+
 
 def drive(problem: Problem, route: Route, holds: Sequence[float] = ()) -> Shift:
-    """Each trip leaves as soon as it can, but not before its hold, if it has one."""
-    vehicle, trips = problem.fleet[route.vehicle_type], list[Trip]()
+    """The vehicle sets out for each customer as soon as it can, but not before any hold.
+
+    Holds are in the order of the customers. Within a trip, one makes the vehicle pause.
+    """
+    vehicle, trips, remaining = problem.fleet[route.vehicle_type], list[Trip](), iter(holds)
     for number, customers in enumerate(route.trips):
         ready = trips[-1].end if trips else vehicle.start
-        released = max(ready, *(problem.places[customer].release for customer in customers))
-        if number < len(holds):
-            released = max(released, holds[number] - vehicle.loading_time)
+        held = [(customer, next(remaining, -inf)) for customer in customers]
         destination = vehicle.ends_at if number == len(route.trips) - 1 else vehicle.depot
-        trips.append(_trip(problem, vehicle, customers, ready, released, destination))
+        trips.append(_trip(problem, vehicle, held, ready, destination))
     return Shift(vehicle, tuple(trips))
 
 
@@ -110,22 +128,22 @@ def _arrival(
 def _trip(
     problem: Problem,
     vehicle: VehicleType,
-    customers: tuple[int, ...],
+    held: list[tuple[int, float]],
     ready: float,
-    released: float,
     destination: int,
 ) -> Trip:
-    travel, departure = problem.travel, released + vehicle.loading_time
-    demands = (problem.places[customer].demands for customer in customers)
+    travel, places = problem.travel, [problem.places[customer] for customer, _ in held]
+    released = max(ready, held[0][1] - vehicle.loading_time, *(each.release for each in places))
+    departure, demands = released + vehicle.loading_time, (each.demands for each in places)
     loads: list[float] = [sum(kind) for kind in zip(*demands, strict=True)]
 
     stops: list[Stop] = []
     here, clock, on_board, loaded_cost = vehicle.depot, departure, loads, 0.0
-    for customer in customers:
-        place = problem.places[customer]
+    for (customer, hold), place in zip(held, places, strict=True):
+        pause = hold - clock if stops and hold > clock + _LEAST_PAUSE else 0.0
         on_board = list(map(add, map(excess, on_board, place.demands), place.pickups))
-        arrival = _arrival(problem, vehicle, here, customer, clock)
-        stops.append(_serve(problem, here, customer, arrival, on_board))
+        arrival = _arrival(problem, vehicle, here, customer, clock + pause)
+        stops.append(_serve(problem, here, customer, pause, arrival, on_board))
         loaded_cost += travel.cost(here, customer)
         here, clock = customer, stops[-1].departure
 
@@ -145,9 +163,8 @@ def _trip(
     )
 
 
-def _serve(
-    problem: Problem, origin: int, customer: int, arrival: float, loads: list[float]
-) -> Stop:
+def service_at(problem: Problem, customer: int, arrival: float) -> tuple[float, ...]:
+    """Its start, earliness, lateness, penalty and satisfaction."""
     place, terms, rules = problem.places[customer], problem.terms[customer], problem.rules
     start = max(arrival, place.earliest, terms.hard_earliest) if rules.wait else arrival
     early, late = excess(place.earliest, arrival), excess(arrival, place.latest)
@@ -155,6 +172,15 @@ def _serve(
     for by, rate in ((early, terms.early_rate), (late, terms.late_rate)):
         if by and rate is not None:
             penalty += rules.penalty(by, rate)
+    satisfaction = rules.satisfaction(_snapped(start, terms.window), terms.window)
+    return start, early, late, penalty, satisfaction
+
+
+def _serve(
+    problem: Problem, origin: int, customer: int, pause: float, arrival: float, loads: list[float]
+) -> Stop:
+    place = problem.places[customer]
+    start, early, late, penalty, satisfaction = service_at(problem, customer, arrival)
     return Stop(
         place=customer,
         customer=place.id,
@@ -167,8 +193,10 @@ def _serve(
         early=early,
         late=late,
         penalty=penalty,
-        satisfaction=rules.satisfaction(_snapped(start, terms.window), terms.window),
+        satisfaction=satisfaction,
         other_loads=tuple(loads[1:]),
+        pause=pause,
+        weight=problem.weight(customer),
     )
 
 

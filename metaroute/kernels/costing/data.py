@@ -23,14 +23,17 @@ ALL_LEGS, LOADED_LEGS = range(2)
 # those come each vehicle type's start, reload and end, whose `service` is the loading.
 START, CUSTOMER, RELOADING, END = range(4)
 # The leg into a visit is `charged`, `clocked` and `measured` by a factor of 1 or 0, so an open
-# route ends at a visit that is free to reach. A start by `due` is late in no sense. Segments charge
-# an arrival before `charged_from` as if it came then, since the guide prices that wait.
+# route ends at a visit that is free to reach. A start by `due` is late in no sense. The `weight` of
+# a customer's satisfaction is 1 on average. Segments start no service before `ready`, and charge an
+# arrival before `charged_from` as if it came then: a later departure or a pause would see to that.
+# Plugins see the preferred period as it is `stated`, which a crisp satisfaction ignores.
 VISIT = record(
     ints="place kind",
     floats=(
-        "x y charged clocked measured service wait_until hard_latest due demand pickup release"
-        " hard_earliest charged_from"
+        "x y charged clocked measured service ready hard_latest due demand pickup release"
+        " wait_until hard_earliest charged_from weight"
         " earliest preferred_start preferred_end latest alpha early_rate late_rate"
+        " stated_start stated_end"
     ),
     flags="is_backhaul",
 )
@@ -42,16 +45,27 @@ VEHICLE = record(
     ints="index group count multi_trip start reload end",
     floats="capacity cost_factor fixed_cost time_cost pace max_shift max_distance",
 )
-# Plugins see all but `road`, `time` (before any speed profile) and `latest_arrival`.
+# Plugins see all but `road`, `time` (before any speed profile), `latest_arrival` and `busy`
+# (the driving and service since its stage began).
 LEG = record(
     ints="origin place road",
     floats=(
         "distance load loaded_at departure arrival wait start service demand pickup early late"
-        " satisfaction time latest_arrival"
+        " satisfaction pause earliest latest preferred_start preferred_end weight"
+        " time latest_arrival busy"
     ),
     addresses="extra_address",
     flags="to_depot",
 )
+# A stage is legs[first:end], and starts with a choice of when to leave. It can from `earliest` to
+# `latest`, is now tried from `lowest` to `highest`, and has `Timing.times[first_time:end_time]`.
+# From `opens` on none of its stops is early; until `harmless`, no stop from there on suffers.
+STAGE = record(
+    ints="first end first_time end_time",
+    floats="departure earliest latest lowest highest opens harmless pause_cost",
+)
+# A day up to the end of a stage, when the vehicle is `ready` to go on.
+LABEL = record(ints="previous", floats="departure ready overtime cost")
 # A cost or limit. `context` is what its function needs besides the route; `scale` and `tolerance`
 # are a limit's.
 ROUTE_PLUGIN = record(floats="scale tolerance", addresses="function context", flags="is_limit")
@@ -99,6 +113,23 @@ class Fault(Struct):
     leg_count: int
 
 
+class Timing(Struct):
+    """Room to choose departures in."""
+
+    is_curved: bool  # a penalty or a satisfaction is not piecewise linear in time
+    is_free: bool  # only the stops' windows make one time better than another
+    rate: float  # on dissatisfaction
+    stages: Annotated[Array, STAGE, 1]
+    stage_count: int
+    times: Floats
+    starts: Floats
+    labels: Annotated[Array, LABEL, 1]
+    first_last: int  # of the last stage's labels
+    label_count: int
+    overtime: float  # of the stages' departures
+    cost: float
+
+
 class Data(Struct, changing=()):
     """Places are numbered depots first."""
 
@@ -113,6 +144,8 @@ class Data(Struct, changing=()):
     shapes: Shapes
     worths: Tally  # of one customer
     waiting_cost: float
+    dissatisfaction_price: float
+    mean_weight: float  # of satisfaction, as the user gave them
     allowed_dissatisfaction: float
 
     reckoning: int
@@ -123,6 +156,7 @@ class Data(Struct, changing=()):
     soft: bool  # the clock can affect a stop's charge or satisfaction
     later_is_worse: bool  # as segments charge them, no stop gains by a delay
     best_departure: bool
+    pauses: bool
     has_releases: bool
     has_reloads: bool
     has_bars: bool  # skills, backhauls or missing arcs
@@ -145,7 +179,7 @@ class Data(Struct, changing=()):
     extra_bytes: int  # from one place's to the next
     fault: Fault
     legs: Annotated[Array, LEG, 1]  # of the route driven in detail last
-    turning_points: Floats  # room to choose a departure in
+    timing: Timing
 
 
 @inline

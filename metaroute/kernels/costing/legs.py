@@ -62,10 +62,19 @@ def fill_drive(
 
 
 @inline
-def fill_visit(leg: Record, visit: Record, arrival: float, start: float, rating: float) -> None:
+def fill_visit(
+    data: Data, index: int, visit: Record, arrival: float, start: float, rating: float
+) -> None:
+    leg = data.legs[index]
     leg.arrival, leg.wait, leg.start, leg.satisfaction = arrival, start - arrival, start, rating
     leg.service = visit.service if visit.kind == CUSTOMER else 0.0
     leg.demand, leg.pickup = visit.demand, visit.pickup
+    leg.earliest, leg.latest, leg.weight = (
+        visit.earliest,
+        visit.latest,
+        visit.weight * data.mean_weight,
+    )
+    leg.preferred_start, leg.preferred_end = visit.stated_start, visit.stated_end
     leg.early, leg.late = excess(visit.earliest, arrival), excess(arrival, visit.latest)
 
 
@@ -88,19 +97,11 @@ def start_after(data: Data, visit: Record, index: int) -> float:
 
 
 @kernel
-def latest_departure(data: Data, route: Route, opening: int, is_harmless: bool) -> float:
-    """For the trip that starts with legs[opening], so that no visit misses its hard limit.
-
-    A visit that misses it already may not start later. A harmless departure also keeps to soft
-    deadlines and to the shift's end.
-    """
+def harmless_departure(data: Data, route: Route) -> float:
+    """The latest that ends the shift no later, and makes no service late, or later than it is."""
     clock = inf
-    for index in range(route.count, opening - 1, -1):
+    for index in range(route.count, -1, -1):
         leg, visit = data.legs[index], visit_at(data, route, index)
-        deadline = visit.hard_latest
-        if is_harmless:
-            deadline = -inf if visit.kind == END else visit.due
-        latest = max(deadline, start_after(data, visit, index))
-        leg.latest_arrival = min(latest, clock - visit.service)
-        clock = departure_for(data, leg.road, leg.latest_arrival, leg.time)
+        latest = max(-inf if visit.kind == END else visit.due, start_after(data, visit, index))
+        clock = departure_for(data, leg.road, min(latest, clock - visit.service), leg.time)
     return clock

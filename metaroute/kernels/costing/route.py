@@ -20,12 +20,12 @@ class Route(Struct):
     vehicle_type: int
     stops: Ints
     count: int
-    holds: Floats  # for each trip, the time before which it stays; only a scheduler sets them
+    holds: Floats  # for each stop, before which the vehicle does not set out; a scheduler sets them
 
 
 def new_route(data: Data) -> Route:
     room = data.customers + 2
-    return Route(stops=np.zeros(2 * room), holds=np.full(room, -inf))
+    return Route(stops=np.zeros(2 * room), holds=np.full(2 * room, -inf))
 
 
 @inline

@@ -10,11 +10,14 @@ from metaroute.kernels.costing.walk import Shift
 
 
 @shared
-def walk_route(data: Data, route: Route) -> Shift:
-    """The route must hold no empty trip. Once a plugin has failed, its legs are left alone."""
+def walk_route(data: Data, route: Route, rate: float) -> Shift:
+    """Where times are chosen, they weigh dissatisfaction at this `rate`.
+
+    The route must hold no empty trip. Once a plugin has failed, its legs are left alone.
+    """
     if route.count == 0 or data.fault.address:
         return Shift(NOTHING, 0.0, 0.0, 0.0, 0.0)
     if data.best_departure:
-        return leave_best(data, route)
+        return leave_best(data, route, rate)
     shift = leave_earliest(data, route)
     return with_plugins(data, route, shift) if len(data.route_plugins) else shift

@@ -15,7 +15,7 @@ from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import Arc, add_arcs
 from metaroute.kernels.costing.data import CUSTOMER, Data
 from metaroute.kernels.costing.loads import Load, closed, load_of, merge_loads
-from metaroute.kernels.costing.shapes import satisfaction, stop_charge
+from metaroute.kernels.costing.shapes import dissatisfaction_at, stop_charge
 from metaroute.kernels.costing.tally import Tally, excess
 
 
@@ -46,7 +46,7 @@ class Prefix(NamedTuple):
 @inline
 def clock_of(visit: Record, release: float) -> Clock:
     """`release` is of the goods that it loads. A depot that closes before then still loads them."""
-    ready = max(visit.wait_until, release)
+    ready = max(visit.ready, release)
     opens, span = min(ready, visit.hard_latest), visit.service + max(0.0, ready - visit.hard_latest)
     return Clock(opens, visit.hard_latest, max(opens, visit.due), span, 0.0)
 
@@ -95,10 +95,11 @@ def with_trip_closed(segment: Segment, vehicle: Record) -> Segment:
 @inline
 def charge_for(data: Data, visit: Record, arrival: float) -> tuple[float, float]:
     """What a customer's visit is charged, and its dissatisfaction."""
-    start, arrival = max(arrival, visit.wait_until), max(arrival, visit.charged_from)
-    guessed = data.guide.per_lateness * max(0.0, arrival - visit.latest)
-    charge = stop_charge(data, visit, arrival, start) + guessed
-    return charge, 1.0 - satisfaction(data, visit, start)
+    arrival = max(arrival, visit.charged_from)
+    start = max(arrival, visit.ready)
+    dissatisfaction = dissatisfaction_at(data, visit, start)
+    charge = stop_charge(data, visit, arrival, start) + data.dissatisfaction_price * dissatisfaction
+    return charge + data.guide.per_lateness * max(0.0, arrival - visit.latest), dissatisfaction
 
 
 @inline

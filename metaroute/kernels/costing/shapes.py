@@ -89,3 +89,8 @@ def satisfaction(data: Data, visit: Record, start: float) -> float:
             ramp = visit.latest - visit.preferred_end
             rating -= visit.alpha * (inside - visit.preferred_end) / ramp
     return rating * on_time
+
+
+@inline
+def dissatisfaction_at(data: Data, visit: Record, start: float) -> float:
+    return visit.weight * (1.0 - satisfaction(data, visit, start))

@@ -14,8 +14,8 @@ from metaroute.kernels.costing.legs import (
     fill_drive,
     fill_trip,
     fill_visit,
+    harmless_departure,
     has_profiles,
-    latest_departure,
 )
 from metaroute.kernels.costing.loads import NO_LOAD, closed, further_overload, load_of, merge_loads
 from metaroute.kernels.costing.route import Route, trip_release, visit_at
@@ -34,10 +34,10 @@ class Shift(NamedTuple):
 
 
 @inline
-def _loading_start(data: Data, route: Route, depot: Record, index: int, trip: int) -> float:
+def _loading_start(data: Data, route: Route, depot: Record, index: int) -> float:
     """The earliest for the trip that starts with this stop."""
     release = trip_release(data, route, index, -inf)
-    return max(depot.wait_until, max(release, route.holds[trip] - depot.service))
+    return max(depot.wait_until, max(release, route.holds[index] - depot.service))
 
 
 @inline
@@ -45,16 +45,18 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
     """Each caller gets a copy without the work that it leaves out."""
     vehicle = data.vehicles[route.vehicle_type]
     here = data.visits[vehicle.start]
-    begun = _loading_start(data, route, here, 0, 0)
+    begun = _loading_start(data, route, here, 0)
     clock = departure = begun + here.service
-    driven, load, trip, opening = NO_ARC, NO_LOAD, 0, 0
+    driven, load, opening = NO_ARC, NO_LOAD, 0
     charges, overtime, dissatisfaction, waited, slack = 0.0, 0.0, 0.0, 0.0, inf
     for index in range(route.count + 1):
         visit = visit_at(data, route, index)
         leg = leg_between(data, vehicle, here, visit)
         arrival = clock + leg.time
         if in_detail:
-            arrival = fill_drive(data, vehicle, index, here, visit, clock)
+            pause = max(0.0, route.holds[index] - clock) if here.kind == CUSTOMER else 0.0
+            data.legs[index].pause, charges = pause, charges + data.waiting_cost * pause
+            arrival = fill_drive(data, vehicle, index, here, visit, clock + pause)
         start, rating = max(arrival, visit.wait_until), 1.0
         outside = excess(start, visit.hard_latest) + excess(visit.hard_earliest, start)
         if visit.kind == CUSTOMER:
@@ -63,22 +65,25 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
                 rating = satisfaction(data, visit, start)
                 charges += stop_charge(data, visit, arrival, start)
         if in_detail:
-            fill_visit(data.legs[index], visit, arrival, start, rating)
+            fill_visit(data, index, visit, arrival, start, rating)
         if visit.kind != CUSTOMER:
             if in_detail:
                 fill_trip(data, opening, index + 1, load.delivery)
-            load, trip, opening = closed(load, vehicle.capacity), trip + 1, index + 1
+            load, opening = closed(load, vehicle.capacity), index + 1
             if visit.kind == RELOADING:
-                start = max(start, _loading_start(data, route, visit, opening, trip))
+                start = max(start, _loading_start(data, route, visit, opening))
         driven, waited = add_arcs(driven, leg), waited + (start - arrival)
-        overtime, dissatisfaction = overtime + outside, dissatisfaction + (1.0 - rating)
+        overtime, dissatisfaction = (
+            overtime + outside,
+            dissatisfaction + visit.weight * (1.0 - rating),
+        )
         slack = min(slack, waited + max(0.0, visit.due - start))
         here, clock = visit, start + visit.service
 
     length = clock - begun
     cost = vehicle.fixed_cost + vehicle.cost_factor * driven.cost + vehicle.time_cost * length
     tally = Tally(
-        cost + charges,
+        cost + charges + data.dissatisfaction_price * dissatisfaction,
         load.overload + (further_overload(data, route) if len(data.load_worths) else 0.0),
         overtime + excess(length, vehicle.max_shift),
         excess(driven.distance, vehicle.max_distance),
@@ -87,7 +92,7 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
     )
     departure += min(waited, slack)
     if in_detail and has_profiles(data) and (vehicle.max_shift < inf or data.best_departure):
-        departure = latest_departure(data, route, 0, True)
+        departure = harmless_departure(data, route)
     return Shift(tally, begun, clock, driven.distance, departure)
 
 

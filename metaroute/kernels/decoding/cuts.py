@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from metaroute.kernels.compiler.jit import kernel
-from metaroute.kernels.compiler.struct import Array, Ints, Struct, record
+from metaroute.kernels.compiler.struct import Array, Floats, Ints, Struct, record
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.route import RELOAD, Route, vehicle_mark
 from metaroute.kernels.costing.segments import Prefix
@@ -36,6 +36,8 @@ class Decoding(Struct):
     order: Ints
     tour: Ints
     route: Route  # for the walk
+    rate: float  # on dissatisfaction: given, if it may lack customers; else found for the floor
+    holds: Floats
     cuts: Annotated[Array, CUT, 1]
     prefixes: Annotated[Array, Prefix, 1]  # by cut: its vehicle's route up to its last customer
     tallies: Annotated[Array, Tally, 1]  # likewise, if the route ended there

@@ -6,8 +6,9 @@ from metaroute.kernels.compiler.jit import entry, kernel
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.route import RELOAD, read_tour, vehicle_mark
 from metaroute.kernels.costing.schedule import walk_route
-from metaroute.kernels.costing.tally import excess, violation_of
+from metaroute.kernels.costing.tally import NOTHING, excess, plus, violation_of
 from metaroute.kernels.decoding.cuts import DIRECT, SPLIT, Decoding
+from metaroute.kernels.decoding.floor import meet_floor
 from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly
 from metaroute.kernels.decoding.shedding import shed
 from metaroute.kernels.decoding.trips import split
@@ -36,30 +37,47 @@ def _tidy(work: Decoding, genes: Array, first: int, end: int) -> int:
 
 
 @kernel
+def _left_out(work: Decoding, length: int) -> tuple[float, float]:
+    """The prizes and the weights of the customers that the tour lacks."""
+    data, tour = work.data, work.tour
+    if not data.has_optional or work.may_lack_customers:
+        return 0.0, 0.0
+    prizes, weights = data.all_prizes, 1.0 * data.customers
+    for index in range(length):
+        if tour[index] >= 0:
+            prize = data.jobs[tour[index]].prize
+            prizes -= prize if prize < inf else 0.0
+            weights -= data.visits[tour[index]].weight
+    return prizes, weights
+
+
+@kernel
 def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
     """Objective, violation and mean satisfaction."""
     data, tour, used, route = work.data, work.tour, work.used, work.route
     for group in range(len(used)):
         used[group] = 0
-    objective = violation = dissatisfaction = 0.0
-    mark = 0
+    total, violation, mark = NOTHING, 0.0, 0
+    work.rate *= work.may_lack_customers
     while mark < length:
         mark = read_tour(route, tour, mark, length)
-        vehicle, tally = data.vehicles[route.vehicle_type], walk_route(data, route).tally
+        vehicle = data.vehicles[route.vehicle_type]
+        total = plus(total, walk_route(data, route, work.rate).tally, 1.0)
         for index in range(route.count if work.method == DIRECT and not vehicle.multi_trip else 0):
             violation += route.stops[index] == RELOAD
         used[vehicle.group] += 1
-        violation += violation_of(tally, data.worths) + (used[vehicle.group] > vehicle.count)
-        objective, dissatisfaction = objective + tally.cost, dissatisfaction + tally.dissatisfaction
-    if data.has_optional and not work.may_lack_customers:
-        objective, dissatisfaction = objective + data.all_prizes, dissatisfaction + data.customers
-        for index in range(length):
-            if tour[index] >= 0:
-                prize = data.jobs[tour[index]].prize
-                objective -= prize if prize < inf else 0.0
-                dissatisfaction -= 1.0
-    violation += excess(dissatisfaction, data.allowed_dissatisfaction)
-    return objective, violation, 1.0 - dissatisfaction / data.customers
+        violation += used[vehicle.group] > vehicle.count
+    forgone, unserved = _left_out(work, length)
+    allowed = data.allowed_dissatisfaction - unserved
+    is_short = excess(total.dissatisfaction, allowed) > 0.0
+    if is_short and data.best_departure and not work.may_lack_customers:
+        total = meet_floor(work, length, total, allowed)
+    violation += violation_of(total, data.worths) + excess(total.dissatisfaction, allowed)
+    return (
+        total.cost + forgone,
+        violation,
+        1.0 - (total.dissatisfaction + unserved) / data.customers,
+    )
 
 
 @kernel

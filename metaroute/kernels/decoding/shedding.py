@@ -24,7 +24,7 @@ def _value_without(work: Decoding, mark: int, end: int, skipped: int) -> tuple[f
         if index != skipped:
             add_unless_empty(route, work.tour[index])
     end_route(route)
-    tally, premium = walk_route(work.data, route).tally, work.data.vehicle_premium
+    tally, premium = walk_route(work.data, route, 0.0).tally, work.data.vehicle_premium
     return violation_of(tally, work.data.worths), tally.cost + premium * (route.count > 0)
 
 
@@ -48,13 +48,22 @@ def _thin_out(work: Decoding, mark: int, length: int, spare: float) -> tuple[int
         prize = inf if work.tour[index] == RELOAD else work.data.jobs[work.tour[index]].prize
         if prize < inf:
             (less_violation, less_cost) = _value_without(work, mark, end, index)
-            stops = work.route.count
-            pays = less_violation == violation and less_cost + prize < cost and spare >= 1.0
+            stops, weight = work.route.count, work.data.visits[work.tour[index]].weight
+            pays = less_violation == violation and less_cost + prize < cost and spare >= weight
             if less_violation < violation or pays:
                 length, end = _replace(work, mark, end, stops, length), mark + stops + 1
-                violation, cost, spare = less_violation, less_cost, spare - 1.0
+                violation, cost, spare = less_violation, less_cost, spare - weight
         index = min(index, end) - 1
     return length, spare
+
+
+@kernel
+def _weight_of(work: Decoding, mark: int, end: int) -> float:
+    """A reload counts as one more customer, which errs on the safe side."""
+    weight = 0.0
+    for index in range(mark + 1, end):
+        weight += 1.0 if work.tour[index] == RELOAD else work.data.visits[work.tour[index]].weight
+    return weight
 
 
 @kernel
@@ -74,7 +83,7 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
             lost -= 0.0 if work.tour[index] == RELOAD else data.jobs[work.tour[index]].prize
         if violation > 0.0 or work.used[vehicle.group] > vehicle.count:
             lost += VIOLATION_WEIGHT * data.worths.cost + data.all_prizes
-        elif spare < end - mark - 1:
+        elif spare < _weight_of(work, mark, end):
             lost = 0.0
         if lost > most_lost:
             worst, most_lost = mark, lost
@@ -82,7 +91,8 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
     if worst < 0:
         return length, spare
     end = read_tour(work.route, work.tour, worst, length)
-    return _replace(work, worst, end, 0, length), spare - (end - worst - 1)
+    spare -= _weight_of(work, worst, end)
+    return _replace(work, worst, end, 0, length), spare
 
 
 @optional

@@ -47,7 +47,7 @@ def walk_trip(work: Decoding, trip: Trip, end: int) -> tuple[Tally, float]:
         earlier = cuts[earlier].previous
     for position in range(trip.start, end):
         add_stop(route, work.order[position])
-    shift = walk_route(work.data, route)
+    shift = walk_route(work.data, route, 0.0)
     return shift.tally, shift.end
 
 

@@ -73,7 +73,7 @@ def _least_by_load(work: Workspace, visit: Record, head: int, form: int) -> floa
 def _least_by_clock(work: Workspace, visit: Record, head: int, there: float, on: float) -> float:
     """For legs that take so long."""
     data, a, before = work.data, work.nodes[head], work.prefixes[head]
-    own = Clock(visit.wait_until, visit.hard_latest, visit.due, visit.service, 0.0)
+    own = Clock(visit.ready, visit.hard_latest, visit.due, visit.service, 0.0)
     arrival = arrival_after(before, NO_ARC) + there
     reached, was_reached = leaving(own, arrival) + on, arrival_after(before, work.legs[head])
     later_warp = max(0.0, reached - max(was_reached, work.suffixes[a.next].clock.closes))

@@ -20,7 +20,7 @@ def carriage(work: Workspace, job: int, head: int, form: int) -> float:
         depot = work.nodes[depot].previous
     loaded, before, tail = work.prefixes[depot], work.prefixes[head], work.nodes[head].next
     there = leg_between(data, vehicle, visit_of(work, head), visit)
-    start = max(arrival_after(before, there), visit.wait_until)
+    start = max(arrival_after(before, there), visit.ready)
     hauled = before.segment.arcs.distance - loaded.segment.arcs.distance + there.distance
     aged = start - arrival_after(loaded, NO_ARC)
     price = visit.demand * (per_haul * hauled + per_ageing * aged)
@@ -31,6 +31,6 @@ def carriage(work: Workspace, job: int, head: int, form: int) -> float:
     reached = start + visit.service + onward.time
     was_reached = arrival_after(before, work.legs[head])
     # Later stops are held up by something between the next one's delay and the last one's.
-    held_up = max(0.0, reached - max(was_reached, visit_of(work, tail).wait_until))
+    held_up = max(0.0, reached - max(was_reached, visit_of(work, tail).ready))
     held_up += leaving(later.clock, reached) - leaving(later.clock, was_reached)
     return price + later.load.delivery * (per_haul * detour + per_ageing * held_up / 2)

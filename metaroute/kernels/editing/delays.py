@@ -54,7 +54,7 @@ def refresh_delays(work: Workspace, index: int) -> None:
             now += rate * (after.dissatisfaction - before.dissatisfaction)
             own.arrival, own.own_short = arrival, _price_at(work, visit, arrival + short) - now
             own.own_long = _price_at(work, visit, arrival + _LONG * short) - now
-        wait = (after.segment.load.release if is_depot(work, node) else visit.wait_until) - arrival
+        wait = (after.segment.load.release if is_depot(work, node) else visit.ready) - arrival
         if wait > NOISE:
             own.short = own.own_short + _delay_price(work, following, short - wait)
             own.long = own.own_long + _delay_price(work, following, _LONG * short - wait)

@@ -22,7 +22,7 @@ from metaroute.kernels.editing.nodes import idle_slot, is_depot, slot_of, visit_
 from metaroute.kernels.editing.routes import fill_gap, make_way
 from metaroute.kernels.editing.steps import save_route
 from metaroute.kernels.editing.totals import settle, stop_of
-from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price
+from metaroute.kernels.editing.workspace import Splice, Workspace, floor_price, timing_rate
 
 # How a splice is priced: from segments, with the later stops' charges RECKONED stop by stop, or
 # GUESSED at a glance where that is near enough; or it is WALKED.
@@ -152,7 +152,7 @@ def _spliced_tally(work: Workspace, splice: Splice, limit: float, method: int) -
     if method == WALKED or _spoils_segments(work, splice):
         write_out(work, splice)
         if method == WALKED:
-            return walk_route(work.data, splice.whole).tally
+            return walk_route(work.data, splice.whole, timing_rate(work)).tally
         idle = idle_slot(work, middle.vehicle_type)
         head, middle, tail = idle.start, splice.whole, idle.end
         if middle.count == 0:

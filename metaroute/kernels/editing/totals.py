@@ -12,7 +12,7 @@ from metaroute.kernels.costing.tally import NOTHING, Tally, plus
 from metaroute.kernels.editing.delays import refresh_delays
 from metaroute.kernels.editing.further_loads import refresh_loads
 from metaroute.kernels.editing.nodes import is_depot, slot_of, vehicle_of, visit_of
-from metaroute.kernels.editing.workspace import Workspace
+from metaroute.kernels.editing.workspace import Workspace, timing_rate
 
 
 @inline
@@ -112,4 +112,4 @@ def settle(work: Workspace, index: int) -> None:
     slot, route = work.slots[index], work.route
     if slot.is_estimated:
         route.vehicle_type, route.count = slot.vehicle_type, read_stops(work, slot, route.stops, 0)
-        set_tally(work, index, walk_route(work.data, route).tally)
+        set_tally(work, index, walk_route(work.data, route, timing_rate(work)).tally)

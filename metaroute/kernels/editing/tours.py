@@ -19,7 +19,7 @@ def load_tour(work: Workspace, length: int) -> None:
             clear_route(work, index, max(0, index - usable))
     for index in range(usable):
         work.ranked[index] = work.slots[index].rank = index
-    work.dissatisfaction, work.unserved, work.forgone = 0.0, 0, 0.0
+    work.dissatisfaction, work.unserved, work.forgone = 0.0, 0.0, 0.0
     mark = 0
     while mark < length:
         mark, index = read_tour(route, work.tour, mark, length), work.route_count

@@ -21,7 +21,6 @@ from metaroute.kernels.costing.segments import Prefix, Segment
 from metaroute.kernels.costing.tally import Tally
 
 UNROUTED = -1
-TIE_BREAK = 1e-7  # in customers' worth: of two equal costs, the more satisfying wins
 FORMS = 3  # of insertion
 PLAIN, THEN_RELOAD, AFTER_RELOAD = range(FORMS)
 
@@ -117,7 +116,7 @@ class Workspace(Struct):
     reserved: Ints  # likewise, for other workers
 
     dissatisfaction: float
-    unserved: int  # optional jobs, each of which adds 1 to that
+    unserved: float  # the weights of the optional jobs left out, which are part of that
     forgone: float  # their prizes
     prize_factor: float  # on the prizes, as the search sees them
     # The search may break limits, at these prices. That of dissatisfaction holds on either side of
@@ -136,7 +135,7 @@ class Workspace(Struct):
     saved_stops: Ints
     saved_length: int
     saved_dissatisfaction: float
-    saved_unserved: int
+    saved_unserved: float
     saved_forgone: float
     gaps: Annotated[Array, Gap, 1]
 
@@ -205,6 +204,12 @@ def new_workspace(data: Data) -> Workspace:
 def floor_price(work: Workspace, dissatisfaction: float) -> float:
     """The price of missing the satisfaction floor, which binds the plan as a whole."""
     return work.floor_weight * max(0.0, dissatisfaction - work.allowed_dissatisfaction)
+
+
+@inline
+def timing_rate(work: Workspace) -> float:
+    """The price of dissatisfaction in a timetable. Under a floor of 1, any of it misses that."""
+    return work.prices.dissatisfaction + work.floor_weight * (work.allowed_dissatisfaction <= 0.0)
 
 
 @inline

@@ -4,11 +4,11 @@ from math import inf, log
 
 from metaroute.kernels.compiler.jit import inline, shared
 from metaroute.kernels.compiler.struct import Ints, Struct
-from metaroute.kernels.costing.tally import LIMITS, Tally, excess, plus, violation_of
+from metaroute.kernels.costing.tally import LIMITS, TIE_BREAK, Tally, excess, plus, violation_of
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.steps import step_tally
 from metaroute.kernels.editing.tours import store_tour
-from metaroute.kernels.editing.workspace import TIE_BREAK, Workspace
+from metaroute.kernels.editing.workspace import Workspace
 
 
 class Annealer(Struct):
@@ -53,7 +53,7 @@ class Annealer(Struct):
 @shared
 def add_up(state: Annealer) -> None:
     work = state.work
-    total = Tally(work.forgone, 0.0, 0.0, 0.0, 0.0, 1.0 * work.unserved)
+    total = Tally(work.forgone, 0.0, 0.0, 0.0, 0.0, work.unserved)
     for rank in range(work.route_count):
         total = plus(total, work.tallies[work.ranked[rank]], 1.0)
     state.total, work.dissatisfaction = total, total.dissatisfaction

@@ -14,13 +14,14 @@ from metaroute.kernels.editing.workspace import UNROUTED, Workspace, floor_chang
 @inline
 def leaving_price(work: Workspace, job: int) -> float:
     prize = work.prize_factor * work.data.jobs[job].prize
-    return prize + work.prices.dissatisfaction + floor_change(work, 1.0)
+    weight = work.data.visits[job].weight
+    return prize + work.prices.dissatisfaction * weight + floor_change(work, weight)
 
 
 @inline
 def count_unserved(work: Workspace, job: int, count: int) -> None:
-    work.unserved += count
-    work.dissatisfaction += count
+    work.unserved += count * work.data.visits[job].weight
+    work.dissatisfaction += count * work.data.visits[job].weight
     work.forgone += count * work.data.jobs[job].prize
 
 
@@ -71,7 +72,7 @@ def drop_unprofitable(work: Workspace) -> None:
 def recount_unserved(work: Workspace) -> None:
     """When no job waits any more."""
     work.dissatisfaction -= work.unserved
-    work.unserved, work.forgone = 0, 0.0
+    work.unserved, work.forgone = 0.0, 0.0
     for job in range(work.data.depots, work.data.places):
         if work.nodes[job].slot == UNROUTED:
             count_unserved(work, job, 1)

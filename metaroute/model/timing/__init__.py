@@ -1,0 +1,1 @@
+"""Choosing when vehicles leave. Part of the reference that defines the model."""

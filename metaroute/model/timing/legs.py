@@ -1,0 +1,59 @@
+"""A shift's legs, and the departure that ends one of them at a given time."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from metaroute.model.problem import Problem
+from metaroute.model.speeds import SpeedProfile
+from metaroute.model.timetable import Shift, driving_time
+
+
+class TimedLeg(NamedTuple):
+    profile: SpeedProfile
+    time: float
+    departure: float
+    arrival: float
+    customer: int | None  # None for a depot
+    start: float  # of the service or loading that follows
+    stay: float  # how long that takes
+    deadline: float  # a hard one
+
+
+def timed_legs(problem: Problem, shift: Shift) -> list[TimedLeg]:
+    vehicle, legs = shift.vehicle, list[TimedLeg]()
+
+    def way(origin: int, target: int) -> tuple[SpeedProfile, float]:
+        return problem.travel.profile(origin, target), driving_time(
+            problem, vehicle, origin, target
+        )
+
+    # A vehicle that ends where it reloads shows a late reload in its end.
+    closes = inf if vehicle.ends_at == vehicle.depot else problem.terms[vehicle.depot].hard_latest
+    for trip, following in zip(shift.trips, [*shift.trips[1:], None], strict=True):
+        here, clock = vehicle.depot, trip.departure
+        for stop in trip.stops:
+            served = stop.start, stop.departure - stop.start, problem.terms[stop.place].hard_latest
+            legs.append(TimedLeg(*way(here, stop.place), clock, stop.arrival, stop.place, *served))
+            here, clock = stop.place, stop.departure
+        after = trip.end, 0.0, problem.closing(vehicle)
+        if following:
+            after = following.departure - vehicle.loading_time, vehicle.loading_time, closes
+        legs.append(TimedLeg(*way(here, trip.destination), clock, trip.end, None, *after))
+    return legs
+
+
+def latest_departures(legs: Sequence[TimedLeg], deadlines: Sequence[float]) -> list[float]:
+    """For each leg, so that nothing starts past its deadline, or later if it is past already."""
+    departures = [inf]
+    for leg, deadline in zip(legs[::-1], deadlines[::-1], strict=True):
+        arrival = min(departures[-1] - leg.stay, max(deadline, leg.start))
+        departures.append(leg.profile.departure(arrival, leg.time))
+    return departures[:0:-1]
+
+
+def departure_for(legs: Sequence[TimedLeg], ready: float) -> float:
+    """To be ready to go on from the last of these legs then, with no waiting on the way."""
+    for leg in legs[::-1]:
+        ready = leg.profile.departure(ready - leg.stay, leg.time)
+    return ready
