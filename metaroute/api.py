@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from metaroute.config.case import (
     Case,
@@ -20,7 +20,8 @@ from metaroute.config.case import (
 from metaroute.config.choice import Choice, blaming
 from metaroute.config.stated_cost import remark
 from metaroute.io.notebook import notebook_bar
-from metaroute.io.plans import read_plan, stated_cost
+from metaroute.io.plans import holds_of, plan_of_result, read_holds, read_plan, stated_cost
+from metaroute.io.results import costing_record
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.plan import Plan
@@ -61,13 +62,17 @@ def solve(
 
 def evaluate(
     instance: InstanceLike,
-    plan: PathLike | Plan,
+    plan: PathLike | Plan | Result,
     config: Configs = None,
     *,
     overrides: Overrides = None,
+    times: Literal["chosen", "kept"] = "chosen",
 ) -> Result:
-    """Cost a plan: a `Plan`, a .sol file or a result.json."""
-    return evaluate_case(load_case(instance, user_layers(config, overrides)), plan)
+    """Cost a plan: a `Plan`, a `Result`, a .sol file or a result.json.
+
+    With `times="kept"`, vehicles leave no earlier than the result says, instead of choosing again.
+    """
+    return evaluate_case(load_case(instance, user_layers(config, overrides)), plan, times)
 
 
 def make_toolbox(
@@ -157,12 +162,21 @@ def _with_jobs(case: Case, jobs: int) -> Case:
     return replace(case, config=replace(case.config, algorithm=algorithm))
 
 
-def evaluate_case(case: Case, plan: PathLike | Plan) -> Result:
+def evaluate_case(case: Case, plan: PathLike | Plan | Result, times: str = "chosen") -> Result:
+    if times not in ("chosen", "kept"):
+        raise InputError(f"times: {times!r} is not valid; expected chosen or kept")
+    is_kept = times == "kept"
+    if isinstance(plan, Result):
+        record = costing_record(plan.costing)
+        own = plan_of_result(record, case.problem)
+        return Result(case, case.cost(own, holds_of(record) if is_kept else None))
     if isinstance(plan, Plan):
+        if is_kept:
+            raise InputError("times: kept needs a Result or a result.json; a Plan holds no times")
         refuse(plan_faults(case.problem, plan))
         return Result(case, case.cost(sound_plan(plan, case.problem)))
     path = Path(plan).absolute()
-    costing = case.cost(read_plan(path, case.problem))
+    costing = case.cost(read_plan(path, case.problem), read_holds(path) if is_kept else None)
     return Result(case, costing, _remarks=remark(stated_cost(path), case, costing))
 
 

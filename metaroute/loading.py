@@ -19,12 +19,12 @@ from metaroute.config.settings import TravelSettings
 from metaroute.config.validate import Validator
 from metaroute.config.yaml_text import load_yaml
 from metaroute.io.files import read_bytes, shown
-from metaroute.io.plans import read_plan
+from metaroute.io.plans import read_holds, read_plan
 from metaroute.io.results import costing_record
 from metaroute.io.snapshot import read_snapshot
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
-from metaroute.result import Result, result_of
+from metaroute.result import Result
 from metaroute.search.incumbent import TracePoint
 
 _LOGGED_WORDS = {"": None, "True": True, "False": False}
@@ -47,6 +47,10 @@ def load_result(folder: PathLike, instance: "InstanceLike | None" = None) -> Res
     else:
         case = _by_name(folder, stored, config)
     bare = Result(case, case.cost(read_plan(folder / "result.json", case.problem)))
+    if not _is_same_cost(bare, stored):  # its times were kept, or an earlier release chose them
+        with suppress(InputError):
+            kept = Result(case, case.cost(bare.plan, read_holds(folder / "result.json")))
+            bare = kept if _is_same_cost(kept, stored) else bare
     search = {key: stored[key] for key in stored.keys() - costing_record(bare.costing).keys()}
     notes = search.pop("notes", [])
     implied = replace(bare, search=search).notes
@@ -60,9 +64,7 @@ def load_result(folder: PathLike, instance: "InstanceLike | None" = None) -> Res
             " objective of its own"
         )
     logbook = _logbook(folder / "logbook.csv") if search else Logbook()
-    return result_of(
-        case, bare.plan, search, logbook, [TracePoint(*each) for each in trace], remarks
-    )
+    return Result(case, bare.costing, search, logbook, [TracePoint(*x) for x in trace], remarks)
 
 
 def _stored(path: Path) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from metaroute.config.advice import on_departures, on_fleet
+from metaroute.config.advice import on_decoder, on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
 from metaroute.config.yaml_text import config_files
 from metaroute.io.files import prepare_folder, set_aside, write_text
@@ -14,7 +14,7 @@ from metaroute.io.plans import format_plan
 from metaroute.io.results import costing_record, geojson, timetable_rows
 from metaroute.io.snapshot import write_snapshot
 from metaroute.io.spreadsheet import write_records, write_xlsx
-from metaroute.model.costing import Costing
+from metaroute.model.costing import Costing, Holds
 from metaroute.model.plan import Plan
 
 if TYPE_CHECKING:
@@ -57,7 +57,11 @@ class Result:
 
     @cached_property
     def _advice(self) -> list[str]:
-        fleet = on_fleet(self._case, self.costing) if self.search else []
+        fleet = (
+            on_fleet(self._case, self.costing) + on_decoder(self._case, self.costing)
+            if self.search
+            else []
+        )
         return [*self._remarks, *fleet, *on_departures(self._case, self.costing)]
 
     @property
@@ -73,7 +77,7 @@ class Result:
 
     def __reduce__(self) -> Any:
         parts = self.search, self.logbook, self.trace, self._remarks
-        return result_of, (self._case, self.plan, *parts, self.objective)
+        return result_of, (self._case, self.plan, *parts, self.objective, self.costing.holds)
 
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""
@@ -133,9 +137,10 @@ def result_of(
     trace: list[Any],
     remarks: list[str],
     objective: float | None = None,
+    holds: Holds | None = None,
 ) -> Result:
     """`objective` stands in for the model's, where a toolbox had one of its own."""
-    costing = case.cost(plan)
+    costing = case.cost(plan, holds)
     if objective is not None:
         vars(costing)["objective"] = objective
     return Result(case, costing, search, logbook, trace, remarks)

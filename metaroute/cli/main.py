@@ -86,13 +86,20 @@ def evaluate(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A .sol file or a result.json.")],
     config: Configs = None,
     sets: Sets = None,
+    times: Annotated[
+        str,
+        typer.Option(
+            metavar="chosen|kept",
+            help="kept: vehicles leave no earlier than the result.json says.",
+        ),
+    ] = "chosen",
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """Cost a plan, and check that it is feasible."""
     from metaroute.cli import single
 
-    raise typer.Exit(single.evaluate(instance, plan, config, sets, out, as_json))
+    raise typer.Exit(single.evaluate(instance, plan, config, sets, times, out, as_json))
 
 
 @app.command()

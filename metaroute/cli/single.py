@@ -60,12 +60,18 @@ def solve(
 
 
 def evaluate(
-    instance: str, plan: Path, configs: Texts, sets: Texts, out: Path | None, as_json: bool
+    instance: str,
+    plan: Path,
+    configs: Texts,
+    sets: Texts,
+    times: str,
+    out: Path | None,
+    as_json: bool,
 ) -> int:
     with output_to_stderr():
         case = load_case(instance, user_layers(configs, parse_assignments(sets)))
         describe_case(case)
-        result = api.evaluate_case(case, plan)
+        result = api.evaluate_case(case, plan, times)
     return _finish(result, out, as_json)
 
 

@@ -156,7 +156,15 @@ def _print_timetable(result: Result) -> None:
             rows.append(
                 {"stop": f"depot {destination_of(problem, last)}", "arrive": time(shift.end)}
             )
-    columns = ["veh/trip", "stop", "window", "arrive", "start", "leave"]
+    columns = [
+        "veh/trip",
+        "stop",
+        "window",
+        *["pause"] * result.costing.has_pauses,
+        "arrive",
+        "start",
+        "leave",
+    ]
     columns += ["pickup"] * problem.has_pickups + [f" {kind}" for kind in problem.load_kinds]
     columns += ["penalty", "satisf."] + ["needs"] * problem.has_skills
     print_table(
@@ -170,6 +178,7 @@ def _stop_row(problem: Problem, stop: Stop) -> dict[str, str]:
     return {
         "stop": stop.customer,
         "window": "-".join(ends),
+        "pause": time(stop.pause) if stop.pause else "",
         "arrive": time(stop.arrival),
         "start": time(stop.start),
         "leave": time(stop.departure),

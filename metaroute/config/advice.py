@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from metaroute.config.case import Case
+from metaroute.config.choice import Choice
 from metaroute.model.costing import Costing
 from metaroute.model.errors import PluginError
-from metaroute.model.plan import Plan
+from metaroute.model.plan import Plan, Route
 
 _WORTH_SAYING = 0.01  # of the objective
-_MOST_STOPS_TRIED = 500  # choosing departures in the reference is slow
+_MOST_TRIED, _MOST_TRIED_WITH_PLUGINS = 30_000, 5_000  # routes' sizes, squared and summed
+_SIGNS_OF_HASTE = {"satisfaction", "window", "shift"}
 _SIGNS_OF_TOO_FEW = {
     "capacity",
     "fleet",
@@ -22,27 +24,59 @@ _SIGNS_OF_TOO_FEW = {
 
 
 def on_departures(case: Case, costing: Costing) -> list[str]:
+    """Given only after the plan has been costed that way, and has proved better."""
     problem, least = case.problem, _WORTH_SAYING * abs(costing.objective)
     avoidable = sum(stop.penalty for stop in costing.stops if stop.early)
     avoidable += costing.waiting_cost + costing.time_cost + sum(map(abs, costing.terms.values()))
-    if problem.rules.best_departure or avoidable <= least:
+    may_be_mended = any(each.kind in _SIGNS_OF_HASTE for each in costing.violations)
+    is_given = problem.rules.best_departure or costing.holds is not None
+    if is_given or (avoidable <= least and not may_be_mended):
         return []
-    routes, stops = [], 0
-    for route in costing.plan.routes:
-        if stops + len(route.customers) ** 2 / 25 <= _MOST_STOPS_TRIED:
-            routes.append(route)
-            stops += len(route.customers)
+    routes = _quick_to_time(costing)
+    is_whole = len(routes) == len(costing.plan.routes)
+    if not is_whole and (problem.rules.min_satisfaction or problem.rules.constraints):
+        return []  # a part of the plan cannot show that it would still meet those
     better = replace(problem, rules=replace(problem.rules, best_departure=True))
-    now, then = (Costing(each, Plan(tuple(routes))) for each in (problem, better))
+    now, then = (Costing(each, Plan(routes)) for each in (problem, better))
     try:
-        saving = now.total_cost - then.total_cost
+        saving, is_worse = now.objective - then.objective, then.violation > now.violation + 1e-9
     except PluginError:  # on a timetable that nobody asked for
         return []
-    if saving <= least:
+    if is_whole and then.feasible and not now.feasible:
+        gain = "make this plan feasible"
+    elif saving > least and not is_worse:
+        gain = f"save at least {saving:,.2f} ({saving / (abs(costing.objective) or 1):.0%})"
+    else:
         return []
     return [
-        f"vehicles leave as soon as they can; leaving later would save at least {saving:,.2f}"
-        f" ({saving / (abs(costing.objective) or 1):.0%}): set model.departure: best"
+        f"vehicles leave as soon as they can; leaving later would {gain}: set model.departure: best"
+    ]
+
+
+def _quick_to_time(costing: Costing) -> tuple[Route, ...]:
+    """Choosing departures in the reference is slow on long routes, and on very many."""
+    room = _MOST_TRIED_WITH_PLUGINS if costing.problem.rules.route_plugins else _MOST_TRIED
+    routes = []
+    for route in costing.plan.routes:
+        if (size := len(route.customers) ** 2) <= room:
+            routes.append(route)
+            room -= size
+    return tuple(routes)
+
+
+def on_decoder(case: Case, costing: Costing) -> list[str]:
+    """After a search."""
+    decoder = case.config.algorithm.options.get("decoder")
+    is_greedy = isinstance(decoder, Choice) and decoder.name == "greedy"
+    fleet = {each.group: each.count for each in case.problem.fleet}
+    has_spare = len(costing.shifts) < sum(fleet.values()) or any(
+        each.multi_trip for each in case.problem.fleet
+    )
+    if not (is_greedy and has_spare and any(x.kind == "satisfaction" for x in costing.violations)):
+        return []
+    return [
+        "the greedy decoder fills each trip whatever its customers' satisfaction, even with a"
+        " vehicle idle; to let a trip end early, set algorithm.decoder: split"
     ]
 
 

@@ -32,7 +32,7 @@ from metaroute.io.files import bundled_folder, shown
 from metaroute.io.frames import Frame, is_data_frame
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
-from metaroute.model.costing import Costing
+from metaroute.model.costing import Costing, Holds
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
@@ -119,9 +119,9 @@ class Case:
         """The problem holds closures, and is built again."""
         return {name: value for name, value in vars(self).items() if name != "problem"}
 
-    def cost(self, plan: Plan) -> Costing:
+    def cost(self, plan: Plan, holds: Holds | None = None) -> Costing:
         """The reference costing, with any plugin in it run now, while its errors can be named."""
-        costing = Costing(self.problem, plan)
+        costing = Costing(self.problem, plan, holds=holds)
         with blaming(self.config.choices):
             _ = costing.objective, costing.violations
         return costing

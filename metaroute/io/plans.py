@@ -6,14 +6,17 @@ route k belongs to vehicle k, so empty routes are kept.
 
 import json
 import re
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from math import inf, isfinite
 from pathlib import Path
+from typing import Any
 
 from metaroute.io.files import read_bytes, shown
 from metaroute.io.lines import Faults, Line, numbered_lines
 from metaroute.io.text import decode
 from metaroute.model.checks import plan_faults
-from metaroute.model.costing import Costing
+from metaroute.model.costing import Costing, Holds
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
@@ -59,13 +62,50 @@ def _stops(problem: Problem, route: Route | None) -> str:
 def read_plan(path: Path, problem: Problem) -> Plan:
     """From a .sol file, or from a result.json, which names customers by id."""
     faults = Faults(shown(path))
-    text = decode(read_bytes(path), faults.source).text
+    return _plan_in(decode(read_bytes(path), faults.source).text, problem, faults)
+
+
+def plan_of_result(result: dict[str, Any], problem: Problem) -> Plan:
+    """By its customers' ids, so the problem may have changed."""
+    return _plan_in(json.dumps(result), problem, Faults("the result"))
+
+
+def _plan_in(text: str, problem: Problem, faults: Faults) -> Plan:
     read = _result_routes if text.lstrip().startswith("{") else _sol_routes
     plan = Plan(tuple(route for route in read(text, problem, faults) if route.trips))
     for cause in plan_faults(problem, plan):
         faults.add(None, cause)
     faults.refuse()
     return plan
+
+
+def read_holds(path: Path) -> Holds:
+    """The times of a result.json that `read_plan` has read."""
+    text = decode(read_bytes(path), shown(path)).text
+    if not text.lstrip().startswith("{"):
+        raise InputError(f"times: kept needs a result.json; {shown(path)} holds no times")
+    try:
+        return holds_of(json.loads(text))
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{shown(path)}: has no times to keep (at {error})") from None
+
+
+def holds_of(result: dict[str, Any]) -> Holds:
+    """For each route and customer, when the vehicle left its depot or ended a pause."""
+
+    def time(value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float) or not isfinite(value):
+            raise ValueError(f"{value!r:.40}")
+        return float(value)
+
+    def of_trip(trip: dict[str, Any]) -> Iterator[float]:
+        yield time(trip["departure"])
+        for before, stop in pairwise(trip["stops"]):
+            pause = time(stop.get("pause", 0))
+            yield time(before["departure"]) + pause if pause else -inf
+
+    routes = (each["trips"] for each in result["vehicles"] if each["trips"])
+    return [[hold for trip in trips for hold in of_trip(trip)] for trips in routes]
 
 
 def stated_cost(path: Path) -> str | None:

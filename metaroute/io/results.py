@@ -67,7 +67,7 @@ def _shift_record(costing: Costing, shift: Shift) -> dict[str, Any]:
                 "load": trip.load,
                 **_other_loads(problem, trip.other_loads),
                 "distance": trip.loaded_distance + trip.return_distance,
-                "stops": [_stop_record(problem, stop) for stop in trip.stops],
+                "stops": [_stop_record(costing, stop) for stop in trip.stops],
             }
             for trip in shift.trips
         ],
@@ -84,9 +84,12 @@ def _other_loads(problem: Problem, loads: tuple[float, ...]) -> dict[str, float]
     return {f"load_{kind}": load for kind, load in zip(problem.load_kinds[1:], loads, strict=True)}
 
 
-def _stop_record(problem: Problem, stop: Stop) -> dict[str, Any]:
+def _stop_record(costing: Costing, stop: Stop) -> dict[str, Any]:
+    problem = costing.problem
     record = {"customer": stop.customer} | {field: getattr(stop, field) for field in _STOP_FIELDS}
     place = problem.places[stop.place]
+    record |= {"pause": stop.pause} if costing.has_pauses else {}
+    record |= {"weight": stop.weight} if problem.weights else {}
     record |= {"pickup": place.pickup} if problem.has_pickups else {}
     record |= {"skills": ", ".join(place.skills)} if problem.has_skills else {}
     return record | _other_loads(problem, stop.other_loads)
@@ -118,7 +121,7 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
                 "trip": number,
                 "depot": problem.places[shift.vehicle.depot].id,
             }
-            row |= _stop_record(costing.problem, stop) | {
+            row |= _stop_record(costing, stop) | {
                 "trip_departure": trip.departure,
                 "trip_return": trip.end,
             }
@@ -174,7 +177,7 @@ def geojson(costing: Costing) -> dict[str, Any]:
                 id=stop.customer,
                 kind="customer",
                 **which,
-                **_stop_record(costing.problem, stop),
+                **_stop_record(costing, stop),
             )
             for stop in trip.stops
         ]

@@ -52,6 +52,8 @@ def timetable_figure(costing: Costing, title: str) -> Figure:
         spans(windows[:, 0], windows[:, 3], "#DCE6EE", "time window", 1)
     if labelled and (windows[:, 1:3] != windows[:, ::3]).any():
         spans(windows[:, 1], windows[:, 2], "#A5D6C2", "preferred period", 1)
+    sets_out = np.array([time for trip in costing.trips for time in trip.departures])
+    spans(sets_out - [stop.pause for stop in stops], sets_out, colour(5), "pause before it", 0.25)
     spans(arrival, start, colour(4), "waiting", 0.25)
     spans(start, departure, "#222222", "service", 0.5)
     late = np.array([stop.late > 0 for stop in stops])
