@@ -17,6 +17,7 @@ from metaroute.model.timing.day import NOISE, Day, Merits, is_better
 from metaroute.model.timing.legs import departure_for
 
 Bounds = Sequence[tuple[float, float]]  # on each stage's departure
+Way = tuple[Merits, float, "Label | None"]  # to leave at that time, after that label
 Times = list[list[float]]  # the departures to try, by stage
 
 _MOST_TIMES, _MOST_PARTS = 1500, 8  # in all stages; and between two of them, on a curve
@@ -26,7 +27,7 @@ _PARTS_OF_BOX, _FINEST_BOX, _MOST_BOXES = 4, 1e-4, 60  # the second as a share o
 class Label(NamedTuple):
     """A day up to the end of some stage."""
 
-    merits: tuple[float, float, float, float]
+    merits: Merits
     ready: float  # to go on
     departure: float  # of that stage
     previous: "Label | None"
@@ -102,29 +103,31 @@ def _best_label(day: Day, rate: float, bounds: Bounds, parts: int, end: float) -
     ):
         times, pause_cost = _divided(times, parts), problem.rules.waiting_cost * stage.is_pause
         if stage is day.stages[0]:
-            starts = [((0.0, -time_cost * each, 0.0, -each), each, None) for each in times]
+            starts: list[Way] = [(Merits(0, -time_cost * x, 0, -x), x, None) for x in times]
         else:
             at_once = [each.ready for each in labels if low <= each.ready <= high]
             starts = _best_ways(labels, _distinct([*times, *at_once]), pause_cost, rate)
         labels = []
         for (violation, cost, dissatisfaction, length), departure, previous in starts:
             ready, broken, charged, unhappiness = stage.outcome(departure)
-            merits = violation + broken, cost + charged, dissatisfaction + unhappiness, length
+            merits = Merits(
+                violation + broken, cost + charged, dissatisfaction + unhappiness, length
+            )
             labels.append(Label(merits, ready, departure, previous))
     best = None
-    for (violation, cost, dissatisfaction, length), ready, *way in labels:
+    for (violation, cost, dissatisfaction, length), ready, departure, previous in labels:
         violation += excess(ready, end) / problem.scales.time
-        merits = violation, cost + time_cost * ready, dissatisfaction, length + ready
+        merits = Merits(violation, cost + time_cost * ready, dissatisfaction, length + ready)
         if best is None or is_better(merits, best.merits, rate):
-            best = Label(merits, ready, *way)
+            best = Label(merits, ready, departure, previous)
     return best
 
 
 def _best_ways(
     labels: list[Label], times: list[float], pause_cost: float, rate: float
-) -> list[tuple[tuple[float, float, float, float], float, Label | None]]:
+) -> list[Way]:
     """To leave at each of these times, after one of the labels. Both are in order of time."""
-    ways, waiting, best = [], labels[::-1], None
+    ways, waiting, best = list[Way](), labels[::-1], None
     least = Merits(inf, 0.0, 0.0, 0.0)  # of the best so far, had it paused from time 0
     for time in times:
         while waiting and waiting[-1].ready <= time + 2 * NOISE:
@@ -134,7 +137,7 @@ def _best_ways(
             if best is None or is_better(merits, least, rate):
                 best, least = label, merits
         if best:
-            ways.append(((least[0], least[1] + pause_cost * time, least[2], least[3]), time, best))
+            ways.append((Merits(least[0], least[1] + pause_cost * time, *least[2:]), time, best))
     return ways
 
 
