@@ -26,6 +26,7 @@ EVERYWHERE = -1  # as a reach
 _AUDIT_RATE, _AUDIT_WIDTH = 0.04, 3.0  # the second in margins, beside half a customer's worth
 _MISSED_SHARE = 0.04  # of the winners, beyond the margin
 _ADAPTATION = 0.1
+_DEAR, _RELOADS_ANYWAY = 2.0, 0.1  # in customers' worth of cost; and a share of the insertions
 _NARROWEST = 1e-3  # in customers' worth of cost
 
 
@@ -128,12 +129,20 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
     shortlist.candidate_count, shortlist.bar = 0, _bar_of(shortlist, request.wanted - 1)
 
 
+@inline
+def _tries_reloads(work: Workspace, request: Request) -> bool:
+    """They take twice as long to try, and seldom beat a plain position that is cheap."""
+    if not work.data.has_reloads or request.is_thorough:
+        return work.data.has_reloads
+    return work.shortlist.bar > _DEAR * work.data.worths.cost * (uniform(work) - _RELOADS_ANYWAY)
+
+
 @kernel
 def _choose_listed(work: Workspace, job: int, request: Request) -> bool:
     """Returns whether the best estimates proved far too low."""
     bound_plainly(work, job)
     _add_candidates(work, job, PLAIN, request)
-    for form in range(PLAIN + 1, FORMS if work.data.has_reloads else 0):
+    for form in range(PLAIN + 1, FORMS if _tries_reloads(work, request) else 0):
         bound_with_reload(work, job, form, request.is_thorough)
         _add_candidates(work, job, form, request)
     hoped, work.shortlist.head_count = work.shortlist.bar + work.shortlist.width, 0

@@ -80,12 +80,10 @@ def remove_jobs(work: Workspace, jobs: Array, count: int) -> None:
 
 
 @inline
-def string_sizes(
-    work: Workspace, routes: int, removals: float, longest: float
-) -> tuple[float, int]:
+def string_sizes(work: Workspace, trips: int, removals: float, longest: float) -> tuple[float, int]:
     """Begin at a new seed: the longest string, and how many to remove."""
     work.ruin = work.ruin % 2_000_000_000 + 1  # stays within the routes' 32-bit `ruined_in`
-    longest = min(longest, (work.active_count - work.unserved) / max(1, routes))
+    longest = min(longest, (work.active_count - work.unserved) / max(1, trips))
     return longest, int(1 + uniform(work) * max(1.0, 4 * removals / (1 + longest) - 1))
 
 
@@ -100,7 +98,8 @@ def drawn_string(work: Workspace, size: int, longest: float) -> tuple[int, int]:
 @shared
 def remove_strings(work: Workspace, seed: int, removals: float, longest: float) -> None:
     """Adjacent string removal (Christiaens and Vanden Berghe 2020): `removals` on average."""
-    longest, strings = string_sizes(work, work.route_count, removals, longest)
+    trips = work.route_count + len(work.spare_reloads) - work.spare_reload_count
+    longest, strings = string_sizes(work, trips, removals, longest)
     for rank in range(-1, work.neighbours.shape[1]):
         customer = seed if rank < 0 else work.neighbours[seed, rank]
         index = work.nodes[customer].slot
