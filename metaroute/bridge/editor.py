@@ -12,18 +12,19 @@ from typing import Any
 import numpy as np
 
 from metaroute.bridge.arcs import has_shortcuts
+from metaroute.bridge.lateness import Lateness, lateness_of
 from metaroute.bridge.neighbours import needs_tree
 from metaroute.bridge.packing import plan_of, tour_of
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import load, precompile
-from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import EXACT, Data
+from metaroute.kernels.costing.shapes import LINEAR
 from metaroute.kernels.costing.tally import TIE_BREAK, Tally
 from metaroute.kernels.editing import bounds, carriage, delays, further_loads
 from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.editing.workspace import new_workspace
 from metaroute.kernels.improving import fleet, optional, trip_moves
-from metaroute.kernels.improving.anneal import anneal, complete
+from metaroute.kernels.improving.anneal import anneal, complete, exchange_blocks
 from metaroute.kernels.improving.annealer import Annealer
 from metaroute.model.plan import Plan, Route
 from metaroute.model.travel import usual_mean
@@ -35,9 +36,16 @@ CLOCK_ADDRESS = ctypes.cast(_CLOCK, ctypes.c_void_p).value or 0
 STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
 _LATE_GAIN = 0.2  # in customers' worth of cost, where a delay can pay
 _FIRST_MARGIN = 0.2  # likewise; it adapts
+# Moves of blocks for each stop of a route, if all its cost is lateness: where the stops' rates
+# price them, and where most need segments or the walk.
+_EXCHANGES, _DEAR_EXCHANGES = 6.0, 0.5
+_DELAY, _LONGER_BY = 0.8, 0.8  # in spreads of the driving times
+_DOUBT = 10.0  # in what that delay costs
 
 
 def _load_optional_kernels(data: Data) -> None:
+    if data.soft:
+        load(exchange_blocks)
     if not data.later_is_worse:
         load(delays.refresh_delays)
     if len(data.route_plugins):
@@ -194,7 +202,8 @@ class Editor:
     def mean_leg(self) -> float:
         """Between customers: legs to the depot say more about where that is than about the plan.
 
-        Where skills leave a customer fewer routes, every change is dearer by as much.
+        Where skills leave a customer fewer routes, every change is dearer by as much. A leg also
+        costs the lateness that it causes.
         """
         work, data = self.work, self.work.data
         nodes, legs = work.nodes[: data.places], work.legs[: data.places]
@@ -202,7 +211,21 @@ class Editor:
         costs = vehicles["cost_factor"] * legs["cost"] + vehicles["time_cost"] * legs["time"]
         costs += data.guide.per_distance * legs["distance"]
         costs /= 1 - data.unfit[:, data.depots :].mean() or 1.0
-        return self._mean(costs[(nodes["next"] < data.places) & (nodes["slot"] >= 0)])
+        travel = usual_mean(costs[(nodes["next"] < data.places) & (nodes["slot"] >= 0)])
+        return travel + self._mean_delay(lateness_of(work)) or data.worths.cost
 
-    def _mean(self, costs: Array) -> float:
-        return usual_mean(costs) or self.work.data.worths.cost
+    def _mean_delay(self, lateness: Lateness) -> float:
+        """What choosing one leg over another costs in lateness."""
+        price = _DELAY * lateness.share * lateness.unit_price
+        return price and price * self._scorer.time_spread
+
+    def attune(self) -> None:
+        """To the plan as it is now: the more lies in its lateness, the more blocks are moved."""
+        work, state, lateness = self.work, self.annealer, lateness_of(self.work)
+        data = work.data
+        has_true_rates = data.reckoning == EXACT and data.shapes.penalty == LINEAR
+        per_stop = _EXCHANGES if has_true_rates and data.later_is_worse else _DEAR_EXCHANGES
+        state.exchanges = round(per_stop * lateness.route_size * lateness.share**2)
+        if state.exchanges:
+            state.longer_by = inf if data.best_departure else _LONGER_BY * self._scorer.time_spread
+        work.doubt = 0.0 if data.reckoning == EXACT else _DOUBT * self._mean_delay(lateness)

@@ -15,8 +15,10 @@ from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.lean.anneal import anneal, take_up
 from metaroute.kernels.lean.rings import new_rings, write_tour
 from metaroute.model.plan import Plan, Route
+from metaroute.model.travel import usual_mean
 
 _FEWEST_LEAN = 30  # customers; for fewer, its compilation is not worth the wait
+_EXCHANGES_PER_STEP = 150  # of blocks: so many do about as much as a step without any
 
 
 class LeanEditor(Editor):
@@ -60,7 +62,7 @@ class LeanEditor(Editor):
         rings, places = self._rings, self.work.data.places
         nodes = rings.nodes[:places]
         legs = nodes["leg_cost"][(nodes["next"] < places) & (nodes["route"] >= 0)]
-        return self._mean(legs * rings.cost_factor)
+        return usual_mean(legs * rings.cost_factor) or self.work.data.worths.cost
 
 
 def quickest_editor(scorer: Scorer) -> Editor:
@@ -74,10 +76,12 @@ def steps_per_second(scorer: Scorer, seconds: float) -> tuple[float, float]:
     editor.scale_prices(1.0)
     begun = perf_counter()
     editor.load((), Random(0))
+    editor.attune()
     temperature, started, steps = editor.mean_leg() / 10, perf_counter(), 1
+    worth = 1 + editor.annealer.exchanges / _EXCHANGES_PER_STEP
     while True:
         before = perf_counter()
         editor.anneal(steps, temperature)
         if (now := perf_counter()) - started > seconds / 2:
-            return steps / (now - before), now - begun
+            return worth * steps / (now - before), now - begun
         steps *= 2

@@ -6,6 +6,7 @@ from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import Data
 
 _NEIGHBOURS, _MOST_COMPARED, _PAIRS_AT_ONCE = 100, 3000, 20_000
+_SAMPLED, _SPREAD_OVER, _LEAST_SPREAD = 100, 25, 0.15
 # Vidal et al. (2013) weigh forced waiting and forced lateness so.
 _WAITING_WEIGHT, _LATENESS_WEIGHT = 0.2, 1.0
 # Of a forced penalty, and of a forced miss of a preferred period.
@@ -40,6 +41,33 @@ def nearest_neighbours(data: Data) -> Array:
     return neighbours
 
 
+def time_spread(data: Data) -> float:
+    """How much longer than its quickest drive a customer's 25th quickest takes, on average.
+
+    Where all take alike, the order of the stops still moves each by a part of a drive.
+    """
+    customers, nearness = np.arange(data.depots, data.places), _Nearness(data)
+    own = customers[:: len(customers) // _SAMPLED + 1, None]
+    times = np.where(own == customers, np.inf, nearness.avoidable_times(own, customers))
+    times = np.sort(times)[:, : min(_SPREAD_OVER, len(customers) - 1)]
+    if not times.size:
+        return 0.0
+    drives = nearness.drives(own, customers)[1] + data.visits["service"][own]
+    shortest = np.where(own == customers, np.inf, drives).min(axis=1).mean()
+    return float(max((times[:, -1] - times[:, 0]).mean(), _LEAST_SPREAD * shortest))
+
+
+def _unavoidable_times(data: Data, are_wanted: bool) -> tuple[Array, Array]:
+    """What every drive from each place takes, and to it. A matrix may hold services in either."""
+    if not are_wanted or data.arcs.symmetric or data.customers < 2:
+        return np.zeros(data.places), np.zeros(data.places)
+    times = data.arcs.pace * data.arcs.times
+    np.fill_diagonal(times, 0.0)
+    np.fill_diagonal(times, (times.sum(0) + times.sum(1)) / len(times) - times.mean())
+    leaving = times[:, data.depots :].mean(axis=1)
+    return leaving, times[data.depots :].mean(axis=0) - leaving[data.depots :].mean()
+
+
 class _Nearness:
     """Its methods take arrays of places, which numpy pairs up."""
 
@@ -48,10 +76,14 @@ class _Nearness:
         east, north = np.radians(x), np.radians(y)
         on_sphere = np.cos(east) * np.cos(north), np.sin(east) * np.cos(north), np.sin(north)
         self.axes = [radius * each for each in on_sphere] if radius else [x, y]
-        prices, times = self._drives(np.array([0]), np.arange(data.depots, data.places)[:100])
+        prices, times = self.drives(np.array([0]), np.arange(data.depots, data.places)[:100])
         self._per_time = prices.sum() / (times.sum() or np.inf)
+        late_rate = data.visits["late_rate"][data.depots : data.places].clip(0).mean() * data.soft
+        self._surcharge = max(0.0, late_rate + data.guide.per_lateness - self._per_time)
+        self._per_time += self._surcharge
+        self._leaving, self._reaching = _unavoidable_times(data, self._surcharge > 0)
 
-    def _drives(self, a: Array, b: Array) -> tuple[Array, Array]:
+    def drives(self, a: Array, b: Array) -> tuple[Array, Array]:
         """About what each costs, and how long it takes."""
         arcs, vehicle = self._data.arcs, self._data.vehicles[0]
         if arcs.tabulated:
@@ -66,9 +98,12 @@ class _Nearness:
         )
         return price + vehicle["time_cost"] * arcs.pace * time, arcs.pace * time
 
+    def avoidable_times(self, origins: Array, targets: Array) -> Array:
+        return self.drives(origins, targets)[1] - self._leaving[origins] - self._reaching[targets]
+
     def remoteness(self, origins: Array, targets: Array) -> Array:
         """How badly each target suits as the visit after its origin, in money."""
-        data, (cost, time) = self._data, self._drives(origins, targets)
+        data, (cost, time) = self._data, self.drives(origins, targets)
         a, b = data.visits[origins], data.visits[targets]
         if data.has_bars:  # it counts up to double, as fewer vehicles suit both
             both = sum((1.0 - unfit[origins]) * (1.0 - unfit[targets]) for unfit in data.unfit)
@@ -76,8 +111,9 @@ class _Nearness:
             cost *= 2.0 - (a["is_backhaul"] == b["is_backhaul"]) * both / np.maximum(1.0, either)
         if not data.timed:
             return cost
+        cost += self._surcharge * (time - self._leaving[origins] - self._reaching[targets])
         gap = a["service"] + time
-        waiting, soonest = (b["wait_until"] - a["latest"] - gap).clip(0), a["wait_until"] + gap
+        waiting, soonest = (b["ready"] - a["latest"] - gap).clip(0), a["ready"] + gap
         apart = _WAITING_WEIGHT * waiting + _LATENESS_WEIGHT * (soonest - b["hard_latest"]).clip(0)
         if data.soft:
             late_rate, late = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import BLIND, EXACT, NEAR, ROUGH, UNCHARGED, Data
-from metaroute.kernels.costing.shapes import LINEAR, PLUGIN
+from metaroute.kernels.costing.shapes import EXPONENTIAL, LINEAR, PLUGIN, STEP
 from metaroute.model.problem import Problem
 
 
@@ -49,8 +49,9 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))
     minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
     data.later_is_worse = not (minds_ratings or (charges_waits and not pools_waits))
-    late_rates = np.maximum(visits["late_rate"][may_be_late], 0.0)
-    data.least_late_rate = late_rates.min() if is_linear and late_rates.size else 0.0
+    if data.shapes.penalty in (LINEAR, EXPONENTIAL, STEP):  # others may be flat in places
+        visits["least_late_rate"] = np.maximum(visits["late_rate"], 0.0)
+    data.least_late_rate = min(visits["least_late_rate"][may_be_late], default=0.0)
 
 
 def _waiting_rate(problem: Problem, early_rates: Array) -> float:

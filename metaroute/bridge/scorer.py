@@ -9,7 +9,7 @@ import numpy as np
 
 from metaroute.bridge.decodings import load_decoder, new_decoding
 from metaroute.bridge.guide import add_plugins_to_guide
-from metaroute.bridge.neighbours import nearest_neighbours
+from metaroute.bridge.neighbours import nearest_neighbours, time_spread
 from metaroute.bridge.packing import pack, plan_of, tour_of
 from metaroute.bridge.plugin_shapes import PluginShape
 from metaroute.bridge.route_plugins import RoutePlugin, Sample
@@ -193,6 +193,10 @@ class Scorer:
             return self._original.neighbours
         self.fit_guide()
         return nearest_neighbours(self.data)
+
+    @cached_property
+    def time_spread(self) -> float:
+        return time_spread(self.data)
 
     def raise_plugin_failure(self) -> None:
         """Call after any kernel that costs stops."""

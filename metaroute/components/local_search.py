@@ -59,6 +59,7 @@ class LocalSearch:
             max(TIE_BREAK, run.scorer.floor_rate / work.data.worths.cost)
         )
         self._editor.load(plan.routes, rng)
+        self._editor.attune()
         order = np.random.default_rng(rng.getrandbits(64)).permutation(run.problem.customers)
         improving, at_once = True, 1 if run.scorer.calls_python else _CUSTOMERS_PER_CALL
         while improving:

@@ -22,7 +22,7 @@ from metaroute.search import regions
 from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
 from metaroute.search.crew import Team, Worker
 from metaroute.search.incumbent import is_better
-from metaroute.search.leeway import begin_prices, set_leeway
+from metaroute.search.leeway import begin_prices, packs_days, set_leeway
 from metaroute.search.run import Run
 from metaroute.search.stepping import FusedStepper, OpenStepper, Recipe, is_fused
 
@@ -39,6 +39,7 @@ _STEPS_PER_LONE_REPORT, _COOL_FROM = 3, 0.55  # the steps are for each customer
 _KERNELS_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
 
+_PACKED_REMOVALS = 2 / 3  # of the usual: each removal from a packed day moves all its later trips
 _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
 
 Crew = Worker | Team | regions.Regions
@@ -95,6 +96,8 @@ class RuinRecreate:
         self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
+        if packs_days(run.scorer.data):
+            removals = max(1.0, removals * _PACKED_REMOVALS)
         for editor in self._crew.editors:
             begin_prices(editor)
             state = editor.annealer
@@ -150,7 +153,7 @@ class RuinRecreate:
     ) -> Plan:
         run = self._run
         crew.load(plan, rng)
-        leg, reports, traced = crew.mean_leg(), 0, run.budget.spent
+        leg, reports, traced = _attuned(crew), 0, run.budget.spent
         reported, spacing = 0, _STEPS_PER_LONE_REPORT * len(run.problem.customers)
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
@@ -159,7 +162,7 @@ class RuinRecreate:
             run.budget.count_improvement(evaluations)
             is_due = int(position * _REPORTS) > reports
             if is_due:
-                leg, reports = crew.mean_leg(), int(position * _REPORTS)
+                leg, reports = _attuned(crew), int(position * _REPORTS)
             if run.population_size == 1:
                 is_due = position > _COOL_FROM and run.evaluations - reported >= spacing
             if is_due and run.listeners.on_plan:
@@ -223,6 +226,13 @@ class RuinRecreate:
             if run.budget.limits.seconds:  # otherwise the clock must not steer the search
                 in_time = steps * stretch * _SECONDS_PER_BATCH / (perf_counter() - started)
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
+
+
+def _attuned(crew: Crew) -> float:
+    """Returns the unit of its temperatures."""
+    for editor in crew.editors:
+        editor.attune()
+    return crew.mean_leg()
 
 
 def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:

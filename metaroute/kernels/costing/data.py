@@ -33,7 +33,7 @@ VISIT = record(
         "x y charged clocked measured service ready hard_latest due demand pickup release"
         " wait_until hard_earliest charged_from weight"
         " earliest preferred_start preferred_end latest alpha early_rate late_rate"
-        " stated_start stated_end"
+        " least_late_rate stated_start stated_end"
     ),
     flags="is_backhaul",
 )
@@ -150,7 +150,7 @@ class Data(Struct, changing=()):
 
     reckoning: int
     guide: Guide
-    least_late_rate: float  # that lateness costs anywhere; 0 if the penalty is not linear
+    least_late_rate: float  # of any stop that can be late
 
     timed: bool  # the clock can affect cost or feasibility
     soft: bool  # the clock can affect a stop's charge or satisfaction

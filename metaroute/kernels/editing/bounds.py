@@ -13,7 +13,7 @@ from metaroute.kernels.costing.data import ROUGH, breach_of
 from metaroute.kernels.costing.loads import merge_loads
 from metaroute.kernels.costing.segments import Clock, arrival_after, leaving, length_of
 from metaroute.kernels.editing.chance import uniform
-from metaroute.kernels.editing.delays import later_charges
+from metaroute.kernels.editing.delays import late_rate, later_charges
 from metaroute.kernels.editing.nodes import is_depot, vehicle_of, visit_of
 from metaroute.kernels.editing.workspace import AFTER_RELOAD, PLAIN, THEN_RELOAD, Workspace
 
@@ -79,8 +79,7 @@ def _least_by_clock(work: Workspace, visit: Record, head: int, there: float, on:
     later_warp = max(0.0, reached - max(was_reached, work.suffixes[a.next].clock.closes))
     least = work.prices.overtime * (max(0.0, arrival - own.closes) + later_warp)
     if data.soft:
-        late_rate = data.least_late_rate + data.guide.per_lateness
-        least += late_rate * max(0.0, min(arrival, own.closes) - own.due)
+        least += late_rate(data, visit) * max(0.0, min(arrival, own.closes) - own.due)
         least += later_charges(work, a.next, reached, was_reached)
     if data.guide.per_waiting > 0.0:  # which the job may fill with work
         whole = work.prefixes[work.slots[a.slot].end].segment

@@ -7,12 +7,19 @@ interpolated.
 
 from metaroute.kernels.compiler.jit import inline, optional
 from metaroute.kernels.compiler.struct import Record
+from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.segments import arrival_after, charge_for
 from metaroute.kernels.costing.tally import NOISE
-from metaroute.kernels.editing.nodes import is_depot, visit_of
+from metaroute.kernels.editing.nodes import is_depot, slot_of, visit_of
 from metaroute.kernels.editing.workspace import Workspace
 
 _LONG = 2.5  # in short delays
+
+
+@inline
+def late_rate(data: Data, visit: Record) -> float:
+    """The least that a stop which is late pays for each further unit of time."""
+    return visit.least_late_rate + data.guide.per_lateness
 
 
 @inline
@@ -34,8 +41,17 @@ def later_charges(work: Workspace, node: int, arrival: float, was_reached: float
     data, clock = work.data, work.suffixes[node].clock
     if not data.later_is_worse:
         return _delay_price(work, node, arrival - was_reached)
-    late = max(0.0, min(arrival, clock.closes) - max(was_reached, clock.due))  # one stop at least
-    return (data.least_late_rate + data.guide.per_lateness) * late
+    arrival, own = min(arrival, clock.closes), work.nodes[node]
+    rate = work.late_rates[slot_of(work, node).end] - work.late_rates[own.previous]
+    of_all = rate * (arrival - max(was_reached, clock.opens))
+    return max(
+        0.0,
+        max(
+            of_all,
+            (data.least_late_rate + data.guide.per_lateness)
+            * (arrival - max(was_reached, clock.due)),
+        ),
+    )
 
 
 @optional

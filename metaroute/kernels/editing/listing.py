@@ -1,10 +1,11 @@
 """Where a job might be inserted. A position is named by the node before it, its *head*."""
 
 from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.editing.chance import uniform
 from metaroute.kernels.editing.nodes import idle_slot, is_depot, may_open
 from metaroute.kernels.editing.workspace import UNROUTED, Shortlist, Workspace
 
-_ROUTE_ENDS_TRIED = 12
+_ROUTE_ENDS_TRIED, _WARY_OPENING_RATE = 12, 0.05
 
 
 @inline
@@ -69,6 +70,10 @@ def list_promising(work: Workspace, job: int, reach: int) -> None:
     if shortlist.head_count == 0:
         _list_everywhere(work)
     _list_depot_legs(work)
+    # While routes have a price, nearly every step that opens one would be undone.
+    is_wary = work.route_price > 0.0 and work.route_count >= work.saved_route_count
+    if is_wary and shortlist.head_count > 0 and uniform(work) > _WARY_OPENING_RATE:
+        return
     for vehicle_type in range(len(work.data.vehicles)):
         head, is_spare = idle_slot(work, vehicle_type).start, may_open(work, vehicle_type)
         shortlist.head_count = _listed(shortlist, head, shortlist.head_count, is_spare)

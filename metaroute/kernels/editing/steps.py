@@ -12,7 +12,7 @@ from metaroute.kernels.editing.workspace import Workspace, floor_price
 def begin_step(work: Workspace) -> None:
     work.step = work.step % 2_000_000_000 + 1  # stays within the slots' 32-bit `saved_in`
     work.saved_count = work.saved_length = work.unrouted_count = 0
-    work.saved_dissatisfaction = work.dissatisfaction
+    work.saved_dissatisfaction, work.saved_route_count = work.dissatisfaction, work.route_count
     work.saved_unserved, work.saved_forgone = work.unserved, work.forgone
 
 
@@ -44,6 +44,7 @@ def step_estimate(work: Workspace) -> float:
     change = floor_price(work, work.dissatisfaction) - floor_price(work, work.saved_dissatisfaction)
     change += work.prize_factor * (work.forgone - work.saved_forgone)
     change += work.prices.dissatisfaction * (work.unserved - work.saved_unserved)
+    change += work.route_price * (work.route_count - work.saved_route_count)
     return change + weighed(step_tally(work), work.prices)
 
 

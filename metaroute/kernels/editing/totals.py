@@ -9,7 +9,7 @@ from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.route import RELOAD
 from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import NOTHING, Tally, plus
-from metaroute.kernels.editing.delays import refresh_delays
+from metaroute.kernels.editing.delays import late_rate, refresh_delays
 from metaroute.kernels.editing.further_loads import refresh_loads
 from metaroute.kernels.editing.nodes import is_depot, slot_of, vehicle_of, visit_of
 from metaroute.kernels.editing.workspace import Workspace, timing_rate
@@ -41,10 +41,15 @@ def _sum_forwards(work: Workspace, head: int) -> None:
     if node == slot.start:
         work.prefixes[node] = segments.set_out(data, vehicle, _release_after(work, node))
     prefix, position, end = work.prefixes[node], nodes[node].position, slot.end
+    rate = work.late_rates[node]
     while node != end:
         leg, node, position = work.legs[node], nodes[node].next, position + 1
         release = _release_after(work, node) if is_depot(work, node) and node != end else -inf
-        prefix = segments.advance(data, vehicle, prefix, leg, visit_of(work, node), release)
+        visit = visit_of(work, node)
+        if data.soft:
+            rate += late_rate(data, visit) * (segments.arrival_after(prefix, leg) >= visit.latest)
+            work.late_rates[node] = rate
+        prefix = segments.advance(data, vehicle, prefix, leg, visit, release)
         work.prefixes[node], nodes[node].position = prefix, position
 
 

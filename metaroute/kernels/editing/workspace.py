@@ -102,6 +102,7 @@ class Workspace(Struct):
     suffixes: Annotated[Array, Segment, 1]
     prefix_loads: Annotated[Array, Load, 2]  # and by each further kind of load
     suffix_loads: Annotated[Array, Load, 2]
+    late_rates: Floats  # the sum of `late_rate` over its route's late stops, up to the node
     delays: Annotated[Array, DELAYS, 1]
     delay_unit: float  # about what one more stop adds
     spare_reloads: Ints
@@ -119,12 +120,14 @@ class Workspace(Struct):
     unserved: float  # the weights of the optional jobs left out, which are part of that
     forgone: float  # their prizes
     prize_factor: float  # on the prizes, as the search sees them
+    route_price: float  # that the search adds for each vehicle in use
     # The search may break limits, at these prices. That of dissatisfaction holds on either side of
     # the floor, so that a step feels it coming.
     prices: Tally
     floor_weight: float  # on missing the floor
     guessed_per_cost: float  # the guide's price of distance, if the table of costs holds that
     is_sieve_exact: bool  # for plain insertions
+    doubt: float  # by how much segments may overstate the lateness that a change causes
     late_gain: float  # the most that a step's remaining insertions are expected to win back
 
     # The routes that the current step has changed, as they were before it.
@@ -137,6 +140,7 @@ class Workspace(Struct):
     saved_dissatisfaction: float
     saved_unserved: float
     saved_forgone: float
+    saved_route_count: int
     gaps: Annotated[Array, Gap, 1]
 
     ruin: int  # counts the seeds around which strings were removed
@@ -191,7 +195,7 @@ def new_workspace(data: Data) -> Workspace:
         first=Splice(middle=new_route(data), whole=new_route(data)),
         second=Splice(middle=new_route(data), whole=new_route(data)),
         route=new_route(data),
-        **zeros(len(nodes), "legs prefixes suffixes"),
+        **zeros(len(nodes), "legs prefixes suffixes late_rates"),
         **zeros((len(nodes), len(data.load_worths)), "prefix_loads suffix_loads"),
         **zeros(len(slots), "reckoned tallies saved saved_tallies gaps"),
         **zeros(types, "used reserved"),

@@ -3,7 +3,7 @@
 from math import inf
 
 from metaroute.kernels.compiler.calls import call_address
-from metaroute.kernels.compiler.jit import entry, inline, kernel, shared
+from metaroute.kernels.compiler.jit import entry, inline, kernel, optional, shared
 from metaroute.kernels.costing.tally import price_of_limits
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.nodes import slot_of
@@ -19,6 +19,7 @@ from metaroute.kernels.improving.annealer import (
     strays,
     threshold,
 )
+from metaroute.kernels.improving.blocks import propose_exchange, propose_reversal
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.moves import (
     LEAST_GAIN,
@@ -26,6 +27,7 @@ from metaroute.kernels.improving.moves import (
     SWAP_TRIPS,
     TAIL_SWAP,
     TWO_OPT,
+    make_if_cheap,
     try_move,
 )
 from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
@@ -39,6 +41,7 @@ _SEED_DRAWS, _BONUS_RANGE = 30, 1e-3
 BROKEN_DRAWS = 3
 _MOST_BLINK = 0.7
 _PATIENT_RATE = 0.1  # of the steps, that go on in case a change of vehicle redeems them
+_NEAREST, _REVERSAL_RATE = 16, 0.3  # for moves of blocks
 _TRIP_SWAP_RATE = 0.2  # of the quick moves, where vehicles reload
 
 
@@ -110,7 +113,11 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
         scatter(work)
     blink = _MOST_BLINK * uniform(work) if is_sloppy else state.blink
     is_patient = len(work.data.vehicles) > 1 and uniform(work) < _PATIENT_RATE
-    hopeless = inf if is_sloppy or is_shaken or is_patient or bonus else limit + work.late_gain
+    hopeless = (
+        inf
+        if is_sloppy or is_shaken or is_patient or bonus
+        else limit + work.late_gain + work.doubt
+    )
     is_whole = recreate(work, state.reach, blink, hopeless, bonus)
     if is_whole and bonus > 0.0:
         drop_unprofitable(work)
@@ -168,10 +175,35 @@ def _quick_move(state: Annealer, limit: float) -> None:
         if work.nodes[u].slot != UNROUTED and work.nodes[v].slot != UNROUTED:
             u, v = trips_near_in_time(work, u, v)
     if try_move(work, move, u, v, limit, True) < inf:
-        if strays(state):
-            undo_step(work)
+        _keep_unless_astray(state)
+
+
+@kernel
+def _keep_unless_astray(state: Annealer) -> None:
+    if strays(state):
+        undo_step(state.work)
+    else:
+        note_best(state, True)
+
+
+@optional
+def exchange_blocks(state: Annealer, temperature: float) -> None:
+    work, longer = state.work, state.longer_by
+    reach = min(_NEAREST, work.neighbours.shape[1])
+    for _ in range(state.exchanges):
+        u = random_job(work)
+        v = int(work.neighbours[u, below(work, reach)])
+        own = work.nodes[u]
+        if own.slot != work.nodes[v].slot or own.slot == UNROUTED or own.next == v:
+            continue
+        limit = threshold(work, temperature)
+        roughly = limit + work.doubt
+        if work.data.arcs.symmetric and uniform(work) < _REVERSAL_RATE:
+            is_proposed = propose_reversal(work, u, v, longer, roughly)
         else:
-            note_best(state, True)
+            is_proposed = propose_exchange(work, u, v, longer, roughly)
+        if is_proposed and make_if_cheap(work, 1, limit, roughly) < inf:
+            _keep_unless_astray(state)
 
 
 @shared
@@ -180,4 +212,6 @@ def conclude_step(state: Annealer, temperature: float) -> None:
     has_moves = state.work.data.customers > 1 and temperature < inf
     for _ in range(state.quick_moves if has_moves else 0):
         _quick_move(state, threshold(state.work, temperature))
+    if has_moves and state.exchanges > 0:
+        exchange_blocks(state, temperature)
     adjust_prices(state)

@@ -19,6 +19,8 @@ class Annealer(Struct):
     blink: float
     sloppy_rate: float  # of the steps that overlook far more positions
     quick_moves: int  # tried after each step
+    exchanges: int  # of blocks within a route; likewise
+    longer_by: float  # the most driving time that one of those may add
     invitations: float  # the most unserved customers that a step tries
     served_seeds: float  # the share of the steps that start from a served one
     route_rate: float  # of the steps that remove a whole route

@@ -31,7 +31,8 @@ def _doubt(work: Workspace, u: int, v: int, hasty: bool) -> float:
     if len(data.route_plugins) and not hasty:
         return inf
     vehicle = vehicle_of(work, u)
-    return travel_price(data, vehicle, work.legs[u]) + travel_price(data, vehicle, work.legs[v])
+    legs = travel_price(data, vehicle, work.legs[u]) + travel_price(data, vehicle, work.legs[v])
+    return legs + work.doubt
 
 
 @inline
@@ -80,8 +81,12 @@ def try_move(work: Workspace, move: int, u: int, v: int, limit: float, hasty: bo
     work.priced += 1
     roughly = limit + _doubt(work, u, v, hasty)
     splices = _propose(work, move, u, v, _arcs_limit(work, u, v, roughly))
-    if splices == 0:
-        return inf
+    return make_if_cheap(work, splices, limit, roughly) if splices else inf
+
+
+@shared
+def make_if_cheap(work: Workspace, splices: int, limit: float, roughly: float) -> float:
+    """The splices that are set up, unless they add more than `limit`, or reckon above `roughly`."""
     change = price_move(work, splices, roughly, RECKONED) if roughly < inf else -inf
     if change <= roughly and (work.data.reckoning != EXACT or roughly == inf):
         change = price_move(work, splices, limit, exact_method(work))

@@ -34,6 +34,8 @@ def _dissatisfaction_rate(state: Annealer) -> float:
         return work.prices.dissatisfaction
     share = state.broken_steps[_FLOOR] / _STEPS_PER_ADJUSTMENT
     rate = work.prices.dissatisfaction * (1.0 + _ADJUSTMENT * _RATE_GAIN * (share - 0.5))
+    if state.is_strict:  # the floor's own price then holds the plan, and this rate would fade away
+        rate = max(rate, work.prices.dissatisfaction)
     rate = min(max(rate, _LEAST_RATE * worth), _MOST_RATE * worth)
     work.floor_weight = _adjusted(state, work.floor_weight, _FLOOR)
     if not state.is_strict and work.data.allowed_dissatisfaction > 0.0:
