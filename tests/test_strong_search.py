@@ -222,7 +222,7 @@ def test_a_lone_plan_keeps_to_a_budget_too_short_to_share(evaluations):
 def test_a_slower_model_gets_a_smaller_population(monkeypatch):
     def population(rate):
         monkeypatch.setattr(
-            "metaroute.components.evolution.steps_per_second", lambda *_: (rate, 0.01)
+            "metaroute.components.evolution.evaluations_per_second", lambda *_: (rate, 0.01)
         )
         return make_toolbox(
             generate(100), ["memetic", {"stop": {"seconds": 5}}]

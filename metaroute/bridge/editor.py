@@ -39,6 +39,7 @@ _FIRST_MARGIN = 0.2  # likewise; it adapts
 # Moves of blocks for each stop of a route, if all its cost is lateness: where the stops' rates
 # price them, and where most need segments or the walk.
 _EXCHANGES, _DEAR_EXCHANGES = 6.0, 0.5
+_STOPS_PER_STEP = 25  # their moves take about as long as one step without any
 _DELAY, _LONGER_BY = 0.8, 0.8  # in spreads of the driving times
 _DOUBT = 10.0  # in what that delay costs
 
@@ -71,6 +72,7 @@ class Editor:
 
     def __init__(self, scorer: Scorer, anneals: bool = True) -> None:
         self._scorer = scorer
+        self.step_worth = 1  # in evaluations
         scorer.fit_guide()
         self.work = work = new_workspace(scorer.data)
         self._set_tolerances()
@@ -225,7 +227,8 @@ class Editor:
         data = work.data
         has_true_rates = data.reckoning == EXACT and data.shapes.penalty == LINEAR
         per_stop = _EXCHANGES if has_true_rates and data.later_is_worse else _DEAR_EXCHANGES
-        state.exchanges = round(per_stop * lateness.route_size * lateness.share**2)
+        stops = lateness.route_size * lateness.share**2
+        state.exchanges, self.step_worth = round(per_stop * stops), 1 + int(stops / _STOPS_PER_STEP)
         if state.exchanges:
             state.longer_by = inf if data.best_departure else _LONGER_BY * self._scorer.time_spread
         work.doubt = 0.0 if data.reckoning == EXACT else _DOUBT * self._mean_delay(lateness)

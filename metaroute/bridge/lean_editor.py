@@ -18,7 +18,6 @@ from metaroute.model.plan import Plan, Route
 from metaroute.model.travel import usual_mean
 
 _FEWEST_LEAN = 30  # customers; for fewer, its compilation is not worth the wait
-_EXCHANGES_PER_STEP = 150  # of blocks: so many do about as much as a step without any
 
 
 class LeanEditor(Editor):
@@ -70,7 +69,7 @@ def quickest_editor(scorer: Scorer) -> Editor:
     return (LeanEditor if LeanEditor.suits(scorer) else Editor)(scorer)
 
 
-def steps_per_second(scorer: Scorer, seconds: float) -> tuple[float, float]:
+def evaluations_per_second(scorer: Scorer, seconds: float) -> tuple[float, float]:
     """By a trial of about so long. Also how long it all took, without compiling."""
     editor = quickest_editor(scorer)
     editor.scale_prices(1.0)
@@ -78,10 +77,9 @@ def steps_per_second(scorer: Scorer, seconds: float) -> tuple[float, float]:
     editor.load((), Random(0))
     editor.attune()
     temperature, started, steps = editor.mean_leg() / 10, perf_counter(), 1
-    worth = 1 + editor.annealer.exchanges / _EXCHANGES_PER_STEP
     while True:
         before = perf_counter()
         editor.anneal(steps, temperature)
         if (now := perf_counter()) - started > seconds / 2:
-            return worth * steps / (now - before), now - begun
+            return editor.step_worth * steps / (now - before), now - begun
         steps *= 2

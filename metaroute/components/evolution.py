@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from metaroute.bridge.lean_editor import steps_per_second
+from metaroute.bridge.lean_editor import evaluations_per_second
 from metaroute.components.ruin_recreate import slowdown
 from metaroute.config.component import component
 from metaroute.config.fields import Count, Uses
@@ -94,6 +94,8 @@ def _default_steps(run: Run) -> int:
     steps = min(max(_STEPS_PER_CUSTOMER * len(run.problem.customers), _FEWEST_STEPS), _MOST_STEPS)
     # A step with costs or limits takes about three times as long; with departures to choose, ten.
     by_model = 1 if not scorer.walks_positions else 10 if scorer.data.best_departure else 3
+    if scorer.data.best_departure and scorer.data.soft:
+        by_model = max(by_model, 2)
     return steps // max(run.slowdown, by_model)
 
 
@@ -107,7 +109,7 @@ def _fitted_population(run: Run) -> int:
     least = min(each, regions.LEAST_BUDGET * customers)
     if limits.seconds and run.scorer.kernels_decide and _FASTEST * limits.seconds > least:
         trial = min(_LONGEST_TRIAL, limits.seconds / 50)
-        rate, run.budget.head_start = steps_per_second(run.scorer, trial)
+        rate, run.budget.head_start = evaluations_per_second(run.scorer, trial)
         steps = min(limits.evaluations or inf, limits.seconds * rate / run.slowdown)
     run.affordable_steps = steps
     size = int(min(steps / each, _LARGEST_FITTED))

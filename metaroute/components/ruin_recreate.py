@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import inf
+from math import ceil, inf
 from random import Random
 from time import perf_counter
 from typing import Annotated, Any
@@ -158,7 +158,8 @@ class RuinRecreate:
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
                 set_leeway(editor, position, run.generation == 0)
-            crew.anneal(evaluations * steps_per_evaluation, leg * temperature, position, rng)
+            steps = ceil(evaluations * steps_per_evaluation / crew.editors[0].step_worth)
+            crew.anneal(steps, leg * temperature, position, rng)
             run.budget.count_improvement(evaluations)
             is_due = int(position * _REPORTS) > reports
             if is_due:

@@ -13,7 +13,7 @@ from metaroute.kernels.costing.stages import drive_stage, free_stages, list_time
 from metaroute.kernels.costing.tally import NOISE, excess
 
 _SAME_TIME = 1e-8
-_HALVINGS = 9  # of the steps along a curve
+_HALVINGS, _PROBE = 8, 0.002  # of the steps along a curve; the second shows whether they could pay
 
 
 @inline
@@ -133,6 +133,18 @@ def _widest_choice(data: Data) -> float:
 
 
 @kernel
+def _gains_within(data: Data, route: Route, reach: float) -> bool:
+    """Search so far either side of the best departures."""
+    timing, cost = data.timing, data.timing.cost
+    for at in range(timing.stage_count):
+        stage = timing.stages[at]
+        stage.lowest = max(stage.earliest, stage.departure - reach)
+        stage.highest = min(stage.latest, stage.departure + reach)
+    _search_bounds(data, route)
+    return timing.cost < cost - NOISE * abs(cost)
+
+
+@kernel
 def choose_departures(data: Data, route: Route) -> None:
     """Into the stages."""
     timing, vehicle = data.timing, data.vehicles[route.vehicle_type]
@@ -146,10 +158,7 @@ def choose_departures(data: Data, route: Route) -> None:
         free_stages(data)
         _search_bounds(data, route)
     reach = _widest_choice(data) if timing.is_curved else 0.0
-    for _ in range(_HALVINGS if reach > _SAME_TIME else 0):
-        reach /= 2
-        for at in range(timing.stage_count):
-            stage = timing.stages[at]
-            stage.lowest = max(stage.earliest, stage.departure - reach)
-            stage.highest = min(stage.latest, stage.departure + reach)
-        _search_bounds(data, route)
+    if reach > _SAME_TIME and _gains_within(data, route, _PROBE * reach):
+        for _ in range(_HALVINGS):
+            reach /= 2
+            _gains_within(data, route, reach)
