@@ -39,14 +39,12 @@ _FIRST_MARGIN = 0.2  # likewise; it adapts
 # Moves of blocks for each stop of a route, if all its cost is lateness: where the stops' rates
 # price them, and where most need segments or the walk.
 _EXCHANGES, _DEAR_EXCHANGES = 6.0, 0.5
-_STOPS_PER_STEP = 25  # their moves take about as long as one step without any
+_FEWEST_STOPS, _STOPS_PER_STEP = 10, 25  # the moves for the second take about as long as a step
 _DELAY, _LONGER_BY = 0.8, 0.8  # in spreads of the driving times
 _DOUBT = 10.0  # in what that delay costs
 
 
 def _load_optional_kernels(data: Data) -> None:
-    if data.soft:
-        load(exchange_blocks)
     if not data.later_is_worse:
         load(delays.refresh_delays)
     if len(data.route_plugins):
@@ -71,7 +69,7 @@ class Editor:
     """
 
     def __init__(self, scorer: Scorer, anneals: bool = True) -> None:
-        self._scorer = scorer
+        self._scorer, self._anneals = scorer, anneals
         self.step_worth = 1  # in evaluations
         scorer.fit_guide()
         self.work = work = new_workspace(scorer.data)
@@ -108,6 +106,8 @@ class Editor:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         _load_optional_kernels(self._scorer.data)  # a copy may be in another process
+        if self.annealer.exchanges:
+            load(exchange_blocks)
 
     def _set_tolerances(self) -> None:
         """How far the search distrusts its estimates."""
@@ -222,13 +222,18 @@ class Editor:
         return price and price * self._scorer.time_spread
 
     def attune(self) -> None:
-        """To the plan as it is now: the more lies in its lateness, the more blocks are moved."""
+        """To the plan as it is now: the more lies in its lateness, the more blocks are moved.
+
+        It may have to compile those moves, so stop the run's clock.
+        """
         work, state, lateness = self.work, self.annealer, lateness_of(self.work)
         data = work.data
         has_true_rates = data.reckoning == EXACT and data.shapes.penalty == LINEAR
         per_stop = _EXCHANGES if has_true_rates and data.later_is_worse else _DEAR_EXCHANGES
         stops = lateness.route_size * lateness.share**2
+        stops *= self._anneals and stops >= _FEWEST_STOPS
         state.exchanges, self.step_worth = round(per_stop * stops), 1 + int(stops / _STOPS_PER_STEP)
         if state.exchanges:
+            load(exchange_blocks)
             state.longer_by = inf if data.best_departure else _LONGER_BY * self._scorer.time_spread
         work.doubt = 0.0 if data.reckoning == EXACT else _DOUBT * self._mean_delay(lateness)

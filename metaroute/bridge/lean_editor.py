@@ -75,7 +75,9 @@ def evaluations_per_second(scorer: Scorer, seconds: float) -> tuple[float, float
     editor.scale_prices(1.0)
     begun = perf_counter()
     editor.load((), Random(0))
+    loaded = perf_counter()
     editor.attune()
+    begun += perf_counter() - loaded
     temperature, started, steps = editor.mean_leg() / 10, perf_counter(), 1
     while True:
         before = perf_counter()

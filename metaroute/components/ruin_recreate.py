@@ -153,7 +153,7 @@ class RuinRecreate:
     ) -> Plan:
         run = self._run
         crew.load(plan, rng)
-        leg, reports, traced = _attuned(crew), 0, run.budget.spent
+        leg, reports, traced = self._attuned(crew), 0, run.budget.spent
         reported, spacing = 0, _STEPS_PER_LONE_REPORT * len(run.problem.customers)
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
@@ -163,7 +163,7 @@ class RuinRecreate:
             run.budget.count_improvement(evaluations)
             is_due = int(position * _REPORTS) > reports
             if is_due:
-                leg, reports = _attuned(crew), int(position * _REPORTS)
+                leg, reports = self._attuned(crew), int(position * _REPORTS)
             if run.population_size == 1:
                 is_due = position > _COOL_FROM and run.evaluations - reported >= spacing
             if is_due and run.listeners.on_plan:
@@ -175,6 +175,13 @@ class RuinRecreate:
         for editor in crew.editors:
             set_leeway(editor, 1.0, False)
         return crew.best()
+
+    def _attuned(self, crew: Crew) -> float:
+        """Returns the unit of its temperatures."""
+        with self._run.budget.paused():
+            for editor in crew.editors:
+                editor.attune()
+        return crew.mean_leg()
 
     def _hottest(self) -> float:
         """A lone plan's children get only what its closing steps leave, and so stay cold."""
@@ -227,13 +234,6 @@ class RuinRecreate:
             if run.budget.limits.seconds:  # otherwise the clock must not steer the search
                 in_time = steps * stretch * _SECONDS_PER_BATCH / (perf_counter() - started)
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
-
-
-def _attuned(crew: Crew) -> float:
-    """Returns the unit of its temperatures."""
-    for editor in crew.editors:
-        editor.attune()
-    return crew.mean_leg()
 
 
 def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:

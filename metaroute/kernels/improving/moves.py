@@ -84,7 +84,7 @@ def try_move(work: Workspace, move: int, u: int, v: int, limit: float, hasty: bo
     return make_if_cheap(work, splices, limit, roughly) if splices else inf
 
 
-@shared
+@inline
 def make_if_cheap(work: Workspace, splices: int, limit: float, roughly: float) -> float:
     """The splices that are set up, unless they add more than `limit`, or reckon above `roughly`."""
     change = price_move(work, splices, roughly, RECKONED) if roughly < inf else -inf
