@@ -14,6 +14,7 @@ from metaroute.config.layers import Origin, Section, located
 from metaroute.config.merge import as_list
 from metaroute.config.settings import TOP_KEYS
 from metaroute.config.validate import Validator
+from metaroute.io.best_known import read_best_known
 from metaroute.io.frames import is_data_frame
 from metaroute.model.errors import InputError
 from metaroute.model.instance import Instance
@@ -73,11 +74,20 @@ def _entries(item: Any, key: str, origin: Origin, validator: Validator) -> list[
             layers,
             entry.without(*_ENTRY_KEYS),
             None if family is None else str(family),
-            entry.get("best_known"),
+            _best_known(entry, name, origin),
             plan_file,
         )
         for name, source, layers, plan_file in found
     ]
+
+
+def _best_known(entry: Section, name: str, origin: Origin) -> Any:
+    """A cost, or the instance's row in a table."""
+    given = entry.get("best_known")
+    if not isinstance(given, str) or not given.lower().endswith(".csv"):
+        return given
+    costs = read_best_known(origin.locate(_matching(given, origin)[0]))
+    return costs.get(name)
 
 
 def _found(entry: Section, validator: Validator) -> list[_Found]:
