@@ -76,7 +76,9 @@ FEATURES: dict[str, Callable[[Instance], Variant]] = {
     "a speed_profile of 1.001": _set("travel.speed_profile", [[100, 1.001]]),
     "departure: best": _set("model.departure", "best"),
     "pauses": _set("model.pauses", True),
-    "a tiny dissatisfaction cost": _set("model.costs", [{"name": "dissatisfaction", "price": 0.001}]),
+    "a tiny dissatisfaction cost": _set(
+        "model.costs", [{"name": "dissatisfaction", "price": 0.001}]
+    ),
     "satisfaction_weight: demand": _set("model.satisfaction_weight", "demand"),
     "a tiny cost plugin": _set("model.costs", [{"name": "fuel", "price": 0.001}]),
     "a slack limit plugin": _set("model.limits", [{"name": "most_stops", "stops": 1000}]),

@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 
 from metaroute.bridge.arcs import has_shortcuts
-from metaroute.bridge.lateness import Lateness, lateness_of
+from metaroute.bridge.lateness import delay_price, fit_block_moves
 from metaroute.bridge.neighbours import needs_tree
 from metaroute.bridge.packing import plan_of, tour_of
 from metaroute.bridge.scorer import Scorer
 from metaroute.kernels.compiler.jit import load, precompile
 from metaroute.kernels.costing.data import EXACT, Data
-from metaroute.kernels.costing.shapes import LINEAR
 from metaroute.kernels.costing.tally import TIE_BREAK, Tally
 from metaroute.kernels.editing import bounds, carriage, delays, further_loads
 from metaroute.kernels.editing.tours import store_tour
@@ -36,12 +35,7 @@ CLOCK_ADDRESS = ctypes.cast(_CLOCK, ctypes.c_void_p).value or 0
 STRICT = 100.0  # times the workspace's first prices: completing a plan should break no limit
 _LATE_GAIN = 0.2  # in customers' worth of cost, where a delay can pay
 _FIRST_MARGIN = 0.2  # likewise; it adapts
-# Moves of blocks for each stop of a route, if all its cost is lateness: where the stops' rates
-# price them, and where most need segments or the walk.
-_EXCHANGES, _DEAR_EXCHANGES = 6.0, 0.5
-_FEWEST_STOPS, _STOPS_PER_STEP = 10, 25  # the moves for the second take about as long as a step
-_DELAY, _LONGER_BY = 0.8, 0.8  # in spreads of the driving times
-_DOUBT = 10.0  # in what that delay costs
+_DOUBT = 10.0  # in prices of a usual delay
 
 
 def _load_optional_kernels(data: Data) -> None:
@@ -71,6 +65,7 @@ class Editor:
     def __init__(self, scorer: Scorer, anneals: bool = True) -> None:
         self._scorer, self._anneals = scorer, anneals
         self.step_worth = 1  # in evaluations
+        self.packs_days = scorer.packs_days
         scorer.fit_guide()
         self.work = work = new_workspace(scorer.data)
         self._set_tolerances()
@@ -112,11 +107,8 @@ class Editor:
     def _set_tolerances(self) -> None:
         """How far the search distrusts its estimates."""
         work, data, scorer = self.work, self.work.data, self._scorer
-        worth, uses_delays, travel = (
-            data.worths.cost,
-            not data.later_is_worse,
-            scorer.problem.travel,
-        )
+        worth, travel = data.worths.cost, scorer.problem.travel
+        uses_delays = not data.later_is_worse
         work.shortlist.margin = _FIRST_MARGIN * worth * (uses_delays or scorer.walks_positions)
         work.guessed_per_cost = 0.0 if "cost" in travel.matrices else data.guide.per_distance
         work.late_gain = _LATE_GAIN * worth * (uses_delays or data.reckoning != EXACT)
@@ -214,26 +206,12 @@ class Editor:
         costs += data.guide.per_distance * legs["distance"]
         costs /= 1 - data.unfit[:, data.depots :].mean() or 1.0
         travel = usual_mean(costs[(nodes["next"] < data.places) & (nodes["slot"] >= 0)])
-        return travel + self._mean_delay(lateness_of(work)) or data.worths.cost
-
-    def _mean_delay(self, lateness: Lateness) -> float:
-        """What choosing one leg over another costs in lateness."""
-        price = _DELAY * lateness.share * lateness.unit_price
-        return price and price * self._scorer.time_spread
+        return travel + delay_price(work, self._scorer) or data.worths.cost
 
     def attune(self) -> None:
-        """To the plan as it is now: the more lies in its lateness, the more blocks are moved.
-
-        It may have to compile those moves, so stop the run's clock.
-        """
-        work, state, lateness = self.work, self.annealer, lateness_of(self.work)
-        data = work.data
-        has_true_rates = data.reckoning == EXACT and data.shapes.penalty == LINEAR
-        per_stop = _EXCHANGES if has_true_rates and data.later_is_worse else _DEAR_EXCHANGES
-        stops = lateness.route_size * lateness.share**2
-        stops *= self._anneals and stops >= _FEWEST_STOPS
-        state.exchanges, self.step_worth = round(per_stop * stops), 1 + int(stops / _STOPS_PER_STEP)
-        if state.exchanges:
-            load(exchange_blocks)
-            state.longer_by = inf if data.best_departure else _LONGER_BY * self._scorer.time_spread
-        work.doubt = 0.0 if data.reckoning == EXACT else _DOUBT * self._mean_delay(lateness)
+        """To the plan as it is now. It may have to compile, so stop the run's clock."""
+        work = self.work
+        is_exact = work.data.reckoning == EXACT
+        work.doubt = 0.0 if is_exact else _DOUBT * delay_price(work, self._scorer)
+        if self._anneals:
+            self.step_worth = fit_block_moves(self.annealer, self._scorer)

@@ -177,6 +177,16 @@ class Scorer:
         return self.data.reckoning >= ROUGH
 
     @property
+    def packs_days(self) -> bool:
+        """Whether a vehicle more saves no driving, and pays for each gap in its day."""
+        data, visits = self.data, self.data.visits[self.data.depots : self.data.places]
+        is_charged = (visits["early_rate"] > 0) | (data.waiting_cost > 0)
+        return (
+            data.has_reloads
+            and (is_charged & (visits["charged_from"] < visits["earliest"])).any().item()
+        )
+
+    @property
     def nominal_rate(self) -> int:
         """Evaluations a second: a guess, since a measured rate would make runs irreproducible."""
         if self.calls_python:

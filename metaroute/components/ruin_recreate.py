@@ -11,7 +11,6 @@ from pydantic import Field
 
 from metaroute.bridge.editor import QUICK_MOVES, Editor
 from metaroute.bridge.lean_editor import quickest_editor
-from metaroute.bridge.scorer import Scorer
 from metaroute.components.fleet_reduction import FleetReduction
 from metaroute.components.plan_annealing import PlanAnnealing
 from metaroute.config.choice import Choice
@@ -22,7 +21,7 @@ from metaroute.search import regions
 from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
 from metaroute.search.crew import Team, Worker
 from metaroute.search.incumbent import is_better
-from metaroute.search.leeway import begin_prices, packs_days, set_leeway
+from metaroute.search.leeway import begin_prices, set_leeway
 from metaroute.search.run import Run
 from metaroute.search.stepping import FusedStepper, OpenStepper, Recipe, is_fused
 
@@ -61,7 +60,9 @@ class RuinRecreate:
     Each child gets `steps` per customer, and cools from `child_temperature`. But where
     `population: auto` leaves one large plan a long budget, it takes only `start_share`, and each
     of its children anneals a few neighbouring routes anew from `start_temperature`.
-    Temperatures are in mean legs between customers; 0 turns the annealing off. Under
+    Where vehicles reload and earliness costs, a step makes two thirds of the `removals`.
+    Temperatures are in mean legs between customers, with the lateness that they cause;
+    0 turns the annealing off. Under
     `model.vehicles_first`, up to `fleet_share` of the budget first goes on removing routes.
     """
 
@@ -93,10 +94,10 @@ class RuinRecreate:
         self._recipe = Recipe(
             ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
         )
-        self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
+        self._run, self._crew = run, _crew(self._recipe, run)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
-        if packs_days(run.scorer.data):
+        if run.scorer.packs_days:
             removals = max(1.0, removals * _PACKED_REMOVALS)
         for editor in self._crew.editors:
             begin_prices(editor)
@@ -236,7 +237,8 @@ class RuinRecreate:
                 batch = max(1, min(in_time, 4 * steps, largest_batch))
 
 
-def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:
+def _crew(recipe: Recipe, run: Run) -> Worker | Team:
+    scorer = run.scorer
     if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
         return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
     jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1

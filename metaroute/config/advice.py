@@ -1,15 +1,20 @@
 """Settings that would serve a result's user better."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice, product
 
 from metaroute.config.case import Case
 from metaroute.config.choice import Choice
 from metaroute.model.costing import Costing
+from metaroute.model.departure import earliest
 from metaroute.model.errors import PluginError
 from metaroute.model.plan import Plan, Route
 
 _WORTH_SAYING = 0.01  # of the objective
 _MOST_TRIED, _MOST_TRIED_WITH_PLUGINS = 30_000, 5_000  # routes' sizes, squared and summed
+_MOST_CUTS_TRIED = 100
 _SIGNS_OF_HASTE = {"satisfaction", "window", "shift"}
 _SIGNS_OF_TOO_FEW = {
     "capacity",
@@ -68,16 +73,33 @@ def on_decoder(case: Case, costing: Costing) -> list[str]:
     """After a search."""
     decoder = case.config.algorithm.options.get("decoder")
     is_greedy = isinstance(decoder, Choice) and decoder.name == "greedy"
-    fleet = {each.group: each.count for each in case.problem.fleet}
-    has_spare = len(costing.shifts) < sum(fleet.values()) or any(
-        each.multi_trip for each in case.problem.fleet
-    )
-    if not (is_greedy and has_spare and any(x.kind == "satisfaction" for x in costing.violations)):
+    misses_floor = any(each.kind == "satisfaction" for each in costing.violations)
+    if not (is_greedy and misses_floor and _gains_by_a_cut(costing)):
         return []
     return [
-        "the greedy decoder fills each trip whatever its customers' satisfaction, even with a"
-        " vehicle idle; to let a trip end early, set algorithm.decoder: split"
+        "the greedy decoder fills each trip whatever its customers' satisfaction, and ending one"
+        " early would raise that; to allow it, set algorithm.decoder: split"
     ]
+
+
+def _gains_by_a_cut(costing: Costing) -> bool:
+    """Whether some trip's last customers would be more satisfied on an idle vehicle."""
+    problem, used = costing.problem, Counter(each.vehicle.group for each in costing.shifts)
+    idle = [at for at, each in enumerate(problem.fleet) if used[each.group] < each.count]
+
+    def cuts(route: Route) -> Iterator[tuple[Route, Route]]:
+        for trip in route.trips:
+            for at, vehicle_type in product(range(1, len(trip)), idle):
+                yield route.without(set(trip[at:])), Route(vehicle_type, (trip[at:],))
+
+    def dissatisfaction(*routes: Route) -> float:
+        return sum(earliest(problem, route).dissatisfaction for route in routes)
+
+    tried = ((route, cut) for route in costing.plan.routes for cut in cuts(route))
+    return any(
+        dissatisfaction(*cut) < dissatisfaction(route) - 1e-9
+        for route, cut in islice(tried, _MOST_CUTS_TRIED)
+    )
 
 
 def on_fleet(case: Case, costing: Costing) -> list[str]:

@@ -1,7 +1,6 @@
 """How far an annealing may stray from the true model, from its hot start to its cold end."""
 
 from metaroute.bridge.editor import Editor
-from metaroute.kernels.costing.data import Data
 
 # In customers' worth of cost; they adapt from there.
 _FIRST_PRICES, _FIRST_DISSATISFACTION_RATE = 10.0, 0.5
@@ -15,11 +14,6 @@ _MOST_AT_FULL_GAIN, _FULL_GAIN_UNTIL = 150, 0.05
 _PRIZE_INFLATION, _TRUE_PRIZES_FROM = 3.0, 0.35
 # A hot plan spreads over more vehicles than a cold one wants, and can hardly give one back.
 _ROUTE_PRICE, _FREE_ROUTES_FROM = 100.0, 0.6  # the first in customers' worth of cost
-
-
-def packs_days(data: Data) -> bool:
-    """Whether a vehicle more saves no driving, and trips must fill each day without gaps."""
-    return data.has_reloads and not data.later_is_worse
 
 
 def begin_prices(editor: Editor) -> None:
@@ -41,6 +35,5 @@ def set_leeway(editor: Editor, position: float, is_starting: bool) -> None:
     state.feasible_share = _VAST_FEASIBLE_SHARE if is_vast else _FEASIBLE_SHARE
     state.gain = max(min(1.0, _MOST_AT_FULL_GAIN / work.active_count), fading(_FULL_GAIN_UNTIL))
     work.prize_factor = 1 + _PRIZE_INFLATION * fading(_TRUE_PRIZES_FROM) * is_starting
-    work.route_price = (
-        _ROUTE_PRICE * work.data.worths.cost * fading(_FREE_ROUTES_FROM) * packs_days(work.data)
-    )
+    is_packed = editor.packs_days
+    work.route_price = is_packed * _ROUTE_PRICE * work.data.worths.cost * fading(_FREE_ROUTES_FROM)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from metaroute.bridge.draft import STRINGS, Draft, Steps
 from metaroute.bridge.editor import Editor
 from metaroute.config.choice import Choice, blaming
-from metaroute.kernels.improving.moves import LEAST_GAIN
+from metaroute.kernels.costing.tally import LEAST_GAIN
 from metaroute.search.adaptive import Adaptation, Operator, Operators
 from metaroute.search.operators import acceptance
 from metaroute.search.run import Run

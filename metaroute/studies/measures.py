@@ -41,7 +41,7 @@ def measures(costings: list[Costing]) -> dict[str, Any]:
         },
         "satisfaction": fmean(
             [each.satisfaction for each in costings],
-            [len(each.problem.customers) for each in costings],
+            [len(each.problem.customers) * each.problem.mean_weight for each in costings],
         ),
         "vehicles": len(shifts),
         "service_time": sum(shift.trips[-1].stops[-1].departure - shift.start for shift in shifts),

@@ -63,8 +63,10 @@ def _add_candidates(work: Workspace, job: int, form: int, request: Request) -> N
             continue
         estimate = bounds[at]
         if not trusts_bounds:
-            splice_in(work, job, heads[at], form)
             unseen = carriage(work, job, heads[at], form) if guesses_carriage else 0.0
+            if estimate + unseen >= limit:
+                continue
+            splice_in(work, job, heads[at], form)
             estimate = unseen + price_move(work, 1, limit - unseen, GUESSED)
         if estimate < limit and uniform(work) >= request.blink:
             shortlist.handles[shortlist.candidate_count] = heads[at] * FORMS + form
@@ -173,10 +175,10 @@ def choose(work: Workspace, job: int, request: Request) -> int:
         shortlist.width, is_audit = inf, False
     shortlist.found_count, shortlist.bar, shortlist.needed_margin = 0, inf, 0.0
     shortlist.trusts_estimates = request.wanted == 1
-    list_promising(work, job, request.reach)
+    list_promising(work, job, request.reach, request.is_thorough)
     if _choose_listed(work, job, request) and reckoning == BLIND:  # they break an unseen limit
         shortlist.trusts_estimates = False
-        list_promising(work, job, request.reach)
+        list_promising(work, job, request.reach, request.is_thorough)
         _choose_listed(work, job, request)
     if shortlist.found_count == 0:  # all were overlooked, or cost infinitely much
         shortlist.handles[0], shortlist.candidate_count = shortlist.heads[0] * FORMS + PLAIN, 1

@@ -62,7 +62,7 @@ def _list_everywhere(work: Workspace) -> None:
 
 
 @kernel
-def list_promising(work: Workspace, job: int, reach: int) -> None:
+def list_promising(work: Workspace, job: int, reach: int, is_thorough: bool) -> None:
     """Begin a listing: beside so many neighbours, or else everywhere; and on new routes."""
     shortlist = work.shortlist
     shortlist.listing, shortlist.head_count = shortlist.listing + 1, 0
@@ -72,7 +72,7 @@ def list_promising(work: Workspace, job: int, reach: int) -> None:
     _list_depot_legs(work)
     # While routes have a price, nearly every step that opens one would be undone.
     is_wary = work.route_price > 0.0 and work.route_count >= work.saved_route_count
-    if is_wary and shortlist.head_count > 0 and uniform(work) > _WARY_OPENING_RATE:
+    if is_wary and not is_thorough and shortlist.head_count and uniform(work) > _WARY_OPENING_RATE:
         return
     for vehicle_type in range(len(work.data.vehicles)):
         head, is_spare = idle_slot(work, vehicle_type).start, may_open(work, vehicle_type)

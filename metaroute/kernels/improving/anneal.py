@@ -4,7 +4,7 @@ from math import inf
 
 from metaroute.kernels.compiler.calls import call_address
 from metaroute.kernels.compiler.jit import entry, inline, kernel, optional, shared
-from metaroute.kernels.costing.tally import price_of_limits
+from metaroute.kernels.costing.tally import LEAST_GAIN, price_of_limits
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.nodes import slot_of
 from metaroute.kernels.editing.steps import begin_step, step_change, step_estimate, undo_step
@@ -22,7 +22,6 @@ from metaroute.kernels.improving.annealer import (
 from metaroute.kernels.improving.blocks import propose_exchange, propose_reversal
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.improving.moves import (
-    LEAST_GAIN,
     SWAP_LATER_TRIPS,
     SWAP_TRIPS,
     TAIL_SWAP,

@@ -5,7 +5,7 @@ from math import inf
 from metaroute.kernels.compiler.jit import entry, inline, shared
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import EXACT, travel_price
-from metaroute.kernels.costing.tally import weighed
+from metaroute.kernels.costing.tally import LEAST_GAIN, weighed
 from metaroute.kernels.editing.nodes import slot_of, vehicle_of
 from metaroute.kernels.editing.splice import RECKONED, apply_move, exact_method, price_move
 from metaroute.kernels.editing.steps import begin_step, step_change, undo_step
@@ -16,7 +16,6 @@ from metaroute.kernels.improving.trip_moves import move_trip, swap_trips, toggle
 MOVES = range(9)
 RELOCATE, RELOCATE_BEFORE, SWAP, TWO_OPT, TAIL_SWAP, MOVE_TRIP, TOGGLE_RELOAD = MOVES[:7]
 SWAP_TRIPS, SWAP_LATER_TRIPS = MOVES[7:]
-LEAST_GAIN = 1e-10  # in customers' worth of cost
 
 
 @inline

@@ -3,7 +3,7 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import entry, inline, kernel
-from metaroute.kernels.costing.tally import TOLERANCE, Tally
+from metaroute.kernels.costing.tally import LEAST_GAIN, TOLERANCE, Tally
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.workspace import UNROUTED
 from metaroute.kernels.improving.anneal import BROKEN_DRAWS, now, time_step
@@ -15,7 +15,6 @@ from metaroute.kernels.improving.annealer import (
     random_job,
     threshold,
 )
-from metaroute.kernels.improving.moves import LEAST_GAIN
 from metaroute.kernels.improving.prices import adjust_prices
 from metaroute.kernels.lean.crossing import try_crossing
 from metaroute.kernels.lean.ejection import try_ejection
