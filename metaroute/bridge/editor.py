@@ -65,7 +65,6 @@ class Editor:
     def __init__(self, scorer: Scorer, anneals: bool = True) -> None:
         self._scorer, self._anneals = scorer, anneals
         self.step_worth = 1  # in evaluations
-        self.packs_days = scorer.packs_days
         scorer.fit_guide()
         self.work = work = new_workspace(scorer.data)
         self._set_tolerances()

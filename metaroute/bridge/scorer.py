@@ -176,15 +176,12 @@ class Scorer:
         """Whether segments are too rough to choose by, which makes each step slower."""
         return self.data.reckoning >= ROUGH
 
-    @property
-    def packs_days(self) -> bool:
-        """Whether a vehicle more saves no driving, and pays for each gap in its day."""
+    @cached_property
+    def gap_rate(self) -> float:
+        """What a unit of time costs for which a vehicle has no work, if it cannot leave later."""
         data, visits = self.data, self.data.visits[self.data.depots : self.data.places]
-        is_charged = (visits["early_rate"] > 0) | (data.waiting_cost > 0)
-        return (
-            data.has_reloads
-            and (is_charged & (visits["charged_from"] < visits["earliest"])).any().item()
-        )
+        rates = visits["early_rate"].clip(0) + data.waiting_cost
+        return float((rates * (visits["charged_from"] < visits["earliest"])).mean())
 
     @property
     def nominal_rate(self) -> int:

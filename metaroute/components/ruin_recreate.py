@@ -39,6 +39,7 @@ _KERNELS_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of theirs, in about the time that the plugin takes for one plan
 
 _PACKED_REMOVALS = 2 / 3  # of the usual: each removal from a packed day moves all its later trips
+_SPARING_SHARE = 0.4
 _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
 
 Crew = Worker | Team | regions.Regions
@@ -97,7 +98,7 @@ class RuinRecreate:
         self._run, self._crew = run, _crew(self._recipe, run)
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
-        if run.scorer.packs_days:
+        if run.scorer.gap_rate and run.scorer.data.has_reloads:
             removals = max(1.0, removals * _PACKED_REMOVALS)
         for editor in self._crew.editors:
             begin_prices(editor)
@@ -156,9 +157,12 @@ class RuinRecreate:
         crew.load(plan, rng)
         leg, reports, traced = self._attuned(crew), 0, run.budget.spent
         reported, spacing = 0, _STEPS_PER_LONE_REPORT * len(run.problem.customers)
+        gap_rate = run.scorer.gap_rate
+        if gap_rate and not self._spares_vehicles(rng):
+            gap_rate = 0.0
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
-                set_leeway(editor, position, run.generation == 0)
+                set_leeway(editor, position, run.generation == 0, gap_rate)
             steps = ceil(evaluations * steps_per_evaluation / crew.editors[0].step_worth)
             crew.anneal(steps, leg * temperature, position, rng)
             run.budget.count_improvement(evaluations)
@@ -176,6 +180,12 @@ class RuinRecreate:
         for editor in crew.editors:
             set_leeway(editor, 1.0, False)
         return crew.best()
+
+    def _spares_vehicles(self, rng: Random) -> bool:
+        """Where they reload, more of them save no driving. Else some starting plans try it."""
+        run = self._run
+        is_one_of_many = run.generation == 0 and run.population_size > 1
+        return run.scorer.data.has_reloads or (is_one_of_many and rng.random() < _SPARING_SHARE)
 
     def _attuned(self, crew: Crew) -> float:
         """Returns the unit of its temperatures."""

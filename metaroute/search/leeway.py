@@ -12,8 +12,8 @@ _FEASIBLE_SHARE, _VAST_FEASIBLE_SHARE = 0.4, 0.9
 _MOST_AT_FULL_GAIN, _FULL_GAIN_UNTIL = 150, 0.05
 # A starting plan first takes on too many optional customers: a route pays only once it has grown.
 _PRIZE_INFLATION, _TRUE_PRIZES_FROM = 3.0, 0.35
-# A hot plan spreads over more vehicles than a cold one wants, and can hardly give one back.
-_ROUTE_PRICE, _FREE_ROUTES_FROM = 100.0, 0.6  # the first in customers' worth of cost
+# Where gaps in a day cost, a hot plan spreads over too many vehicles, and can hardly give one back.
+_ROUTE_PRICE, _FREE_ROUTES_FROM = 150.0, 0.6  # the first in gaps of one customer's time
 
 
 def begin_prices(editor: Editor) -> None:
@@ -23,7 +23,8 @@ def begin_prices(editor: Editor) -> None:
         editor.rate_dissatisfaction(_FIRST_DISSATISFACTION_RATE)
 
 
-def set_leeway(editor: Editor, position: float, is_starting: bool) -> None:
+def set_leeway(editor: Editor, position: float, is_starting: bool, gap_rate: float = 0.0) -> None:
+    """With a `gap_rate`, vehicles have a price at first."""
     work, state = editor.work, editor.annealer
 
     def fading(end: float) -> float:
@@ -35,5 +36,6 @@ def set_leeway(editor: Editor, position: float, is_starting: bool) -> None:
     state.feasible_share = _VAST_FEASIBLE_SHARE if is_vast else _FEASIBLE_SHARE
     state.gain = max(min(1.0, _MOST_AT_FULL_GAIN / work.active_count), fading(_FULL_GAIN_UNTIL))
     work.prize_factor = 1 + _PRIZE_INFLATION * fading(_TRUE_PRIZES_FROM) * is_starting
-    is_packed = editor.packs_days
-    work.route_price = is_packed * _ROUTE_PRICE * work.data.worths.cost * fading(_FREE_ROUTES_FROM)
+    work.route_price = (
+        _ROUTE_PRICE * gap_rate * work.data.worths.overtime * fading(_FREE_ROUTES_FROM)
+    )
