@@ -40,7 +40,8 @@ def test_moves_of_blocks_keep_any_plan_whole_and_its_totals_true():
         editor.load(random_plan(case.problem, rng).routes, rng)
         editor.annealer.exchanges, editor.annealer.longer_by = 40, np.inf
         editor.anneal(20, 30.0)
-        assert not list(plan_faults(case.problem, plan := editor.plan())), seed
+        plan = editor.plan()
+        assert not list(plan_faults(case.problem, plan)), seed
         expected = tuple(plan_tally(case.problem, plan, editor.work))
         assert editor.annealer.total == pytest.approx(expected, rel=1e-8, abs=1e-5), seed
 

@@ -37,7 +37,7 @@ def _numbers_after(title: str, text: str) -> list[float]:
 
 
 def tardiness(text: str, folder: Path) -> None:
-    """Cicirello's jobs. A drive holds the setup and the processing, so it ends when the job does."""
+    """Cicirello's jobs. A drive holds the setup and the processing, so it ends with the job."""
     processing, weights, due, setups = (
         _numbers_after(title, text)
         for title in ("Process Times", "Weights", "Duedates", "Setup Times")

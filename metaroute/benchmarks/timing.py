@@ -5,6 +5,7 @@ python -m metaroute.benchmarks.timing INSTANCE... [--seconds 2]
 
 from argparse import ArgumentParser
 from pathlib import Path
+from typing import Any
 
 from metaroute import Result, evaluate, solve
 
@@ -20,7 +21,7 @@ def compared(instance: Path, seconds: float) -> list[str]:
     """For each model: the share of the steps a second that it keeps, and its change in cost."""
     usual, cells = solve(instance, SOFT, time_limit=seconds, seed=11), []
     for model in MODELS.values():
-        config = [SOFT, {"model": model}]
+        config: list[Any] = [SOFT, {"model": model}]
         own = solve(instance, config, time_limit=seconds, seed=11)
         change = own.objective / evaluate(instance, usual.plan, config).objective - 1
         cells += [f"{_rate(own) / _rate(usual):.2f}", f"{change:+.1%}" if own.feasible else "-"]
