@@ -9,6 +9,9 @@ _ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.07, 50
 _LEAST_PRICE, _MOST_PRICE = 1e-2, 1e5  # for a customer's worth of violation, in that of cost
 _LEAST_RATE, _MOST_RATE, _RATE_GAIN = 1e-3, 100.0, 0.3  # of dissatisfaction's; likewise
 _FLOOR_SURCHARGE = 0.25  # on that rate, below the floor
+# Once the floor's own price holds the plan, that rate fades. A small plan needs this, since its
+# best may be one that no rate favours; a larger one is then left without a guide.
+_MOST_AT_FADING_RATE = 50  # customers
 _OVERLOAD, _OVERTIME, _OVERDISTANCE, _BREACH, _FLOOR = range(1, len(Tally._fields))
 
 
@@ -34,7 +37,7 @@ def _dissatisfaction_rate(state: Annealer) -> float:
         return work.prices.dissatisfaction
     share = state.broken_steps[_FLOOR] / _STEPS_PER_ADJUSTMENT
     rate = work.prices.dissatisfaction * (1.0 + _ADJUSTMENT * _RATE_GAIN * (share - 0.5))
-    if state.is_strict:  # the floor's own price then holds the plan, and this rate would fade away
+    if state.is_strict and work.active_count > _MOST_AT_FADING_RATE:
         rate = max(rate, work.prices.dissatisfaction)
     rate = min(max(rate, _LEAST_RATE * worth), _MOST_RATE * worth)
     work.floor_weight = _adjusted(state, work.floor_weight, _FLOOR)
