@@ -44,7 +44,7 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     if data.best_departure:
         visits["ready"] = np.maximum(visits["earliest"], visits["hard_earliest"])
     if pools_waits:
-        visits["charged_from"] = visits["preferred_start"] if data.pauses else visits["ready"]
+        visits["charged_from"] = visits["ready"]
         early_rates = visits["early_rate"][opens & (not data.pauses)]
         data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))
     minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
