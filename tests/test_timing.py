@@ -12,7 +12,18 @@ import pytest
 from support import PENALTIES, case_of, command, one_route, random_case
 from timing_program import least_timing_cost
 
-from metaroute import Costing, InputError, Plan, Route, component, evaluate, load_result, solve
+from metaroute import (
+    Costing,
+    InputError,
+    Plan,
+    Route,
+    component,
+    evaluate,
+    frontier,
+    load_result,
+    run_experiment,
+    solve,
+)
 from metaroute.bridge.scorer import Scorer
 from metaroute.experiments.keys import run_key
 from metaroute.model.timetable import drive
@@ -304,6 +315,19 @@ def test_weights_decide_the_mean_the_floor_and_the_cost(write, column, first, me
         assert result.satisfaction == pytest.approx(mean)
     assert priced.costing.terms == {"dissatisfaction": pytest.approx(20)}
     assert not Scorer(priced._case).walks_positions
+
+
+def test_weights_and_their_cost_in_fronts_and_experiments(write, tmp_path):
+    path = write("t.csv", WEIGHTED.format(1))
+    model = {"satisfaction_weight": "demand", "costs": {"name": "dissatisfaction", "price": 2}}
+    config = {"fleet": {"vehicles": 2, "fixed_cost": 50}, "stop": {"evaluations": 500}}
+    config |= {"model": model}
+    for objectives in ("cost,satisfaction", "fixed,dissatisfaction"):
+        front = frontier(path, config, objectives=objectives, points=4, seed=0, jobs=1)
+        assert sorted(each.satisfaction for each in front.points) == pytest.approx([0.75, 1])
+    experiment = config | {"instances": [str(path)], "variants": ["memetic"], "seeds": 1}
+    (row,) = run_experiment(experiment, tmp_path / "out", jobs=1).rows
+    assert (row["objective"], row["satisfaction"]) == pytest.approx((50 + 40 + 18 + 2, 0.75))
 
 
 @pytest.mark.parametrize(

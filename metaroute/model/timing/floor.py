@@ -19,7 +19,7 @@ from metaroute.model.timing.best import best_timetable, unbounded
 from metaroute.model.timing.day import NOISE, Day, Timetable
 from metaroute.model.timing.labels import Bounds
 
-MOST_EXACT = 20  # customers
+_MOST_EXACT, _MOST_BRANCHES = 20, 3000  # customers; and a guard against a hopeless search
 _BRANCHES_BEYOND = 600  # over the number of customers
 _GAP, _CURVED_GAP = 1e-7, 2e-5  # relative
 _MOST_PRICES, _HALVINGS = 30, 8
@@ -83,7 +83,7 @@ class _Search:
 
     def run(self, root: _Node) -> Choice:
         customers = sum(len(day.route.customers) for day in self._days)
-        branches = inf if customers <= MOST_EXACT else _BRANCHES_BEYOND // customers
+        branches = _MOST_BRANCHES if customers <= _MOST_EXACT else _BRANCHES_BEYOND // customers
         # Plugins' timetables give no bound, and a plan that is infeasible anyway is not worth it.
         if self._days[0].problem.rules.route_plugins or any(x.merits.violation for x in self._best):
             branches = 0
@@ -156,7 +156,6 @@ class _Search:
 
     def _branches(self, node: _Node, fork: _Fork) -> Iterator[_Node]:
         day, bounds = self._days[fork.vehicle], node.bounds[fork.vehicle]
-
         for at, (low, high) in _parting(day, fork):
             low, high = max(low, bounds[at][0]), min(high, bounds[at][1])
             narrowed = _with(bounds, at, (low, high))
