@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from random_wider import WIDER
 from support import assert_optimal, case_of, command, one_route, random_case, random_plan
+from weighing import assert_score_is_the_references
 
 from metaroute import Costing, InputError, Plan, Route, Run, evaluate, run_experiment, solve
 from metaroute.api import solve_case
@@ -288,9 +289,7 @@ def test_each_feature_beside_any_others_equals_the_reference(feature):
         case = random_case(seed, wider=wider)
         scorer = Scorer(case)
         for plan in (random_plan(case.problem, rng) for _ in range(3)):
-            costing = case.cost(plan)
-            expected = costing.objective, costing.violation, costing.satisfaction
-            assert scorer.score(plan) == pytest.approx(expected, rel=1e-8, abs=1e-6), (seed, wider)
+            assert_score_is_the_references(scorer.score(plan), case.cost(plan))
 
 
 @pytest.mark.parametrize("feature", WIDER)

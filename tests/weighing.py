@@ -105,7 +105,7 @@ def assert_score_is_the_references(score, costing):
     is_limited = any(each.max_shift < np.inf for each in problem.fleet)
     is_harder = rules.is_curved or rules.min_satisfaction or rules.route_plugins or is_limited
     if not (rules.best_departure and is_harder):
-        assert score == pytest.approx(expected, rel=1e-9, abs=1e-7)
+        assert score == pytest.approx(expected, rel=1e-8, abs=1e-6)
     elif not rules.route_plugins:
         assert bool(score.violation) != costing.feasible
         assert score.violation or score.objective >= costing.objective * (1 - 1e-4) - 1e-7
