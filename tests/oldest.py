@@ -6,7 +6,8 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-own = [each for name in extras.keys() - {"test", "lint", "docs"} for each in extras[name]]
+for_developers = {"quick-test", "test", "lint", "docs"}
+own = [each for name in extras.keys() - for_developers for each in extras[name]]
 for requirement in (*project["dependencies"], *own):
     name, oldest = re.match(r"(.+?)>=([\d.]+)", requirement).groups()
     print(f"{name}=={oldest}{'.0' * ('.' not in oldest)}.*")

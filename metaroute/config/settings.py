@@ -8,6 +8,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     InstanceOf,
+    create_model,
     field_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
@@ -69,7 +70,7 @@ class BreakSettings(Settings):
     latest: Time = Field(description="When it must have started, unless the shift is not on then.")
 
 
-class VehicleSettings(Settings):
+class _VehicleKeys(Settings):
     name: str | None = _key(None, "A label for this vehicle type.")
     depot: str | list[str] | None = _key(
         None, "A depot's id, or several for the solver to choose from. Default: any."
@@ -105,16 +106,21 @@ class VehicleSettings(Settings):
     battery: Annotated[BatterySettings | None, Nested(BatterySettings)] = _key(
         None, "Makes it electric. Once any type has this key, the table's stations count."
     )
-    # Python allows no attribute of this name to be written out.
-    __annotations__["break"] = Annotated[
-        list[BreakSettings] | BreakSettings | None, Nested(BreakSettings, many=True)
-    ]
-    vars()["break"] = _key(None, "A driver's break, or a list of them.")
 
     @field_validator("vehicles", "capacity", "end", "max_shift", "max_distance", mode="before")
     @classmethod
     def _infinity_is_no_limit(cls, value: Any) -> Any:
         return None if is_infinite(value) else value
+
+
+# `break` is a word of Python's, so no class body can declare it.
+_Breaks = Annotated[list[BreakSettings] | BreakSettings | None, Nested(BreakSettings, many=True)]
+_BREAK: dict[str, Any] = {"break": (_Breaks, _key(None, "A driver's break, or a list of them."))}
+_BreakKey: Any = create_model("_BreakKey", __base__=Settings, **_BREAK)
+
+
+class VehicleSettings(_BreakKey, _VehicleKeys):
+    pass
 
 
 class MatrixSheet(Settings):

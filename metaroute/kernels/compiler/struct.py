@@ -7,6 +7,7 @@ kernels keep in registers, may be a field or an array's item. No other kernel ne
 insides.
 """
 
+import inspect
 import operator
 from collections.abc import Sequence
 from functools import cache
@@ -98,7 +99,7 @@ class Struct:
 
     def __init_subclass__(cls, changing: Sequence[str] | None = None) -> None:
         fields, word = dict[str, _Field](), 0
-        for name, hint in cls.__annotations__.items():
+        for name, hint in inspect.get_annotations(cls).items():
             fields[name] = _Field(word, hint)
             setattr(cls, name, fields[name])
             word += fields[name].words
