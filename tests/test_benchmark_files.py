@@ -4,7 +4,6 @@ import random
 
 import numpy as np
 import pytest
-import pyvrp
 import vrplib
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -283,7 +282,9 @@ def test_a_plan_that_repeats_or_omits_customers(write):
     ],
 )
 @pytest.mark.sampled(every=4)
+@pytest.mark.extras
 def test_pyvrp_reads_our_plans_at_the_same_cost(data, tmp_path, name, rounding, scale):
+    pyvrp = pytest.importorskip("pyvrp")
     result = solve(data / f"{name}.vrp", {"stop": {"evaluations": 30_000}})
     result.save(tmp_path, figures=False)
     theirs = pyvrp.read_solution(tmp_path / "plan.sol", pyvrp.read(data / f"{name}.vrp", rounding))

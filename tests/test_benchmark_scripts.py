@@ -5,7 +5,7 @@ import json
 import pytest
 
 from metaroute import InputError, Plan, Route, evaluate, solve
-from metaroute.benchmarks import convert_dabia, convert_schedules, loads, timing
+from metaroute.benchmarks import convert_dabia, convert_schedules, timing
 from metaroute.experiments.spec import load_spec
 
 
@@ -29,8 +29,13 @@ def test_a_converted_time_dependent_case_costs_what_its_source_says(tmp_path):
     assert result.feasible and result.objective == pytest.approx(55)
 
 
-@pytest.mark.parametrize("model", loads.MODELS)
-def test_pyvrp_recosts_our_plans_with_richer_loads(model, tmp_path):
+@pytest.mark.extras
+@pytest.mark.parametrize("number", range(2))
+def test_pyvrp_recosts_our_plans_with_richer_loads(number, tmp_path):
+    pytest.importorskip("pyvrp")
+    from metaroute.benchmarks import loads
+
+    model = list(loads.MODELS)[number]
     rows = loads.random_rows(30, True, 1)
     loads.write_table(rows, tmp_path / "case.csv")
     configs = [loads.SHARED, loads.MODELS[model], {"stop": {"evaluations": 2000}}]
