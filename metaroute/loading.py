@@ -20,6 +20,7 @@ from metaroute.config.settings import TravelSettings
 from metaroute.config.validate import Validator
 from metaroute.config.yaml_text import load_yaml
 from metaroute.io.files import read_bytes, shown
+from metaroute.io.folders import finish_saving
 from metaroute.io.plans import read_holds, read_plan
 from metaroute.io.results import costing_record
 from metaroute.io.snapshot import read_snapshot
@@ -39,6 +40,7 @@ def load_result(folder: PathLike, instance: "InstanceLike | None" = None) -> Res
     """
     folder = Path(folder).absolute()
     folder = folder.parent if folder.name == "result.json" else folder
+    finish_saving(folder)
     stored, config = _stored(folder / "result.json"), load_yaml(folder / "config.yaml")
     trace: list[Any] = []
     if instance is not None:

@@ -11,10 +11,11 @@ from metaroute.bridge.simulation import costed
 from metaroute.config.advice import on_decoder, on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
 from metaroute.config.travelling import Suitcase
-from metaroute.io.files import prepare_folder, retire, set_aside, where_written, write_text
+from metaroute.io.files import retire, set_aside, where_written, write_text
+from metaroute.io.folders import prepare_folder, saving
 from metaroute.io.plans import format_plan
 from metaroute.io.results import costing_record, geojson, timetable_rows
-from metaroute.io.snapshot import write_snapshot
+from metaroute.io.snapshot import SNAPSHOT, write_snapshot
 from metaroute.io.spreadsheet import write_records, write_xlsx
 from metaroute.model.costing import Costing, Holds
 from metaroute.model.errors import InputError
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from metaroute.report.plan_figures import PlanFigures
 
 _FIGURES = ("routes", "timetable", "arrivals", "convergence", "operators", "weights")
+_FILES = ("result.json", "plan.sol", "config.yaml", "timetable.csv", "timetable.xlsx")
+_OPTIONAL_FILES = ("routes.geojson", "logbook.csv")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,9 +131,16 @@ class Result:
         return plan_fragment(self.costing, self.search, self.notes)
 
     def save(self, folder: PathLike, *, figures: bool = True) -> list[Path]:
-        """Write the result, plan, timetable, config and figures. Returns their paths."""
+        """Write the result, plan, timetable, config and figures. Returns their paths.
+
+        However it is cut short, the folder holds either its earlier result or this one.
+        """
         folder = Path(folder)
-        prepare_folder(folder)
+        with saving(folder):
+            names = self._write(folder, figures)
+        return [where_written(folder / name) for name in names]
+
+    def _write(self, folder: Path, figures: bool) -> list[str]:
         texts = {
             "result.json": json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n",
             "plan.sol": format_plan(self.costing),
@@ -155,7 +165,11 @@ class Result:
             write_records(folder / "logbook.csv", self.logbook)
         if drawings:
             drawings.save(folder)
-        return [where_written(folder / name) for name in names]
+        return names
+
+
+def prepare_result_folder(folder: Path) -> None:
+    prepare_folder(folder, [*_FILES, *_OPTIONAL_FILES, *_figure_files(_FIGURES), SNAPSHOT])
 
 
 def _figure_files(kinds: Iterable[str]) -> list[str]:
@@ -165,7 +179,7 @@ def _figure_files(kinds: Iterable[str]) -> list[str]:
 def _make_room(folder: Path, names: list[str]) -> None:
     """No file of the user's is lost, and none of an earlier result stays beside the new one."""
     if (folder / "result.json").exists():
-        for name in {"routes.geojson", "logbook.csv", *_figure_files(_FIGURES)} - set(names):
+        for name in {*_OPTIONAL_FILES, *_figure_files(_FIGURES)} - set(names):
             retire(folder / name)
     else:
         for name in names:

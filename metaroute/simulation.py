@@ -12,7 +12,8 @@ from metaroute.api import Overrides, planned_costing
 from metaroute.bridge.simulation import outlook_of
 from metaroute.config.case import Case, Configs, InstanceLike, PathLike, load_case, user_layers
 from metaroute.io import limits
-from metaroute.io.files import prepare_folder, set_aside, where_written, write_text
+from metaroute.io.files import set_aside, where_written, write_text
+from metaroute.io.folders import saving
 from metaroute.io.plans import RESULT_FORMAT, holds_times
 from metaroute.io.results import outlook_record
 from metaroute.io.spreadsheet import write_records
@@ -24,6 +25,8 @@ from metaroute.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+SIMULATION_FILES = ("simulation.json", "customers.csv", "arrivals.png", "arrivals.pdf")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,16 +82,17 @@ class Simulation:
         """Write the summary, the customers' table and the figure. Returns their paths."""
         from metaroute.report.canvas import save_figure, styled
 
-        prepare_folder(folder := Path(folder))
-        written = [folder / "simulation.json", folder / "customers.csv"]
-        if not written[0].exists():  # so the table is not an earlier simulation's
-            set_aside(written[1])
-        write_text(written[0], json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n")
-        write_records(written[1], self.customers())
-        if figures and self.costing.stops:
-            with styled():
-                written += save_figure(self.plot(), folder / "arrivals")
-        return list(map(where_written, written))
+        folder, is_drawn = Path(folder), figures and bool(self.costing.stops)
+        summary, table, *drawings = (folder / name for name in SIMULATION_FILES)
+        with saving(folder):
+            if not summary.exists():  # so the table is not an earlier simulation's
+                set_aside(table)
+            write_text(summary, json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n")
+            write_records(table, self.customers())
+            if is_drawn:
+                with styled():
+                    save_figure(self.plot(), folder / "arrivals")
+        return list(map(where_written, [summary, table, *(drawings if is_drawn else ())]))
 
 
 def simulate(

@@ -121,7 +121,7 @@ def test_a_file_that_is_open_elsewhere_does_not_abort_a_save(write, monkeypatch,
     replace = Path.replace
 
     def as_on_windows(path, target):
-        if target.name == "timetable.csv":
+        if target == Path("out/timetable.csv"):
             raise PermissionError(13, "Access is denied")
         return replace(path, target)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.yaml_text import dump_yaml
+from metaroute.io.files import write_text
 from metaroute.io.spreadsheet import write_csv
 
 
@@ -50,7 +51,7 @@ def convert(source: dict[str, Any], folder: Path) -> None:
         "model": {"windows": "hard", "departure": "best"},
         "travel": travel | {"speed_profile": profiles},
     }
-    (folder / "case.yaml").write_text(dump_yaml(case))
+    write_text(folder / "case.yaml", dump_yaml(case))
 
 
 def write_plan(solution: dict[str, Any], folder: Path) -> None:
@@ -58,7 +59,7 @@ def write_plan(solution: dict[str, Any], folder: Path) -> None:
         f"Route #{number}: {' '.join(map(str, route['path'][1:-1]))}\n"
         for number, route in enumerate(solution["routes"], 1)
     ]
-    (folder / "case.sol").write_text("".join(lines) + f"Cost {solution['value']}\n")
+    write_text(folder / "case.sol", "".join(lines) + f"Cost {solution['value']}\n")
 
 
 def main(source: Path, target: Path) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from metaroute.config.yaml_text import dump_yaml
+from metaroute.io.files import write_text
 from metaroute.io.spreadsheet import write_csv
 
 _TIMED_ALONE = {"distances": "times.csv", "cost": 0}
@@ -26,7 +27,7 @@ def _write(folder: Path, columns: dict[str, Any], case: dict[str, Any], times: A
         ids = [place[0] for place in places]
         matrix = [[name, *row] for name, row in zip(ids, times.tolist(), strict=True)]
         write_csv(folder / "times.csv", ["", *ids], matrix)
-    (folder / "case.yaml").write_text(dump_yaml({"instance": "places.csv", **case}))
+    write_text(folder / "case.yaml", dump_yaml({"instance": "places.csv", **case}))
 
 
 def _numbers_after(title: str, text: str) -> list[float]:

@@ -15,13 +15,13 @@ from metaroute.cli.console import (
 from metaroute.cli.summaries import describe_case, print_result, print_simulation
 from metaroute.config.case import load_case, user_layers
 from metaroute.config.yaml_text import parse_assignments
-from metaroute.io.files import prepare_folder
+from metaroute.io.folders import prepare_folder
 from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError
-from metaroute.result import Result
+from metaroute.result import Result, prepare_result_folder
 from metaroute.search.run import Run
 from metaroute.search.solver import INTERRUPTED
-from metaroute.simulation import simulate_case
+from metaroute.simulation import SIMULATION_FILES, simulate_case
 
 Texts = list[str] | None
 
@@ -41,7 +41,7 @@ def solve(
         case = api.search_case(instance, configs, parse_assignments(sets), seed, time_limit, jobs)
         describe_case(case)
         if out:
-            prepare_folder(out)
+            prepare_result_folder(out)
 
         def start(run: Run) -> None:
             for note in run.notes:
@@ -72,6 +72,8 @@ def evaluate(
     with output_to_stderr():
         case = load_case(instance, user_layers(configs, parse_assignments(sets)))
         describe_case(case)
+        if out:
+            prepare_result_folder(out)
         result = api.evaluate_case(case, plan, times)
     return _finish(result, out, as_json)
 
@@ -89,6 +91,8 @@ def simulate(
     with output_to_stderr(), on_first_compile(announce_compiling):
         case = load_case(instance, user_layers(configs, parse_assignments(sets)))
         describe_case(case)
+        if out:
+            prepare_folder(out, SIMULATION_FILES)
         simulation = simulate_case(case, plan, samples, seed)
     (print_json if as_json else print_simulation)(simulation.to_dict())
     for note in simulation.notes[len(case.notes) :]:
@@ -111,6 +115,8 @@ def replan(
     from metaroute.replanning.replan import replan as planned_again
 
     _check_time_limit(time_limit)
+    if out:
+        prepare_result_folder(out)
     with output_to_stderr(), on_first_compile(announce_compiling):
         options: dict[str, Any] = {"seed": seed, "time_limit": time_limit}
         result = planned_again(

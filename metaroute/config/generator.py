@@ -16,6 +16,7 @@ from metaroute.config.validate import Validator
 from metaroute.config.yaml_text import dump_yaml
 from metaroute.io import limits
 from metaroute.io.files import shown, write_text
+from metaroute.io.folders import saving
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
 
@@ -123,8 +124,9 @@ def follow(recipe: Recipe) -> Instance:
 def write_instance(instance: Instance, path: Path) -> list[Path]:
     files = {path.with_name(x): text for x, text in instance_files(instance, path.stem).items()}
     refuse(f"{shown(each)}: exists already; choose another name" for each in files if each.exists())
-    for file, text in files.items():
-        write_text(file, text)
+    with saving(path.parent):
+        for file, text in files.items():
+            write_text(file, text)
     return list(files)
 
 

@@ -9,7 +9,7 @@ from metaroute.config.layers import MATRIX_KEYS
 from metaroute.config.reads import reads_of
 from metaroute.config.user_code import imports_in, source_file, with_imports
 from metaroute.config.yaml_text import dump_yaml
-from metaroute.io.files import bundled_folder, read_bytes, writing
+from metaroute.io.files import bundled_folder, read_bytes, write_bytes
 from metaroute.io.frames import Frame, frame_of
 
 INPUTS = "inputs"
@@ -83,5 +83,4 @@ class Suitcase:
     def write(self, folder: Path) -> None:
         for name, content in self.files.items():
             if not ((folder / name).is_file() and read_bytes(folder / name) == content):
-                with writing(folder / name) as temporary:
-                    temporary.write_bytes(content)
+                write_bytes(folder / name, content)

@@ -21,6 +21,7 @@ from metaroute.experiments.jobs import processor, versions
 from metaroute.experiments.spec import Spec
 from metaroute.experiments.store import Store
 from metaroute.io.files import read_bytes
+from metaroute.io.folders import saving
 from metaroute.io.frames import Frame, is_data_frame, records_of
 from metaroute.io.headers import HeaderReader
 from metaroute.io.options import ReadOptions
@@ -50,7 +51,8 @@ def write_portable(spec: Spec, cells: list[Cell], store: Store) -> None:
     for taken in [x for x in suitcase.files if x not in ours and (folder / x).exists()]:
         del suitcase.files[taken]
     store.claim(list(suitcase.files))
-    suitcase.write(folder)
+    with saving(folder):
+        suitcase.write(folder)
 
 
 class _Packer:

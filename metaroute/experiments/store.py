@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,8 @@ from filelock import FileLock, Timeout
 
 from metaroute.experiments.digests import digest
 from metaroute.experiments.jobs import STORE_FORMAT, Record
-from metaroute.io.files import prepare_folder, shown, write_text
+from metaroute.io.files import check_room, remove, shown, write_text
+from metaroute.io.folders import finish_saving, prepare_folder
 from metaroute.model.errors import InputError, refuse
 
 STORE_FOLDER = "metaroute-store"
@@ -23,6 +24,7 @@ class Store:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """The system frees the lock when its holder dies, however it dies."""
+        prepare_folder(self.folder)
         prepare_folder(self._root)
         lock = FileLock(self._root / "lock")
         try:
@@ -36,7 +38,8 @@ class Store:
             raise InputError(f"{shown(self.folder)}: cannot be locked: {error.strerror}") from error
         try:
             for leftover in self._root.rglob(".*.partial.json"):
-                leftover.unlink()
+                remove(leftover)
+            finish_saving(self.folder)
             yield
         finally:
             lock.release()
@@ -50,6 +53,8 @@ class Store:
             for name in names
             if name not in ours and (self.folder / name).exists()
         )
+        for name in names:
+            check_room(self.folder / name)
         if not set(names) <= set(ours):
             self.write("outputs", {"names": sorted({*ours, *names})})
 
@@ -60,8 +65,7 @@ class Store:
         """Remove claimed outputs that an earlier report made and this one does not."""
         for name in names:
             if ".." not in Path(name).parts:
-                with suppress(PermissionError):  # it is open in another program
-                    (self.folder / name).unlink(missing_ok=True)
+                remove(self.folder / name)
 
     def write(self, name: str, content: Record) -> None:
         write_text(
@@ -70,7 +74,7 @@ class Store:
         )
 
     def forget(self, name: str) -> None:
-        (self._root / f"{name}.json").unlink(missing_ok=True)
+        remove(self._root / f"{name}.json")
 
     def read(self, name: str) -> Record | None:
         """None if it is missing or damaged: either way it must be made again."""

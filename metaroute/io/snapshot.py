@@ -9,27 +9,26 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from metaroute.io.files import shown, write_text, writing
+from metaroute.io.files import shown, write_bytes, write_text
 from metaroute.model.errors import InputError
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 
 _FORMAT = 1
-_INSTANCE, _MATRICES = "metaroute-store/instance.json", "metaroute-store/matrices.npz"
+SNAPSHOT, _MATRICES = "metaroute-store/instance.json", "metaroute-store/matrices.npz"
 
 
 def write_snapshot(folder: Path, instance: Instance, trace: list[Any]) -> None:
     if instance.matrices:
         content, matrices = BytesIO(), dict[str, Any](instance.matrices)
         np.savez(content, **matrices)
-        with writing(folder / _MATRICES) as temporary:
-            temporary.write_bytes(content.getvalue())
+        write_bytes(folder / _MATRICES, content.getvalue())
     record = vars(instance) | {
         "places": list(map(_place_record, instance.places)),
         "matrices": list(instance.matrices),
     }
     text = json.dumps({"format": _FORMAT, "instance": record, "trace": trace}, default=float)
-    write_text(folder / _INSTANCE, text)
+    write_text(folder / SNAPSHOT, text)
 
 
 def _place_record(place: Place) -> dict[str, Any]:
@@ -40,7 +39,7 @@ def _place_record(place: Place) -> dict[str, Any]:
 
 def read_snapshot(folder: Path) -> tuple[Instance, list[Any]] | None:
     """The instance and the trace; None for a result of 0.1.0, which kept neither."""
-    path = folder / _INSTANCE
+    path = folder / SNAPSHOT
     if not path.is_file():
         return None
     try:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from metaroute.io.files import write_text, writing
+from metaroute.io.files import write_bytes, write_text
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -44,5 +44,4 @@ def write_xlsx(path: Path, rows: Rows, sheet_name: str) -> None:
             for column, cell in enumerate(row.values()):
                 (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
         sheet.autofit()
-    with writing(path) as temporary:
-        temporary.write_bytes(buffer.getvalue())
+    write_bytes(path, buffer.getvalue())

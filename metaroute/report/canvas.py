@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter
 
-from metaroute.io.files import writing
+from metaroute.io.files import write_bytes
 from metaroute.io.frames import UNNAMED
 from metaroute.model.problem import Problem
 
@@ -186,13 +186,10 @@ def panels(
     return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
 
 
-def save_figure(figure: Figure, stem: Path) -> list[Path]:
-    """As PNG, then as PDF."""
-    paths = []
-    for suffix in ("png", "pdf"):
-        content = rendered(figure, suffix)
-        figure.set_layout_engine("none")  # the layout is settled, and is the slow part
-        paths.append(stem.with_name(f"{stem.name}.{suffix}"))
-        with writing(paths[-1]) as temporary:
-            temporary.write_bytes(content)
-    return paths
+def save_figure(figure: Figure, stem: Path) -> bytes:
+    """As PNG and as PDF. Returns the PNG."""
+    png = rendered(figure, "png")
+    figure.set_layout_engine("none")  # the layout is settled, and is the slow part
+    write_bytes(stem.with_name(f"{stem.name}.png"), png)
+    write_bytes(stem.with_name(f"{stem.name}.pdf"), rendered(figure, "pdf"))
+    return png

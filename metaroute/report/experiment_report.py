@@ -10,6 +10,7 @@ from metaroute.experiments.comparisons import Question
 from metaroute.experiments.results import Results
 from metaroute.experiments.sensitivity import Sensitivity
 from metaroute.experiments.verdict import p_text, verdict
+from metaroute.io.folders import saving
 from metaroute.io.spreadsheet import write_csv, write_records
 from metaroute.report import experiment_tables as tables
 from metaroute.report.canvas import styled
@@ -51,7 +52,12 @@ def comparison_rows(question: Question) -> list[dict[str, Any]]:
 
 
 def write_report(analysis: Analysis) -> None:
-    results, folder = analysis.results, analysis.results.store.folder
+    with saving(folder := analysis.results.store.folder):
+        _write_outputs(analysis, folder)
+
+
+def _write_outputs(analysis: Analysis, folder: Path) -> None:
+    results = analysis.results
     write_records(folder / "runs.csv", results.rows)
     write_csv(folder / "traces.csv", TRACE_COLUMNS, trace_rows(results))
     write_records(folder / "comparisons.csv", comparison_rows(analysis.on_outcome))

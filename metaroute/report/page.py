@@ -44,10 +44,7 @@ def page_files(figure_names: Sequence[str]) -> list[str]:
 
 def picture(folder: Path | None, name: str, figure: Figure, title: str, note: str = "") -> Picture:
     """With a folder, the figure is saved there too."""
-    if folder:
-        png = save_figure(figure, folder / "figures" / name)[0].read_bytes()
-    else:
-        png = rendered(figure, "png")
+    png = save_figure(figure, folder / "figures" / name) if folder else rendered(figure, "png")
     width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
     return Picture(name, title, note, b64encode(png).decode(), width)
 

@@ -13,7 +13,8 @@ from metaroute.api import Overrides, search_case
 from metaroute.config.case import Case, Configs, InstanceLike, PathLike
 from metaroute.experiments.runner import Runner, check_runnable
 from metaroute.experiments.watcher import Watcher
-from metaroute.io.files import write_text
+from metaroute.io.files import remove, write_text
+from metaroute.io.folders import saving
 from metaroute.io.plans import format_plan
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse, suggest
@@ -215,7 +216,8 @@ def collaborate_case(
         runner.store.claim(["collaboration.json", *plan_names, *page_files(["plans", "shares"])])
         study = study_collaboration(owners, case.config.seed, runner, pooling, rules)
         if out:
-            _save(study, Path(out), plan_names)
+            with saving(Path(out)):
+                _save(study, Path(out), plan_names)
     return study
 
 
@@ -295,5 +297,5 @@ def _save(study: Collaboration, folder: Path, plan_names: list[str]) -> None:
         if result:
             write_text(folder / file, format_plan(result.costing))
         else:
-            (folder / file).unlink(missing_ok=True)  # an earlier study's
+            remove(folder / file)  # an earlier study's
     write_page(folder, study._page(folder))

@@ -13,6 +13,7 @@ from metaroute.experiments.runner import Runner
 from metaroute.experiments.store import Store
 from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import write_text
+from metaroute.io.folders import saving
 from metaroute.io.plans import format_plan
 from metaroute.io.spreadsheet import write_records
 from metaroute.model.errors import InputError, refuse, suggest
@@ -179,12 +180,11 @@ def _save(study: Frontier, store: Store) -> None:
     folder, names = store.folder, [_PLAN_FILE.format(at + 1) for at in range(len(study.points))]
     store.claim(names)
     earlier = (name for name in store.claimed() if name.startswith("plans/point-"))
-    store.discard([name for name in earlier if name not in names])
-    write_text(folder / "frontier.json", json.dumps(study.to_dict(), indent=1) + "\n")
-    write_records(
-        folder / "frontier.csv",
-        [row | {"plan": file} for row, file in zip(study.rows, names, strict=True)],
-    )
-    for file, result in zip(names, study.points, strict=True):
-        write_text(folder / file, format_plan(result.costing))
-    write_page(folder, study._page(folder))
+    rows = [row | {"plan": file} for row, file in zip(study.rows, names, strict=True)]
+    with saving(folder):
+        store.discard([name for name in earlier if name not in names])
+        write_text(folder / "frontier.json", json.dumps(study.to_dict(), indent=1) + "\n")
+        write_records(folder / "frontier.csv", rows)
+        for file, result in zip(names, study.points, strict=True):
+            write_text(folder / file, format_plan(result.costing))
+        write_page(folder, study._page(folder))

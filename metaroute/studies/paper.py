@@ -17,6 +17,7 @@ from metaroute.experiments.statistics import wilcoxon
 from metaroute.experiments.verdict import p_text
 from metaroute.experiments.watcher import Watcher
 from metaroute.io.files import bundled_folder
+from metaroute.io.folders import saving
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
 from metaroute.report.canvas import panels, styled
@@ -73,9 +74,9 @@ def reproduce_paper(
             " leaves out."
         )
         title = "Zhu, Wang and Li (2020), recomputed"
-        write_page(
-            folder, Page(title, findings, runner.provenance.caveats, method, study.blocks(folder))
-        )
+        with saving(folder):
+            blocks = study.blocks(folder)
+            write_page(folder, Page(title, findings, runner.provenance.caveats, method, blocks))
     return folder / "report.html", findings
 
 

@@ -12,6 +12,7 @@ from metaroute.experiments.keys import instance_digest
 from metaroute.experiments.runner import running
 from metaroute.experiments.store import Store
 from metaroute.experiments.watcher import Watcher
+from metaroute.io.folders import saving
 from metaroute.report.experiment_report import OUTPUTS, write_report
 from metaroute.report.tuning import TUNING_OUTPUTS, trial_rows
 from metaroute.studies.experiment import Experiment
@@ -81,7 +82,8 @@ def tune_watched(
             suitcase = Suitcase()
             suitcase.add_config("best.yaml", spec.config_with(values, cells[-1].case, suitcase))
             store.claim(list(suitcase.files))
-            suitcase.write(store.folder)
+            with saving(store.folder):
+                suitcase.write(store.folder)
             run_cells(test, cells, runner, history)
             finished = Tuning(store)
             write_report(finished._analysis)
