@@ -89,3 +89,75 @@ def test_bounds_reach_the_runs_the_report_and_one_journal_table(write):
     assert f"{rows[0]['lower_bound']:,.2f}†" in Path("out/report.html").read_text()
     tables = "".join(each.read_text() for each in Path("out").glob("*.tex"))
     assert tables.count("Costs by instance") == 1 and r"\dag" in tables and "†" not in tables
+
+
+def rescaled(seed, length=1.0, cost=1.0, load=1.0):
+    """The same case in other units, of which its optimum is `cost` times as large."""
+    instance = generate(7, seed=seed)
+    lengths = ("x", "y", "service", "earliest", "latest", "preferred_start", "preferred_end")
+    places = tuple(
+        replace(
+            each,
+            demand=each.demand * load,
+            **{x: getattr(each, x) * length for x in lengths if getattr(each, x) is not None},
+        )
+        for each in instance.places
+    )
+    settings = {
+        "fleet": {"capacity": 45 * load},
+        "travel": {"cost": cost / length},
+        "model": {"penalty": {"name": "linear", "early": cost / length, "late": 2 * cost / length}},
+    }
+    return replace(instance, places=places, settings=settings)
+
+
+@pytest.mark.parametrize(
+    "units",
+    [{"cost": 1e-8}, {"cost": 1e9}, {"length": 1e-3, "cost": 1e-7}, {"length": 1e5, "load": 1e7}],
+)
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.sampled(every=5)
+def test_the_proof_does_not_depend_on_the_units(seed, units, weak_start):
+    optimum = solve(rescaled(seed), "exact").objective
+    result = solve(rescaled(seed, **units), "milp")
+    assert result.search["optimal"]
+    assert result.objective / units.get("cost", 1) == pytest.approx(optimum)
+
+
+def test_it_shares_a_process_with_other_users_of_highs():
+    def other_solve():
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", 2)
+        other.addIntegral(0, 3)
+        return other.run()
+
+    highspy.Highs.resetGlobalScheduler(True)
+    assert other_solve() == highspy.HighsStatus.kOk
+    assert solve(generate(5), "milp").search["optimal"]
+    assert other_solve() == highspy.HighsStatus.kOk
+
+
+@pytest.mark.parametrize("call", ["passModel", "setOptionValue", "setSolution", "run"])
+def test_a_failure_of_highs_is_noted_and_proves_nothing(call, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
+    result = solve(generate(5), "milp")
+    assert result.feasible and not result.search["optimal"] and not result.search["lower_bound"]
+    assert any("HiGHS could not" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("share", [0, 0.5, 0.999])
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_a_program_that_is_written_in_part_is_an_error(name, share, write, monkeypatch):
+    whole = highspy.Highs.writeModel
+
+    def onto_a_full_disk(highs, file):
+        status, content = whole(highs, file), Path(file).read_bytes()
+        Path(file).write_bytes(content[: int(share * len(content))])
+        return status
+
+    earlier = write(name, "an earlier program")
+    monkeypatch.setattr(highspy.Highs, "writeModel", onto_a_full_disk)
+    with pytest.raises(InputError, match=f"{name}: cannot be written"):
+        solve(generate(5), "milp", overrides={"algorithm.write": name})
+    assert earlier.read_text() == "an earlier program" and len(list(Path().iterdir())) == 1

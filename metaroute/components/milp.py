@@ -1,20 +1,23 @@
 """A mixed-integer program, solved by HiGHS."""
 
-from contextlib import suppress
+from collections.abc import Sequence
+from importlib import import_module
 from itertools import count
 from math import inf
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from metaroute.config.case import algorithm_of, user_layers
 from metaroute.config.component import component
 from metaroute.config.settings import StopSettings
 from metaroute.io.files import writing
+from metaroute.io.folders import prepare_folder
 from metaroute.milp.formulation import Formulation
+from metaroute.milp.highs import Ending, Highs, HighsError
 from metaroute.milp.network import Network, plan_of, steps_of
+from metaroute.milp.program import unit_for
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import refuse
 from metaroute.model.features import features_of
@@ -26,6 +29,10 @@ _MOST_STEPS = 100_000
 _HEURISTIC_SHARE, _HEURISTIC_EVALUATIONS = 0.2, 2000  # of the budget; at most so many a customer
 _SAME = 1e-6  # relative
 _CALLS_PER_LOOK = 1000  # at the clock
+_TOO_ROUGH = (
+    "the plan is not proven optimal: HiGHS's best solution keeps the limits only within its"
+    " tolerances. The lower bound holds"
+)
 
 
 class _OutOfTime(Exception):
@@ -43,11 +50,12 @@ class Milp:
     def __init__(
         self, run: Run, *, write: Annotated[str, Field(pattern=r"\.(lp|mps)$")] | None = None
     ) -> None:
-        import highspy
-
+        import_module("highspy")  # not on the clock
         refuse(f"milp cannot handle {feature}" for feature in _unsupported(run))
         run.budget.default_to(seconds=_DEFAULT_SECONDS)
-        self._run, self._file, self._highspy = run, write, highspy
+        self._run, self._file = run, Path(write).absolute() if write else None
+        if self._file:
+            prepare_folder(self._file.parent, [self._file.name])
         memetic = algorithm_of(run.case.config, user_layers("memetic"))
         self._heuristic = Stage(run, memetic, self._heuristics_budget())
 
@@ -62,8 +70,16 @@ class Milp:
         run = self._run
         run.details |= {"optimal": False, "lower_bound": 0.0}
         self._heuristic.search(self._heuristics_budget())
-        with suppress(_OutOfTime):
-            self._write_and_solve(self._formulation())
+        try:
+            formulation = self._formulation()
+            if self._file:
+                _write(formulation, self._file)
+            if not run.finished:
+                self._solve(formulation)
+        except _OutOfTime:
+            pass
+        except HighsError as error:
+            run.add_notes(f"{error}, so there is no lower bound above 0")
 
     def _formulation(self) -> Formulation:
         """A large one takes seconds to build, so only one that is to be written may overrun."""
@@ -77,72 +93,59 @@ class Milp:
         network = Network(run.problem, counts_returns, self._most() * (1 + _SAME), watch)
         return Formulation(network, model.satisfaction.name == "crisp")
 
-    def _write_and_solve(self, formulation: Formulation) -> None:
-        highs = self._solver(formulation)
-        if self._file:
-            with writing(Path(self._file).absolute()) as temporary:
-                temporary.touch()  # for an error that says why, if it cannot be written
-                highs.writeModel(str(temporary))
-        if not self._run.finished:
-            self._solve(highs, formulation)
-
     def _most(self) -> float:
         score = self._run.best_score
         return inf if score.violation else score.objective
 
-    def _solver(self, formulation: Formulation) -> Any:
-        highs = self._highspy.Highs()
-        options: dict[str, float] = {
-            "output_flag": False,
-            "threads": 1,
-            "random_seed": self._run.seed % 2**31,
-        }
-        options |= {"mip_rel_gap": 0, "mip_abs_gap": _SAME * self._run.problem.scales.cost / 10}
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-        formulation.pass_to(highs, self._highspy)
-        return highs
-
-    def _solve(self, highs: Any, formulation: Formulation) -> None:
+    def _solve(self, formulation: Formulation) -> None:
         run, taken, before = self._run, formulation.taken, self._run.evaluations
+        usual = min(run.problem.scales.cost, self._most() or inf)
+        unit = unit_for(usual)
 
-        def offer(values: Any) -> None:
+        def offer(values: Sequence[float]) -> None:
             plan = plan_of([step for step, at in taken.items() if values[at] > 0.5])
             if not any(plan_faults(run.problem, plan)):
                 run.offer(plan)
 
-        def watch(event: Any) -> None:
-            run.budget.evaluations = before + max(0, event.data_out.mip_node_count)
-            if run.finished:
-                event.interrupt()
+        def must_stop(nodes: int) -> bool:
+            run.budget.evaluations = before + nodes
+            return run.finished
 
+        gaps = {"mip_rel_gap": 0, "mip_abs_gap": _SAME * usual / unit / 10}
+        highs = Highs(formulation.in_units(unit), {"random_seed": run.seed % 2**31, **gaps})
         if run.best is not None and self._most() < inf:
             used = set(steps_of(run.best))
-            values = np.array([step in used for step in taken], float)
-            highs.setSolution(len(taken), np.array(list(taken.values()), np.int32), values)
+            highs.start_from({at: step in used for step, at in taken.items()})
         if seconds := run.budget.limits.seconds:
-            highs.setOptionValue("time_limit", max(1e-3, seconds - run.seconds))
-        highs.cbMipInterrupt.subscribe(watch)
-        highs.cbMipImprovingSolution.subscribe(lambda event: offer(event.data_out.mip_solution))
-        highs.run()
-        if highs.getSolution().value_valid:
-            offer(highs.getSolution().col_value)
-        self._conclude(highs)
+            highs.set_options({"time_limit": max(1e-3, seconds - run.seconds)})
+        ending, bound = highs.solve(offer, must_stop)
+        self._conclude(ending, bound * unit, usual)
 
-    def _conclude(self, highs: Any) -> None:
+    def _conclude(self, ending: Ending, bound: float, usual: float) -> None:
         run, most = self._run, self._most()
-        if highs.getModelStatus() == self._highspy.HighsModelStatus.kInfeasible:
-            if most == inf:
-                run.details["lower_bound"] = None
-                run.stop("proof that no plan is feasible")
-            return
-        bound = max(0.0, min(highs.getInfo().mip_dual_bound, most))
-        is_proven = most < inf and most - bound <= _SAME * (most + run.problem.scales.cost)
-        run.details |= {"optimal": is_proven, "lower_bound": most if is_proven else bound}
-        if is_proven:
+        noise = _SAME * (most + usual)
+        if most < inf and (ending == "infeasible" or bound > most + noise):
+            raise HighsError("HiGHS ruled out a plan that is feasible")
+        if ending == "infeasible":
+            run.details["lower_bound"] = None
+            run.stop("proof that no plan is feasible")
+        elif most < inf and most - max(0.0, bound) <= noise:
+            run.details |= {"optimal": True, "lower_bound": most}
             run.budget.stopped_by = "proof"
-        elif highs.getModelStatus() == self._highspy.HighsModelStatus.kTimeLimit:
-            run.stop("seconds")
+        else:
+            run.details["lower_bound"] = max(0.0, bound)
+            if ending == "seconds":
+                run.stop("seconds")
+            elif ending == "optimal":
+                run.add_notes(_TOO_ROUGH)
+
+
+def _write(formulation: Formulation, path: Path) -> None:
+    with writing(path) as temporary:
+        try:
+            Highs(formulation).write(temporary)
+        except HighsError as error:
+            raise OSError(str(error)) from error
 
 
 def _unsupported(run: Run) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from math import ceil, inf
 
 from metaroute.milp.network import DEPOT, Network, Step
-from metaroute.milp.program import Program
+from metaroute.milp.program import Program, unit_for
 from metaroute.model.instance import Window
 from metaroute.model.problem import TOLERANCE
 
@@ -16,6 +16,7 @@ class Formulation(Program):
     def __init__(self, network: Network, is_crisp: bool) -> None:
         super().__init__(network.watch)
         self._network, self._problem, self._is_crisp = network, network.problem, is_crisp
+        self._time_unit = unit_for(self._problem.scales.time)
         self.taken = {step: self.binary(step.name, network.cost(step)) for step in network.steps}
         self._into, self._out_of = defaultdict(list), defaultdict(list)
         self._between: dict[tuple[int, int], list[Step]] = defaultdict(list)
@@ -30,6 +31,9 @@ class Formulation(Program):
 
     def _sum(self, steps: Iterable[Step], factor: float = 1.0) -> list[tuple[int, float]]:
         return [(self.taken[step], factor) for step in steps]
+
+    def _time(self, name: str, low: float = 0, high: float = inf, cost: float = 0) -> int:
+        return self.variable(name, low, high, cost, self._time_unit)
 
     def _add_routes(self) -> None:
         fleet = self._problem.fleet
@@ -51,7 +55,7 @@ class Formulation(Program):
     def _add_loads(self) -> None:
         """The load on board as the vehicle comes to a customer (Gavish and Graves 1978)."""
         places, fleet = self._problem.places, self._problem.fleet
-        total = sum(each.demand for each in places)
+        total, unit = sum(each.demand for each in places), unit_for(self._problem.scales.load)
         if all(each.capacity >= total for each in fleet):
             return
         balance: dict[int, list[tuple[int, float]]] = defaultdict(list)
@@ -59,7 +63,7 @@ class Formulation(Program):
         for step in (each for each in self._network.steps if each.target != DEPOT):
             carrying[DEPOT if step.begins_trip else step.origin, step.target].append(step)
         for (origin, target), steps in carrying.items():
-            load = self.variable(f"load_{'d' if origin == DEPOT else origin}_{target}")
+            load = self.variable(f"load_{'d' if origin == DEPOT else origin}_{target}", unit=unit)
             delivered = 0.0 if origin == DEPOT else places[origin].demand
             room = [min(total, fleet[each.vehicle_type].capacity) - delivered for each in steps]
             most = [(self.taken[each], -x) for each, x in zip(steps, room, strict=True)]
@@ -117,19 +121,19 @@ class Formulation(Program):
         soonest, ready, window = network.soonest[customer], network.ready[customer], terms.window
         first = max(soonest, ready, terms.hard_earliest)
         last = max(first, network.latest[customer])
-        start = arrival = self.variable(f"start_{customer}", first, last)
+        start = arrival = self._time(f"start_{customer}", first, last)
         if is_exact and ready > soonest:
-            arrival = self.variable(f"arrival_{customer}", soonest, last, -rules.waiting_cost)
+            arrival = self._time(f"arrival_{customer}", soonest, last, -rules.waiting_cost)
             self.costs[start] = rules.waiting_cost
             waits, is_prompt = self._either(f"waits_{customer}")
             self.row([(start, 1), (arrival, -1)], low=0)
             self.at_most_if([waits], [(start, 1)], ready)
             self.at_most_if([is_prompt], [(start, 1), (arrival, -1)], 0)
         if terms.early_rate and soonest < window.earliest:
-            early = self.variable(f"early_{customer}", cost=terms.early_rate)
+            early = self._time(f"early_{customer}", cost=terms.early_rate)
             self.row([(early, 1), (arrival, 1)], low=window.earliest)
         if terms.late_rate and last > window.latest:
-            late = self.variable(f"late_{customer}", cost=terms.late_rate)
+            late = self._time(f"late_{customer}", cost=terms.late_rate)
             self.row([(late, 1), (arrival, -1)], low=-window.latest)
         return arrival, start
 

@@ -1,12 +1,19 @@
-"""A mixed-integer program, built row by row and then handed to HiGHS."""
+"""A mixed-integer program, built row by row."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from itertools import accumulate
-from math import inf
-from typing import Any
+from math import inf, log2
+from typing import NamedTuple
 
 Terms = Iterable[tuple[int, float]]  # each a variable and its factor
+
+_MODERATE, _LARGEST_USUAL = 32, 1e4
+
+
+class Row(NamedTuple):
+    low: float
+    factors: dict[int, float]
+    high: float
 
 
 class Program:
@@ -16,15 +23,17 @@ class Program:
         self._watch = watch
         self.names, self.costs = list[str](), list[float]()
         self.lows, self.highs, self.is_whole = list[float](), list[float](), list[bool]()
-        self._rows: list[tuple[float, dict[int, float], float]] = []
+        self.rows, self._units = list[Row](), list[float]()
 
-    def variable(self, name: str, low: float = 0, high: float = inf, cost: float = 0) -> int:
-        for column, value in zip(
-            (self.names, self.lows, self.highs, self.costs, self.is_whole),
-            (name, low, high, cost, False),
-            strict=True,
-        ):
-            column.append(value)  # type: ignore[attr-defined]
+    def variable(
+        self, name: str, low: float = 0, high: float = inf, cost: float = 0, unit: float = 1
+    ) -> int:
+        self.names.append(name)
+        self.lows.append(low)
+        self.highs.append(high)
+        self.costs.append(cost)
+        self.is_whole.append(False)
+        self._units.append(unit)
         return len(self.names) - 1
 
     def binary(self, name: str, cost: float = 0) -> int:
@@ -37,7 +46,7 @@ class Program:
         factors: dict[int, float] = defaultdict(float)
         for variable, factor in terms:
             factors[variable] += factor
-        self._rows.append((low, {x: factor for x, factor in factors.items() if factor}, high))
+        self.rows.append(Row(low, {x: factor for x, factor in factors.items() if factor}, high))
 
     def at_most_if(self, switches: Iterable[int], terms: Terms, most: float) -> None:
         """The sum is at most this if one of the switches is on; no two of them can be."""
@@ -46,18 +55,20 @@ class Program:
         if (slack := largest - most) > 0:
             self.row([*terms, *((each, slack) for each in switches)], high=largest)
 
-    def pass_to(self, highs: Any, highspy: Any) -> None:
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = len(self.names), len(self._rows)
-        model.col_names_, model.col_cost_ = self.names, self.costs
-        model.col_lower_, model.col_upper_ = self.lows, self.highs
-        model.row_lower_, rows, model.row_upper_ = map(list, zip(*self._rows, strict=True))
-        model.row_names_ = [f"c{at}" for at in range(len(rows))]
-        kinds = highspy.HighsVarType
-        model.integrality_ = [kinds.kInteger if x else kinds.kContinuous for x in self.is_whole]
-        matrix = model.a_matrix_
-        matrix.format_ = highspy.MatrixFormat.kRowwise
-        matrix.start_ = [0, *accumulate(map(len, rows))]
-        matrix.index_ = [variable for row in rows for variable in row]
-        matrix.value_ = [factor for row in rows for factor in row.values()]
-        highs.passModel(model)
+    def in_units(self, cost_unit: float) -> "Program":
+        """The same program, with each variable and the costs counted in their units."""
+        scaled = Program(self._watch)
+        for at, unit in enumerate(self._units):
+            low, high = self.lows[at] / unit, self.highs[at] / unit
+            scaled.variable(self.names[at], low, high, self.costs[at] * unit / cost_unit)
+        scaled.is_whole = self.is_whole
+        for low, factors, high in self.rows:
+            factors = {at: factor * self._units[at] for at, factor in factors.items()}
+            unit = max((abs(x) for at, x in factors.items() if not self.is_whole[at]), default=1)
+            scaled.row(((at, x / unit) for at, x in factors.items()), low / unit, high / unit)
+        return scaled
+
+
+def unit_for(usual: float) -> float:
+    """A solver's tolerances are absolute, so it needs a unit that makes usual amounts moderate."""
+    return 1.0 if 1 <= usual <= _LARGEST_USUAL else 2.0 ** round(log2(usual / _MODERATE))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from metaroute.model.errors import InputError
 from metaroute.studies.shapley import Coalition
 
 NOISE = 1e-7  # as a share of the largest cost
@@ -33,7 +34,10 @@ class Programs:
 
         members, sums = zip((np.ones(len(self._owners)), self._total), *fixed, strict=True)
         bounds = [*((None, each) for each in self._alone), (-len(self._owners) - 1, None)]
-        return linprog(aim, rows, most, _beside(np.array(members), 0), sums, bounds)
+        found = linprog(aim, rows, most, _beside(np.array(members), 0), sums, bounds)
+        if not found.success:
+            raise InputError(f"the cost cannot be shared by a linear program: {found.message}")
+        return found
 
     def _last(self) -> Any:
         return np.eye(len(self._owners) + 1)[-1]
