@@ -276,3 +276,15 @@ def test_schneiders_titles_make_no_electric_case_without_a_station(write):
     assert any("skipped the footer from row 6" in each for each in result._case.notes)
     with pytest.raises(InputError, match="its footer lacks the line r"):
         solve(write("cut.txt", table + "S0 f 0 0 0 0 900 0\n" + rest), SHORT)
+
+
+@pytest.mark.parametrize(("length", "late"), [(4, 0), (5, 1)])
+@pytest.mark.parametrize(("shape", "power"), [("linear", 1), ("quadratic", 2)])
+def test_a_break_that_makes_a_stop_late_leaves_its_earliness(table, length, late, shape, power):
+    config = {
+        "fleet": {"break": {"length": length, "earliest": 51, "latest": 51}},
+        "model": {"penalty": shape},
+    }
+    result = solve(table("A,1,0,1,10,50-55\n", ",service,window"), ["sa-ga", SHORT, config])
+    assert (result.costing.stops[0].early, result.costing.stops[0].late) == (49, late)
+    assert result.objective == 2 + 49**power + late == result.trace[-1].objective

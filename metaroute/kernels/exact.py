@@ -100,7 +100,7 @@ def _is_doomed(tree: Tree, node: Record, bound: float) -> bool:
                 return True
             # A plugin's shape is not known to worsen with time.
             if arrival > place.latest and data.shapes.penalty != PLUGIN:
-                bound += window_penalty(data, place, arrival)
+                bound += window_penalty(data, place, arrival, arrival)
             if arrival > place.preferred_end and data.shapes.satisfaction != PLUGIN:
                 dissatisfaction += 1.0 - satisfaction(data, place, arrival)
     return _is_hopeless(tree, bound, dissatisfaction)

@@ -34,9 +34,7 @@ def service_at(problem: Problem, place: int, arrival: float, ready: float) -> Se
     """The vehicle is `ready` later than its arrival if it takes a break there."""
     rules, windows = problem.rules, problem.windows[place]
     terms = _cheapest_window(problem, windows, ready) if windows else problem.terms[place]
-    counted = arrival if rules.wait and ready <= terms.window.latest else ready
-    start, outside, penalty = _in_window(problem, terms, counted, ready)
-    early, late = excess(terms.window.earliest, counted), excess(counted, terms.window.latest)
+    start, early, late, outside, penalty = _in_window(problem, terms, arrival, ready)
     satisfaction = 1.0
     if place not in problem.stations:
         satisfaction = rules.satisfaction(_snapped(start, terms.window), terms.window)
@@ -45,15 +43,21 @@ def service_at(problem: Problem, place: int, arrival: float, ready: float) -> Se
 
 def _in_window(
     problem: Problem, terms: Terms, arrival: float, ready: float
-) -> tuple[float, float, float]:
-    """The start, by how much that misses a hard limit, and the penalty."""
+) -> tuple[float, float, float, float, float]:
+    """The start, earliness and lateness; by how much it misses a hard limit; and the penalty.
+
+    A vehicle that comes early, and then rests until after the window, is both early and late.
+    """
     rules, window, penalty = problem.rules, terms.window, 0.0
     start = max(ready, window.earliest, terms.hard_earliest) if rules.wait else ready
-    if (early := excess(window.earliest, arrival)) and terms.early_rate is not None:
-        penalty = rules.penalty(early, terms.early_rate)
-    if (late := excess(arrival, window.latest)) and terms.late_rate is not None:
-        penalty = rules.penalty(late, terms.late_rate)
-    return start, excess(terms.hard_earliest, start) + excess(start, terms.hard_latest), penalty
+    early = excess(window.earliest, arrival if rules.wait else ready)
+    late = excess(ready, window.latest)
+    if early and terms.early_rate is not None:
+        penalty += rules.penalty(early, terms.early_rate)
+    if late and terms.late_rate is not None:
+        penalty += rules.penalty(late, terms.late_rate)
+    outside = excess(terms.hard_earliest, start) + excess(start, terms.hard_latest)
+    return start, early, late, outside, penalty
 
 
 def _cheapest_window(problem: Problem, windows: tuple[Terms, ...], ready: float) -> Terms:
@@ -63,7 +67,7 @@ def _cheapest_window(problem: Problem, windows: tuple[Terms, ...], ready: float)
         return windows[min(missed, len(windows) - 1)]
 
     def harm(terms: Terms) -> tuple[float, float]:
-        start, outside, penalty = _in_window(problem, terms, ready, ready)
+        start, _, _, outside, penalty = _in_window(problem, terms, ready, ready)
         return outside, penalty + problem.rules.waiting_cost * (start - ready)
 
     (outside, cost), (next_outside, next_cost) = map(harm, windows[missed - 1 : missed + 1])

@@ -7,7 +7,8 @@ from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import arc
 from metaroute.kernels.costing.data import CUSTOMER, END, Data, Route
 from metaroute.kernels.costing.route import visit_at
-from metaroute.kernels.costing.tally import TOLERANCE, excess
+from metaroute.kernels.costing.shapes import early_and_late
+from metaroute.kernels.costing.tally import TOLERANCE
 from metaroute.kernels.costing.ways import has_profiles, leaving_by
 
 
@@ -25,8 +26,9 @@ def fill_drive(
 
 
 @inline
-def fill_visit(data: Data, index: int, visit: Record, counted: float, rating: float) -> None:
-    """Its lateness or earliness is that of the arrival that is `counted`."""
+def fill_visit(
+    data: Data, index: int, visit: Record, arrival: float, ready: float, rating: float
+) -> None:
     leg = data.legs[index]
     leg.satisfaction, leg.to_station, leg.due = rating, visit.is_station, visit.due
     leg.service = leg.stay if visit.kind == CUSTOMER else 0.0
@@ -37,7 +39,7 @@ def fill_visit(data: Data, index: int, visit: Record, counted: float, rating: fl
         visit.weight * data.mean_weight,
     )
     leg.preferred_start, leg.preferred_end = visit.stated_start, visit.stated_end
-    leg.early, leg.late = excess(visit.earliest, counted), excess(counted, visit.latest)
+    leg.early, leg.late = early_and_late(visit, arrival, ready)
 
 
 @inline

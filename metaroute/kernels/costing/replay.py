@@ -9,7 +9,7 @@ from metaroute.kernels.costing.data import CUSTOMER, Data, Route, Scenarios, leg
 from metaroute.kernels.costing.legs import fill_visit
 from metaroute.kernels.costing.plugin_calls import plugin_value
 from metaroute.kernels.costing.route import visit_at
-from metaroute.kernels.costing.shapes import counted_arrival, satisfaction, window_penalty
+from metaroute.kernels.costing.shapes import satisfaction, window_penalty
 from metaroute.kernels.costing.tally import TOLERANCE
 from metaroute.kernels.costing.ways import pass_leg
 from metaroute.kernels.costing.windows import visit_by
@@ -103,18 +103,12 @@ def replay_day(data: Data, days: Scenarios, route: Route, day: int) -> None:
             0.0 if leg.to_depot else leg.start - arrival - rested,
             leg.start + leg.stay,
         )
-        counted = counted_arrival(visit, arrival, ready)
-        fill_visit(
-            data,
-            index,
-            visit,
-            counted,
-            satisfaction(data, visit, leg.start) if plan.is_customer else 1.0,
-        )
+        rating = satisfaction(data, visit, leg.start) if plan.is_customer else 1.0
+        fill_visit(data, index, visit, arrival, ready, rating)
         parts[WAITING] += data.waiting_cost * (leg.wait + leg.pause)
         if plan.is_customer:
             leg.demand = days.demands[plan.row, day] if days.learns_demands else leg.demand
-            parts[PENALTY] += window_penalty(data, visit, counted)
+            parts[PENALTY] += window_penalty(data, visit, arrival, ready)
             parts[UNHAPPINESS] += visit.weight * (1.0 - leg.satisfaction)
             plan.late += leg.start > visit.latest + TOLERANCE
     parts[TIME] += vehicle.time_cost * (clock - days.planned[0].hold + loading)

@@ -57,25 +57,28 @@ def shaped_penalty(data: Data, violation: float, rate: float) -> float:
 
 
 @inline
-def window_penalty(data: Data, visit: Record, arrival: float) -> float:
-    early, late = excess(visit.earliest, arrival), excess(arrival, visit.latest)
+def early_and_late(visit: Record, arrival: float, ready: float) -> tuple[float, float]:
+    """The vehicle is `ready` later than its arrival if it takes a break there."""
+    first_seen = arrival if visit.wait_until > -inf else ready
+    return excess(visit.earliest, first_seen), excess(ready, visit.latest)
+
+
+@inline
+def window_penalty(data: Data, visit: Record, arrival: float, ready: float) -> float:
+    early, late = early_and_late(visit, arrival, ready)
     if data.shapes.penalty == LINEAR:  # without a branch, which random tours would mispredict
         return max(visit.early_rate, 0.0) * early + max(visit.late_rate, 0.0) * late
-    rate = visit.late_rate if late > 0.0 else visit.early_rate
-    if early + late == 0.0 or rate == UNCHARGED:
-        return 0.0
-    return shaped_penalty(data, early + late, rate)
+    penalty = 0.0
+    if early > 0.0 and visit.early_rate != UNCHARGED:
+        penalty += shaped_penalty(data, early, visit.early_rate)
+    if late > 0.0 and visit.late_rate != UNCHARGED:
+        penalty += shaped_penalty(data, late, visit.late_rate)
+    return penalty
 
 
 @inline
 def stop_charge(data: Data, visit: Record, arrival: float, start: float) -> float:
-    return window_penalty(data, visit, arrival) + data.waiting_cost * (start - arrival)
-
-
-@inline
-def counted_arrival(visit: Record, arrival: float, ready: float) -> float:
-    """For its penalty. The vehicle is `ready` later than its arrival if it takes a break there."""
-    return arrival if ready <= visit.latest and visit.wait_until > -inf else ready
+    return window_penalty(data, visit, arrival, arrival) + data.waiting_cost * (start - arrival)
 
 
 @inline

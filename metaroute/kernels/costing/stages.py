@@ -10,7 +10,7 @@ from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import CUSTOMER, Data, Route
 from metaroute.kernels.costing.legs import start_after
 from metaroute.kernels.costing.route import is_reload, visit_at
-from metaroute.kernels.costing.shapes import counted_arrival, dissatisfaction_at, window_penalty
+from metaroute.kernels.costing.shapes import dissatisfaction_at, window_penalty
 from metaroute.kernels.costing.tally import NOISE, excess
 from metaroute.kernels.costing.ways import arrival_from, is_uneven, leaving_by, pass_leg
 from metaroute.kernels.costing.windows import visit_by
@@ -78,7 +78,7 @@ def drive_stage(
         start = max(ready, visit.wait_until)
         overtime += late + excess(start, visit.hard_latest) + excess(visit.hard_earliest, start)
         if data.soft and visit.kind == CUSTOMER:
-            cost += window_penalty(data, visit, counted_arrival(visit, arrival, ready))
+            cost += window_penalty(data, visit, arrival, ready)
             cost += data.waiting_cost * (start - arrival - rested)
             cost += data.timing.rate * dissatisfaction_at(data, visit, start)
         clock = max(start, start_after(data, visit, index)) + data.legs[index].stay

@@ -19,7 +19,7 @@ from metaroute.kernels.costing.legs import (
 )
 from metaroute.kernels.costing.loads import NO_LOAD, closed, further_overload, load_of, merge_loads
 from metaroute.kernels.costing.route import trip_release, visit_at
-from metaroute.kernels.costing.shapes import counted_arrival, satisfaction, window_penalty
+from metaroute.kernels.costing.shapes import satisfaction, window_penalty
 from metaroute.kernels.costing.shipments import count_parted
 from metaroute.kernels.costing.tally import Tally, excess
 from metaroute.kernels.costing.ways import is_uneven, note_breaks, pass_leg
@@ -71,18 +71,17 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
             visit = visit_by(data, visit, ready)
         start, rating = max(ready, visit.wait_until), 1.0
         outside = excess(start, visit.hard_latest) + excess(visit.hard_earliest, start)
-        counted = counted_arrival(visit, arrival, ready) if in_detail else arrival
         if visit.kind == CUSTOMER:
             load = merge_loads(load, load_of(visit.demand, visit.pickup, -inf))
             if data.soft or outside > 0.0:
                 rating = 1.0 if in_detail and visit.is_station else satisfaction(data, visit, start)
-                charges += window_penalty(data, visit, counted)
+                charges += window_penalty(data, visit, arrival, ready)
                 charges += data.waiting_cost * (start - arrival - rested)
         if in_detail:
             own, is_stop = data.legs[index], visit.kind == CUSTOMER
             own.arrival, own.start = arrival if is_stop else ready, start if is_stop else ready
             own.wait = (start - arrival - rested) * is_stop
-            fill_visit(data, index, visit, counted, rating)
+            fill_visit(data, index, visit, arrival, ready, rating)
         if visit.kind != CUSTOMER:
             if in_detail:
                 fill_trip(data, opening, index + 1, load.delivery)
