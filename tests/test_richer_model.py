@@ -288,3 +288,10 @@ def test_a_break_that_makes_a_stop_late_leaves_its_earliness(table, length, late
     result = solve(table("A,1,0,1,10,50-55\n", ",service,window"), ["sa-ga", SHORT, config])
     assert (result.costing.stops[0].early, result.costing.stops[0].late) == (49, late)
     assert result.objective == 2 + 49**power + late == result.trace[-1].objective
+
+
+def test_many_shipments_without_weight(table):
+    rng = random.Random(0)
+    spots = [f"{rng.randrange(100)},{rng.randrange(100)}" for _ in range(32)]
+    rows = "".join(f"P{at},{spots[at]},0,Q{at}\nQ{at},{spots[16 + at]},,\n" for at in range(16))
+    assert solve(table(rows, ",deliver_to"), [SHIPMENTS, SHORT]).feasible

@@ -38,6 +38,7 @@ class LeanEditor(Editor):
         is_richer |= (
             data.chooses_depots or len(problem.load_kinds) > 1 or vehicle.max_distance < inf
         )
+        is_richer |= data.has_shipments
         is_round_trip = vehicle.ends_at == vehicle.depot and data.visits[vehicle.depot]["charged"]
         is_measurable = data.arcs.tabulated or not data.arcs.sphere_radius
         is_metric = data.arcs.symmetric and not has_shortcuts(data.arcs, problem.travel)
