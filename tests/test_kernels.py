@@ -137,6 +137,26 @@ def test_the_split_is_optimal_for_an_unlimited_single_trip_fleet(seed):
     )
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_split_is_optimal_for_vehicles_that_may_not_wait(seed):
+    rng = random.Random(seed)
+    spots = [(rng.uniform(-10, 10), rng.uniform(-10, 10)) for _ in range(7)]
+    places = [
+        Place(str(at), False, *spot, 1.0, earliest=rng.choice([0, 0, 0, 15]) * (at > 1), latest=200)
+        for at, spot in enumerate(spots, 1)
+    ]
+    instance = Instance("t", (Place("D", True, 0, 0), *places))
+    run = Run(case_of(instance, fleet__capacity=3, model={"windows": "hard", "wait": False}), 0)
+    scores = []
+    for ends in product([False, True], repeat=6):
+        edges = [1, *(at for at, cut in enumerate(ends, 2) if cut), 8]
+        routes = (Route(0, (tuple(range(a, b)),)) for a, b in pairwise(edges))
+        scores.append(run.scorer.score(Plan(tuple(routes))))
+    found = run.scorer.score(decoded(run, cuts.SPLIT, range(7)))
+    least = min((each.objective for each in scores if not each.violation), default=inf)
+    assert (inf if found.violation else found.objective) == pytest.approx(least)
+
+
 def case_with_every_feature(seed, customers=9):
     """Few have plugins, since each of those takes a second to compile."""
     if seed % 10 == 9:

@@ -37,7 +37,10 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
     hides_costs = (
         bool(rules.cost_plugins) or data.is_uncertain or (data.best_departure and data.soft)
     )
-    walks = (hides_limits and method != GREEDY_BY_LOAD) or (hides_costs and method == SPLIT)
+    # Segments let a vehicle wait for a hard opening, even if it may not.
+    hides_earliness = not rules.wait and any(x.hard_earliest > -inf for x in problem.terms)
+    walks = hides_limits and method != GREEDY_BY_LOAD
+    walks |= (hides_costs or hides_earliness) and method == SPLIT
     vets_vehicles = bool(rules.limits if method == SPLIT else used & _RICHER_LOADS)
     if method == GREEDY:
         vets_vehicles |= hides_limits or bool(used & _BARS_AND_UNEVEN_DRIVES)
