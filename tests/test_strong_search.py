@@ -293,3 +293,18 @@ def test_hgs_solves_capacities_at_any_scale_and_refuses_the_rest():
         assert theirs.feasible and theirs.objective == pytest.approx(ours.objective, rel=1e-3)
     with pytest.raises(InputError, match="hgs cannot express reloads"):
         solve(plain_instance(20, multi_trip=True), "hgs")
+
+
+def test_every_thread_keeps_to_the_fewest_vehicles_so_far():
+    config = {
+        "fleet": {"vehicles": None, "multi_trip": False},
+        "model": {"vehicles_first": True, "costs": ["fuel"]},
+        "algorithm": {"jobs": 2},
+    }
+    run = Run(case_of(generate(12), config), 0)
+    twin = run.scorer.for_another_thread()
+    few = solve(generate(12), [config, {"stop": {"evaluations": 500}}]).plan
+    run.offer(few)
+    run.scorer.allow_dissatisfaction(3.0)
+    assert twin is not run.scorer and twin.data.allowed_dissatisfaction == 3.0
+    assert twin.data.most_routes == len(few.routes) < 12

@@ -64,6 +64,7 @@ class Scorer:
         self.lock = threading.RLock()
         self.own_objective: Callable[[Plan], float] | None = None  # a toolbox's
         self._original = self  # whose neighbours it shares
+        self._copies: list[Scorer] = []  # that work for the same search, so under its limits
         self.model = model = case.config.model
         self.data = pack(self.problem, model, replays)
         self.data.is_part_of(self, "data")
@@ -93,10 +94,13 @@ class Scorer:
 
     def __reduce__(self) -> Any:
         """Addresses mean nothing elsewhere, so a copy is linked anew."""
-        return Scorer, (self._case,), (self.own_objective, self.data.most_routes, self._is_guided)
+        state = self.own_objective, self.data.most_routes, self._copies, self._is_guided
+        return Scorer, (self._case,), state
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.own_objective, self.data.most_routes, is_guided = state
+        if len(state) == 3:  # as 0.3.0 pickled it
+            state = *state[:2], [], state[2]
+        self.own_objective, self.data.most_routes, self._copies, is_guided = state
         if is_guided:
             self.fit_guide()
 
@@ -104,7 +108,7 @@ class Scorer:
         """For an `Editor` that works beside others. Only the plain walk needs no scratch space."""
         if not len(self.data.legs) and not self._plugins:
             return self
-        twin = Scorer(self._case)
+        twin = self._copy_for(self._case)
         twin._original = self
         return twin
 
@@ -116,7 +120,23 @@ class Scorer:
         config = replace(self._case.config, uncertainty=UncertaintySettings())
         case = replace(self._case, config=config)
         vars(case)["problem"] = replace(self.problem, uncertainty=None)
-        return Scorer(case)
+        return self._copy_for(case)
+
+    def _copy_for(self, case: Case) -> "Scorer":
+        self._copies.append(copy := Scorer(case))
+        copy.limit_routes(self.data.most_routes)
+        copy.allow_dissatisfaction(self.data.allowed_dissatisfaction)
+        return copy
+
+    def limit_routes(self, most: int) -> None:
+        self.data.most_routes = most
+        for copy in self._copies:
+            copy.limit_routes(most)
+
+    def allow_dissatisfaction(self, most: float) -> None:
+        self.data.allowed_dissatisfaction = most
+        for copy in self._copies:
+            copy.allow_dissatisfaction(most)
 
     @property
     def kernels_decide(self) -> bool:
@@ -297,7 +317,7 @@ class Scorer:
     def note_best(self, score: Score) -> None:
         """If vehicles come first, a plan with more than a feasible one has is of no use."""
         if self.problem.rules.vehicles_first and not score.violation:
-            self.data.most_routes = max(1, score.vehicles)
+            self.limit_routes(max(1, score.vehicles))
 
     def as_one_cost(self, score: Score) -> float:
         """For a constraint handler. Saving a vehicle by breaking a limit must not pay."""

@@ -57,8 +57,8 @@ class Steering:
             self._aim_anew()
         toolbox = self._toolbox()
         if self._floor:
-            data = toolbox.run.scorer.data
-            data.allowed_dissatisfaction = data.customers * (1 - min(1.0, self._floor))
+            allowed = len(run.problem.customers) * (1 - min(1.0, self._floor))
+            toolbox.run.scorer.allow_dissatisfaction(allowed)
         improved = toolbox.improve(individual)
         if run.generation == 0:
             self._started.append(run.case.cost(run.decode(improved)))
