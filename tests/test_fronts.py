@@ -2,6 +2,8 @@
 
 import json
 from pathlib import Path
+from random import Random
+from types import SimpleNamespace
 
 import pytest
 from support import case_of, command, every_plan, random_case
@@ -9,7 +11,9 @@ from support import case_of, command, every_plan, random_case
 from metaroute import InputError, frontier, generate
 from metaroute.api import solve_case
 from metaroute.studies.fronts.aims import Aims, non_dominated
+from metaroute.studies.fronts.evolution import _Minimised
 from metaroute.studies.fronts.indicators import indicator_rows
+from metaroute.studies.fronts.survival import Nsga2, Nsga3
 
 COSTS = {"model": {"costs": [{"name": "spoilage", "decay": 0.3, "price": 20}, "fuel"]}}
 
@@ -115,3 +119,21 @@ def test_nsga2_reaches_the_plans_in_a_hollow_of_the_front(write):
     points = sorted((row["cost_transport"], row["cost_unserved"]) for row in front.rows)
     assert points == [(0, 100), (20, 70), (40, 55), (60, 5), (80, 0)]
     assert all(0 < row["hypervolume"] < 1 for row in front.indicators)
+
+
+def members(points):
+    return [SimpleNamespace(fitness=_Minimised(each)) for each in points]
+
+
+def test_nsga2_prefers_the_less_crowded_parent_in_every_front():
+    first, second = [(0, 9), (1, 8), (1.1, 7.9), (5, 4), (9, 0)], [(2, 10), (10, 2)]
+    ranked = Nsga2(7, 2, Random(0)).survivors([], members(second + first))
+    points = [each.fitness.values for each in ranked]
+    assert set(points[:2]) == {(0, 9), (9, 0)} and points[2:5] == [(5, 4), (1.1, 7.9), (1, 8)]
+
+
+def test_nsga3_spreads_over_its_niches_wherever_the_losses_lie():
+    shares = [at / 11 for at in range(12)] + [at / 2000 for at in range(1, 30)]
+    pool = members([(400 + 30 * each, -0.6 - 0.3 * each) for each in shares])
+    kept = sorted(each.fitness.values[0] for each in Nsga3(12, 2, Random(0)).survivors([], pool))
+    assert kept == pytest.approx([400 + 30 * each for each in shares[:12]])

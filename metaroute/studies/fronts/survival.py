@@ -1,6 +1,7 @@
 """How each many-objective method picks parents, and the members that go on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from math import comb
 from random import Random
@@ -25,7 +26,7 @@ class Nsga2:
         return self._winner(population), self._winner(population)
 
     def _winner(self, population: list[Member]) -> int:
-        """selNSGA2 lists the best fronts first, so the lower position wins a tournament."""
+        """The survivors are listed best first, so the lower position wins a tournament."""
         return min(self.rng.randrange(len(population)), self.rng.randrange(len(population)))
 
     def survivors(self, population: list[Member], children: list[Member]) -> list[Member]:
@@ -34,7 +35,11 @@ class Nsga2:
         return pool if len(pool) == 1 else self._selected(pool, min(self.size, len(pool)))
 
     def _selected(self, pool: list[Member], size: int) -> list[Member]:
-        return tools.selNSGA2(pool, size, nd="log")
+        ranked = []
+        for front in tools.sortLogNondominated(pool, size):
+            tools.emo.assignCrowdingDist(front)
+            ranked += sorted(front, key=lambda each: -each.fitness.crowding_dist)
+        return ranked[:size]
 
 
 class Nsga3(Nsga2):
@@ -44,7 +49,11 @@ class Nsga3(Nsga2):
         return self.rng.randrange(len(population))
 
     def _selected(self, pool: list[Member], size: int) -> list[Member]:
-        return pool if len(pool) == size else tools.selNSGA3(pool, size, _lattice(self.aims, size))
+        if len(pool) == size:
+            return pool
+        losses = np.array([each.fitness.values for each in pool])
+        with _seen_as(pool, losses - losses.min(axis=0)):  # DEAP's intercepts need an ideal of 0
+            return tools.selNSGA3(pool, size, _lattice(self.aims, size))
 
 
 class Spea2(Nsga2):
@@ -55,17 +64,16 @@ class Spea2(Nsga2):
         return other if population[other].fitness.dominates(population[one].fitness) else one
 
     def _selected(self, pool: list[Member], size: int) -> list[Member]:
-        losses, scaled = [each.fitness.values for each in pool], _scaled(pool)
-        for member, own in zip(pool, scaled.tolist(), strict=True):
-            member.fitness.values = own
-        chosen = tools.selSPEA2(pool, size)
-        for member, own in zip(pool, losses, strict=True):
-            member.fitness.values = own
-        return chosen
+        with _seen_as(pool, _scaled(pool)):
+            return tools.selSPEA2(pool, size)
 
 
 class Moead(Nsga2):
-    """Zhang and Li (2007): each member has its own weights, in a Tchebycheff distance."""
+    """Each member has its own weights, in a Tchebycheff distance (Zhang and Li 2007).
+
+    As in Li and Zhang (2009), some mates come from the whole population, and a child replaces only
+    a few members. Unlike both, all children of a generation are made before any replaces a member.
+    """
 
     def __init__(self, size: int, aims: int, rng: Random) -> None:
         super().__init__(size, aims, rng)
@@ -93,6 +101,16 @@ class Moead(Nsga2):
             for at in beaten[:_MOST_REPLACED]:
                 held[at] = child
         return [pool[at] for at in held]
+
+
+@contextmanager
+def _seen_as(pool: list[Member], losses: np.ndarray) -> Iterator[None]:
+    true = [each.fitness.values for each in pool]
+    for member, own in zip(pool, losses.tolist(), strict=True):
+        member.fitness.values = own
+    yield
+    for member, own in zip(pool, true, strict=True):
+        member.fitness.values = own
 
 
 def _scaled(pool: list[Member]) -> np.ndarray:
