@@ -264,3 +264,17 @@ def test_new_places_need_their_rows_of_a_matrix(write):
     assert replan("day", 1, [{"id": "N", "demand": 1}], **QUICK).objective == 10 + 14
     with pytest.raises(InputError, match="Q"):
         replan("day", 1, [{"id": "Q", "demand": 1}], **QUICK)
+
+
+def test_plain_numbers_in_new_orders_stay_plain(write):
+    day = solve(write("t.csv", "id,x,y,demand,window\nDepot,0,0,,\nA,10,0,1,5-40\n"), SHORT)
+    later = replan(day, 2, [order("N", 3, window="30-90")], **QUICK)
+    assert later.costing.problem.places[-1].latest == 90
+
+
+def test_an_order_that_no_vehicle_can_take(line):
+    later = replan(line(capacity=10), 12, [order("N", -4)], **QUICK)
+    first, second = later.costing.trips
+    assert not later.feasible and second.departure == first.end == 60
+    (advice,) = later.notes
+    assert "turn an order down" in advice and "fleet.vehicles" not in advice

@@ -10,7 +10,7 @@ import pytest
 from brute_force import floor_cases, misses
 from support import case_of, command, random_case
 
-from metaroute import InputError, component, generate, make_toolbox, solve
+from metaroute import InputError, Run, component, generate, make_toolbox, solve
 from metaroute.api import solve_case
 from metaroute.bridge.editor import Editor
 from metaroute.bridge.lean_editor import LeanEditor

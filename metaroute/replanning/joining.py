@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, takewhile
+from math import inf
 
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
@@ -93,7 +94,7 @@ def _joined(rest: Remainder, route: Route, shift: Shift) -> Day:
     paths = [tuple(rest.sources[each] for each in path) for path in route.paths]
     if past:
         before, skipped, old = _paths(rest, past), int(not past.is_closed), past.kept
-        holds = list(kept.holds[skipped:])
+        holds = _true_holds(rest, route, kept)[skipped:]
         if skipped:
             before[-1] += paths[0][1:]
             if paths[0][1:] and shift.trips[0].departure > past.ready + 1e-9:  # it stood idle
@@ -104,6 +105,14 @@ def _joined(rest: Remainder, route: Route, shift: Shift) -> Day:
             (*old.holds, *holds), (*old.rests, *rests), old.charged + kept.charged, old.settled
         )
     return rest.whole.spelt_out(Route.of_lists(vehicle_type, paths, origins[1:])), kept
+
+
+def _true_holds(rest: Remainder, route: Route, kept: Kept) -> list[float]:
+    """An infeasible plan may reload at a made-up depot. Its times from there on mean nothing."""
+    reloads = rest.problem.origins(route)[1:]
+    trips = 1 + len(list(takewhile(rest.whole.depots.__contains__, reloads)))
+    stops = sum(map(len, route.paths[:trips]))
+    return [hold if at < stops else -inf for at, hold in enumerate(kept.holds)]
 
 
 def in_place(rest: Remainder, days: dict[Past | int, Day], standing: Plan) -> Sequence[Day]:
