@@ -31,6 +31,7 @@ from metaroute.result import Result
 from metaroute.search.audit import audited_costing
 from metaroute.search.entries import Toolbox
 from metaroute.search.genome import sound_plan
+from metaroute.search.patience import calls_watched
 from metaroute.search.run import MOST_JOBS, Run
 from metaroute.search.solver import GlobalRandom, check_possible, search, search_with
 
@@ -129,7 +130,8 @@ def evolve(toolbox: Any, *, on_generation: Callable[[Run], object] | None = None
     run = toolbox.run
     check_possible(run.case)
     run.listeners.on_generation = on_generation
-    plan = search_with(toolbox)
+    with calls_watched(run.case):
+        plan = search_with(toolbox)
     if toolbox.edited:
         names = ", ".join(sorted(toolbox.edited))
         run.add_notes(
@@ -197,10 +199,11 @@ def solve_case(
     on_generation: Callable[[Run], object] | None = None,
     on_start: Callable[[Run], None] | None = None,
 ) -> Result:
-    check_possible(case)
-    run = Run(case, case.config.seed)
-    run.listeners.on_generation = on_generation
-    return _result(run, search(run, on_start))
+    with calls_watched(case):
+        check_possible(case)
+        run = Run(case, case.config.seed)
+        run.listeners.on_generation = on_generation
+        return _result(run, search(run, on_start))
 
 
 def _result(run: Run, plan: Plan) -> Result:

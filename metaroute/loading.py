@@ -57,7 +57,7 @@ def load_result(folder: PathLike, instance: "InstanceLike | None" = None) -> Res
             bare = kept if _is_same_cost(kept, stored) else bare
     search = {key: stored[key] for key in stored.keys() - costing_record(bare.costing).keys()}
     notes = search.pop("notes", [])
-    implied = replace(bare, search=search).notes
+    implied = replace(bare, search=search)._as_stored().notes
     remarks = [note for note in notes if note not in implied]
     if search:
         search["notes"], remarks = remarks, []
@@ -68,7 +68,8 @@ def load_result(folder: PathLike, instance: "InstanceLike | None" = None) -> Res
             " objective of its own"
         )
     logbook = _logbook(folder / "logbook.csv") if search else Logbook()
-    return Result(case, bare.costing, search, logbook, [TracePoint(*x) for x in trace], remarks)
+    points = [TracePoint(*each) for each in trace]
+    return Result(case, bare.costing, search, logbook, points, remarks)._as_stored()
 
 
 def _stored(path: Path) -> dict[str, Any]:

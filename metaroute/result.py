@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from metaroute.advice.departures import on_departures
+from metaroute.advice.fleet import on_fleet, on_idle_vehicles
 from metaroute.bridge.simulation import costed
-from metaroute.config.advice import on_decoder, on_departures, on_fleet
 from metaroute.config.case import Case, PathLike
 from metaroute.config.travelling import Suitcase
 from metaroute.io.files import retire, set_aside, where_written, write_text
@@ -73,17 +74,23 @@ class Result:
 
     @cached_property
     def _advice(self) -> list[str]:
-        fleet = (
-            on_fleet(self._case, self.costing) + on_decoder(self._case, self.costing)
-            if self.search
-            else []
-        )
-        return [*self._remarks, *fleet, *on_departures(self._case, self.costing)]
+        idle = on_idle_vehicles(self.search)
+        return [*self._remarks, *self._fleet_advice, *idle, *on_departures(self.costing)]
+
+    @cached_property
+    def _fleet_advice(self) -> list[str]:
+        return on_fleet(self._case, self.costing, self.search) if self.search else []
+
+    def _as_stored(self) -> "Result":
+        """Its notes have any advice on the fleet, so that needs no second trial."""
+        vars(self)["_fleet_advice"] = []
+        return self
 
     @property
     def notes(self) -> list[str]:
         """What the command line prints as notes: on the input, the search and the plan."""
-        return [*self._case.notes, *self.search.get("notes", ()), *self._advice]
+        notes = (*self._case.notes, *self.search.get("notes", ()), *self._advice)
+        return list(dict.fromkeys(notes))
 
     def __repr__(self) -> str:
         return (

@@ -15,9 +15,9 @@ from metaroute.config.registry import Registry
 from metaroute.config.schema import config_schema
 
 LAYERS = [
-    *("model", "milp", "kernels", "io", "config", "bridge", "search", "components", "experiments"),
-    *("tuning", "report", "result", "loading", "api", "simulation", "replanning", "protocols"),
-    *("studies", "testing", "cli", "benchmarks"),
+    *("interrupts", "model", "milp", "kernels", "io", "config", "bridge", "search", "components"),
+    *("experiments", "tuning", "report", "advice", "result", "loading", "api", "simulation"),
+    *("replanning", "protocols", "studies", "testing", "cli", "benchmarks"),
 ]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 

@@ -276,5 +276,5 @@ def test_an_order_that_no_vehicle_can_take(line):
     later = replan(line(capacity=10), 12, [order("N", -4)], **QUICK)
     first, second = later.costing.trips
     assert not later.feasible and second.departure == first.end == 60
-    (advice,) = later.notes
+    advice = " ".join(later.notes)
     assert "turn an order down" in advice and "fleet.vehicles" not in advice

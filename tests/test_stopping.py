@@ -10,15 +10,23 @@ import pytest
 from support import COMMAND, command
 
 import metaroute
-from metaroute.experiments import executors, patience
+from metaroute.experiments import executors
+from metaroute.search import patience
 
-ENDLESS = """
-from metaroute import component
-@component("penalty")
+LOOP = """
 def endless(violation, rate):
     while rate == 7.0:
         violation = (violation * 1.5) % 97.0
     return violation
+"""
+# The user has compiled this one, so nothing can end its loop.
+ENDLESS = f"""
+import numba
+from metaroute import component
+@numba.njit{LOOP}
+@component("penalty", "endless")
+def penalty(violation, rate):
+    return endless(violation, rate)
 """
 
 
@@ -56,6 +64,52 @@ def test_a_second_ctrl_c_ends_an_endless_compiled_plugin(write):
         assert process.wait(30) == 130 and "did not return" in process.stderr.read()
     finally:
         process.kill()
+
+
+ENDLESS_PLUGINS = {
+    "ruin": ("def endless(draft, rng):\n    while True: pass", "algorithm.improvement.0.ruin"),
+    "cost": ("def endless(route):\n    while route.distance >= 0: pass", "model.costs"),
+    "stopping": ("def endless(run):\n    while True: time.sleep(0.01)", "stop.when"),
+    "penalty": (LOOP.strip(), "model.penalty"),
+}
+
+
+@pytest.mark.parametrize("kind", ENDLESS_PLUGINS)
+def test_a_plugin_that_never_returns_ends_a_solve_with_its_name(write, monkeypatch, kind):
+    code, key = ENDLESS_PLUGINS[kind]
+    write("e.py", f"import time\nfrom metaroute import component\n@component('{kind}')\n{code}\n")
+    monkeypatch.setattr(patience, "SPARE_SECONDS", 0.0)
+    monkeypatch.setattr(patience, "_POLL_SECONDS", 0.02)
+    value = STUCK["model"]["penalty"] if kind == "penalty" else "endless"
+    with pytest.raises(metaroute.PluginError, match=f"{kind} 'endless' was ended"):
+        metaroute.solve("zhu2020", overrides={"plugins": "e.py", key: value}, time_limit=0.1)
+    assert metaroute.solve("zhu2020", time_limit=0.01).feasible
+
+
+def test_one_ctrl_c_is_enough_for_a_plugin_that_does_not_look_up():
+    def deaf(_):
+        signal.raise_signal(signal.SIGINT)
+        time.sleep(1000)
+
+    result = metaroute.solve("zhu2020", "sa-ga", time_limit=50, on_generation=deaf)
+    assert result.search["stopped_by"] == "interrupted" and result.search["evaluations"] == 100
+
+
+@pytest.mark.parametrize(
+    "work", ["api.solve_case", "replanning.replan.search", "result.Result.save"]
+)
+def test_ctrl_c_gives_130_in_any_phase(write, monkeypatch, work):
+    metaroute.solve("zhu2020", {"stop": {"evaluations": 100}}).save("day", figures=False)
+    monkeypatch.setattr(f"metaroute.{work}", lambda *_, **__: signal.raise_signal(signal.SIGINT))
+    arguments = ["solve", "zhu2020"] if "solve" in work else ["replan", "day", "--at", "9:00"]
+    assert command(*arguments, "--time-limit", 0.01, "--out", "out").returncode == 130
+
+
+def test_an_interrupted_replan_shows_its_plan_and_gives_130(write, monkeypatch):
+    metaroute.solve("zhu2020", {"stop": {"evaluations": 100}}).save("day", figures=False)
+    monkeypatch.setattr(metaroute.Run, "record", lambda *_: signal.raise_signal(signal.SIGINT))
+    done = command("replan", "day", "--at", "9:00", "--set", "stop.evaluations=300")
+    assert done.returncode == 130 and "stopped by: interrupted" in done.stdout
 
 
 def timed_rows(variants, seconds=0.1, **keys):

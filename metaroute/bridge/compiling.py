@@ -10,12 +10,15 @@ import textwrap
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from tokenize import TokenError
 from traceback import walk_tb
 from types import CellType, CodeType, FunctionType
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 
+from metaroute.bridge import halting
+from metaroute.config.choice import Choice
 from metaroute.config.component import Component
 from metaroute.config.fingerprint import Fingerprint, codes_in, names_in
 
@@ -41,13 +44,14 @@ class LinkedPlugin:
     """
 
     error: BaseException | None = None
+    _choice: Choice
 
     def __init__(
         self, compiled: Any, in_python: Callable[..., float], kind: Any, failed: float
     ) -> None:
         def call_back(*arguments: Any) -> float:
             try:
-                return in_python(*arguments)
+                return failed if self.error else in_python(*arguments)
             except BaseException as error:  # it cannot pass through compiled code
                 self.error = error
                 return failed
@@ -55,6 +59,19 @@ class LinkedPlugin:
         self.objection = compiled if isinstance(compiled, str) else ""
         self._function = kind(call_back) if self.objection else compiled.ctypes
         self.address = ctypes.cast(self._function, ctypes.c_void_p).value
+
+    def raise_failure(self) -> NoReturn:
+        """After a kernel has reported that a call failed."""
+        error, self.error = self.error, None
+        if error:
+            raise error
+        if halting.HALT.value:
+            raise self._choice.component.error("was ended in a loop, far past the time limit")
+        self.repeat_failure()
+
+    def repeat_failure(self) -> NoReturn:
+        """Make the call that failed again in Python, for an error with a cause and a line."""
+        raise NotImplementedError
 
 
 def compiled_by(
@@ -89,11 +106,11 @@ def jitted(function: FunctionType, _done: dict[FunctionType, Any] | None = None)
     done = {} if _done is None else _done
     if function in done:
         return done[function]
-    code = _without_generators(function)
+    code = _rewritten(function.__code__)
     positional = code.co_argcount + code.co_kwonlyargcount
     if _done is None:  # numba cannot fill keyword-only parameters
         code = code.replace(co_argcount=positional, co_kwonlyargcount=0)
-    namespace = _STAND_INS | function.__globals__
+    namespace = _STAND_INS | function.__globals__ | {halting.CHECK: halting.is_halted}
     cells = tuple(CellType() for _ in code.co_freevars)
     defaults = None if _done is None else function.__defaults__
     twin = FunctionType(code, namespace, function.__name__, defaults, cells)
@@ -125,22 +142,28 @@ class _Listing(ast.NodeTransformer):
         return ast.copy_location(ast.ListComp(node.elt, node.generators), node)
 
 
-def _without_generators(function: FunctionType) -> CodeType:
-    """numba compiles sum([x for ...]) but not sum(x for ...), which is what people write."""
-    code = function.__code__
-    if any(getattr(each, "co_name", "") == "<genexpr>" for each in code.co_consts):
-        with suppress(SyntaxError, StopIteration, ValueError):  # no source, or not its own
-            lines = linecache.getlines(code.co_filename)[code.co_firstlineno - 1 :]
-            tree = ast.parse(textwrap.dedent("".join(inspect.getblock(lines))))
+def _rewritten(code: CodeType) -> CodeType:
+    """With loops that can be halted, and lists in place of generators.
+
+    numba compiles sum([x for ...]) but not sum(x for ...), which is what people write.
+    """
+    with suppress(SyntaxError, StopIteration, ValueError, TokenError):  # no source, or not its own
+        lines = linecache.getlines(code.co_filename)[code.co_firstlineno - 1 :]
+        tree = ast.parse(textwrap.dedent("".join(inspect.getblock(lines))))
+        if any(isinstance(node, ast.GeneratorExp | ast.While) for node in ast.walk(tree)):
             ast.increment_lineno(tree, code.co_firstlineno - 1)
-            # Compiled inside a function that has its free variables, it keeps them free.
-            outer: Any = ast.parse(f"def outer({', '.join(code.co_freevars)}): pass")
-            outer.body[0].body = _Listing().visit(tree).body
-            module = compile(outer, code.co_filename, "exec")
-            rewritten = _inner_code(_inner_code(module, "outer"), code.co_name)
-            if _vocabulary(rewritten) == _vocabulary(code):  # the file may have been edited
-                return rewritten
+            listed = _code_of(_Listing().visit(tree), code)
+            if _vocabulary(listed) == _vocabulary(code):  # the file may have been edited
+                return _code_of(halting.CheckedLoops().visit(tree), code)
     return code
+
+
+def _code_of(tree: ast.Module, original: CodeType) -> CodeType:
+    # Compiled inside a function that has its free variables, it keeps them free.
+    outer: Any = ast.parse(f"def outer({', '.join(original.co_freevars)}): pass")
+    outer.body[0].body = tree.body
+    module = compile(outer, original.co_filename, "exec")
+    return _inner_code(_inner_code(module, "outer"), original.co_name)
 
 
 def _vocabulary(code: CodeType) -> tuple[Any, ...]:

@@ -112,8 +112,7 @@ class MovePlugin(LinkedPlugin):
             _put(self._rows, row, stops)
         return DECLINED if routes is None else MADE
 
-    def raise_failure(self) -> NoReturn:
-        """Repeat in Python the call that failed, for an error that says why."""
+    def repeat_failure(self) -> NoReturn:
         self._call()
         raise self._choice.component.error(f"fails once compiled, for {self._given()}")
 

@@ -117,6 +117,7 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
         most_routes=customers + 1,
         route_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
         fault=layout.Fault(arguments=np.zeros(PLUGIN_ARGUMENTS)),
+        hurry=layout.Hurry(),
     )
     _pack_cargo(data, problem)
     note_reckoning(data, problem)

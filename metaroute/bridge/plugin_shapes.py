@@ -32,8 +32,7 @@ class PluginShape(LinkedPlugin):
             return self._checked(*arguments[:2])
         return self._checked(arguments[0], Window(*arguments[1:]))
 
-    def raise_failure(self) -> NoReturn:
-        """Repeat in Python the call that failed, for an error with a line number."""
+    def repeat_failure(self) -> NoReturn:
         arguments = tuple(self._data.fault.arguments.tolist())
         self._call(*arguments)
         raise self._choice.component.error(f"failed for {arguments} once compiled")

@@ -78,8 +78,7 @@ class RoutePlugin(LinkedPlugin):
     def _call(self, _: int, *walked: Any) -> float:
         return self._rule(self._views.problem, self._views.itinerary(*walked))
 
-    def raise_failure(self) -> NoReturn:
-        """Repeat in Python the call that failed, for an error with a line number."""
+    def repeat_failure(self) -> NoReturn:
         route = self._views.faulty_route()
         costed_shift(self._views.problem, route)
         # It may have failed at other times than those: on a random day, or after a replan.

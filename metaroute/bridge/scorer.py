@@ -22,6 +22,7 @@ from metaroute.bridge.scenarios import search_days
 from metaroute.config.case import Case
 from metaroute.config.choice import Choice
 from metaroute.config.settings import UncertaintySettings
+from metaroute.kernels.charging.completion import with_stations
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import ROUGH, ROUTE_PLUGIN
@@ -124,6 +125,7 @@ class Scorer:
 
     def _copy_for(self, case: Case) -> "Scorer":
         self._copies.append(copy := Scorer(case))
+        copy.data.hurry = self.data.hurry
         copy.limit_routes(self.data.most_routes)
         copy.allow_dissatisfaction(self.data.allowed_dissatisfaction)
         return copy
@@ -256,14 +258,9 @@ class Scorer:
 
     def raise_plugin_failure(self) -> None:
         """Call after any kernel that costs stops."""
-        if self.data.fault.address:
-            plugin, self.data.fault.address = (
-                (self._plugins | self._watched)[self.data.fault.address],
-                0,
-            )
-            if plugin.error:
-                raise plugin.error
-            plugin.raise_failure()
+        if address := self.data.fault.address:
+            self.data.fault.address = 0
+            (self._plugins | self._watched)[address].raise_failure()
 
     def _run(self, decoding: Decoding, genes: Array, lengths: Sequence[int]) -> tuple[Array, int]:
         scores = np.empty((len(lengths), 3))
@@ -300,6 +297,16 @@ class Scorer:
         return self.kernel_scores(
             self._parts, [np.array(tour_of([each]), np.int32).data for each in routes]
         )
+
+    def with_stations(self, route: Route) -> Route:
+        """For one that has none yet."""
+        if not self.data.has_batteries:
+            return route
+        with self.lock:
+            bare = np.array(tour_of([route]), self._parts.tour.dtype)
+            length = with_stations(self.data, self._parts.route, bare)
+            self.raise_plugin_failure()
+            return plan_of(self.data.charging.tour[:length], self.data).routes[0]
 
     def tour_score(self, tour: Any) -> Score:
         """By the kernels alone, without any whole-plan plugin."""

@@ -288,7 +288,19 @@ def generate(
     )
 
 
+def _run_command() -> None:
+    try:
+        app(prog_name="metaroute")
+    finally:
+        try:
+            sys.stdout.flush()  # now, while a full disk can still give an error
+        except OSError:
+            sys.stdout = io.StringIO()  # or Python would try again as it ends
+            raise
+
+
 def main() -> None:
+    from metaroute.interrupts import prompt_interrupt
     from metaroute.model.errors import InputError
 
     # A search uses one core; idle linear-algebra threads would only slow it.
@@ -296,8 +308,11 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="metaroute")
-    except InputError as error:
+        with prompt_interrupt():
+            _run_command()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (InputError, OSError) as error:
         if os.environ.get("METAROUTE_DEBUG"):
             raise
         print(f"Error: {error}", file=sys.stderr)

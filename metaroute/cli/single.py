@@ -1,5 +1,6 @@
 """The commands that work on one instance and one plan."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,9 @@ from metaroute.io.folders import prepare_folder
 from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError
 from metaroute.result import Result, prepare_result_folder
+from metaroute.search.budget import INTERRUPTED
+from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
-from metaroute.search.solver import INTERRUPTED
 from metaroute.simulation import SIMULATION_FILES, simulate_case
 
 Texts = list[str] | None
@@ -39,13 +41,15 @@ def solve(
     _check_time_limit(time_limit)
     with output_to_stderr(), on_first_compile(announce_compiling), ProgressBar() as bar:
         case = api.search_case(instance, configs, parse_assignments(sets), seed, time_limit, jobs)
-        describe_case(case)
+        with calls_watched(case):
+            describe_case(case)
         if out:
             prepare_result_folder(out)
+        said = list[str]()
 
         def start(run: Run) -> None:
-            for note in run.notes:
-                say(f"Note: {note}")
+            said.extend(run.notes)
+            _say_notes(said)
             limits = [f"{key} {x:,}" for key, x in run.budget.limits if x and key != "when"]
             budget = ", ".join([*limits, *(each.name for each in run.budget.limits.when)])
             say(
@@ -54,10 +58,12 @@ def solve(
             run.listeners.watcher = lambda _: bar.show(run.progress, run.status)
 
         result = api.solve_case(case, on_start=start)
-    status = _finish(result, out, as_json)
+        # A warning of the audit has been logged.
+        later = [x for x in result.search["notes"] if x not in said and not x.startswith("WARNING")]
+    status = _finish(result, out, as_json, later)
     if not out and not as_json:
         say("Add --out DIR to save the plan, the timetable and the figures.")
-    return 130 if result.search["stopped_by"] == INTERRUPTED else status
+    return status
 
 
 def evaluate(
@@ -95,8 +101,7 @@ def simulate(
             prepare_folder(out, SIMULATION_FILES)
         simulation = simulate_case(case, plan, samples, seed)
     (print_json if as_json else print_simulation)(simulation.to_dict())
-    for note in simulation.notes[len(case.notes) :]:
-        say(f"Note: {note}")
+    _say_notes(simulation.notes[len(case.notes) :])
     if out:
         print_saved(out, simulation.save(out))
 
@@ -123,9 +128,12 @@ def replan(
             folder, at, orders, cancel, overrides=parse_assignments(sets), **options
         )
         describe_case(result._case)
-        for note in result.search["notes"]:
-            say(f"Note: {note}")
-    return _finish(result, out, as_json)
+    return _finish(result, out, as_json, result.search["notes"])
+
+
+def _say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}")
 
 
 def _check_time_limit(seconds: float | None) -> None:
@@ -133,7 +141,7 @@ def _check_time_limit(seconds: float | None) -> None:
         raise InputError(f"--time-limit: {seconds:g} is not valid; expected seconds above 0")
 
 
-def _finish(result: Result, out: Path | None, as_json: bool) -> int:
+def _finish(result: Result, out: Path | None, as_json: bool, notes: Iterable[str] = ()) -> int:
     """Printing comes first, so that a full disk does not lose the plan."""
     try:
         if as_json:
@@ -141,11 +149,12 @@ def _finish(result: Result, out: Path | None, as_json: bool) -> int:
         else:
             print_result(result)
         print(end="", flush=True)
-        for remark in result._advice:
-            say(f"Note: {remark}")
+        _say_notes([*notes, *result._advice])
     finally:
         if out:
             print_saved(out, result.save(out))
+    if result.search.get("stopped_by") == INTERRUPTED:
+        return 130
     return 0 if result.feasible else 1
 
 

@@ -19,6 +19,7 @@ from metaroute.search.run import Run
 
 _STEPS = 15, 50, 170  # of a trial in each round, for each customer
 _MOST_ENTRANTS, _SURVIVING_SHARE = 150, 0.3
+_RANKING_SHARE = 0.25  # of the race's time, at most, for finding its entrants
 _HOTTEST, _COLDEST = 0.7, 0.05  # in mean legs
 _BATCHES, _LARGEST_BATCH = 12, 500
 _BARRED = 1e3  # what a depot outside the set costs, in stakes
@@ -46,7 +47,11 @@ class DepotRace:
 
     def _race(self, plan: Plan, rng: Random) -> list[Plan]:
         run, begun = self._run, self._run.budget.spent
-        ranked = DepotSets(run.scorer, plan).ranked(self._opened(plan))
+        until = begun + _RANKING_SHARE * self._share
+        ranked = DepotSets(run.scorer, plan).ranked(
+            self._opened(plan),
+            lambda: run.budget.is_out_of_time or run.budget.spent > until,
+        )
         field = dict.fromkeys(islice(ranked, _MOST_ENTRANTS), Plan(()))
         results = {self._opened(plan): self._judged(plan)}
         for number, steps in enumerate(_STEPS, 1):

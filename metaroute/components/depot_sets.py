@@ -1,7 +1,8 @@
 """Sets of depots that are worth a trial, by an estimate that needs no routes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
+from itertools import chain
 from math import inf
 
 import numpy as np
@@ -48,14 +49,14 @@ class DepotSets:
         trips = max(1, sum(len(each.trips) for each in plan.routes))
         self._trips *= trips * (0.7 * self._demands / self._demands.sum() + 0.3 / len(customers))
 
-    def ranked(self, start: Depots) -> Iterator[Depots]:
+    def ranked(self, start: Depots, must_stop: Callable[[], bool]) -> Iterator[Depots]:
         """About best first, by steps that open, close or swap a depot. Each can ship enough."""
         everywhere = frozenset(range(len(self._openings)))
         start = start or everywhere  # of a plan that serves nobody
         seen = {start}
         # Sets wait under a quick bound, and again under their full estimate.
         waiting = [(0.0, False, sorted(start))]
-        while waiting:
+        while waiting and not must_stop():
             _, is_full, members = heappop(waiting)
             if not is_full:
                 heappush(waiting, (self.estimate(members), True, members))
@@ -64,9 +65,14 @@ class DepotSets:
             if self._can_ship(members):
                 yield own
             others = everywhere - own
-            steps = [own - {each} for each in own] + [own | {each} for each in others]
-            steps += [own - {closed} | {opened} for closed in own for opened in others]
-            for step in (x for x in steps if x and x not in seen and len(seen) < _MOST_RANKED):
+            steps = chain(
+                (own - {each} for each in own),
+                (own | {each} for each in others),
+                (own - {closed} | {opened} for closed in own for opened in others),
+            )
+            for step in (x for x in steps if x and x not in seen):
+                if len(seen) >= _MOST_RANKED or must_stop():
+                    break
                 seen.add(step)
                 heappush(waiting, (self._bound(sorted(step)), False, sorted(step)))
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from metaroute.config.user_code import is_library
-from metaroute.experiments import patience
 from metaroute.experiments.jobs import Job, Record, carry_out
+from metaroute.search import patience
 from metaroute.search.run import Run
 
 _LONGEST_SECONDS = 2e6  # a timer on Windows cannot count much further

@@ -15,7 +15,6 @@ from metaroute.experiments.entries import InstanceEntry
 from metaroute.experiments.jobs import Job, Parcel, Record, measures, pack, plan_in
 from metaroute.experiments.keys import instance_digest, model_key, search_settings
 from metaroute.experiments.luggage import sources_of
-from metaroute.experiments.patience import calls_watched
 from metaroute.experiments.references import Reference, find_reference
 from metaroute.experiments.runner import Runner, check_runnable
 from metaroute.experiments.spec import Spec, Variant
@@ -26,6 +25,7 @@ from metaroute.io.sketch import sketch_of
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
 from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.patience import calls_watched
 from metaroute.search.solver import check_possible
 
 

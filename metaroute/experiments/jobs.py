@@ -25,13 +25,13 @@ from metaroute.config.registry import preferring
 from metaroute.experiments.digests import digest
 from metaroute.experiments.keys import key_without_columns, run_key, search_settings
 from metaroute.experiments.luggage import Luggage, luggage_of
-from metaroute.experiments.patience import calls_watched
 from metaroute.io.files import read_bytes
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
 from metaroute.search.audit import audited_costing
 from metaroute.search.incumbent import TracePoint
+from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
 from metaroute.search.solver import search
 

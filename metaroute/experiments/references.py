@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from metaroute.bridge.simulation import costed
 from metaroute.config.case import Case
 from metaroute.config.stated_cost import scale_of
-from metaroute.experiments.patience import calls_watched
 from metaroute.io.cells import CellParser
 from metaroute.io.plans import read_plan, stated_cost
 from metaroute.model.errors import InputError
+from metaroute.search.patience import calls_watched
 
 GIVEN = "best_known as given"
 PUBLISHED = "the .sol file's cost"

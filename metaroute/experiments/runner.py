@@ -12,12 +12,12 @@ from metaroute.experiments.cluster import DaskExecutor
 from metaroute.experiments.executors import LocalExecutor
 from metaroute.experiments.identity import identities_held
 from metaroute.experiments.jobs import Job, Record, failure
-from metaroute.experiments.patience import calls_watched
 from metaroute.experiments.provenance import Provenance
 from metaroute.experiments.store import Store, run_name
 from metaroute.experiments.watcher import Watcher
 from metaroute.io.notebook import notebook_bar
 from metaroute.model.errors import InputError, PluginError
+from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
 
 

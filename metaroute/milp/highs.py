@@ -1,7 +1,7 @@
 """Calling HiGHS. It reports failures by a status, or not at all, so every call is checked here."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir, contextmanager
 from itertools import accumulate
 from pathlib import Path
@@ -86,7 +86,7 @@ class Highs:
         self._check(status, "take a plan to start from", may_warn=True)
 
     def solve(
-        self, on_solution: Callable[[Sequence[float]], None], must_stop: Callable[[int], bool]
+        self, on_solution: Callable[[Any], None], must_stop: Callable[[int], bool]
     ) -> Outcome:
         """`must_stop` gets the number of nodes so far."""
         highs = self._highs

@@ -26,6 +26,7 @@ from metaroute.replanning.joining import in_order, in_place, standing_routes, wh
 from metaroute.replanning.past import Past, past_of
 from metaroute.replanning.remainder import Remainder
 from metaroute.result import Result
+from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
 from metaroute.search.solver import check_possible, search
 
@@ -70,7 +71,9 @@ def replan(
 
     rest = Remainder(case.problem, before.problem, pasts, moment)
     run = Run(*_rest_as_a_case(case, rest, overrides, seed, time_limit))
-    options = [_whole_day(case, rest, each, before.plan) for each in _plans(run, rest, before.plan)]
+    with calls_watched(run.case):
+        plans = _plans(run, rest, before.plan)
+    options = [_whole_day(case, rest, each, before.plan) for each in plans]
     if case is standing._case:
         kept = {past.route: past.kept.settled for past in pasts}
         holds = [

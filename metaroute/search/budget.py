@@ -10,10 +10,13 @@ from metaroute.config.choice import Choice
 from metaroute.config.settings import StopSettings
 
 DEFAULT_EVALUATIONS = 200_000
+INTERRUPTED = "interrupted"
 _HALFWAY_GENERATION = 100  # of a loop that has no known end
 
 
 class Budget:
+    _paused_at: float | None = None
+
     def __init__(self, limits: StopSettings) -> None:
         self.limits = limits
         self.rules: list[tuple[Choice, Callable[[], bool]]] = []  # further reasons to stop
@@ -32,9 +35,15 @@ class Budget:
     @contextmanager
     def paused(self) -> Iterator[None]:
         """For a kernel whose need shows only during the search: compiling is not on the clock."""
-        before = perf_counter()
-        yield
-        self._started += perf_counter() - before
+        if self._paused_at is not None:
+            yield
+            return
+        self._paused_at = before = perf_counter()
+        try:
+            yield
+        finally:
+            self._started += perf_counter() - before
+            self._paused_at = None
 
     @property
     def is_open_ended(self) -> bool:
@@ -47,7 +56,12 @@ class Budget:
 
     @property
     def seconds(self) -> float:
-        return perf_counter() - self._started
+        return (self._paused_at or perf_counter()) - self._started
+
+    @property
+    def is_out_of_time(self) -> bool:
+        """The two reasons to stop that never make a repeatable search differ."""
+        return self.stopped_by == INTERRUPTED or self.seconds >= (self.limits.seconds or inf)
 
     @property
     def spent(self) -> float:
@@ -72,6 +86,10 @@ class Budget:
 
     def stop(self, reason: str) -> None:
         self.stopped_by = self.stopped_by or reason
+
+    def interrupt(self) -> None:
+        """It counts even if the search had come to its end."""
+        self.stopped_by = INTERRUPTED
 
     def check(self, best: float, last_improved: int) -> None:
         """Stop if a limit is reached. `best` is the least feasible objective so far."""

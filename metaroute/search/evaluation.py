@@ -8,7 +8,7 @@ import pickle
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import takewhile
 from math import inf
 from numbers import Real
@@ -23,6 +23,7 @@ from metaroute.model.plan import Plan
 from metaroute.search.entries import Toolbox, dumps
 from metaroute.search.genome import sound_plan
 from metaroute.search.individual import Individual
+from metaroute.search.pace import Pace
 from metaroute.search.run import Run
 
 _GENES_AT_ONCE = 4096  # costed in Python between looks at the clock; 16 times as many in kernels
@@ -85,6 +86,10 @@ class Evaluator:
         self._token = uuid.uuid4().hex
         _living[self._token] = self
 
+    @cached_property
+    def _pace(self) -> Pace:
+        return Pace()
+
     def objective(self, plan: Plan) -> float:
         """What the configured model minimises."""
         return self._run.scorer.model_score(sound_plan(plan, self._run.problem)).objective
@@ -136,9 +141,16 @@ class Evaluator:
         with run.scorer.lock:
             run.budget.evaluations += 1
             if run.incumbent.is_beaten_by(score):
-                run.keep(plan or run.decode(genes), score)
+                self._keep(plan or run.decode(genes), score)
             if plan:
                 run.announce(plan)
+
+    def _keep(self, plan: Plan, score: Score) -> None:
+        run = self._run
+        if run.scorer.data.hurry.is_on:  # the genes may have been cut in another way this time
+            run.offer(plan)
+        else:
+            run.keep(plan, score)
 
     @property
     def _in_kernels(self) -> bool:
@@ -161,7 +173,7 @@ class Evaluator:
             if self._in_kernels and self._toolbox.edited.isdisjoint(_ONE_BY_ONE):
                 self._evaluate_in_kernels(pending[first : first + affordable])
             else:
-                self._evaluate_by_entries(pending[first : first + affordable])
+                self._evaluate_by_entries(pending[first : first + affordable], may_stop=True)
         if not pending or pending[-1].fitness.wvalues:
             return list(individuals)
         return list(takewhile(lambda each: each.fitness.wvalues, individuals))
@@ -175,7 +187,10 @@ class Evaluator:
         )
         handler, best, before = self.handler.__call__, run.best_score, budget.evaluations
         dearest, least_violation = best.objective + 1e-9 * abs(best.objective), best.violation
-        rows = run.genome.kernel_scores(genes).tolist()
+        rows = []
+        for piece in self._pace.pieces(genes, budget):
+            rows += run.genome.kernel_scores(piece).tolist()
+        individuals = individuals[: len(rows)]
         for at, (individual, row) in enumerate(zip(individuals, rows, strict=True)):
             fitness, (objective, violation, _) = individual.fitness, row
             fitness.score = score = _make_score(Score, row)
@@ -192,9 +207,14 @@ class Evaluator:
             is_best = each.fitness.score is run.best_score
             run.operators.evaluated(each, -each.fitness.wvalues[0], is_best)
 
-    def _evaluate_by_entries(self, individuals: Sequence[Any]) -> None:
-        run, before = self._run, self._run.evaluations
-        fitnesses = list(self._toolbox.map(self._toolbox.evaluate, individuals))
+    def _evaluate_by_entries(self, individuals: Sequence[Any], may_stop: bool = False) -> None:
+        run, toolbox, before, fitnesses = self._run, self._toolbox, self._run.evaluations, []
+        if may_stop and "map" not in toolbox.edited:
+            for piece in self._pace.pieces(individuals, run.budget):
+                fitnesses += toolbox.map(toolbox.evaluate, piece)
+            individuals = individuals[: len(fitnesses)]
+        else:
+            fitnesses += toolbox.map(toolbox.evaluate, individuals)
         for at, (individual, values) in enumerate(zip(individuals, fitnesses, strict=True), 1):
             if not isinstance(values, Evaluation):  # so the run may not have heard of this plan
                 _check_values(values)

@@ -9,19 +9,19 @@ import numpy as np
 
 from metaroute.config.case import Case
 from metaroute.config.choice import blaming
+from metaroute.interrupts import graceful_interrupt
 from metaroute.model.checks import impossible_customers
 from metaroute.model.depots import lacking_capacity
 from metaroute.model.errors import refuse
 from metaroute.model.obstacles import obstacles
 from metaroute.model.plan import Plan
-from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.budget import DEFAULT_EVALUATIONS, INTERRUPTED
 from metaroute.search.entries import Toolbox
 from metaroute.search.genome import checked_plan
-from metaroute.search.interrupts import graceful_interrupt
+from metaroute.search.idle_vehicles import mend, note_greedy_cuts
 from metaroute.search.loop import evolve
+from metaroute.search.pace import hurrying
 from metaroute.search.run import Run
-
-INTERRUPTED = "interrupted"
 
 
 def check_possible(case: Case) -> None:
@@ -62,24 +62,41 @@ def _timed(run: Run, algorithm: Callable[[], Any], on_start: Callable[[Run], Non
     choice = run.case.config.algorithm
     run.budget.default_to(evaluations=DEFAULT_EVALUATIONS)
     run.start_clock()
-    plan = None
     try:
-        with graceful_interrupt(lambda: run.stop(INTERRUPTED)):
+        with graceful_interrupt(run.budget.interrupt):
             if on_start:
                 on_start(run)
-            plan = algorithm()
+            with hurrying(run.budget, run.scorer.data.hurry):
+                plan = algorithm()
+            if plan is not None:
+                run.offer(checked_plan(plan, choice, run.problem))
+            if not run.finished:
+                run.stop("algorithm")
+            if run.best is not None:
+                mend(run, run.best)
     except KeyboardInterrupt:
-        run.budget.stopped_by = INTERRUPTED
-    if plan is not None:
-        run.offer(checked_plan(plan, choice, run.problem))
+        run.budget.interrupt()
     run.details["seconds"] = run.seconds
     if run.best is None:
         if run.budget.stopped_by == INTERRUPTED:
             raise KeyboardInterrupt
         raise choice.component.error("neither returned a plan nor gave one to run.evaluate")
-    if not run.finished:
-        run.stop("algorithm")
+    if run.budget.stopped_by != INTERRUPTED:
+        note_greedy_cuts(run, run.best)
+        _note_unused_rules(run)
     return run.best
+
+
+def _note_unused_rules(run: Run) -> None:
+    limits, name = run.budget.limits, run.case.config.algorithm.name
+    if not run.generation:
+        run.add_notes(
+            *(
+                f"stop.{key} had no effect, since algorithm '{name}' counted no generation"
+                for key in ("generations", "stagnation")
+                if getattr(limits, key)
+            )
+        )
 
 
 class GlobalRandom(random.Random):

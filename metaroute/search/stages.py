@@ -46,6 +46,10 @@ class _StageBudget(Budget):
     def seconds(self) -> float:
         return self._whole.seconds - self._started
 
+    @property
+    def is_out_of_time(self) -> bool:
+        return super().is_out_of_time or self._whole.is_out_of_time
+
     @contextmanager
     def paused(self) -> Iterator[None]:
         with self._whole.paused():

@@ -28,6 +28,8 @@ def anneal_moves(hood: Neighbourhood, state: Annealer, moves: int, temperature: 
             note_best(state, True)
         if number % _MOVES_PER_LOOK == 0:
             adjust_prices(state)
+        if work.data.hurry.is_on:
+            break
     note_best(state, False)
 
 

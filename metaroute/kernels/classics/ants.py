@@ -1,6 +1,7 @@
 """An ant's walk in the Ant Colony System (Dorigo and Gambardella 1997).
 
-Its sense of nearness counts time as in Gambardella, Taillard and Agazzi (1999).
+Its sense of nearness is our own. Like that of Gambardella, Taillard and Agazzi (1999), it counts
+the wait and the time until a window closes; but it adds them to the cost, where they multiply.
 """
 
 from math import inf
@@ -15,6 +16,7 @@ from metaroute.kernels.costing.segments import Prefix
 from metaroute.kernels.costing.tally import violation_of
 
 _LEAST_REMOTENESS = 1e-3  # in customers' worth of cost
+_SEEN_IN_A_HURRY = 20  # customers
 
 
 class Colony(Struct):
@@ -57,6 +59,7 @@ def _choose(
     """An index into `waiting`, by the pseudo-random proportional rule; -1 if nobody fits."""
     data, total, best = colony.data, 0.0, -1
     origin = here.place if here.place >= data.depots else 0
+    left = min(left, _SEEN_IN_A_HURRY) if data.hurry.is_on else left
     for at in range(left):
         customer = colony.waiting[at]
         remoteness = _remoteness(colony, vehicle, prefix, here, data.visits[customer])

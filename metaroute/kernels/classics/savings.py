@@ -89,6 +89,8 @@ def join_trips(trips: Trips, firsts: Array, seconds: Array) -> None:
             _keep(trips, _price(trips))
     for at in range(len(firsts)):
         i, j = firsts[at], seconds[at]
+        if trips.data.hurry.is_on:
+            break
         if trips.other_end[i] in (NOBODY, j) or trips.other_end[j] == NOBODY:
             continue
         trips.route.count = 0

@@ -229,6 +229,12 @@ class Fault(Struct):
     leg_count: int
 
 
+class Hurry(Struct):
+    """Another thread turns it on once the time is well over. Long kernels then end as they can."""
+
+    is_on: bool
+
+
 class Timing(Struct):
     """Room to choose departures in."""
 
@@ -312,6 +318,7 @@ class Data(Struct, changing=()):
     first_extra: int  # the address of the first place's extra columns
     extra_bytes: int  # from one place's to the next
     fault: Fault
+    hurry: Hurry
     legs: Annotated[Array, LEG, 1]  # of the route driven in detail last
     timing: Timing
     breaks: Annotated[Array, BREAK, 1]

@@ -156,12 +156,15 @@ def pass_over_spent_vehicles(work: Decoding, position: int) -> None:
 
 @optional
 def split(work: Decoding) -> int:
-    """A shortest path over the cuts (Prins 2004), keeping the cheapest way to reach each."""
-    data = work.data
+    """A shortest path over the cuts (Prins 2004), keeping the cheapest way to reach each.
+
+    In a hurry, it goes on only from the furthest cut.
+    """
+    data, furthest = work.data, 0
     for end in range(1, data.customers + 1):
         work.cuts[end].cost = inf
     for start in range(data.customers):
-        if work.is_within[start]:
+        if work.is_within[start] or (data.hurry.is_on and start < furthest):
             continue
         survey_fleet(work, start)
         if work.vets_vehicles:
@@ -169,7 +172,7 @@ def split(work: Decoding) -> int:
         for vehicle_type in range(len(data.vehicles)):
             vehicle, previous = data.vehicles[vehicle_type], int(work.free_first[vehicle_type])
             if previous != NEW_VEHICLE:
-                grow_trip(work, Trip(start, vehicle_type, previous))
+                furthest = max(furthest, grow_trip(work, Trip(start, vehicle_type, previous)))
             if previous == NEW_VEHICLE or work.used[vehicle.group] < vehicle.count:
-                grow_trip(work, Trip(start, vehicle_type, NEW_VEHICLE))
+                furthest = max(furthest, grow_trip(work, Trip(start, vehicle_type, NEW_VEHICLE)))
     return write_cuts(work)

@@ -117,6 +117,8 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
         shortlist.estimates[best] = shortlist.estimates[last]
         if estimate > _bar_of(shortlist, request.wanted - 1) + shortlist.width:
             break
+        if shortlist.found_count > 0 and work.data.hurry.is_on:
+            break
         head = parts_of(handle)[0]
         index = work.nodes[head].slot
         route = index if index < usable else usable - 1 - index

@@ -147,6 +147,8 @@ def descend(hood: Neighbourhood, customers: Array) -> int:
     """Make every improving move found around these customers. Returns how many there were."""
     work, made, limit = hood.work, 0, -hood.work.data.least_gain
     for u in customers:
+        if work.data.hurry.is_on:
+            break
         for rank in range(min(hood.reach, work.neighbours.shape[1])):
             for index in range(len(hood.moves)):
                 if rank > 0 and needs_one_customer(hood.moves[index].code):

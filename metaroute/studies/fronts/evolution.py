@@ -14,6 +14,7 @@ from metaroute.model.plan import Plan
 from metaroute.protocols import Individual
 from metaroute.search.breeding import improved
 from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
 from metaroute.search.solver import seeded_globals
 from metaroute.studies.fronts.aims import (
@@ -34,7 +35,7 @@ def evolved_front(method: str, case: Case, aims: Aims, provenance: Provenance) -
     """The feasible plans that nothing seen in the run dominates."""
     run = Run(case, case.config.seed)
     is_open_ended, steering = run.budget.is_open_ended, None
-    with seeded_globals(run.seed), blaming(case.config.choices):
+    with seeded_globals(run.seed), blaming(case.config.choices), calls_watched(case):
         toolbox = toolbox_for(run, case.config.algorithm)
         if case.config.algorithm.options.get("improvement"):
             steering = Steering(run, aims)
