@@ -21,6 +21,7 @@ from metaroute.io.spreadsheet import write_records, write_xlsx
 from metaroute.model.costing import Costing, Holds
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan
+from metaroute.search.budget import INTERRUPTED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,6 +75,8 @@ class Result:
 
     @cached_property
     def _advice(self) -> list[str]:
+        if self.search.get("stopped_by") == INTERRUPTED:  # whoever pressed Ctrl-C is waiting
+            return self._remarks
         idle = on_idle_vehicles(self.search)
         return [*self._remarks, *self._fleet_advice, *idle, *on_departures(self.costing)]
 

@@ -45,10 +45,12 @@ def on_departures(costing: Costing) -> list[str]:
     else:
         return []
     note = f"vehicles leave as soon as they can; leaving later would {gain}"
-    if dodged := _breaks_dodged(now, then):
+    changed = [(a, b) for a, b in zip(now.shifts, then.shifts, strict=True) if a != b]
+    if any(dodged := [max(0, len(a.breaks) - len(b.breaks)) for a, b in changed]):
         return [
-            f"{note}, but by starting too late for {dodged} break(s), which are then left out; if"
-            " a driver may do without those, set model.departure: best"
+            f"{note}, but {'' if all(dodged) else 'in part '}by starting too late for {sum(dodged)}"
+            " break(s), which are then left out; if a driver may do without those, set"
+            " model.departure: best"
         ]
     return [f"{note}: set model.departure: best"]
 
@@ -90,8 +92,3 @@ def _metered(satisfaction: Callable[[float, Window], float]) -> Callable[[float,
         return satisfaction(start, window)
 
     return rating
-
-
-def _breaks_dodged(now: Costing, then: Costing) -> int:
-    pairs = zip(now.shifts, then.shifts, strict=True)
-    return sum(max(0, len(before.breaks) - len(after.breaks)) for before, after in pairs)

@@ -45,7 +45,7 @@ def on_fleet(case: Case, costing: Costing, search: dict[str, Any]) -> list[str]:
     is_all_used = all(
         used[group] >= (vehicle.vehicles or inf) for group, vehicle in enumerate(case.config.fleet)
     )
-    if not is_all_used or case.problem.optional or search.get("stopped_by") == INTERRUPTED:
+    if not is_all_used or case.problem.optional:
         return []
     if "replans" in search:
         return [

@@ -28,6 +28,7 @@ from metaroute.kernels.decoding.cuts import (
 
 # A limit may hold again on a longer trip, so the split goes on for this many customers' worth.
 _HOPELESS_BREACH = 3.0
+_LONG_TRIP = 40  # customers
 
 
 @optional
@@ -83,6 +84,13 @@ def _block_end(work: Decoding, start: int) -> int:
     return start + 1
 
 
+@inline
+def _is_passed_over(work: Decoding, trip: Trip, end: int, longer: int) -> bool:
+    """In a hurry, a long trip is walked again only once it has doubled, or has everyone."""
+    is_slow = work.walks and end - trip.start >= _LONG_TRIP and work.data.hurry.is_on
+    return is_slow and longer < min(2 * end - trip.start, work.data.customers)
+
+
 @kernel
 def grow_trip(work: Decoding, trip: Trip) -> int:
     """Lengthen it while it breaks no further limit, and return where it then ends.
@@ -99,7 +107,7 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
     prefix, here, end = work.prefixes[0], home, trip.start
     for position in range(trip.start, data.customers):
         visit, is_first = data.visits[work.order[position]], end == trip.start
-        if work.is_within[position + 1]:
+        if work.is_within[position + 1] or _is_passed_over(work, trip, end, position + 1):
             continue
         if work.walks:
             tally, back = walk_trip(work, trip, position + 1)
