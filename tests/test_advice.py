@@ -59,3 +59,12 @@ def test_a_saving_by_missing_a_break_is_called_so(write):
 def test_notes_that_arise_during_the_search_are_printed():
     done = command("solve", "zhu2020", "-c", "savings", "--set", "stop.stagnation=5")
     assert done.stderr.count("stop.stagnation had no effect") == 1
+
+
+def test_a_cut_of_an_order_that_the_fleet_cannot_carry_is_named(write):
+    fleet = [{"vehicles": 1, "capacity": 5}, {"vehicles": 2, "capacity": 2}]
+    config = {"fleet": fleet, "model": {"split_orders": True}}
+    result = solve(write("t.csv", "id,x,y,demand\nYard,0,0,\nBig,10,0,9\n"), [config, SHORT])
+    assert not result.feasible and "the order of Big into 5 + 4" in result.notes[-1]
+    rows = "id,x,y,demand\nYard,0,0,\nA,10,0,5\nB,10,0,2\nC,10,0,2\n"
+    assert solve(write("t.csv", rows), [config, SHORT]).objective == 60

@@ -39,7 +39,7 @@ def on_fleet(case: Case, costing: Costing, search: dict[str, Any]) -> list[str]:
     """`search` is the record of the one that ended on this plan."""
     if not any(each.kind in _SIGNS_OF_TOO_FEW for each in costing.violations):
         return []
-    if cause := _too_few_deliveries(costing):
+    if cause := _too_few_deliveries(costing) or _unsuitable_cut(costing):
         return [cause]
     used = Counter(each.vehicle.group for each in costing.shifts)
     is_all_used = all(
@@ -105,6 +105,23 @@ def _after_a_trial(case: Case) -> list[str]:
             " -c memetic before you change the fleet"
         ]
     return [f"the fleet may be too small to serve everyone: {_MORE_VEHICLES}"]
+
+
+def _unsuitable_cut(costing: Costing) -> str:
+    problem = costing.problem
+    if not any(each.kind in ("capacity", "fleet", "multi_trip") for each in costing.violations):
+        return ""
+    smallest = min(each.capacity for each in problem.fleet)
+    parts = [each for each in problem.places if each.part]
+    large = next((each for each in parts if max(each.demand, each.pickup) > smallest), None)
+    if large is None or _lack_of_room(problem):
+        return ""
+    cut = " + ".join(f"{max(x.demand, x.pickup):g}" for x in parts if x.id == large.id)
+    return (
+        f"model.split_orders cuts the order of {large.id} into {cut:.80}, by the largest vehicle,"
+        f" and a vehicle for {smallest:g} cannot take such a part; give the order as several rows"
+        " of sizes that suit the fleet"
+    )
 
 
 def _too_few_deliveries(costing: Costing) -> str:
