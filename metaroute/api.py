@@ -173,7 +173,7 @@ def _with_jobs(case: Case, jobs: int) -> Case:
 def evaluate_case(case: Case, plan: PathLike | Plan | Result, times: str = "chosen") -> Result:
     if times not in ("chosen", "kept"):
         raise InputError(f"times: {times!r} is not valid; expected chosen or kept")
-    costing = with_outlook(case, planned_costing(case, plan, times == "kept"))
+    costing = case.reported(with_outlook(case, planned_costing(case, plan, times == "kept")))
     stated = None if isinstance(plan, Plan | Result) else stated_cost(Path(plan).absolute())
     return Result(case, costing, _remarks=remark(stated, case, costing))
 
@@ -211,5 +211,5 @@ def _result(run: Run, plan: Plan) -> Result:
     vars(case)["problem"] = run.problem  # the same, and slow to build
     costing = audited_costing(run, plan)
     if run.scorer.own_objective:
-        vars(costing)["objective"] = run.best_score.objective
+        costing = case.reported(costing, run.best_score.objective)
     return Result(case, costing, run.summary(), run.logbook, run.incumbent.trace)

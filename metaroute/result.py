@@ -208,6 +208,6 @@ def result_of(
 ) -> Result:
     """`objective` stands in for the model's, where a toolbox had one of its own."""
     costing = costed(case, plan, holds)
-    if objective is not None:
-        vars(costing)["objective"] = objective
+    if objective not in (None, costing.objective):
+        costing = case.reported(costing, objective)
     return Result(case, costing, search, logbook, trace, remarks)

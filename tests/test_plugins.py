@@ -319,3 +319,15 @@ def test_peers_solve_the_same_model(peer, settings):
 def test_a_peer_refuses_what_it_cannot_express(peer, message):
     with pytest.raises(InputError, match=f"{peer} cannot express {message}"):
         solve("zhu2020", [peer, "satisfaction-off"], time_limit=1)
+
+
+def test_the_parts_add_up_to_an_objective_of_ones_own(own_components):
+    @component("objective")
+    def with_fee(costing):
+        return sum(costing.parts.values()) + 100
+
+    config = {"model": {"objective": "with_fee"}, "stop": {"evaluations": 50}}
+    result = solve("zhu2020", ["ga", config])
+    assert result.costing.parts["rest"] == pytest.approx(100) == result.to_dict()["cost"]["rest"]
+    assert sum(result.costing.parts.values()) == pytest.approx(result.objective)
+    assert "rest" not in solve("zhu2020", ["ga", {"stop": config["stop"]}]).costing.parts

@@ -16,7 +16,7 @@ from metaroute.kernels.costing import replay
 from metaroute.kernels.costing.data import LOADED_LEGS, Route, Scenarios
 from metaroute.kernels.costing.expectation import simulate_route
 from metaroute.kernels.costing.route import new_route
-from metaroute.model.costing import Costing, Holds, cost_parts
+from metaroute.model.costing import REST, Costing, Holds, cost_parts
 from metaroute.model.plan import Plan
 from metaroute.model.replay import on_day, poisson_refills
 from metaroute.model.uncertainty import BANDS, Days, Outlook, Uncertainty, draw_days
@@ -27,7 +27,7 @@ _DAYS_IN_PYTHON = 1000  # at most, for an objective that is a plugin
 
 def costed(case: Case, plan: Plan, holds: Holds | None = None) -> Costing:
     """As `Case.cost`; but under uncertainty, the objective is the expected one."""
-    return with_outlook(case, case.cost(plan, holds))
+    return case.reported(with_outlook(case, case.cost(plan, holds)))
 
 
 def with_outlook(case: Case, planned: Costing) -> Costing:
@@ -101,6 +101,8 @@ class _Simulator:
         unhappiness = by_day[replay.UNHAPPINESS] * problem.mean_weight
         parts = self._parts_by_day(by_day, unhappiness)
         costs = np.array(self._own_costs) if self._own_costs else sum(parts.values())
+        if self._own_costs and not np.allclose(rest := costs - sum(parts.values()), 0):
+            parts[REST] = rest
         expected, risk = float(np.mean(costs)), problem.uncertainty
         if risk and risk.is_poisson and not self._own_costs:
             is_charged = self._objective != LOADED_LEGS
@@ -125,7 +127,8 @@ class _Simulator:
             each.name: plugins.get(each, (each.dissatisfaction_price or 0.0) * unhappiness)
             for each in rules.costs
         }
-        built_in = dict(list(planned.parts.items())[: len(planned.parts) - len(terms)])
+        count = len(planned.parts) - len(terms) - bool(planned.rest)
+        built_in = dict(list(planned.parts.items())[:count])
         if self._objective == LOADED_LEGS:
             built_in["transport"] = planned.loaded_transport_cost
         rows = {"penalty": replay.PENALTY, "waiting": replay.WAITING, "time": replay.TIME}

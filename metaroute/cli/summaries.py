@@ -92,11 +92,12 @@ def print_result(result: Result) -> None:
     _print_operators(search.get("operators", {}))
     parts = " + ".join(
         f"{name} {cost:.4f}"
-        for name, cost in costing.parts.items()
+        for name, cost in list(costing.parts.items())[: -1 if costing.rest else None]
         if cost or name in ("transport", "penalty", *costing.terms)
     )
     kind = "expected " * bool(costing.outlook) + result._case.config.model.objective.name
-    print(f"Objective     {result.objective:.4f} ({kind})")
+    rest = f" = total cost + rest {costing.rest:.4f}" * bool(costing.rest and not costing.outlook)
+    print(f"Objective     {result.objective:.4f} ({kind}){rest}")
     if costing.outlook:
         print_simulation(outlook_record(costing, costing.outlook))
         print("On the day that goes as planned:")

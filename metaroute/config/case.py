@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -147,6 +148,17 @@ class Case:
         costing = Costing(self.problem, plan, holds=holds)
         with blaming(self.config.choices):
             _ = costing.objective, costing.violations
+        return costing
+
+    def reported(self, costing: Costing, objective: float | None = None) -> Costing:
+        """With parts that add up to any objective of one's own: a plugin's, or this one."""
+        if objective is not None:
+            vars(costing)["objective"] = objective
+        elif self.config.model.objective.component.built_in:
+            return costing
+        planned = self.problem.rules.objective(costing) if costing.outlook else costing.objective
+        if not isclose(planned, costing.total_cost, rel_tol=1e-12):
+            vars(costing)["rest"] = planned - costing.total_cost
         return costing
 
 

@@ -26,7 +26,7 @@ from metaroute.experiments.digests import digest
 from metaroute.experiments.keys import key_without_columns, run_key, search_settings
 from metaroute.experiments.luggage import Luggage, luggage_of
 from metaroute.io.files import read_bytes
-from metaroute.model.costing import Costing
+from metaroute.model.costing import REST, Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
 from metaroute.search.audit import audited_costing
@@ -170,6 +170,7 @@ def measures(costing: Costing) -> Record:
         "unserved": len(costing.unserved),
         **({"opening": costing.opening_cost} if costing.problem.rules.chooses_depots else {}),
         "terms": costing.terms,
+        **({REST: costing.rest} if costing.rest else {}),
         "distance": costing.total_distance,
         "vehicles": len(costing.shifts),
         "trips": len(costing.trips),

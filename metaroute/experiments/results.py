@@ -14,7 +14,7 @@ from metaroute.experiments.references import Reference, own_reference
 from metaroute.experiments.statistics import Sample
 from metaroute.experiments.store import Store, recosting_name, run_name
 from metaroute.io.files import shown
-from metaroute.model.costing import cost_parts
+from metaroute.model.costing import REST, cost_parts
 from metaroute.model.errors import InputError
 
 _MEASURES = ("satisfaction", "total_cost", "penalty", "distance", "violation", "vehicles", "trips")
@@ -251,7 +251,7 @@ def _parts(record: Record) -> dict[str, float]:
     built_in = {name: record[name] for name in ("transport", "penalty", "waiting", "fixed")}
     built_in |= {"time": record.get("time", 0.0), "unserved": record.get("unserved_cost", 0.0)}
     built_in |= {"opening": record["opening"]} if "opening" in record else {}
-    return cost_parts(built_in, record["terms"])
+    return cost_parts(built_in, record["terms"], record.get(REST, 0.0))
 
 
 def gap(cost: float, best_known: float | None) -> float | None:

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from metaroute.io.plans import RESULT_FORMAT
-from metaroute.model.costing import Costing
+from metaroute.model.costing import REST, Costing
 from metaroute.model.features import ENDS_AT, TIME_COST, features_of
 from metaroute.model.problem import ANYWHERE, TOLERANCE, Problem
 from metaroute.model.timetable import Kept, Shift, Stop, Trip
@@ -48,6 +48,7 @@ def costing_record(costing: Costing) -> dict[str, Any]:
             "opening": costing.opening_cost,
             "terms": costing.terms,
             "total": costing.total_cost,
+            **({REST: costing.rest} if costing.rest else {}),
         },
         "satisfaction": costing.satisfaction,
         "unserved": [costing.problem.places[each].id for each in costing.unserved],

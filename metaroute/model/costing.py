@@ -15,6 +15,7 @@ from metaroute.model.uncertainty import Outlook
 from metaroute.model.violations import Violation, route_violations, timing_violations
 
 Holds = Sequence[Sequence[float] | Kept]
+REST = "rest"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Costing:
     holds: Holds | None = field(default=None, kw_only=True)
     # Where there is one, it gives the objective. All else is of the day that goes as planned.
     outlook: Outlook | None = field(default=None, kw_only=True)
+    # What an objective of one's own adds to the total cost. A plugin's own costing has none yet.
+    rest: float = field(default=0.0, kw_only=True)
 
     @cached_property
     def shifts(self) -> list[Shift]:
@@ -132,7 +135,10 @@ class Costing:
 
     @property
     def parts(self) -> dict[str, float]:
-        """The total cost by what it pays for: the built-in parts, then the terms."""
+        """The total cost by what it pays for: the built-in parts, then the terms.
+
+        In a result under an objective of your own, `rest` is what that adds to them.
+        """
         built_in = {
             "transport": self.transport_cost,
             "penalty": self.penalty,
@@ -142,7 +148,7 @@ class Costing:
             "unserved": self.unserved_cost,
         }
         built_in |= {"opening": self.opening_cost} if self.problem.rules.chooses_depots else {}
-        return cost_parts(built_in, self.terms)
+        return cost_parts(built_in, self.terms, self.rest)
 
     @property
     def charges(self) -> float:
@@ -206,8 +212,10 @@ class Costing:
                 yield Violation(name, amount, amount, f"{name} is broken by {amount:.4g}")
 
 
-def cost_parts(built_in: dict[str, float], terms: dict[str, float]) -> dict[str, float]:
+def cost_parts(
+    built_in: dict[str, float], terms: dict[str, float], rest: float = 0.0
+) -> dict[str, float]:
     """A term may have the name of a built-in part."""
-    return built_in | {
-        f"{name} (term)" if name in built_in else name: cost for name, cost in terms.items()
-    }
+    last = {REST: rest} if rest else {}
+    named = {f"{x} (term)" if x in built_in | last else x: cost for x, cost in terms.items()}
+    return built_in | named | last

@@ -28,7 +28,7 @@ def plan_fragment(costing: Costing, search: dict[str, Any], notes: list[str]) ->
         ("trips", str(len(costing.trips))),
         ("distance", number(costing.total_distance)),
         *((name, number(cost)) for name, cost in costing.parts.items() if cost),
-        ("total cost", number(costing.total_cost)),
+        ("sum" if costing.rest else "total cost", number(costing.total_cost + costing.rest)),
     ]
     header, row = zip(*cells, strict=True)
     with styled():
