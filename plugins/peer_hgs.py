@@ -6,7 +6,12 @@ from typing import Any
 import numpy as np
 
 from metaroute import InputError, Plan, Route, Run, component
-from metaroute.bridge.integer_model import IntegerModel, require
+from metaroute.bridge.integer_model import (
+    IntegerModel,
+    refuse_unpassed,
+    require,
+    stop_by_seconds_alone,
+)
 from metaroute.config.fields import Count
 from metaroute.model.features import features_of
 
@@ -36,6 +41,7 @@ class HGS:
         _refuse_richer_models(run, model)
         self._data = _problem_data(run, model)
         run.add_notes(*model.notes)
+        stop_by_seconds_alone(run, "hgs")
         self._parameters = self._hygese.AlgorithmParameters(
             mu=mu,
             lambda_=generation_size,
@@ -67,8 +73,7 @@ def _refuse_richer_models(run: Run, model: IntegerModel) -> None:
         "arcs that differ by direction": not np.array_equal(model.costs, model.costs.T),
         "a single customer": len(run.problem.customers) == 1,
     }
-    if causes := [feature for feature, is_present in present.items() if is_present]:
-        raise InputError(*(f"hgs cannot express {cause}" for cause in causes))
+    refuse_unpassed("hgs", present)
 
 
 def _problem_data(run: Run, model: IntegerModel) -> dict[str, Any]:

@@ -5,8 +5,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from metaroute import InputError, Plan, Route, Run, component
-from metaroute.bridge.integer_model import RATE_STEPS, UNLIMITED, IntegerModel, require
+from metaroute import Plan, Route, Run, component
+from metaroute.bridge.integer_model import (
+    RATE_STEPS,
+    UNLIMITED,
+    IntegerModel,
+    refuse_unpassed,
+    require,
+)
 from metaroute.model.problem import ANYWHERE
 
 _LONGEST_SECONDS = 10**7
@@ -40,8 +46,7 @@ class OrTools:
                 terms.early_rate and terms.window.earliest > 0 for terms in problem.terms
             ),
         }
-        if causes := [feature for feature, present in unsupported.items() if present]:
-            raise InputError(*(f"ortools cannot express {cause}" for cause in causes))
+        refuse_unpassed("ortools", unsupported)
         count = len(problem.customers)
         self._types = [
             at for at, each in enumerate(problem.fleet) for _ in range(min(each.count, count))

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from metaroute import InputError, Plan, Route, Run, component
-from metaroute.bridge.integer_model import UNLIMITED, IntegerModel, require
+from metaroute import Plan, Route, Run, component
+from metaroute.bridge.integer_model import UNLIMITED, IntegerModel, refuse_unpassed, require
 from metaroute.config.fields import Count, Share
 from metaroute.model.problem import ANYWHERE
 
@@ -48,14 +48,14 @@ class PyVRP:
             max_penalty=max_penalty,
         )
         model = IntegerModel(run.scorer, "pyvrp", _NO_LIMIT)
-        if model.has_soft_windows:
-            raise InputError("pyvrp cannot express soft windows; set model.windows: hard")
-        if any(each.max_distance < inf for each in run.problem.fleet) and not np.array_equal(
-            model.costs, model.distances
-        ):
-            raise InputError(
-                "pyvrp cannot express a distance limit beside costs other than distances"
-            )
+        has_range = any(each.max_distance < inf for each in run.problem.fleet)
+        unsupported = {
+            "soft windows; set model.windows: hard": model.has_soft_windows,
+            "a distance limit beside costs other than distances": (
+                has_range and not np.array_equal(model.costs, model.distances)
+            ),
+        }
+        refuse_unpassed("pyvrp", unsupported)
         self._data = self._problem_data(model)
         run.add_notes(*model.notes)
 
@@ -64,8 +64,10 @@ class PyVRP:
         stays = {
             (x, each.loading_time) for each in problem.fleet for x in (each.depot, *each.reloads_at)
         }
-        if len(loading := dict(stays)) < len(stays):
-            raise InputError("pyvrp cannot express different loading times at one depot")
+        loading = dict(stays)
+        refuse_unpassed(
+            "pyvrp", {"different loading times at one depot": len(loading) < len(stays)}
+        )
         depots = [
             pyvrp.Depot(at, *model.hard_window(at), model.time.up(loading.get(at, 0)))
             for at in problem.depots
@@ -130,8 +132,8 @@ class PyVRP:
 
     def _shipment(self, model: IntegerModel, pickup: int, delivery: int) -> Any:
         one, other = (self._run.problem.places[each] for each in (pickup, delivery))
-        if max(one.release, other.release) > 0:
-            raise InputError("pyvrp cannot express the release time of a shipment")
+        is_released = max(one.release, other.release) > 0
+        refuse_unpassed("pyvrp", {"the release time of a shipment": is_released})
         return self._pyvrp.Shipment(
             pickup,
             delivery,

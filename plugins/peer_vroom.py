@@ -6,8 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from metaroute import InputError, Plan, Route, Run, component
-from metaroute.bridge.integer_model import IntegerModel, require
+from metaroute import Plan, Route, Run, component
+from metaroute.bridge.integer_model import (
+    IntegerModel,
+    refuse_unpassed,
+    require,
+    stop_by_seconds_alone,
+)
 from metaroute.model import features
 
 _LARGEST = 2**32 - 1
@@ -36,14 +41,38 @@ class Vroom:
                 min(each.max_shift, each.max_distance) < inf for each in problem.fleet
             ),
         }
-        if causes := [feature for feature, present in unsupported.items() if present]:
-            raise InputError(*(f"vroom cannot express {cause}" for cause in causes))
+        refuse_unpassed("vroom", unsupported)
         run.add_notes(*model.notes)
+        stop_by_seconds_alone(run, "vroom")
+        self._cost_unit = self._coarsest_cost()
+        if self._cost_unit > 1:
+            run.add_notes(
+                f"vroom sees costs {self._cost_unit} times coarser, so that their sum fits"
+            )
         self._input, self._types = self._vroom.Input(), list[int]()
         for vehicle_type in range(len(problem.fleet)):
             self._add_vehicles(vehicle_type)
         for customer in problem.customers:
             self._add_job(customer)
+
+    def _coarsest_cost(self) -> int:
+        """VROOM adds up each stop's most costly arc, and refuses a sum beyond 32 bits."""
+        model, problem = self._model, self._run.problem
+        vehicles = [(x, min(x.count, len(problem.customers))) for x in problem.fleet]
+        arcs = len(problem.customers) + 2 * sum(count for _, count in vehicles)
+        longest = int(model.costs.max()) * max(map(model.cost_factor, problem.fleet))
+        fixed = sum(model.fixed_cost(each) * count for each, count in vehicles)
+        return (arcs * longest + fixed) // _LARGEST + 1
+
+    def _breaks(self, vehicle: Any) -> list[Any]:
+        """Those that fit into its working hours."""
+        closing = self._run.problem.closing(vehicle)
+        return [
+            each
+            for each in vehicle.breaks
+            if each.latest >= vehicle.start
+            and max(each.earliest, vehicle.start) + each.length <= closing
+        ]
 
     def _amount(self, loads: tuple[float, ...]) -> Any:
         return self._vroom.Amount(list(map(self._model.load.up, loads)))
@@ -54,15 +83,18 @@ class Vroom:
     def _add_vehicles(self, vehicle_type: int) -> None:
         vroom, model, problem = self._vroom, self._model, self._run.problem
         own, profile = problem.fleet[vehicle_type], str(vehicle_type)
-        costs, times = model.costs * model.cost_factor(own), model.times(own.speed_factor)
-        if max(costs.max(), times.max(), model.fixed_cost(own)) > _LARGEST:
-            raise InputError("vroom cannot express costs or times that differ so widely in size")
+        costs = np.rint(model.costs * (model.cost_factor(own) / self._cost_unit))
+        times = model.times(own.speed_factor)
+        refuse_unpassed("vroom", {"times that differ so widely in size": times.max() > _LARGEST})
+        rests, (start, end) = self._breaks(own), model.working_hours(own)
         self._input.set_costs_matrix(profile, costs.astype(np.uint32))
         self._input.set_durations_matrix(profile, times.astype(np.uint32))
         breaks = [
             vroom.Break(at, [self._window(each.earliest, each.latest)], model.time.up(each.length))
-            for at, each in enumerate(own.breaks)
+            for at, each in enumerate(rests)
         ]
+        for each in (x for x in own.breaks if x not in rests and x.latest >= own.start):
+            end = min(end, model.time.down(each.latest))  # a shift that is over by then needs none
         for _ in range(min(own.count, len(problem.customers))):
             vehicle = vroom.Vehicle(
                 len(self._types),
@@ -70,9 +102,9 @@ class Vroom:
                 own.depot,
                 profile,
                 capacity=[model.most(model.load, each) for each in own.capacities],
-                time_window=vroom.TimeWindow(*model.working_hours(own)),
+                time_window=vroom.TimeWindow(start, max(start, end)),
                 breaks=breaks,
-                costs=vroom.VehicleCosts(fixed=model.fixed_cost(own)),
+                costs=vroom.VehicleCosts(fixed=round(model.fixed_cost(own) / self._cost_unit)),
             )
             self._input.add_vehicle(vehicle)
             self._types.append(vehicle_type)

@@ -1,5 +1,6 @@
 """A researcher's own components: honoured, and blamed when they go wrong."""
 
+import random
 import sys
 
 import pytest
@@ -316,8 +317,8 @@ def test_peers_solve_the_same_model(peer, settings):
 
 
 @pytest.mark.parametrize(("peer", "message"), [("pyvrp", "soft windows"), ("ortools", "reloads")])
-def test_a_peer_refuses_what_it_cannot_express(peer, message):
-    with pytest.raises(InputError, match=f"{peer} cannot express {message}"):
+def test_a_peer_refuses_what_our_adapter_does_not_pass(peer, message):
+    with pytest.raises(InputError, match=f"{peer} does not pass {message}"):
         solve("zhu2020", [peer, "satisfaction-off"], time_limit=1)
 
 
@@ -331,3 +332,21 @@ def test_the_parts_add_up_to_an_objective_of_ones_own(own_components):
     assert result.costing.parts["rest"] == pytest.approx(100) == result.to_dict()["cost"]["rest"]
     assert sum(result.costing.parts.values()) == pytest.approx(result.objective)
     assert "rest" not in solve("zhu2020", ["ga", {"stop": config["stop"]}]).costing.parts
+
+
+@pytest.mark.extras
+@pytest.mark.parametrize(
+    ("size", "span", "fleet"),
+    [
+        (300, 30_000, {"capacity": 50}),
+        (8, 40, {"start": 300, "break": {"length": 30, "earliest": 100, "latest": 200}}),
+        (8, 40, {"end": 400, "break": {"length": 30, "earliest": 390, "latest": 395}}),
+    ],
+)
+def test_vroom_takes_large_costs_and_breaks_outside_the_shift(write, size, span, fleet):
+    rng = random.Random(0)
+    rows = (
+        f"{at},{rng.uniform(0, span)},{rng.uniform(0, span)},{min(at, 1)}\n" for at in range(size)
+    )
+    path = write("t.csv", "id,x,y,demand\n" + "".join(rows))
+    assert solve(path, ["vroom", {"fleet": fleet}], time_limit=0.3).feasible

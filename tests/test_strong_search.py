@@ -291,7 +291,7 @@ def test_hgs_solves_capacities_at_any_scale_and_refuses_the_rest():
             solve(plain_instance(20), [each, travel]) for each in (budget(20_000), config)
         )
         assert theirs.feasible and theirs.objective == pytest.approx(ours.objective, rel=1e-3)
-    with pytest.raises(InputError, match="hgs cannot express reloads"):
+    with pytest.raises(InputError, match="hgs does not pass reloads"):
         solve(plain_instance(20, multi_trip=True), "hgs")
 
 

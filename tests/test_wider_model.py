@@ -362,8 +362,8 @@ def test_the_peers_solve_what_they_can_express(peer, wider):
             for each in WIDER
             if each not in ("reloads_at", "any_end")
         ),
-        ("pyvrp", ["profile"], "pyvrp cannot express travel.speed_profile"),
-        ("ortools", ["time_cost"], "ortools cannot express fleet.time_cost"),
+        ("pyvrp", ["profile"], "pyvrp does not pass travel.speed_profile"),
+        ("ortools", ["time_cost"], "ortools does not pass fleet.time_cost"),
     ],
 )
 def test_solvers_refuse_the_rest_by_name(solver, wider, named):

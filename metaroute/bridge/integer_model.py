@@ -1,7 +1,8 @@
 """A problem in whole numbers, for the peer solvers in plugins/."""
 
 import importlib
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import Any
 
@@ -13,7 +14,7 @@ from metaroute.bridge.whole_numbers import Scale, is_whole
 from metaroute.io import limits
 from metaroute.kernels.compiler.struct import Array
 from metaroute.model import features
-from metaroute.model.errors import InputError
+from metaroute.model.errors import InputError, refuse
 from metaroute.model.problem import VehicleType
 
 RATE_STEPS = 100  # a peer with soft windows counts costs so much finer, for its penalty rates
@@ -25,9 +26,33 @@ def require(module: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"{module.split('.')[0]} is not installed; it comes with metaroute's 'peers' extra"
-        ) from error
+        name = module.partition(".")[0]
+        is_left_out = name == "hygese" and sys.version_info >= (3, 14)
+        way = "it comes with metaroute's 'peers' extra" + " up to Python 3.13" * is_left_out
+        raise InputError(f"{name} is not installed; {way}") from error
+
+
+def refuse_unpassed(peer: str, rules: Mapping[str, object]) -> None:
+    """Those of the rules that are on. The peer itself may well have them."""
+    refuse(
+        f"metaroute's adapter for {peer} does not pass {rule}"
+        for rule, is_on in rules.items()
+        if is_on
+    )
+
+
+def stop_by_seconds_alone(run: Any, peer: str) -> None:
+    """For a peer that cannot be stopped from outside."""
+    limits = run.budget.limits
+    refuse_unpassed(peer, {f"the stopping rule '{each.name}'": True for each in limits.when})
+    unused = {"evaluations": limits.evaluations, "target": limits.target}
+    run.add_notes(
+        *(
+            f"stop.{key} had no effect, since {peer} heeds only stop.seconds"
+            for key, value in unused.items()
+            if value is not None
+        )
+    )
 
 
 class IntegerModel:
@@ -70,8 +95,7 @@ class IntegerModel:
                 for each in problem.fleet
             ),
         }
-        if causes := [x for x, present in unsupported.items() if present and x not in known]:
-            raise InputError(*(f"{peer} cannot express {cause}" for cause in causes))
+        refuse_unpassed(peer, {x: is_on for x, is_on in unsupported.items() if x not in known})
 
         self._data = data
         self._scale_all()
