@@ -278,3 +278,10 @@ def test_an_order_that_no_vehicle_can_take(line):
     assert not later.feasible and second.departure == first.end == 60
     advice = " ".join(later.notes)
     assert "turn an order down" in advice and "fleet.vehicles" not in advice
+
+
+def test_a_setting_is_used_or_refused(line):
+    later = replan(line(), 5, overrides={"stop.evaluations": 40}, time_limit=60)
+    assert later.search["stopped_by"] == "evaluations"
+    with pytest.raises(InputError, match=r"columns\.demand: .* there are none"):
+        replan(line(), 5, overrides={"columns.demand": "Poids"})

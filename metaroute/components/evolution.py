@@ -15,6 +15,7 @@ from metaroute.search.entries import Toolbox
 from metaroute.search.run import MOST_JOBS, Run
 from metaroute.search.solver import run_loop
 from metaroute.search.toolbox import assemble
+from metaroute.search.unused_steps import note_unused_steps, refuse_unused_plugins
 
 Size = Annotated[int, Field(ge=1, le=100_000)]
 Rate = Annotated[Any, Uses("schedule")]
@@ -63,10 +64,12 @@ class Evolution:
         jobs: Annotated[int, Field(ge=1, le=MOST_JOBS)] = 1,
     ) -> None:
         parts = {name: value for name, value in locals().items() if name not in ("self", "run")}
-        self.toolbox = _toolbox(run, parts, {})
+        self._parts, self.toolbox = parts, _toolbox(run, parts, {})
 
     def __call__(self) -> None:
+        refuse_unused_plugins(self.toolbox.run, self._parts)
         run_loop(self.toolbox)
+        note_unused_steps(self.toolbox.run, self._parts)
 
 
 def assemble_evolution(run: Run, entries: dict[str, Any], **options: Any) -> Toolbox:

@@ -110,6 +110,8 @@ class RuinRecreate:
         )
         self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
         self._rehearsal = _rehearsal(self._recipe, run)
+        is_lone = run.population_size == 1 and run.expected_evaluations < inf
+        run.has_one_turn |= is_lone and not is_fused(ruin, recreate, acceptance)  # so no regions
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
         if run.scorer.gap_rate and run.scorer.data.has_reloads:

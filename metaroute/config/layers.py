@@ -70,6 +70,19 @@ def located(value: Any, origin: Origin) -> Any:
     return section
 
 
+def keys_written(layers: Iterable[Section], section: str) -> set[str]:
+    """Those that a user has set: not a bundled config, or a saved one, which spells out all."""
+    bundled = bundled_folder("configs").resolve()
+    return {
+        key
+        for layer in layers
+        if isinstance(own := layer.get(section), Section)
+        and not ("format" in layer and own.get("inherit") is False)
+        for key, origin in own.origins.items()
+        if not origin.folder.resolve().is_relative_to(bundled)
+    }
+
+
 def listed(value: Any) -> Any:
     """An array, a Series or a range as a list, where a list is expected."""
     if isinstance(value, range):

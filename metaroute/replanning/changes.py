@@ -36,6 +36,11 @@ def with_orders(case: Case, orders: Orders, at: float, overrides: Mapping[str, A
     layers = user_layers(settings, overrides)
     has_orders = orders is not None and (isinstance(orders, str | PathLike) or len(orders))
     if not has_orders:
+        refuse(
+            f"{key}: it says how to read new orders, but there are none"
+            for key in overrides
+            if not key.startswith(("stop.", "algorithm."))
+        )
         return case
     registry = Registry((name, here("plugins")) for name in case.config.plugins)
     options = read_options(Merger(registry).merge(layers), registry)

@@ -125,8 +125,10 @@ def _rest_as_a_case(
     """Whatever made the standing plan, `memetic` searches now. Also returns the seed."""
     own = {key: value for key, value in overrides.items() if key.startswith("algorithm.")}
     limits = {key[5:]: value for key, value in overrides.items() if key.startswith("stop.")}
-    if seconds is not None or not limits:
-        limits = {"seconds": _SECONDS if seconds is None else seconds}
+    if seconds is not None:
+        limits["seconds"] = seconds
+    elif not limits:
+        limits["seconds"] = _SECONDS
     validator, origin = Validator(), here("replan")
     stop = validator.section(StopSettings, located(limits, origin), "stop", origin)
     refuse(validator.problems)

@@ -46,6 +46,8 @@ class Run:
     Only the members that the manual lists are public. The others serve the built-ins.
     """
 
+    has_one_turn = False  # a lone plan's improvement takes the whole budget
+
     def __init__(self, case: Case, seed: int, rng: random.Random | None = None) -> None:
         self.case, self.seed, self.rng = case, seed, rng or random.Random(seed)
         self.budget, self.listeners = Budget(case.config.stop), Listeners()

@@ -76,6 +76,8 @@ class Trajectory(ABC):
 
     def __init__(self, run: Run, moves: list[Choice], neighbours: int, steps: int | None) -> None:
         self.run, self._steps, self.mover = run, steps, Mover(run, moves, neighbours)
+        is_lone = run.population_size == 1 and run.expected_evaluations < inf
+        run.has_one_turn |= is_lone and not steps
         begin_prices(self.mover.editor)
         self.mover.editor.work.route_price = (
             _VEHICLE_PRICE * run.problem.stake * run.problem.rules.vehicles_first

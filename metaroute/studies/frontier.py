@@ -7,7 +7,8 @@ from numbers import Integral
 from typing import Any
 
 from metaroute.api import Overrides, search_case
-from metaroute.config.case import Case, Configs, InstanceLike, PathLike, as_configs
+from metaroute.config.case import Case, Configs, InstanceLike, PathLike, as_configs, user_layers
+from metaroute.config.layers import keys_written
 from metaroute.config.settings import StopSettings
 from metaroute.experiments.runner import Runner
 from metaroute.experiments.store import Store
@@ -29,7 +30,7 @@ from metaroute.studies.fronts.aims import (
     non_dominated,
     with_floor,
 )
-from metaroute.studies.fronts.evolution import evolved_front
+from metaroute.studies.fronts.evolution import evolved_front, refuse_unused_settings
 from metaroute.studies.fronts.front import Frontier
 from metaroute.studies.fronts.indicators import indicator_rows
 from metaroute.studies.fronts.survival import METHODS
@@ -104,6 +105,9 @@ def frontier_request(
     }
     if cases[methods[0]].problem.uncertainty:
         raise InputError("frontier cannot be combined with uncertainty; simulate its plans instead")
+    if "sweep" not in cases:  # which would use them
+        written = keys_written(user_layers(config, overrides), "algorithm")
+        refuse_unused_settings(methods[0], cases[methods[0]], written)
     aims = aims_of(objectives, cases[methods[0]])
     if aims.has_satisfaction:
         cases = {each: with_floor(case, 0.0) for each, case in cases.items()}
@@ -147,7 +151,9 @@ def _changed(case: Case, **settings: Any) -> Case:
 def _with_effort_of(searches: list[Result], case: Case) -> Case:
     unit = "seconds" if case.config.stop.seconds else "evaluations"
     total = {unit: sum(each.search[unit] for each in searches)}
-    return _changed(case, stop=StopSettings(**total))
+    return _changed(
+        case, stop=StopSettings(**total).model_copy(update={"when": case.config.stop.when})
+    )
 
 
 def _front(case: Case, aims: Aims, plans: list[Plan]) -> dict[Losses, Result]:

@@ -7,9 +7,10 @@ from deap import base
 
 from metaroute.api import toolbox_for
 from metaroute.config.case import Case
-from metaroute.config.choice import blaming
+from metaroute.config.choice import blaming, choices_in, plain, plugins_among
 from metaroute.experiments.jobs import versions
 from metaroute.experiments.provenance import Provenance
+from metaroute.model.errors import refuse
 from metaroute.model.plan import Plan
 from metaroute.protocols import Individual
 from metaroute.search.breeding import improved
@@ -29,6 +30,26 @@ from metaroute.studies.fronts.steering import Steering
 from metaroute.studies.fronts.survival import METHODS, Nsga2
 
 _PLANS_WORTH = 10  # the default budget, in those of a search for one plan
+_THE_METHODS_OWN = ("selection", "replacement", "acceptance", "offspring", "islands")
+
+
+def _unused_settings(case: Case) -> dict[str, Any]:
+    """A method chooses its parents and its survivors by itself, in one population."""
+    algorithm = case.config.algorithm
+    defaults = case.config.choice("algorithm", "evolution").options
+    is_loop = algorithm.name == "evolution"
+    chosen = {key: algorithm.options[key] for key in _THE_METHODS_OWN if is_loop}
+    return {key: value for key, value in chosen.items() if plain(value) != plain(defaults[key])}
+
+
+def refuse_unused_settings(method: str, case: Case, written: set[str]) -> None:
+    """Those that came with a preset get a note instead."""
+    refuse(
+        f"algorithm.{key}: {method} chooses parents and survivors by itself, so it cannot use"
+        f" '{getattr(value, 'name', value)}'; leave it out, or use the method sweep"
+        for key, value in _unused_settings(case).items()
+        if key in written or plugins_among(choices_in(value))
+    )
 
 
 def evolved_front(method: str, case: Case, aims: Aims, provenance: Provenance) -> list[Plan]:
@@ -45,6 +66,8 @@ def evolved_front(method: str, case: Case, aims: Aims, provenance: Provenance) -
             longer = {"evaluations": _PLANS_WORTH * (run.budget.limits.evaluations or 0)}
             run.budget.limits = run.budget.limits.model_copy(update=longer)
         run.start_clock()
+        if unused := ", ".join(_unused_settings(case)):
+            run.add_notes(f"{method} chooses by itself, and does not use the config's {unused}")
         provenance.add({"notes": run.notes, "versions": versions()})
         return _evolve(method, toolbox, aims, steering)
 
