@@ -54,8 +54,8 @@ def test_a_head_start_shows_in_speed_though_both_end_alike(write):
         },
     }
     finished = run_experiment(experiment, "out", jobs=1)
-    headline, speed = finished.verdict.split("\n")
-    assert "significantly" not in headline
+    headline, starts, speed = finished.verdict.split("\n")
+    assert "significantly" not in headline and "different kinds of population" in starts
     assert speed.startswith("quick converges significantly faster than slow")
     assert [each["better"] for each in finished.convergence] == ["quick"]
     assert "convergence,quick,slow" in Path("out/convergence.csv").read_text()

@@ -17,7 +17,7 @@ import metaroute.studies.experiment
 from metaroute import InputError, run_experiment
 from metaroute.experiments import statistics
 from metaroute.experiments.analysis import Analysis
-from metaroute.experiments.verdict import verdict
+from metaroute.experiments.verdict import findings_of
 from metaroute.report.canvas import make_logarithmic, styled
 from metaroute.report.experiment_tables import family_table, summary_table
 from metaroute.report.latex import latex_file
@@ -43,13 +43,12 @@ def said(costs, areas):
         paired=lambda instance, pair, measure: costs[instance, list(map(variants.index, pair))],
     )
     analysis = Analysis(results)
-    analysis.summaries = {"any": SimpleNamespace(best=0)}
     analysis.medians = np.median(costs, axis=2)
     analysis.areas = {
         at: {variant: dict(enumerate(runs)) for variant, runs in zip(variants, each, strict=True)}
         for at, each in enumerate(areas)
     }
-    return " ".join(verdict(analysis))
+    return " ".join(findings_of(analysis))
 
 
 @pytest.mark.parametrize(("instances", "seeds"), [(10, 30), (1, 6)])

@@ -1,4 +1,5 @@
-# Does annealing help a GA? Asked twice: of the paper's operators, and of a well-set GA.
+# Does annealing help a GA? Asked twice: of the paper's GA, and of one set by hand as a textbook
+# would. `tuned-sa-ga-vs-ga` asks it of settings that a tuner has found.
 format: 1
 title: SA-GA against GA
 instances:
@@ -10,6 +11,6 @@ stop: {evaluations: 30000}
 variants:
   ga: {extends: ga}
   sa-ga: {extends: sa-ga}
-  tuned-ga: {extends: tuned-ga}
-  tuned-sa-ga: {extends: tuned-ga, algorithm: {acceptance: annealing}}
-comparisons: [[sa-ga, ga], [tuned-sa-ga, tuned-ga], [sa-ga, tuned-ga]]
+  textbook-ga: {extends: tuned-ga}
+  textbook-sa-ga: {extends: tuned-ga, algorithm: {acceptance: annealing}}
+comparisons: [[sa-ga, ga], [textbook-sa-ga, textbook-ga], [sa-ga, textbook-ga]]

@@ -178,12 +178,19 @@ class Analysis:
         ]
         return Question(by_seed, by_instance)
 
+    def measures(self, instances: list[str]) -> tuple[str, ...]:
+        """Satisfaction is one where models differ, unless it is always full, as without windows."""
+        results = self.results
+        cells = (results.outcomes[each] for each in product(instances, results.variants))
+        runs = (each for cell in cells for each in cell.values())
+        is_rated = results.models_differ and any(-inf < each.satisfaction < 1 for each in runs)
+        return ("cost", "satisfaction") if is_rated else ("cost",)
+
     def _on_each_instance(self) -> list[Comparison]:
-        measures = ("cost", "satisfaction") if self.results.models_differ else ("cost",)
         return [
             compare(instance, measure, pair, *samples)
             for instance in self.instances
-            for measure in measures
+            for measure in self.measures([instance])
             for pair in self.pairs
             if (samples := self.results.paired(instance, list(pair), measure)).size
         ]

@@ -16,6 +16,7 @@ from metaroute.experiments.store import Store, recosting_name, run_name
 from metaroute.io.files import shown
 from metaroute.model.costing import REST, cost_parts
 from metaroute.model.errors import InputError
+from metaroute.search.idle_vehicles import IDLE_SAVING
 
 _MEASURES = ("satisfaction", "total_cost", "penalty", "distance", "violation", "vehicles", "trips")
 
@@ -63,6 +64,7 @@ class Results:
         self._own_bounds: dict[str, dict[str, float]] = {}  # by instance and variant
         self.weights: dict[str, list[dict[str, list[float]]]] = {}  # of each run, by variant
         self.stages: dict[tuple[str, str], list[list[Record]]] = {}  # likewise, by cell
+        self.idle_savings: dict[tuple[str, str], list[float]] = {}  # of the runs that have one
         self.outcomes = {pair: dict(self._read(cell)) for pair, cell in self.cells.items()}
         self.bounds = {pair: self._best_bound(*pair) for pair in self.cells}
         for pair, outcomes in self.outcomes.items():
@@ -120,6 +122,8 @@ class Results:
             own[variant] = max(float(bound), own.get(variant, -inf))
         if "operator_weights" in record:
             self.weights.setdefault(variant, []).append(record["operator_weights"])
+        if IDLE_SAVING in record:
+            self.idle_savings.setdefault((instance, variant), []).append(record[IDLE_SAVING])
         if "stages" in record:
             self.stages.setdefault((instance, variant), []).append(record["stages"])
 

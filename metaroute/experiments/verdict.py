@@ -6,11 +6,13 @@ from statistics import fmean
 
 from metaroute.experiments.analysis import SPEED, Analysis
 from metaroute.experiments.comparisons import Comparison, Question
+from metaroute.experiments.reservations import reservations
 from metaroute.experiments.results import gap
+from metaroute.experiments.statistics import LEVEL
 
 _MOST_SENTENCES = 7
 _ADJECTIVES = {
-    "cost": ("cheaper", "dearer"),
+    "cost": ("cheaper", "more costly"),
     "satisfaction": ("more satisfying", "less satisfying"),
 }
 
@@ -33,8 +35,13 @@ def verdict(analysis: Analysis) -> list[str]:
             f"{leader} is the only variant, so there is nothing to compare; its median on"
             f" {summary.instance} is {summary.median:,.2f}."
         ]
-    pairs = _pairs_of_interest(analysis)
-    measures = ("cost", "satisfaction") if results.models_differ else ("cost",)
+    headline, *others = findings_of(analysis)
+    return [headline, *reservations(analysis, _pairs_of_interest(analysis)), *others]
+
+
+def findings_of(analysis: Analysis) -> list[str]:
+    results, pairs = analysis.results, _pairs_of_interest(analysis)
+    measures = analysis.measures(analysis.instances)
     findings = [
         [_Finding.of(analysis.on_outcome, pair, measure) for measure in measures] for pair in pairs
     ]
@@ -45,7 +52,7 @@ def verdict(analysis: Analysis) -> list[str]:
         if (sentence := " ".join(_on_outcome(each) for each in row if not each.lacks_seeds))
     ]
     if undecidable:
-        sentences.append(_on_too_few(undecidable))
+        sentences.append(_on_too_few(undecidable, _differ_as_a_group(analysis)))
     speeds = [_Finding.of(analysis.on_speed, pair, SPEED) for pair in pairs]
     if speeds := [each for each in speeds if each.tests and not each.lacks_seeds]:
         sentences.insert(1, _on_speed(speeds))
@@ -145,11 +152,22 @@ def _on_outcome(finding: _Finding) -> str:
     return f"There is no significant difference in {measure} between {first} and {second} {where}."
 
 
-def _on_too_few(findings: list[_Finding]) -> str:
+def _differ_as_a_group(analysis: Analysis) -> bool:
+    p = analysis.ranking.p if len(analysis.results.variants) > 2 else None
+    return p is not None and p < LEVEL
+
+
+def _on_too_few(findings: list[_Finding], differ_as_a_group: bool) -> str:
     pairs = {(each.first, each.second) for each in findings}
     which = " from ".join(*pairs) if len(pairs) == 1 else "the variants apart"
     tests = [test for each in findings for test in each.tests]
-    return too_few_seeds(which, max(test.pairs for test in tests), tests[0].needed)
+    run, needed = max(test.pairs for test in tests), tests[0].needed
+    if differ_as_a_group:
+        return (
+            "Over all instances, the variants differ significantly as a group. To say which pairs"
+            f" differ takes at least {needed} seeds, and {run} {'was' if run == 1 else 'were'} run."
+        )
+    return too_few_seeds(which, run, needed)
 
 
 def too_few_seeds(which: str, run: int, needed: int) -> str:
@@ -187,7 +205,7 @@ def _on_tuning(analysis: Analysis) -> str:
     change, where = fmean(changes), "the test instances"
     if len(changes) < len(medians):
         where = f"the {len(changes)} test instances where both are mostly feasible"
-    word = "dearer" if change > 0 else "cheaper"
+    word = "more costly" if change > 0 else "cheaper"
     return f"On {where}, the tuned config's median is {abs(change):.1f}% {word} on average."
 
 

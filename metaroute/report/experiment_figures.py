@@ -29,6 +29,7 @@ from metaroute.report.route_map import add_keys, draw_routes, tours_of
 _MOST_PANELS = 9
 _CURVE_POINTS, _MARKERS_PER_CURVE = 150, 4
 _MOST_DOTS = 200
+_BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
 
 class Figures:
@@ -52,7 +53,7 @@ class Figures:
     def _effort_axis(self, axes: Any, instance: str) -> Effort:
         effort = self._results.effort(instance)
         axes.set(xlabel=effort.unit, xlim=(0, effort.longest))
-        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=effort.unit == "evaluations"))
         if effort.unit == "evaluations":
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         return effort
@@ -62,6 +63,17 @@ class Figures:
         spacing = max(1, points // _MARKERS_PER_CURVE)
         first = (2 * at + 1) * spacing // (2 * len(self.variants))
         return line_style(at) | {"markevery": (first, spacing)}
+
+    def _name_absent(self, axes: Any, instance: str) -> None:
+        """A variant with too few feasible runs has no curve, and must not just vanish."""
+        summaries = (self._analysis.summaries[instance, each] for each in self.variants)
+        lines = [
+            f"{drawable(each.variant)}: {each.feasible or 'none'} of {each.runs} runs feasible"
+            for each in summaries
+            if each.median == inf
+        ]
+        corner = {"ha": "right", "va": "top", "transform": axes.transAxes, "fontsize": 8}
+        axes.text(0.99, 0.99, "\n".join(lines), bbox=_BACKING, **corner)
 
     def _finish_curves(self, figure: Figure) -> Figure:
         add_legend(figure, self.variants)
@@ -99,6 +111,7 @@ class Figures:
                 axes.fill_between(steps, low, high, color=colour(at), alpha=0.15, linewidth=0)
                 self._mark_stages(axes, instance, at)
                 shown += [*low, *median[_CURVE_POINTS // 10 :], high[-1]][_CURVE_POINTS // 5 :]
+            self._name_absent(axes, instance)
             values = np.array(shown)[np.isfinite(shown)]
             if values.size and np.ptp(values):  # the steep start would flatten all that matters
                 axes.set_ylim(

@@ -180,7 +180,7 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[Picture]:
             "Quartiles, median and range of the feasible runs; a dot is a run.",
         ),
     ]
-    if results.models_differ:
+    if "satisfaction" in analysis.measures(analysis.instances):
         plan.append(
             (
                 "satisfaction",

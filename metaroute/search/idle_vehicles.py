@@ -6,7 +6,7 @@ from metaroute.search.handovers import Handovers, by_cost, by_satisfaction
 from metaroute.search.run import Run
 
 IDLE_SAVING = "idle_saving"  # in a result: the share of its cost that the greedy decoder wasted
-_WORTH_SAYING = 0.1  # as such a share
+_WORTH_SAYING = 0.01  # as such a share
 _TRIAL_SECONDS = 0.5  # by the scorer's nominal rate, so that the note is repeatable
 _STOPS_PER_EVALUATION = 3
 
