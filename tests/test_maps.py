@@ -10,6 +10,7 @@ from matplotlib.text import Text
 from metaroute import InputError, Plan, Route, evaluate, run_experiment, simulate, solve
 from metaroute.model.travel import EARTH_RADIUS
 from metaroute.report import page
+from metaroute.report.operator_usage import operators_figure
 
 
 def one_trip(places, config=None):
@@ -74,3 +75,38 @@ def test_no_figure_is_titled_dataframe(write, monkeypatch):
     run_experiment({"instances": [places], "variants": ["ga"], "seeds": 2, **grid, **budget}, "out")
     assert len(figures) > 5
     assert not [text for each in figures for text in texts(each) if "DataFrame" in text]
+
+
+def test_a_leg_across_the_antimeridian_is_cut_there():
+    result = one_trip(table(lon=[179, -179, -178], lat=[-16, -18, -16]))
+    shapes = [each["geometry"] for each in result.to_geojson()["features"]]
+    (lines,) = (each["coordinates"] for each in shapes if each["type"] == "MultiLineString")
+    assert lines == [
+        [[179, -16], [180, -17]],
+        [[-180, -17], [-179, -18], [-178, -16], [-180, -16]],
+        [[180, -16], [179, -16]],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("vans", "labels"), [(1, {"vehicle 1: lorry", "vehicle 2: van"}), (11, {"11 of van"})]
+)
+def test_the_map_of_a_mixed_fleet_names_the_types(vans, labels):
+    places = table(x=range(vans + 2), y=[0] + [1] * (vans + 1))
+    plan = Plan(tuple(Route(min(at, 1), ((at + 1,),)) for at in range(vans + 1)))
+    result = evaluate(places, plan, {"fleet": [{"name": "lorry"}, {"name": "van"}]})
+    assert labels <= set(texts(result.plot()))
+
+
+def test_a_name_that_no_font_can_draw_gets_a_note(monkeypatch):
+    monkeypatch.setattr("metaroute.report.canvas._fonts", lambda: ["DejaVu Sans"])
+    places = table(x=[0, 1], y=[0, 1])
+    assert "install" not in " ".join(texts(one_trip(places).plot()))
+    places.attrs["name"] = "遗传算法"
+    assert "Noto Sans CJK" in " ".join(" ".join(texts(one_trip(places).plot())).split())
+
+
+def test_short_times_are_shown_as_plain_numbers():
+    usage = {"kind": "move", "calls": 10, "accepted": 1, "improved": 1, "seconds": 6e-6}
+    ticks = operators_figure({"a": {"swap": usage}}).axes[3].xaxis.get_major_formatter()
+    assert ticks(0.6) == "0.6"

@@ -295,3 +295,9 @@ def test_many_shipments_without_weight(table):
     spots = [f"{rng.randrange(100)},{rng.randrange(100)}" for _ in range(32)]
     rows = "".join(f"P{at},{spots[at]},0,Q{at}\nQ{at},{spots[16 + at]},,\n" for at in range(16))
     assert solve(table(rows, ",deliver_to"), [SHIPMENTS, SHORT]).feasible
+
+
+def test_an_empty_battery_shows_as_zero(table):
+    path = table("A,0.1,0,1\nB,0.3,0,1\n")
+    result = evaluate(path, one_route([1, 2]), {"fleet": {"battery": {"capacity": 0.6}}})
+    assert result.feasible and str(result.costing.trips[0].charge) == "0.0"

@@ -217,7 +217,7 @@ def _break_rows(problem: Problem, leg: Stop | Trip) -> list[dict[str, str]]:
 
 
 def _charge(level: float, taken: float = 0.0) -> str:
-    return f"{level + 0.0:.1f}" * (level < inf) + f" +{taken:.1f}" * (taken > 0)
+    return f"{level:z.1f}" * (level < inf) + f" +{taken:.1f}" * (taken > 0)
 
 
 def _stop_row(problem: Problem, stop: Stop) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """A costed plan as plain data: for JSON, timetables and maps."""
 
-from itertools import zip_longest
-from math import inf
+from itertools import pairwise, zip_longest
+from math import copysign, inf
 from statistics import fmean
 from typing import Any
 
@@ -204,7 +204,7 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
             row |= {f"cost_{name}": cost if is_last else None for name, cost in terms.items()}
             rows.append(
                 {
-                    key: round(cell, 9) if isinstance(cell, float) else cell
+                    key: round(cell, 9) + 0.0 if isinstance(cell, float) else cell  # never -0.0
                     for key, cell in row.items()
                 }
             )
@@ -217,11 +217,25 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
     ]
 
 
+def _cut_at_the_antimeridian(path: list[list[float]]) -> list[list[list[float]]]:
+    """As RFC 7946 asks; or a map program would draw the leg the long way round the earth."""
+    lines = [path[:1]]
+    for (x, y), (next_x, next_y) in pairwise(path):
+        if abs(next_x - x) > 180:
+            edge = copysign(180, x)
+            crossing = y + (next_y - y) * (edge - x) / (next_x + 2 * edge - x or 1.0)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append([next_x, next_y])
+    return lines
+
+
 def geojson(costing: Costing) -> dict[str, Any]:
     places = costing.problem.places
 
-    def position(place: int) -> list[float | None]:
-        return [places[place].x, places[place].y]
+    def position(place: int) -> list[float]:
+        longitude, latitude = places[place].x or 0.0, places[place].y or 0.0
+        return [longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180, latitude]
 
     def feature(shape: str, coordinates: list[Any], **properties: Any) -> dict[str, Any]:
         geometry = {"type": shape, "coordinates": coordinates}
@@ -235,9 +249,9 @@ def geojson(costing: Costing) -> dict[str, Any]:
         path = [trip.origin, *(stop.place for stop in trip.visits)]
         path += [trip.destination] * (trip.destination != ANYWHERE)
         which = {"vehicle": vehicle, "trip": number}
-        features.append(
-            feature("LineString", [position(place) for place in path], load=trip.load, **which)
-        )
+        first, *others = lines = _cut_at_the_antimeridian(list(map(position, path)))
+        shape = ("MultiLineString", lines) if others else ("LineString", first)
+        features.append(feature(*shape, load=trip.load, **which))
         features += [
             feature(
                 "Point",

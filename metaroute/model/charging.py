@@ -10,6 +10,8 @@ from metaroute.model.problem import ANYWHERE, Battery, Problem
 from metaroute.model.service import driving_time, due, loads_along, service_at
 from metaroute.model.speeds import STEADY
 
+_ROUNDING = 1e-13  # of a capacity; an empty battery must not show as -0.0
+
 
 class Charge(NamedTuple):
     """At the end of a leg."""
@@ -39,6 +41,7 @@ def charges(
     amounts.update(zip(stations, given, strict=False))
     for at, leg in enumerate(legs):
         level -= leg.energy
+        level = level if abs(level) > _ROUNDING * battery.capacity else 0.0
         if leg.target not in problem.stations:
             yield Charge(level)
             continue

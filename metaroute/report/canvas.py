@@ -14,6 +14,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import LogFormatter
 
 from metaroute.io.files import write_bytes
@@ -40,6 +41,7 @@ _FALLBACK_FONTS = (
     "Source Han Sans SC",
     "WenQuanYi Zen Hei",
     "Microsoft YaHei",
+    "SimHei",
     "PingFang SC",
     "Hiragino Sans",
     "Malgun Gothic",
@@ -48,6 +50,11 @@ _FALLBACK_FONTS = (
     "Noto Sans Thai",
 )
 _LONGEST_LABEL, _LONGEST_WRAPPED = 48, 200
+_CODE_POINT = re.compile(r"\\(u[0-9a-f]{4}|U[0-9a-f]{8})")
+_LACKING_FONT = (
+    "Some names are shown as codes, since no installed font has their script. For Chinese, install"
+    " the font Noto Sans CJK SC, and delete matplotlib's font cache"
+)
 
 
 def colour(index: int) -> str:
@@ -113,6 +120,13 @@ def add_legend(figure: Figure, names: Sequence[str]) -> None:
 def say_pricing(figure: Figure, model: str) -> None:
     if model:
         say(figure, f"Priced under {model}")
+
+
+def with_font_note(figure: Figure) -> Figure:
+    """If `drawable` had to write some name in code points."""
+    if any(_CODE_POINT.search(each.get_text()) for each in figure.findobj(Text)):
+        say(figure, _LACKING_FONT)
+    return figure
 
 
 def say_bands(figure: Figure) -> None:

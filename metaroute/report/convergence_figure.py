@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from metaroute.report.canvas import colour, drawable, new_figure
 
@@ -77,6 +77,7 @@ def draw_convergence(
                 color=shade,
                 label=label,
             )
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.set_ylabel("objective")
     axes.legend()

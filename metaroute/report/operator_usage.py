@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from metaroute.report.canvas import colour, drawable, line_style, new_figure, say_bands, titled
 from metaroute.report.tables import Table, number
@@ -60,12 +60,14 @@ def _draw_usages(row: Any, usages: Usages) -> None:
         ("calls", column("calls"), EngFormatter(sep="")),
         ("accepted", column("accepted") / calls, PercentFormatter(1)),
         ("improved", column("improved") / calls, PercentFormatter(1)),
-        ("microseconds a call", 1e6 * column("seconds") / calls, EngFormatter(sep="")),
+        ("microseconds a call", 1e6 * column("seconds") / calls, StrMethodFormatter("{x:,g}")),
     )
     for axes, (label, values, ticks) in zip(row, panels, strict=True):
         axes.barh(range(len(usages)), values, color=colours)
         axes.set(xlabel=label, xlim=(0, 1.05 * values.max() or 1))
-        axes.xaxis.set(major_locator=MaxNLocator(3), major_formatter=ticks)
+        axes.xaxis.set(
+            major_locator=MaxNLocator(3, integer=label == "calls"), major_formatter=ticks
+        )
     labels = [
         f"{drawable(name.removeprefix(f'{kind} '))} ({kind})"
         for name, kind in zip(usages, kinds, strict=True)

@@ -10,7 +10,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from metaroute.io.files import write_text
-from metaroute.report.canvas import rendered, save_figure
+from metaroute.report.canvas import rendered, save_figure, with_font_note
 from metaroute.report.latex import latex_file
 from metaroute.report.tables import Best, Table, markdown, spans
 
@@ -44,6 +44,7 @@ def page_files(figure_names: Sequence[str]) -> list[str]:
 
 def picture(folder: Path | None, name: str, figure: Figure, title: str, note: str = "") -> Picture:
     """With a folder, the figure is saved there too."""
+    figure = with_font_note(figure)
     png = save_figure(figure, folder / "figures" / name) if folder else rendered(figure, "png")
     width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
     return Picture(name, title, note, b64encode(png).decode(), width)

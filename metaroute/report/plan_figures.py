@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, suggest
 from metaroute.report.arrivals_figure import arrivals_figure
-from metaroute.report.canvas import new_figure, save_figure, styled, title_of
+from metaroute.report.canvas import new_figure, save_figure, styled, title_of, with_font_note
 from metaroute.report.changes import mark_changes_on_map
 from metaroute.report.convergence_figure import (
     convergence_figure,
@@ -56,7 +56,7 @@ class PlanFigures:
         if kind not in self._makers:
             raise InputError(f"this result has no figure '{kind}'; {suggest(kind, self._makers)}")
         with styled():
-            return self._makers[kind]()
+            return with_font_note(self._makers[kind]())
 
     def save(self, folder: Path) -> None:
         with styled():

@@ -1,5 +1,6 @@
 """Routes on a map."""
 
+from collections import Counter
 from itertools import pairwise
 from math import cos, radians
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from metaroute.io.sketch import Sketch, sketch_of
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
 from metaroute.model.problem import ANYWHERE
+from metaroute.model.timetable import Shift
 from metaroute.report.canvas import colour, drawable
 from metaroute.report.labels import place_labels
 from metaroute.report.scale_bar import add_scale_bar
@@ -48,11 +50,26 @@ def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> Leg
     fleet = costing.problem.fleet
     tours = tours_of(costing.plan, [each.depot for each in fleet], [each.ends_at for each in fleet])
     legend = draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
-    for handle, shift in zip(legend.colours, costing.shifts, strict=False):
-        if str(handle.get_label()).startswith("vehicle") and costing.problem.has_skills:
-            skills = ", ".join(sorted(shift.vehicle.skills))
-            handle.set_label(f"{handle.get_label()} {drawable(skills, ' '):.24}")
+    is_mixed, shifts = len({each.group for each in fleet}) > 1, costing.shifts
+    if is_mixed and not legend.colours and one_colour is None:  # too many vehicles to list
+        return legend._replace(colours=_counts_by_type(shifts))
+    owners = shifts * len(legend.colours) if len(shifts) == 1 else shifts  # it has trips, then
+    for handle, shift in zip(legend.colours, owners, strict=False):
+        words = [_type_of(shift)] * is_mixed
+        if costing.problem.has_skills and shift.vehicle.skills:
+            words.append(f"{drawable(', '.join(sorted(shift.vehicle.skills)), ' '):.24}")
+        handle.set_label(": ".join(filter(None, [str(handle.get_label()), "; ".join(words)])))
     return legend
+
+
+def _type_of(shift: Shift) -> str:
+    name, number = shift.vehicle.name, shift.vehicle.group + 1
+    return f"type {number}" if name == str(number) else drawable(name, f"type {number}", 24)
+
+
+def _counts_by_type(shifts: list[Shift]) -> list[Line2D]:
+    counts = Counter(map(_type_of, shifts))
+    return [Line2D([], [], linestyle="", label=f"{count} of {x}") for x, count in counts.items()]
 
 
 def draw_routes(
