@@ -1,14 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
+NEWEST ?= 3.14
 BIN = $(VENV)/bin
 
-.PHONY: demo test thorough-check lint docs reference figures docs-check wheel-check oldest-check
+.PHONY: demo test thorough-check lint docs reference figures docs-check wheel-check oldest-check newest-check
 
 demo: $(VENV)/.product
 	$(BIN)/metaroute solve zhu2020 -c sa-ga --out results/zhu2020
 	$(BIN)/metaroute run sa-ga-vs-ga --out results/sa-ga-vs-ga
 
-test: $(VENV)/.test
+test: $(VENV)/.quick-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not thorough"
 
 thorough-check: $(VENV)/.test
@@ -52,6 +53,11 @@ oldest-check:
 	"$$scratch/bin/pip" install --quiet --editable ".[test]" --requirement "$$scratch/oldest.txt"; \
 	"$$scratch/bin/pytest" --numprocesses 2 --dist worksteal -m "not thorough or extras"
 
+newest-check:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	micromamba create --yes --quiet --prefix "$$scratch/python" --channel conda-forge python=$(NEWEST); \
+	$(MAKE) test PYTHON="$$scratch/python/bin/python" VENV="$$scratch/venv"
+
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
@@ -59,6 +65,6 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/pip
+$(VENV)/.quick-test $(VENV)/.test $(VENV)/.lint $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

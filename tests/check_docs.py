@@ -17,14 +17,14 @@ from support import ROOT, real_command
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(.*)\n((?s:.*?))^```", re.MULTILINE)
 RUNNABLE = [
-    page for page in PAGES if re.search(r"^```(sh|python)$", page.read_text(), re.MULTILINE)
+    page for page in PAGES if re.search(r"^```(sh|python)$", page.read_text("utf-8"), re.MULTILINE)
 ]
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples(write, page):
     runs = []
-    for kind, body in BLOCK.findall(page.read_text()):
+    for kind, body in BLOCK.findall(page.read_text("utf-8")):
         if "file=" in kind:
             write(kind.partition("file=")[2], body)
         elif kind == "python":

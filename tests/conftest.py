@@ -33,6 +33,8 @@ if os.environ.get("METAROUTE_DATA"):  # tests change folder
 def pytest_collection_modifyitems(items):
     seen = Counter()
     for item in items:
+        if item.get_closest_marker("extras"):
+            item.add_marker("thorough")
         if sampled := item.get_closest_marker("sampled"):
             if seen[item.function] % sampled.kwargs["every"]:
                 item.add_marker("thorough")

@@ -12,12 +12,12 @@ PAGES = sorted(page for page in FOLDER.glob("*.md") if page.stem != "index")
 
 
 def script_of(page):
-    return re.search(r"^```python\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)[1]
+    return re.search(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)[1]
 
 
 def figure_of(page):
     """The file that the script writes, which the page gives as its image's title."""
-    return re.search(rf'\({page.stem}\.png "(.*)"\)', page.read_text())[1]
+    return re.search(rf'\({page.stem}\.png "(.*)"\)', page.read_text("utf-8"))[1]
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from metaroute.model.instance import Instance, Place
 from metaroute.model.route_memory import RouteMemory
 
 ROOT = Path(__file__).parent.parent
-PAPER_TABLE = (ROOT / "configs" / "zhu2020.csv").read_text()
+PAPER_TABLE = (ROOT / "configs" / "zhu2020.csv").read_text("utf-8")
 TABLE_4 = {
     "constrained": "Route #1: 10 18 7 13 0 4 1 2 0 3 16 8 6 0 5 11 17 15 0 14 12 9\n",
     "unconstrained": "Route #1: 13 7 18 0 14 12 9 16 0 4 1 2 0 10 5 11 17 0 3 8 6 15\n",

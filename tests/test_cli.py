@@ -36,7 +36,7 @@ def test_solve_prints_one_json_object_and_writes_its_files(write):
         "--json",
     )
     result = json.loads(done.stdout)
-    assert done.returncode == 0 and result == json.loads(Path("out/result.json").read_text())
+    assert done.returncode == 0 and result == json.loads(Path("out/result.json").read_text("utf-8"))
     assert (result["format"], result["seed"], result["evaluations"], result["violations"]) == (
         1,
         3,
@@ -161,7 +161,9 @@ def test_saving_keeps_a_users_file_of_the_same_name(write):
     mine = write("config.yaml", "stop: {evaluations: 300}")
     for _ in range(2):
         solve("zhu2020", mine).save(".", figures=False)
-    assert [each.read_text() for each in Path().glob("*.old*")] == ["stop: {evaluations: 300}"]
+    assert [each.read_text("utf-8") for each in Path().glob("*.old*")] == [
+        "stop: {evaluations: 300}"
+    ]
 
 
 def test_figures_without_coordinates(tmp_path):

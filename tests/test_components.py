@@ -125,7 +125,7 @@ def test_replacements():
     assert costs_of(replacement.mu_plus_lambda(parents, [*offspring, parents[0]], rng)) == [1, 2, 3]
 
 
-def test_diverse_survival_drops_a_clone_before_a_dearer_plan():
+def test_diverse_survival_drops_a_clone_before_a_costlier_plan():
     toolbox = make_toolbox(
         generate(10),
         "sa-ga",

@@ -153,7 +153,7 @@ def test_an_unknown_depot_is_named():
 @pytest.fixture(scope="module")
 def schema():
     return jsonschema.Draft202012Validator(
-        json.loads((ROOT / "docs" / "config.schema.json").read_text())
+        json.loads((ROOT / "docs" / "config.schema.json").read_text("utf-8"))
     )
 
 

@@ -58,7 +58,7 @@ def test_a_head_start_shows_in_speed_though_both_end_alike(write):
     assert "significantly" not in headline and "different kinds of population" in starts
     assert speed.startswith("quick converges significantly faster than slow")
     assert [each["better"] for each in finished.convergence] == ["quick"]
-    assert "convergence,quick,slow" in Path("out/convergence.csv").read_text()
+    assert "convergence,quick,slow" in Path("out/convergence.csv").read_text("utf-8")
 
     costs, _ = journal_tables(finished._analysis)
     assert list(costs.groups) == ["", *["slow"] * 4, *["quick"] * 4]
@@ -72,7 +72,7 @@ def test_a_head_start_shows_in_speed_though_both_end_alike(write):
         ("tables.tex", r"\textbf{{{}}}"),
         ("report.html", "<b>{}</b>"),
     ):
-        assert bold.format(best) in Path("out", file).read_text()
+        assert bold.format(best) in Path("out", file).read_text("utf-8")
 
 
 def test_a_grid_is_drawn_under_each_points_own_model(write):
@@ -87,7 +87,7 @@ def test_a_grid_is_drawn_under_each_points_own_model(write):
     own = [60 + rate * (30 / speed - 10) for speed in (1, 2, 3) for rate in (1, 2)]
     common = run_experiment(experiment, "out", jobs=1)
     assert [row["common_objective"] for row in common.rows] == [80] * 12
-    tables = Path("out/tables.md").read_text()
+    tables = Path("out/tables.md").read_text("utf-8")
     assert (
         "Priced under the model of ga" in tables and "| 2 | 4/4 | 67.50 | 60.00 | 7.50 |" in tables
     )

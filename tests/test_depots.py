@@ -54,8 +54,8 @@ def test_a_reload_elsewhere_shows_in_every_output(line):
     settings = {"fleet.reloads_at": "any_depot", "fleet.ends_at": "any_depot"}
     result = solve(line, [ONE_VAN, STOP, {"model": {"costs": ["fuel"]}}], overrides=settings)
     result.save("out")
-    assert Path("out/plan.sol").read_text().startswith("Route #1: 2 1 3 1\n")
-    first, second = json.loads(Path("out/result.json").read_text())["vehicles"][0]["trips"]
+    assert Path("out/plan.sol").read_text("utf-8").startswith("Route #1: 2 1 3 1\n")
+    first, second = json.loads(Path("out/result.json").read_text("utf-8"))["vehicles"][0]["trips"]
     assert (first["ends_at"], second["depot"], second["departure"]) == ("East", "East", 150)
     assert [row["depot"] for row in result.timetable()] == ["West", "East"]
     assert load_result("out").plan == result.plan == pickle.loads(pickle.dumps(result.plan))
@@ -128,7 +128,7 @@ def test_prins_file_is_read_as_it_is_and_solved(data, write):
     assert result.objective == 54793
     assert evaluate(path.with_suffix("") / "case.yaml", result).objective == 54793
     with pytest.raises(InputError, match="33 values should follow their positions, but 32 do"):
-        solve(write("cut.dat", path.read_text().rstrip()[:-1]))
+        solve(write("cut.dat", path.read_text("utf-8").rstrip()[:-1]))
 
 
 def test_sa_ga_chooses_depots_through_split(data):

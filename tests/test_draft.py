@@ -244,7 +244,7 @@ def test_the_terminal_results_and_reports_show_the_operators(write, tmp_path):
     done = command(
         "solve", "zhu2020", "-c", "alns", "--set", "stop.evaluations=500", "--out", "one"
     )
-    stored = json.loads((tmp_path / "one" / "result.json").read_text())["operators"]
+    stored = json.loads((tmp_path / "one" / "result.json").read_text("utf-8"))["operators"]
     assert list(stored) == RUINS + RECREATES and all(name in done.stdout for name in stored)
     assert (tmp_path / "one" / "operators.png").stat().st_size
 
@@ -253,5 +253,7 @@ def test_the_terminal_results_and_reports_show_the_operators(write, tmp_path):
         "instances: [zhu2020]\nseeds: 2\nstop: {evaluations: 101}\nvariants: [own-operators]",
     )
     command("run", "e.yaml", "--out", "all", "--jobs", 1)
-    assert "| own-operators | nearby | ruin | 200 |" in (tmp_path / "all" / "tables.md").read_text()
+    assert "| own-operators | nearby | ruin | 200 |" in (tmp_path / "all" / "tables.md").read_text(
+        "utf-8"
+    )
     assert (tmp_path / "all" / "figures" / "operators.png").stat().st_size

@@ -92,7 +92,7 @@ def test_results_do_not_depend_on_the_workers_and_only_new_runs_are_made(write, 
     assert "too few seeds" in one.verdict
 
     before = stored("out1")
-    record = json.loads(Path("out1/metaroute-store/runs", next(iter(before))).read_text())
+    record = json.loads(Path("out1/metaroute-store/runs", next(iter(before))).read_text("utf-8"))
     assert {"format", "plan", "trace", "config", "seed", "versions"} <= record.keys()
     Path("out1/metaroute-store/runs", before.popitem()[0]).write_text('{"cut off')
     grown = run_experiment(
@@ -124,7 +124,7 @@ def test_any_edit_that_matters_changes_the_key_and_a_move_does_not(write, tmp_pa
         ("mine.py", "**2", "**3"),
         ("e.yaml", "1500", "1501"),
     ):
-        write(f"b/{name}", (tmp_path / "b" / name).read_text().replace(old, new))
+        write(f"b/{name}", (tmp_path / "b" / name).read_text("utf-8").replace(old, new))
         seen += keys("b/e.yaml")
     assert len(set(seen)) == 8
 
@@ -161,7 +161,7 @@ def test_kill_9_then_resume_and_a_second_driver(write, no_report):
     before = stored("out")
     assert f"{50 - len(before)} runs are not done yet" in load_experiment("out").verdict
     assert len(run_experiment(path, "out").rows) == 50
-    assert before.items() <= stored("out").items() and notes.read_text() == "mine"
+    assert before.items() <= stored("out").items() and notes.read_text("utf-8") == "mine"
 
 
 @pytest.mark.processes
@@ -183,7 +183,7 @@ def test_failing_and_crashing_runs_stop_nothing_else(write):
         True,
         False,
     ]
-    assert "no luck" in Path("out/report.html").read_text()
+    assert "no luck" in Path("out/report.html").read_text("utf-8")
 
 
 def test_a_full_disk_and_a_users_own_file(write, monkeypatch):
@@ -277,23 +277,22 @@ def test_the_report(write):
     assert own["objective"] == own["common_objective"]
     assert any(row["objective"] != row["common_objective"] for row in finished.rows)
 
-    page = Path("out/report.html").read_text()
+    page = Path("out/report.html").read_text("utf-8")
     assert (
         "<script" not in page
         and "http" not in page.replace("data:image/png;base64", "").split("<img")[0]
     )
     assert page.count("data:image/png") == len(list(Path("out/figures").glob("*.pdf"))) == 5
-    assert (
-        r"=1+\textless{}script\textgreater{}\$\_\%\&\textbar{}\textbackslash{}x"
-        in Path("out/tables.tex").read_text()
-    )
+    assert r"=1+\textless{}script\textgreater{}\$\_\%\&\textbar{}\textbackslash{}x" in Path(
+        "out/tables.tex"
+    ).read_text("utf-8")
     for name in ("runs.csv", "traces.csv"):
         with open(f"out/{name}") as file:
             assert {row["variant"] for row in csv.DictReader(file)} == {"plain", f"'{hostile}"}
 
     for name in ("case.csv", "case.sol", "out/report.html"):
         Path(name).unlink()
-    assert load_experiment("out").write_report().read_text() == page
+    assert load_experiment("out").write_report().read_text("utf-8") == page
 
 
 def test_identical_variants_are_called_a_tie(write, no_report):
@@ -348,7 +347,7 @@ def test_dask_with_a_worker_killed_and_the_files_gone(write, tmp_path, no_report
     ]
     try:
         wait_for(lambda: Path("scheduler.json").exists() and Path("scheduler.json").stat().st_size)
-        address = json.loads(Path("scheduler.json").read_text())["address"]
+        address = json.loads(Path("scheduler.json").read_text("utf-8"))["address"]
         processes.append(
             start(*COMMAND[2:], "run", path, "--out", "cluster", "--scheduler", address)
         )
@@ -396,7 +395,7 @@ def test_a_cluster_without_workers_says_so_and_a_lost_scheduler_is_an_error(writ
     )
     try:
         wait_for(lambda: Path("s.json").exists() and Path("s.json").stat().st_size)
-        address = json.loads(Path("s.json").read_text())["address"]
+        address = json.loads(Path("s.json").read_text("utf-8"))["address"]
         arguments = ["run", write("e.yaml", dump_yaml(BASE)), "--scheduler", address]
         driver = subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True)
         assert any("no workers; waiting" in line for line in driver.stderr)

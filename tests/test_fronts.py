@@ -95,7 +95,7 @@ def test_methods_are_compared_over_seeds(write):
         (method, seed) for seed in (0, 1) for method in ("sweep", "nsga2")
     ]
     assert [each["measure"] for each in study["comparisons"]] == ["hypervolume", "igd_plus"]
-    assert "too few seeds to tell the methods apart" in Path("out/report.html").read_text()
+    assert "too few seeds to tell the methods apart" in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

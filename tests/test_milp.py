@@ -85,9 +85,9 @@ def test_bounds_reach_the_runs_the_report_and_one_journal_table(write):
     for row in (each for each in rows if each["feasible"]):
         gap = 100 * (row["objective"] / rows[0]["lower_bound"] - 1)
         assert row["bound_gap_percent"] == pytest.approx(gap, abs=1e-4)
-    assert "lower_bound" in Path("out/runs.csv").read_text().splitlines()[0]
-    assert f"{rows[0]['lower_bound']:,.2f}†" in Path("out/report.html").read_text()
-    tables = "".join(each.read_text() for each in Path("out").glob("*.tex"))
+    assert "lower_bound" in Path("out/runs.csv").read_text("utf-8").splitlines()[0]
+    assert f"{rows[0]['lower_bound']:,.2f}†" in Path("out/report.html").read_text("utf-8")
+    tables = "".join(each.read_text("utf-8") for each in Path("out").glob("*.tex"))
     assert tables.count("Costs by instance") == 1 and r"\dag" in tables and "†" not in tables
 
 
@@ -160,4 +160,4 @@ def test_a_program_that_is_written_in_part_is_an_error(name, share, write, monke
     monkeypatch.setattr(highspy.Highs, "writeModel", onto_a_full_disk)
     with pytest.raises(InputError, match=f"{name}: cannot be written"):
         solve(generate(5), "milp", overrides={"algorithm.write": name})
-    assert earlier.read_text() == "an earlier program" and len(list(Path().iterdir())) == 1
+    assert earlier.read_text("utf-8") == "an earlier program" and len(list(Path().iterdir())) == 1

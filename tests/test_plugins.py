@@ -308,6 +308,7 @@ SINGLE_TRIPS = {"fleet": {"vehicles": None, "multi_trip": False}, "model": {"win
         ("ortools", {"model": {"windows": "soft", "penalty": {"early": 0, "late": 1}}}),
     ],
 )
+@pytest.mark.extras
 def test_peers_solve_the_same_model(peer, settings):
     instance, configs = generate(7, seed=3), [SINGLE_TRIPS, settings]
     theirs = solve(instance, [*configs, peer, {"stop": {"seconds": 20, "evaluations": 300}}])
@@ -317,6 +318,7 @@ def test_peers_solve_the_same_model(peer, settings):
 
 
 @pytest.mark.parametrize(("peer", "message"), [("pyvrp", "soft windows"), ("ortools", "reloads")])
+@pytest.mark.extras
 def test_a_peer_refuses_what_our_adapter_does_not_pass(peer, message):
     with pytest.raises(InputError, match=f"{peer} does not pass {message}"):
         solve("zhu2020", [peer, "satisfaction-off"], time_limit=1)

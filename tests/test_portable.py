@@ -17,7 +17,7 @@ from metaroute import generate, load_experiment, run_experiment, solve
 PLUGIN = """from pathlib import Path
 from metaroute import component
 from toll_rates import FACTOR
-RATE = float(Path(__file__).with_name("rate.txt").read_text())
+RATE = float(Path(__file__).with_name("rate.txt").read_text("utf-8"))
 @component("penalty")
 def toll(violation, rate):
     return FACTOR * RATE * rate * violation
@@ -46,7 +46,7 @@ def sent_away(folder, home):
     os.chdir(home.parent / "away")
     shutil.rmtree(home)
     for file in Path().rglob("*.yaml"):
-        assert str(home) not in file.read_text()
+        assert str(home) not in file.read_text("utf-8")
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_a_copy_of_an_experiments_folder_gives_the_same_runs(home, write, monkey
     rows = run_experiment(spec, "out", jobs=1).rows
     sent_away("out", home)
     assert {"processor", "numba", "python"} <= json.loads(
-        Path("environment.json").read_text()
+        Path("environment.json").read_text("utf-8")
     ).keys()
     real_command("run", "experiment.yaml", "--out", "again", "--jobs", 1, check=True)
     assert outcomes(load_experiment("again").rows) == outcomes(rows)
@@ -91,7 +91,7 @@ def test_components_of_a_script_travel_too(home, write):
     subprocess.run([sys.executable, write("home/script.py", SCRIPT)], check=True)
     rows = load_experiment("out").rows
     sent_away("out", home)
-    assert "def rotate" in Path("inputs/from_script.py").read_text()
+    assert "def rotate" in Path("inputs/from_script.py").read_text("utf-8")
     real_command("run", "experiment.yaml", "--out", "again", "--jobs", 1, check=True)
     assert outcomes(load_experiment("again").rows) == outcomes(rows)
 
@@ -109,5 +109,5 @@ def test_a_users_own_experiment_file_is_left_alone(write, monkeypatch):
     write("out/experiment.yaml", "mine")
     spec = {"instances": [generate(4)], "seeds": 1, "variants": ["savings"]}
     run_experiment(spec, "out", jobs=1)
-    assert Path("out/experiment.yaml").read_text() == "mine"
+    assert Path("out/experiment.yaml").read_text("utf-8") == "mine"
     assert Path("out/experiment-portable.yaml").exists()

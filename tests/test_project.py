@@ -6,10 +6,12 @@ import re
 from graphlib import TopologicalSorter
 
 import pytest
+import typer
 from support import ROOT
 
 import metaroute
 from metaroute.cli.catalogue import reference_page
+from metaroute.cli.main import app
 from metaroute.config.component import IMPORTED, KINDS
 from metaroute.config.registry import Registry
 from metaroute.config.schema import config_schema
@@ -26,7 +28,7 @@ def test_imports_go_one_way():
     for path in (ROOT / "metaroute").rglob("[!_]*.py"):
         own = path.relative_to(ROOT / "metaroute").parts[0].removesuffix(".py")
         allowed = [own] if own in ("model", "kernels") else LAYERS[: LAYERS.index(own) + 1]
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("metaroute."):
                 assert node.module.split(".")[1] in allowed, (path, node.module)
 
@@ -35,7 +37,7 @@ def test_no_modules_import_each_other_in_a_circle():
     imports = {
         ".".join(path.relative_to(ROOT).with_suffix("").parts): {
             name
-            for node in ast.walk(ast.parse(path.read_text()))
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
             if isinstance(node, ast.ImportFrom)
             for name in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
         }
@@ -45,7 +47,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_every_public_name_loads_and_is_documented():
-    page = (ROOT / "docs" / "api.md").read_text()
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
     for name in metaroute.__all__:
         assert getattr(metaroute, name).__name__ == name and f"`{name}" in page
 
@@ -59,23 +61,23 @@ def built_ins(monkeypatch):
 
 
 def test_the_reference_is_current(built_ins):
-    page = (ROOT / "docs" / "reference.md").read_text()
+    page = (ROOT / "docs" / "reference.md").read_text("utf-8")
     assert page == reference_page(built_ins, list(KINDS)), "make reference"
 
 
 @pytest.mark.thorough  # and so not on the oldest pydantic, which words a schema in another way
 def test_the_schema_is_current(built_ins):
-    stored = json.loads((ROOT / "docs" / "config.schema.json").read_text())
+    stored = json.loads((ROOT / "docs" / "config.schema.json").read_text("utf-8"))
     assert stored == json.loads(json.dumps(config_schema(built_ins))), "make reference"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)", page.read_text()):
+    for file, anchor in re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)", page.read_text("utf-8")):
         target = page.parent / file if file else page
         assert target.exists(), file
         if anchor:
-            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [
                 re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles
             ]
@@ -84,6 +86,18 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_text_names_each_file_to_save(page):
     """A reader never sees the name on a block's fence."""
-    text = page.read_text()
+    text = page.read_text("utf-8")
     for block in re.finditer(r"^```\w+ file=(.*)", text, re.MULTILINE):
         assert f"`{block[1]}`" in text[: block.start()]
+
+
+def test_the_page_on_the_command_line_has_every_command_and_option():
+    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = [flag for each in command.params for flag in each.opts if flag.startswith("-")]
+        assert [each for each in (name, *flags) if f"`{each}" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_have_no_single_quotes_which_cmd_does_not_know(page):
+    assert not re.findall(r"^metaroute .*'.*", page.read_text("utf-8"), re.MULTILINE)

@@ -8,7 +8,7 @@ from recipes import FOLDER, PAGES, figure_of, script_of
 
 
 def test_recipes_are_short_and_in_the_gallery():
-    gallery = (FOLDER / "index.md").read_text()
+    gallery = (FOLDER / "index.md").read_text("utf-8")
     assert len(PAGES) == gallery.count(".png")
     for page in PAGES:
         assert len(script_of(page).splitlines()) <= 20 and f"({page.name})" in gallery, page

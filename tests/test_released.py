@@ -45,7 +45,7 @@ def assert_holds(now, then):
 def test_a_format_1_result_and_config_open():
     folder = STORED / "format-1"
     result = metaroute.evaluate("zhu2020", folder / "result.json", folder / "config.yaml")
-    saved = json.loads((folder / "result.json").read_text())
+    saved = json.loads((folder / "result.json").read_text("utf-8"))
     assert_holds(result.to_dict(), {key: saved[key] for key in ("objective", "cost", "vehicles")})
 
 
@@ -63,7 +63,7 @@ def test_a_format_1_experiment_opens_and_resumes(copied, name, runs):
 )
 def test_a_format_1_study_resumes(copied, name, study, options):
     folder = copied("format-1-studies")
-    saved = json.loads((folder / name / f"{name}.json").read_text())
+    saved = json.loads((folder / name / f"{name}.json").read_text("utf-8"))
     resumed = study("zhu2020", folder / "config.yaml", out=folder / name, **options)
     assert_holds(resumed.to_dict(), saved)
 
@@ -75,7 +75,7 @@ def test_a_program_written_against_0_1_0(tmp_path):
         [sys.executable, folder / "script.py"], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert_holds(json.loads(done.stdout), json.loads((folder / "printed.json").read_text()))
+    assert_holds(json.loads(done.stdout), json.loads((folder / "printed.json").read_text("utf-8")))
 
 
 def test_a_new_field_enters_a_key_only_when_it_is_set(monkeypatch):

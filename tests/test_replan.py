@@ -190,7 +190,7 @@ def test_the_past_never_changes(first, tmp_path):
     assert replanned > 10
 
 
-def test_it_is_never_dearer_than_keeping_the_plan_and_inserting():
+def test_it_never_costs_more_than_keeping_the_plan_and_inserting():
     instance, fleet = generate(25, seed=2), {"fleet": {"vehicles": 3}}
     standing = solve(instance, [SHORT, fleet])
     new = {"id": "N", "x": 12, "y": 30, "demand": 0.5, "window": "12:00-16:00"}

@@ -250,7 +250,7 @@ def test_the_files_show_them_and_open_again(table, write):
     assert done.returncode == 0 and "charge" in done.stdout, done.stderr
     timetable = list(csv.DictReader(Path("plan/timetable.csv").read_text("utf-8-sig").splitlines()))
     assert {"charge", "charged", "break_start", "part", "deliver_to"} <= set(timetable[0])
-    saved = json.loads(Path("plan/result.json").read_text())
+    saved = json.loads(Path("plan/result.json").read_text("utf-8"))
     for name in ("result.json", "plan.sol"):
         again = evaluate("t.csv", f"plan/{name}", "plan/config.yaml")
         assert again.feasible and again.objective == saved["objective"]
@@ -263,7 +263,7 @@ def test_li_and_lims_file_and_plan(data):
 
 @pytest.mark.parametrize("space", [" ", "\N{NO-BREAK SPACE}"])
 def test_schneiders_file(data, write, space):
-    text = (data / "electric/c101C5.txt").read_text().replace(" ", space)
+    text = (data / "electric/c101C5.txt").read_text("utf-8").replace(" ", space)
     result = solve(write("c.txt", text), SHORT)
     assert len(result.plan.routes) == 2 and result.objective == pytest.approx(257.75, abs=0.005)
 

@@ -130,10 +130,10 @@ def test_each_is_called_once_for_each_vehicle(write):
 def test_every_term_is_itemised(write):
     write("p.csv", TABLE), write("cold.py", COLD), write("c.yaml", USES_COLD)
     done = command("solve", "p.csv", "-c", "c.yaml", "--out", "out")
-    record = json.loads(Path("out/result.json").read_text())
+    record = json.loads(Path("out/result.json").read_text("utf-8"))
     terms, rows = (
         record["cost"]["terms"],
-        list(csv.DictReader(Path("out/timetable.csv").read_text().splitlines())),
+        list(csv.DictReader(Path("out/timetable.csv").read_text("utf-8").splitlines())),
     )
     assert list(terms) == ["spoilage", "fuel"] and "cannot compile" not in done.stderr
     parts = [record["cost"][name] for name in ("transport", "penalty")]
@@ -164,7 +164,7 @@ def test_experiments_and_studies_count_and_itemise_them(write):
     aware, blind = run_experiment(plan, "out", jobs=1).rows
     assert aware["cost_spoilage"] == solve("p.csv", "c.yaml").costing.terms["spoilage"]
     assert "cost_fuel" not in blind and blind["common_cost_fuel"] > 0
-    assert "Cost by term" in Path("out/report.html").read_text()
+    assert "Cost by term" in Path("out/report.html").read_text("utf-8")
 
     config = {"model": {"costs": "fuel"}, **SHORT}
     pooled = collaborate("zhu2020", config, jobs=1)

@@ -91,7 +91,7 @@ def test_memetic_matches_brute_force(seed):
     case = next(x for x in cases if not list(islice(every_plan(x.problem), 12_000, 12_001)))
     plan, rules = search(run := Run(case, 0)), case.problem.rules
     if rules.best_departure and rules.min_satisfaction:
-        # Under plugins and a floor, the kernels' timetable may be dearer than the reference's.
+        # Under plugins and a floor, the kernels' timetable may cost more than the reference's.
         scores = map(run.scorer.score, every_plan(case.problem))
         assert not any(map(run.incumbent.is_beaten_by, scores))
     else:

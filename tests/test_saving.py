@@ -118,7 +118,7 @@ def test_a_day_that_is_planned_again_into_its_own_folder(write):
     later = replan("day", 1, orders, overrides={"stop.evaluations": 50})
 
     def kill(_):
-        if '"N"' in Path("day/result.json").read_text() and not Path("killed").exists():
+        if '"N"' in Path("day/result.json").read_text("utf-8") and not Path("killed").exists():
             shutil.copytree("day", "killed")
 
     with before_each_write(kill):
@@ -160,4 +160,4 @@ def test_the_folder_is_checked_before_the_work(write, monkeypatch, obstacle, arg
         monkeypatch.setattr(f"metaroute.{work}", None)
     done = command(*arguments, "--out", "out")
     assert done.returncode == 2 and ("is a file" in done.stderr or "is a folder" in done.stderr)
-    assert Path(obstacle).read_text() == "mine"
+    assert Path(obstacle).read_text("utf-8") == "mine"

@@ -46,7 +46,7 @@ def test_the_optimum_is_found_at_any_scale_of_price(what, price):
 
 
 @pytest.mark.parametrize("price", [1e6, 1e12])
-def test_a_dear_customer_is_left_out_rather_than_overloading(write, price):
+def test_a_costly_customer_is_left_out_rather_than_overloading(write, price):
     write("p.csv", "id,x,y,demand\ndepot,0,0,\na,10,0,4\nb,1,0,4\nc,2,0,4\nd,3,0,2\n")
     config = {"fleet": {"vehicles": 1, "capacity": 10}, "model": {"unserved_cost": price}}
     assert (

@@ -81,7 +81,7 @@ def test_partners_on_the_papers_case_share_their_depots(write):
     total = costs[frozenset(["R1", "R2", "R3"])]
     assert sum(study["allocations"]["mcrs"].values()) == pytest.approx(total)
     assert total < study["all_depots"] and study["core_is_empty"] is False
-    assert "With shared depots, the core" in Path("out/report.html").read_text()
+    assert "With shared depots, the core" in Path("out/report.html").read_text("utf-8")
     assert Path("out/figures/shares.png").exists() and Path("out/plans/shared-1.sol").exists()
 
 

@@ -177,16 +177,18 @@ def test_a_study_says_when_it_mixes_versions(tmp_path):
     arguments = "collaborate", "zhu2020", "--set", "stop.evaluations=200", "--out", "out"
     assert "more than one version" not in command(*arguments).stdout
     path = next(tmp_path.glob("out/*/runs/*"))
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"versions": {"numba": "0.1"}}))
+    path.write_text(
+        json.dumps(json.loads(path.read_text("utf-8")) | {"versions": {"numba": "0.1"}})
+    )
     assert "more than one version of numba" in command(*arguments).stdout
-    assert "more than one version of numba" in (tmp_path / "out/report.html").read_text()
+    assert "more than one version of numba" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
 def test_no_file_of_an_earlier_result_stays_beside_a_new_one(write):
     places = write("t.csv", "id,lat,lon\nDepot,50,8\nA,50.1,8\nB,50,8.1\n")
     mine = write("out/logbook.csv", "my diary")
     metaroute.solve(places, {"stop": {"evaluations": 50}}).save("out")
-    assert mine.with_name("logbook.csv.old1").read_text() == "my diary"
+    assert mine.with_name("logbook.csv.old1").read_text("utf-8") == "my diary"
     plane = write("p.csv", "id,x,y\nDepot,0,0\nA,3,4\n")
     saved = metaroute.evaluate(plane, write("p.sol", "Route #1: 1\n")).save("out")
     there = {x.name for x in mine.parent.iterdir() if x.is_file() and ".old" not in x.name}

@@ -182,7 +182,7 @@ def test_a_file_that_is_open_elsewhere_does_not_abort_a_save(write, monkeypatch,
     monkeypatch.setattr(Path, "replace", as_on_windows)
     names = [each.name for each in result.save("out", figures=False)]
     assert "timetable.new1.csv" in names and names[-1] == "logbook.csv"
-    assert Path("out/timetable.csv").read_text() == "as Excel has it"
+    assert Path("out/timetable.csv").read_text("utf-8") == "as Excel has it"
     assert "is open in another program" in caplog.text
 
 

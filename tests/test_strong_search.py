@@ -161,7 +161,7 @@ def test_small_cases_under_a_floor_reach_brute_forces_optimum():
 
 
 @pytest.mark.parametrize("seed", [696, 6218, 6684, 10664, 11421])
-def test_an_optimum_is_found_though_each_insertion_towards_it_is_dear(seed):
+def test_an_optimum_is_found_though_each_insertion_towards_it_is_costly(seed):
     ((case, cost, _),) = floor_cases([seed])
     assert solve_case(case).objective == pytest.approx(cost)
 
@@ -173,7 +173,7 @@ def test_a_short_search_meets_a_floor_of_one_at_its_proven_cost():
     assert sum(cost == pytest.approx(706.63, abs=0.01) for cost in costs) >= 8
 
 
-def test_a_vehicle_that_is_dearer_but_more_satisfying_is_chosen(write):
+def test_a_vehicle_that_costs_more_but_satisfies_more_is_chosen(write):
     write(
         "places.csv",
         "id,kind,x,y,earliest,latest,preferred_start,preferred_end\n"

@@ -131,7 +131,7 @@ def test_the_papers_report(tmp_path):
         "The claim that the constraint raises satisfaction does not hold",
     ]
     assert all(
-        part in page.read_text()
+        part in page.read_text("utf-8")
         for part in (
             "Table 3",
             "Table 4",

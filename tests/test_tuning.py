@@ -71,7 +71,7 @@ def test_a_killed_tuning_resumes_and_its_winner_is_tested_on_what_it_never_saw(w
         ("algorithm.selection.size" in each) == (each["algorithm.selection"] == "tournament")
         for each in trials
     )
-    history = json.loads(Path("out/metaroute-store/manifest.json").read_text())["tuning"]
+    history = json.loads(Path("out/metaroute-store/manifest.json").read_text("utf-8"))["tuning"]
     assert {row["seed"] for row in tuned.rows}.isdisjoint(history["seeds"])
     assert {row["instance"] for row in tuned.rows}.isdisjoint(history["instances"])
 
@@ -79,7 +79,7 @@ def test_a_killed_tuning_resumes_and_its_winner_is_tested_on_what_it_never_saw(w
     again = solve(metaroute.generate(12, seed=3), "out/best.yaml", seed=row["seed"])
     assert (row["variant"], row["objective"]) == ("tuned", again.objective)
     Path("out/report.html").unlink()
-    page = load_experiment("out").write_report().read_text()
+    page = load_experiment("out").write_report().read_text("utf-8")
     assert all(part in page for part in ("History", "Which parameters matter", "Tests on each"))
 
 

@@ -218,13 +218,13 @@ def test_the_commands_and_their_files(write):
     write("risk.yaml", json.dumps(TRAFFIC | SHORT))
     done = command("solve", "zhu2020", "-c", "risk.yaml", "--out", "plan")
     assert "expected loaded_distance" in done.stdout and Path("plan/arrivals.png").exists()
-    saved = json.loads(Path("plan/result.json").read_text())
+    saved = json.loads(Path("plan/result.json").read_text("utf-8"))
     assert load_result("plan").objective == saved["objective"] > saved["cost"]["loaded_transport"]
     done = command(
         "simulate", "zhu2020", "plan/plan.sol", "-c", "risk.yaml", "--json", "--out", "s"
     )
     printed = json.loads(done.stdout)
-    assert printed == json.loads(Path("s/simulation.json").read_text())
+    assert printed == json.loads(Path("s/simulation.json").read_text("utf-8"))
     assert printed["objective"] == saved["objective"] and len(printed["on_time"]) == 18
 
 

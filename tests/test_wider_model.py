@@ -393,7 +393,7 @@ def test_the_terminal_and_the_files_show_the_features(table, write):
         "Unserved      1 customer: Far" in done.stdout
         and "+ time 22.2111 + unserved 5" in done.stdout
     )
-    stored = json.loads(Path("out/result.json").read_text())
+    stored = json.loads(Path("out/result.json").read_text("utf-8"))
     (vehicle,) = stored["vehicles"]
     assert (stored["unserved"], vehicle["ends_at"], vehicle["trips"][0]["load_m3"]) == (
         ["Far"],
@@ -458,7 +458,7 @@ def test_published_plans_are_feasible_at_their_cost(data, pattern, scale):
         plan = path.with_suffix(".sol")
         (stated,) = (
             float(line.split()[1])
-            for line in plan.read_text().splitlines()
+            for line in plan.read_text("utf-8").splitlines()
             if line.startswith("Cost")
         )
         result = evaluate(path, plan)

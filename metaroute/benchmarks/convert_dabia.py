@@ -64,10 +64,10 @@ def write_plan(solution: dict[str, Any], folder: Path) -> None:
 
 def main(source: Path, target: Path) -> None:
     for path in sorted(source.glob("*.json")):
-        if "speed_zones" in (content := json.loads(path.read_text())):
+        if "speed_zones" in (content := json.loads(path.read_text("utf-8"))):
             convert(content, target / path.stem)
     plans = source / "solutions.json"
-    for solution in json.loads(plans.read_text()) if plans.exists() else ():
+    for solution in json.loads(plans.read_text("utf-8")) if plans.exists() else ():
         if (folder := target / solution["instance_name"]).is_dir():
             write_plan(solution, folder)
 

@@ -81,10 +81,10 @@ def main() -> None:
     for path in options.files:
         if options.family == "landing":
             name = f"{path.stem}-{options.runways}"
-            landing(path.read_text(), options.target / name, options.runways)
+            landing(path.read_text("utf-8"), options.target / name, options.runways)
         else:
             convert = tardiness if options.family == "tardiness" else latency
-            convert(path.read_text(), options.target / path.stem)
+            convert(path.read_text("utf-8"), options.target / path.stem)
 
 
 if __name__ == "__main__":

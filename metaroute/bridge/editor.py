@@ -231,7 +231,7 @@ class Editor:
     def mean_leg(self) -> float:
         """Between customers: legs to the depot say more about where that is than about the plan.
 
-        Where skills leave a customer fewer routes, every change is dearer by as much. A leg also
+        Where skills leave a customer fewer routes, every change costs more by as much. A leg also
         costs the lateness that it causes.
         """
         work, data = self.work, self.work.data

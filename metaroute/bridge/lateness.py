@@ -15,7 +15,7 @@ from metaroute.kernels.improving.annealer import Annealer
 
 # Moves of blocks for each stop of a route, if all its cost is lateness: where the stops' rates
 # price them, and where most need segments or the walk.
-_MOVES, _DEAR_MOVES = 6.0, 0.5
+_MOVES, _SLOW_MOVES = 6.0, 0.5
 _FEWEST_STOPS, _STOPS_PER_STEP = 10, 25  # the moves for the second take about as long as a step
 _USUAL_DELAY, _LONGER_BY = 0.8, 0.8  # in spreads of the driving times
 
@@ -67,6 +67,6 @@ def fit_block_moves(state: Annealer, scorer: Scorer) -> int:
         return 1
     load(exchange_blocks)
     has_rates = data.reckoning == EXACT and data.shapes.penalty == LINEAR and data.later_is_worse
-    state.exchanges = round(stops * (_MOVES if has_rates else _DEAR_MOVES))
+    state.exchanges = round(stops * (_MOVES if has_rates else _SLOW_MOVES))
     state.longer_by = inf if data.best_departure else _LONGER_BY * scorer.time_spread
     return 1 + int(stops / _STOPS_PER_STEP)

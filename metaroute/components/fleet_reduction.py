@@ -19,13 +19,15 @@ _LATER_SHARE = 0.05  # of the first plan's effort, for each further starting pla
 _FORBIDDING, _STRICT_PRICES = 1e4, 1e12  # in customers' worth of cost
 _PRICES, _TEMPERATURE = (30.0, 100.0, 10.0), 1.0  # likewise
 _BATCHES_PER_TURN = 20
-_DEAR_VEHICLE = 4.0  # in customers' worth of cost; an annealing hardly ever gives up such a one
+_COSTLY_VEHICLE = 4.0  # in customers' worth of cost; an annealing hardly ever gives one up
 
 
 def reduction_pays(problem: Problem) -> bool:
     cheapest, is_alike = min(x.fixed_cost for x in problem.fleet), not problem.fleet[-1].group
-    is_dear = is_alike and not problem.optional and cheapest >= _DEAR_VEHICLE * problem.scales.cost
-    return problem.rules.vehicles_first or is_dear
+    is_costly = (
+        is_alike and not problem.optional and cheapest >= _COSTLY_VEHICLE * problem.scales.cost
+    )
+    return problem.rules.vehicles_first or is_costly
 
 
 class FleetReduction:

@@ -126,7 +126,7 @@ class PlanAnnealing:
         return plan
 
     def _blind(self, plan: Plan, rng: Random) -> Plan:
-        """It reaches plans that the kernels think dear."""
+        """It reaches plans that the kernels think costly."""
         tour = array("i", tour_of(plan.routes))
         rng.choice((insertion, inversion, partial(separator, run=self._run)))(tour, rng)
         return self._run.scorer.tidied(tour)

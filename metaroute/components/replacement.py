@@ -51,7 +51,7 @@ def mu_plus_lambda(population: Population, offspring: Population, rng: Random) -
 
 @component("replacement")
 class Diverse:
-    """Drops clones, then those that are both dear and like their neighbours (Vidal et al. 2012)."""
+    """Drops clones, then those that are both costly and like others (Vidal et al. 2012)."""
 
     def __init__(self, run: Run, *, elite: Count = 3, closest: Count = 3) -> None:
         self._run, self._elite, self._closest = run, elite, closest

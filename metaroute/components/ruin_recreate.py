@@ -75,7 +75,7 @@ class RuinRecreate:
     one plan anneals for nearly the whole budget instead. But if that plan is large and the budget
     is long, it takes only `start_share`, and each child anneals a few neighbouring routes again.
 
-    If vehicles come first or are very dear, up to `fleet_share` of the budget first goes on
+    If vehicles come first or cost very much, up to `fleet_share` of the budget first goes on
     removing routes. If depots are chosen, `depot_share` of it first goes on trying sets of depots.
     """
 

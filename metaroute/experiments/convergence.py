@@ -25,7 +25,7 @@ def gap_area(trace: Sample, effort: Effort, best: float) -> float:
 def gap_areas(results: Results, instance: str) -> dict[str, dict[int, float]]:
     """By variant and seed. Gaps are to the best that any run under the same model reached.
 
-    Empty where vehicles come first, since a better plan may then be dearer.
+    Empty where vehicles come first, since a better plan may then cost more.
     """
     if results.vehicles_come_first(instance):
         return {}

@@ -186,7 +186,7 @@ class Evaluator:
             self._choice.component.built_in and "constraint_handler" not in self._toolbox.edited
         )
         handler, best, before = self.handler.__call__, run.best_score, budget.evaluations
-        dearest, least_violation = best.objective + 1e-9 * abs(best.objective), best.violation
+        most_cost, least_violation = best.objective + 1e-9 * abs(best.objective), best.violation
         rows = []
         for piece in self._pace.pieces(genes, budget):
             rows += run.genome.kernel_scores(piece).tolist()
@@ -198,7 +198,7 @@ class Evaluator:
                 -(handler(objective, violation) if trusted else self.fitness(score)),
             )
             if violation < least_violation or (
-                objective <= dearest and violation == least_violation
+                objective <= most_cost and violation == least_violation
             ):
                 budget.evaluations = before + at
                 self.count(genes[at], score)

@@ -85,16 +85,16 @@ def _keep(data: Data, pace: float, index: int, new: Progress, link: tuple[int, i
     for at in range(first, first + use.count):
         if _beats(labels[at], new, pace):
             return
-    dearest = first
+    worst = first
     for at in range(first, first + use.count):
         if not _beats(new, labels[at], pace):
             labels[kept], links[kept] = labels[at], links[at]
-            dearest, kept = kept if labels[kept].cost > labels[dearest].cost else dearest, kept + 1
+            worst, kept = kept if labels[kept].cost > labels[worst].cost else worst, kept + 1
     use.count = kept - first
     if use.count < (WIDTH if charging.is_strict else _LAX_WIDTH):
         use.count += 1
-    elif new.cost < labels[dearest].cost or new.level + new.more > _fullest(data, first, kept):
-        kept = dearest
+    elif new.cost < labels[worst].cost or new.level + new.more > _fullest(data, first, kept):
+        kept = worst
     else:
         return
     labels[kept] = new

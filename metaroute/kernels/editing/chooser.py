@@ -27,7 +27,7 @@ EVERYWHERE = -1  # as a reach
 _AUDIT_RATE, _AUDIT_WIDTH = 0.04, 3.0  # the second in margins, beside half a customer's worth
 _MISSED_SHARE = 0.04  # of the winners, beyond the margin
 _ADAPTATION = 0.1
-_DEAR, _RELOADS_ANYWAY = 2.0, 0.1  # in customers' worth of cost; and a share of the insertions
+_COSTLY, _RELOADS_ANYWAY = 2.0, 0.1  # in customers' worth of cost; and a share of the insertions
 _SMALL = 50  # customers, among whom every kind of step is needed more than speed
 _NARROWEST = 1e-3  # in customers' worth of cost
 
@@ -146,7 +146,7 @@ def _tries_reloads(work: Workspace, request: Request) -> bool:
     """They take twice as long to try, and seldom beat a plain position that is cheap."""
     if not work.data.has_reloads or request.is_thorough or work.data.customers <= _SMALL:
         return work.data.has_reloads
-    return work.shortlist.bar > _DEAR * work.data.worths.cost * (uniform(work) - _RELOADS_ANYWAY)
+    return work.shortlist.bar > _COSTLY * work.data.worths.cost * (uniform(work) - _RELOADS_ANYWAY)
 
 
 @kernel

@@ -29,7 +29,7 @@ def _adjusted(state: Annealer, price: float, limit: int) -> float:
 
 @inline
 def _dissatisfaction_rate(state: Annealer) -> float:
-    """It keeps the plan hovering at the floor. Missing that is dear only when strict.
+    """It keeps the plan hovering at the floor. Missing that costs much only when strict.
 
     A floor of 1 leaves no room to hover in, so it is priced like any other limit throughout.
     """

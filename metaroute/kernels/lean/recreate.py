@@ -24,7 +24,7 @@ NEW_ROUTE = -1
 _FEWEST_NEIGHBOURS = 4
 # If the best position costs so many times the arc to the last neighbour tried, the depot legs of
 # all routes are tried: of so many on average.
-_DEAR, _ROUTES_SCANNED = 3.0, 40
+_COSTLY, _ROUTES_SCANNED = 3.0, 40
 
 
 class Offer(NamedTuple):
@@ -80,8 +80,8 @@ def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
             price = load_price(rings, nodes[neighbour].route, demand, weight)
             if price < best.change:
                 best = beside(rings, own, neighbour, distance + price, best, skipped)
-    is_dear = best.change > _DEAR * distance
-    everywhere = is_dear and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
+    is_costly = best.change > _COSTLY * distance
+    everywhere = is_costly and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
     for index in range(rings.slot_count if everywhere else rings.changed_count):
         slot = index if everywhere else rings.changed[index]
         price = load_price(rings, slot, demand, weight)
