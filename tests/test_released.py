@@ -49,7 +49,10 @@ def test_a_format_1_result_and_config_open():
     assert_holds(result.to_dict(), {key: saved[key] for key in ("objective", "cost", "vehicles")})
 
 
-@pytest.mark.parametrize(("name", "runs"), [("format-1", 2), ("format-1-plugins", 9)])
+@pytest.mark.parametrize(
+    ("name", "runs"),
+    [("format-1", 2), pytest.param("format-1-plugins", 9, marks=pytest.mark.extras)],
+)
 def test_a_format_1_experiment_opens_and_resumes(copied, name, runs):
     folder = copied(name)
     rows = metaroute.load_experiment(folder).rows

@@ -226,6 +226,7 @@ def test_bad_input_is_named_with_its_row(table, rows, more, config, cause):
 @pytest.mark.parametrize(
     ("config", "named"), [(with_battery(), "fleet.battery"), ({"fleet": {"break": LUNCH}}, "break")]
 )
+@pytest.mark.extras
 def test_other_solvers_refuse_them_by_name(table, solver, config, named):
     with pytest.raises(InputError, match=named):
         solve(table("A,1,0,1\n"), [solver, config])

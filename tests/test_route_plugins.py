@@ -176,6 +176,7 @@ def test_experiments_and_studies_count_and_itemise_them(write):
 
 
 @pytest.mark.parametrize("solver", ["exact", "pyvrp", "ortools"])
+@pytest.mark.extras
 def test_solvers_with_a_fixed_model_refuse_them_by_name(solver):
     model = {"costs": "fuel", "limits": "most_stops"}
     with pytest.raises(InputError, match=f"(?s){solver} .* cost 'fuel'.* limit 'most_stops'"):

@@ -97,6 +97,7 @@ def test_whole_numbers_do_not_handicap_a_peer(name):
         assert theirs.feasible and theirs.objective == pytest.approx(ours.objective)
 
 
+@pytest.mark.extras
 def test_a_note_says_when_a_peer_sees_rounded_numbers():
     def notes(y):
         return metaroute.solve(line([0, 3], y=[0, y]), "pyvrp", time_limit=0.05).search["notes"]

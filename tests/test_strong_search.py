@@ -283,6 +283,7 @@ def test_jobs_on_the_command_line():
     assert json.loads(done.stdout)["objective"] == pytest.approx(400.3296, abs=1e-4)
 
 
+@pytest.mark.extras
 def test_hgs_solves_capacities_at_any_scale_and_refuses_the_rest():
     config = {"algorithm": {"name": "hgs", "patience": 300}}
     for cost in (1, 5000):

@@ -83,6 +83,7 @@ def test_a_killed_tuning_resumes_and_its_winner_is_tested_on_what_it_never_saw(w
     assert all(part in page for part in ("History", "Which parameters matter", "Tests on each"))
 
 
+@pytest.mark.extras
 def test_trials_are_priced_under_the_untuned_model_and_some_may_not_work(write, monkeypatch):
     monkeypatch.setattr(metaroute.studies.tuning, "write_report", lambda _: None)
     space = {"travel.cost": [0.5, 1], "algorithm.decoder": ["greedy", "direct"]}
@@ -127,6 +128,7 @@ def test_numbers_are_whole_where_the_key_needs_that(write, key, ends, is_whole):
         ({"test_instance": []}, "did you mean 'test_instances'"),
     ],
 )
+@pytest.mark.extras
 def test_a_bad_tuning_is_refused_before_any_run(write, changes, cause):
     with pytest.raises(InputError, match=cause):
         tune(SMALL | changes, "out")

@@ -2,6 +2,7 @@
 
 import ast
 import ctypes
+import dis
 import inspect
 import linecache
 import os
@@ -167,7 +168,9 @@ def _code_of(tree: ast.Module, original: CodeType) -> CodeType:
 
 
 def _vocabulary(code: CodeType) -> tuple[Any, ...]:
-    numbers = {x for each in codes_in(code) for x in each.co_consts if type(x) in (int, float)}
+    steps = (step for each in codes_in(code) for step in dis.get_instructions(each))
+    constants = (x.argval for x in steps if x.opname in ("LOAD_CONST", "LOAD_SMALL_INT"))
+    numbers = {each for each in constants if type(each) in (int, float)}
     return code.co_freevars, names_in(code), numbers
 
 

@@ -122,6 +122,7 @@ class Fingerprint:
             name: member
             for name, member in vars(kind).items()
             if isinstance(member, FunctionType) or not (name.endswith("_") or name == "_abc_impl")
+            if not name.startswith("__annotate")  # from Python 3.14, it reaches all of the class
         }
         return [kind.__bases__, members]
 
