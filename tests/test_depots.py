@@ -137,6 +137,7 @@ def test_sa_ga_chooses_depots_through_split(data):
     assert result.feasible and result.to_dict()["opened"] == ["D2", "D3", "D5"]
 
 
+@pytest.mark.extras
 def test_pyvrp_gets_the_reload_depots(line):
     pytest.importorskip("pyvrp")
     settings = {"fleet.reloads_at": "any_depot", "stop.evaluations": 200}

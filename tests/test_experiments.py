@@ -377,6 +377,7 @@ def test_dask_with_a_worker_killed_and_the_files_gone(write, tmp_path, no_report
 
 
 @pytest.mark.thorough
+@pytest.mark.extras
 def test_a_cluster_without_workers_says_so_and_a_lost_scheduler_is_an_error(write):
     pytest.importorskip("distributed")
     on_loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -168,6 +168,7 @@ def test_breaks_against_every_minute_and_order(table, first):
             assert solve(path, [config, SHORT]).objective == min(costs)
 
 
+@pytest.mark.extras
 def test_our_costing_agrees_with_vrooms_plans(table):
     pytest.importorskip("vroom")
     for rng in map(random.Random, range(5)):

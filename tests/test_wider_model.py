@@ -330,6 +330,7 @@ def test_every_algorithm_takes_every_feature(preset):
     ids=lambda each: each[0],
 )
 @pytest.mark.sampled(every=3)
+@pytest.mark.extras
 def test_the_peers_solve_what_they_can_express(peer, wider):
     pytest.importorskip(peer)
     plain = {
@@ -366,6 +367,7 @@ def test_the_peers_solve_what_they_can_express(peer, wider):
         ("ortools", ["time_cost"], "ortools does not pass fleet.time_cost"),
     ],
 )
+@pytest.mark.extras
 def test_solvers_refuse_the_rest_by_name(solver, wider, named):
     pytest.importorskip("metaroute" if solver == "exact" else solver)
     case = random_case(
