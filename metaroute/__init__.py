@@ -7,11 +7,13 @@ module is private. They load on first use, so that the command line starts quick
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from metaroute.moved import keep_old_paths as _keep_old_paths
+
 if TYPE_CHECKING:
     from metaroute.api import evaluate, evolve, make_toolbox, solve
-    from metaroute.components.acceptance import Annealing, Threshold
-    from metaroute.config.component import component
+    from metaroute.components.genetic.acceptance import Annealing, Threshold
     from metaroute.config.generator import generate
+    from metaroute.extension.component import component
     from metaroute.loading import load_result
     from metaroute.model.costing import Costing
     from metaroute.model.errors import InputError, PluginError
@@ -20,20 +22,22 @@ if TYPE_CHECKING:
     from metaroute.model.problem import Problem
     from metaroute.replanning.replan import replan
     from metaroute.result import Result
-    from metaroute.search.annealing import Annealed
+    from metaroute.search.generations.annealing import Annealed
     from metaroute.search.run import Run
     from metaroute.simulation import Simulation, simulate
-    from metaroute.studies.collaboration import collaborate
     from metaroute.studies.experiment import Experiment, load_experiment, run_experiment
     from metaroute.studies.frontier import frontier
+    from metaroute.studies.pooling.collaboration import collaborate
     from metaroute.studies.tuning import Tuning, tune
 
 __version__ = "0.3.0"
 
+_keep_old_paths()
+
 _MODULES = {
     "api": ("evaluate", "evolve", "make_toolbox", "solve"),
-    "components.acceptance": ("Annealing", "Threshold"),
-    "config.component": ("component",),
+    "components.genetic.acceptance": ("Annealing", "Threshold"),
+    "extension.component": ("component",),
     "config.generator": ("generate",),
     "loading": ("load_result",),
     "model.costing": ("Costing",),
@@ -43,10 +47,10 @@ _MODULES = {
     "model.problem": ("Problem",),
     "replanning.replan": ("replan",),
     "result": ("Result",),
-    "search.annealing": ("Annealed",),
+    "search.generations.annealing": ("Annealed",),
     "search.run": ("Run",),
     "simulation": ("Simulation", "simulate"),
-    "studies.collaboration": ("collaborate",),
+    "studies.pooling.collaboration": ("collaborate",),
     "studies.experiment": ("Experiment", "load_experiment", "run_experiment"),
     "studies.frontier": ("frontier",),
     "studies.tuning": ("Tuning", "tune"),

@@ -7,7 +7,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
-from metaroute.bridge.simulation import with_outlook
+from metaroute.advice.stated_cost import remark
 from metaroute.config.case import (
     Case,
     Configs,
@@ -18,18 +18,18 @@ from metaroute.config.case import (
     load_case,
     user_layers,
 )
-from metaroute.config.choice import Choice, blaming
-from metaroute.config.stated_cost import remark
+from metaroute.engine.simulation import with_outlook
+from metaroute.extension.choice import Choice, blaming
 from metaroute.io.notebook import notebook_bar
-from metaroute.io.plans import holds_of, plan_of_result, read_holds, read_plan, stated_cost
-from metaroute.io.results import costing_record
+from metaroute.io.output.plans import holds_of, plan_of_result, read_holds, read_plan, stated_cost
+from metaroute.io.output.results import costing_record
 from metaroute.model.checks import plan_faults
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.plan import Plan
 from metaroute.result import Result
 from metaroute.search.audit import audited_costing
-from metaroute.search.entries import Toolbox
+from metaroute.search.generations.entries import Toolbox
 from metaroute.search.genome import sound_plan
 from metaroute.search.patience import calls_watched
 from metaroute.search.run import MOST_JOBS, Run

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
-# While it is set, the `while` loops of compiled plugins end with an error; see `bridge/halting`.
+# While it is set, the `while` loops of compiled plugins end with an error.
 HALT = ctypes.c_int32(0)
 
 _PATIENCE = 0.5  # seconds, before each harder way to stop

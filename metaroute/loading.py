@@ -12,18 +12,18 @@ from typing import Any
 
 from deap.tools import Logbook
 
-from metaroute.bridge.simulation import costed
 from metaroute.config.case import Case, InstanceLike, PathLike, load_case
-from metaroute.config.layers import MATRIX_KEYS, Section
-from metaroute.config.merge import expand
-from metaroute.config.settings import TravelSettings
-from metaroute.config.validate import Validator
-from metaroute.config.yaml_text import load_yaml
+from metaroute.config.keys.settings import TravelSettings
+from metaroute.config.keys.validate import Validator
+from metaroute.config.yaml.layers import MATRIX_KEYS, Section
+from metaroute.config.yaml.merge import expand
+from metaroute.config.yaml.text import load_yaml
+from metaroute.engine.simulation import costed
 from metaroute.io.files import read_bytes, shown
 from metaroute.io.folders import finish_saving
-from metaroute.io.plans import read_holds, read_plan
-from metaroute.io.results import costing_record
-from metaroute.io.snapshot import read_snapshot
+from metaroute.io.output.plans import read_holds, read_plan
+from metaroute.io.output.results import costing_record
+from metaroute.io.output.snapshot import read_snapshot
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
 from metaroute.result import Result

@@ -12,14 +12,14 @@ from typing import Any, Protocol
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from metaroute.bridge.draft import Draft, Position
-from metaroute.bridge.scorer import Score
+from metaroute.engine.editing.draft import Draft, Position
+from metaroute.engine.scorer import Score
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
-from metaroute.model.itinerary import Itinerary, Leg
 from metaroute.model.plan import Plan
+from metaroute.model.plugin_views.itinerary import Itinerary, Leg
+from metaroute.search.generations.rates import Standing
 from metaroute.search.individual import Individual
-from metaroute.search.rates import Standing
 
 Genes = MutableSequence[Any]
 

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from metaroute.advice.departures import on_departures
 from metaroute.advice.fleet import on_fleet, on_idle_vehicles
-from metaroute.bridge.simulation import costed
 from metaroute.config.case import Case, PathLike
-from metaroute.config.travelling import Suitcase
+from metaroute.config.suitcase import Suitcase
+from metaroute.engine.simulation import costed
 from metaroute.io.files import retire, set_aside, where_written, write_text
 from metaroute.io.folders import prepare_folder, saving
-from metaroute.io.plans import format_plan
-from metaroute.io.results import costing_record, geojson, timetable_rows
-from metaroute.io.snapshot import SNAPSHOT, write_snapshot
-from metaroute.io.spreadsheet import write_records, write_xlsx
+from metaroute.io.output.plans import format_plan
+from metaroute.io.output.results import costing_record, geojson, timetable_rows
+from metaroute.io.output.snapshot import SNAPSHOT, write_snapshot
+from metaroute.io.output.spreadsheet import write_records, write_xlsx
 from metaroute.model.costing import Costing, Holds
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan
@@ -26,7 +26,7 @@ from metaroute.search.budget import INTERRUPTED
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from metaroute.report.plan_figures import PlanFigures
+    from metaroute.report.plan.plan_figures import PlanFigures
 
 _FIGURES = ("routes", "timetable", "arrivals", "convergence", "operators", "weights")
 _FILES = ("result.json", "plan.sol", "config.yaml", "timetable.csv", "timetable.xlsx")
@@ -131,12 +131,12 @@ class Result:
         return self._figures().draw(kind)
 
     def _figures(self) -> "PlanFigures":
-        from metaroute.report.plan_figures import PlanFigures  # matplotlib is slow to import
+        from metaroute.report.plan.plan_figures import PlanFigures  # matplotlib is slow to import
 
         return PlanFigures(self.costing, self.logbook, self.trace, self.search)
 
     def _repr_html_(self) -> str:
-        from metaroute.report.plan_page import plan_fragment
+        from metaroute.report.plan.plan_page import plan_fragment
 
         return plan_fragment(self.costing, self.search, self.notes)
 

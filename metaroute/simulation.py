@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metaroute.api import Overrides, planned_costing
-from metaroute.bridge.simulation import outlook_of
 from metaroute.config.case import Case, Configs, InstanceLike, PathLike, load_case, user_layers
+from metaroute.engine.simulation import outlook_of
 from metaroute.io import limits
 from metaroute.io.files import set_aside, where_written, write_text
 from metaroute.io.folders import saving
-from metaroute.io.plans import RESULT_FORMAT, holds_times
-from metaroute.io.results import outlook_record
-from metaroute.io.spreadsheet import write_records
+from metaroute.io.output.plans import RESULT_FORMAT, holds_times
+from metaroute.io.output.results import outlook_record
+from metaroute.io.output.spreadsheet import write_records
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan
@@ -74,7 +74,9 @@ class Simulation:
 
     def plot(self) -> "Figure":
         """Each customer's arrivals against its window."""
-        from metaroute.report.arrivals_figure import arrivals_figure  # matplotlib is slow to import
+        from metaroute.report.plan.arrivals_figure import (
+            arrivals_figure,  # matplotlib is slow to import
+        )
 
         return arrivals_figure(self.costing, self._outlook)
 

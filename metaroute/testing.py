@@ -14,14 +14,14 @@ from types import FunctionType
 from typing import Any
 
 from metaroute.api import search_case, solve_case
-from metaroute.bridge.move_plugins import CheckedMove
 from metaroute.config.case import Case, PathLike
-from metaroute.config.choice import Choice, blaming
-from metaroute.config.component import KINDS, MODEL_KINDS, Component
-from metaroute.config.fingerprint import names_in
 from metaroute.config.generator import generate
-from metaroute.config.layers import here
-from metaroute.config.registry import Registry
+from metaroute.engine.plugins.move_plugins import CheckedMove
+from metaroute.extension.choice import Choice, blaming
+from metaroute.extension.component import KINDS, MODEL_KINDS, Component
+from metaroute.extension.fingerprint import names_in
+from metaroute.extension.registry import Registry
+from metaroute.io.origin import here
 from metaroute.kernels.costing.route import RELOAD
 from metaroute.model.errors import InputError, PluginError, suggest
 from metaroute.model.extra import Extra, attribute_name
@@ -29,7 +29,7 @@ from metaroute.model.instance import Instance, Window
 from metaroute.model.plan import Route
 from metaroute.model.schedule import costed_shift
 from metaroute.model.uncertainty import Uncertainty, draw_days
-from metaroute.search.rates import Standing
+from metaroute.search.generations.rates import Standing
 from metaroute.search.run import Run
 
 __all__ = ["check_component"]

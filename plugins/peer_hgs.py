@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from metaroute import InputError, Plan, Route, Run, component
-from metaroute.bridge.integer_model import (
+from metaroute.engine.peers.integer_model import (
     IntegerModel,
     refuse_unpassed,
     require,
     stop_by_seconds_alone,
 )
-from metaroute.config.fields import Count
+from metaroute.extension.fields import Count
 from metaroute.model.features import features_of
 
 _LARGEST = 100_000  # it refuses a longer arc or a larger demand

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from metaroute import Plan, Route, Run, component
-from metaroute.bridge.integer_model import (
+from metaroute.engine.peers.integer_model import (
     RATE_STEPS,
     UNLIMITED,
     IntegerModel,

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from metaroute import Plan, Route, Run, component
-from metaroute.bridge.integer_model import UNLIMITED, IntegerModel, refuse_unpassed, require
-from metaroute.config.fields import Count, Share
+from metaroute.engine.peers.integer_model import UNLIMITED, IntegerModel, refuse_unpassed, require
+from metaroute.extension.fields import Count, Share
 from metaroute.model.problem import ANYWHERE
 
 # PyVRP skips a limit's checks only for this very value; any other costs it up to a fifth in speed.

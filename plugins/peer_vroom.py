@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from metaroute import Plan, Route, Run, component
-from metaroute.bridge.integer_model import (
+from metaroute.engine.peers.integer_model import (
     IntegerModel,
     refuse_unpassed,
     require,

@@ -10,7 +10,7 @@ from itertools import combinations, count, islice
 from support import every_route, random_case
 
 from metaroute.api import solve_case
-from metaroute.bridge.scorer import Scorer
+from metaroute.engine.scorer import Scorer
 
 
 def _undominated(pairs):

@@ -10,10 +10,10 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
-from metaroute.config.component import IMPORTED
-from metaroute.config.registry import Registry
-from metaroute.experiments.executors import LocalExecutor
-from metaroute.experiments.jobs import carry_out
+from metaroute.experiments.running.executors import LocalExecutor
+from metaroute.experiments.running.jobs import carry_out
+from metaroute.extension.component import IMPORTED
+from metaroute.extension.registry import Registry
 
 settings.register_profile(
     "seeded",

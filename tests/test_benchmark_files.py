@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import case_of, one_route, random_case, random_plan
 
 from metaroute import Costing, InputError, evaluate, solve
-from metaroute.io.plans import format_plan, read_plan
+from metaroute.io.output.plans import format_plan, read_plan
 
 # A published cost times this is in the instance's own unit.
 COST_UNITS = {

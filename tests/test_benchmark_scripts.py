@@ -6,7 +6,7 @@ import pytest
 
 from metaroute import InputError, Plan, Route, evaluate, solve
 from metaroute.benchmarks import convert_dabia, convert_schedules, timing
-from metaroute.experiments.spec import load_spec
+from metaroute.experiments.planning.spec import load_spec
 
 
 def test_a_converted_time_dependent_case_costs_what_its_source_says(tmp_path):

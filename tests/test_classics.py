@@ -9,7 +9,7 @@ from support import assert_optimal, case_of, random_case
 
 from metaroute import Run, generate, make_toolbox, solve
 from metaroute.api import solve_case
-from metaroute.components.trajectories import TabuSearch
+from metaroute.components.classics.trajectories import TabuSearch
 from metaroute.search.solver import search
 
 CLASSICS = ["sa", "tabu", "vns", "aco", "pso", "savings"]

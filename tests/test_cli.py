@@ -180,7 +180,7 @@ def test_figures_without_coordinates(tmp_path):
     )
     assert tmp_path / "routes.png" in result.save(tmp_path)
 
-    from metaroute.io.sketch import sketch_of
+    from metaroute.io.output.sketch import sketch_of
 
     drawn = np.array(sketch_of(result.costing.problem)["points"])
     assert np.linalg.norm(drawn - drawn[0], axis=1) == pytest.approx(

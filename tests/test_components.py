@@ -11,10 +11,17 @@ from hypothesis import strategies as st
 from support import ROOT, case_of
 
 from metaroute import Annealed, Annealing, InputError, Run, Threshold, generate, make_toolbox
-from metaroute.components import constraints, crossover, mutation, replacement, schedules, selection
-from metaroute.config.component import KINDS
-from metaroute.config.layers import here
-from metaroute.config.registry import Registry
+from metaroute.components.genetic import (
+    constraints,
+    crossover,
+    mutation,
+    replacement,
+    schedules,
+    selection,
+)
+from metaroute.extension.component import KINDS
+from metaroute.extension.registry import Registry
+from metaroute.io.origin import here
 from metaroute.search.individual import Score, new_individual
 from metaroute.testing import check_component
 

@@ -7,7 +7,7 @@ import pytest
 from support import PAPER_TABLE, ROOT, case_of
 
 from metaroute import InputError
-from metaroute.config.yaml_text import load_yaml, parse_assignments
+from metaroute.config.yaml.text import load_yaml, parse_assignments
 
 CONFIGS = sorted(
     [*(ROOT / "configs").glob("*.yaml"), *(ROOT / "configs" / "examples").glob("*.yaml")]

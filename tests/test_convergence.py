@@ -7,13 +7,14 @@ import pytest
 from support import case_of
 
 from metaroute import evaluate, run_experiment, solve
-from metaroute.experiments import jobs, statistics
-from metaroute.experiments.convergence import gap_area
-from metaroute.experiments.results import Effort
-from metaroute.experiments.sensitivity import Sensitivity
+from metaroute.experiments.findings import statistics
+from metaroute.experiments.findings.convergence import gap_area
+from metaroute.experiments.findings.results import Effort
+from metaroute.experiments.findings.sensitivity import Sensitivity
+from metaroute.experiments.running import jobs
 from metaroute.report.canvas import new_figure, wrapped
-from metaroute.report.journal_tables import journal_tables
-from metaroute.report.labels import place_labels
+from metaroute.report.experiment.journal_tables import journal_tables
+from metaroute.report.plan.labels import place_labels
 from metaroute.report.tables import Best
 from metaroute.search.run import Run
 from metaroute.search.solver import search

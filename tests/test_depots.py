@@ -9,8 +9,8 @@ import pytest
 from support import assert_optimal, random_case, random_plan
 
 from metaroute import InputError, Plan, Route, Run, evaluate, load_result, solve
-from metaroute.io.plans import format_plan, plan_of_result, read_plan
-from metaroute.io.results import costing_record
+from metaroute.io.output.plans import format_plan, plan_of_result, read_plan
+from metaroute.io.output.results import costing_record
 from metaroute.search.solver import search
 
 LINE = """id,kind,x,y,demand,opening_cost,depot_capacity,earliest

@@ -9,7 +9,7 @@ from support import ROOT, command, random_case
 
 from metaroute import Costing, InputError, Plan, PluginError, component, generate, solve
 from metaroute.api import solve_case
-from metaroute.bridge import editor
+from metaroute.engine.editing import editor
 from metaroute.model.checks import impossible_customers, plan_faults
 from metaroute.testing import check_component
 

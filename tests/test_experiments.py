@@ -16,10 +16,10 @@ from support import COMMAND, PAPER_TABLE, ROOT, TABLE_4, command
 
 import metaroute.studies.experiment
 from metaroute import InputError, component, load_experiment, run_experiment, solve
-from metaroute.config.yaml_text import dump_yaml
-from metaroute.experiments.grid import plan_cells
-from metaroute.experiments.spec import load_spec
-from metaroute.experiments.store import Store
+from metaroute.config.yaml.text import dump_yaml
+from metaroute.experiments.planning.grid import plan_cells
+from metaroute.experiments.planning.spec import load_spec
+from metaroute.experiments.storing.store import Store
 
 BASE = {
     "instances": ["zhu2020"],

@@ -7,7 +7,7 @@ import pytest
 from support import case_of
 
 from metaroute import InputError, run_experiment
-from metaroute.experiments.keys import run_key
+from metaroute.experiments.storing.keys import run_key
 from metaroute.model.extra import attribute_name
 
 TABLE = """id,kind,x,y,demand,Unit Value,ShelfLife (h),zip,cutoff

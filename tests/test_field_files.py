@@ -11,7 +11,7 @@ from support import as_xlsx, case_of, command
 
 import metaroute
 from metaroute import InputError
-from metaroute.config.yaml_text import parse_assignment
+from metaroute.config.yaml.text import parse_assignment
 
 QUICK = {"stop": {"evaluations": 500}}
 TWO = "id,x,y,demand\n1,30,0,4\n2,0,40,3\n"

@@ -15,9 +15,9 @@ from support import case_of, random_case, random_plan
 from weighing import assert_score_is_the_references, plan_tally, weighed
 
 from metaroute import Plan, Route, generate
-from metaroute.bridge.draft import Draft, Steps
-from metaroute.bridge.editor import Editor
-from metaroute.bridge.scorer import Scorer
+from metaroute.engine.editing.draft import Draft, Steps
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.scorer import Scorer
 from metaroute.kernels.compiler.jit import entry
 from metaroute.kernels.costing.data import Data, Fault
 from metaroute.kernels.decoding import cuts
@@ -278,7 +278,7 @@ def test_the_tree_finds_the_same_neighbours(monkeypatch):
     places = [Place(str(at), at == 0, rng.random(), rng.random()) for at in range(400)]
     case = case_of(Instance("square", tuple(places)))
     compared = Run(case, 0).scorer.neighbours
-    monkeypatch.setattr("metaroute.bridge.neighbours._MOST_COMPARED", 10)
+    monkeypatch.setattr("metaroute.engine.editing.neighbours._MOST_COMPARED", 10)
     assert np.array_equal(Run(case, 0).scorer.neighbours, compared)
 
 

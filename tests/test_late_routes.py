@@ -10,13 +10,13 @@ from weighing import plan_tally
 
 from metaroute import generate, solve
 from metaroute.api import solve_case
-from metaroute.bridge.editor import Editor
-from metaroute.bridge.scorer import Scorer
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.scorer import Scorer
 from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.improving.anneal import exchange_blocks
 from metaroute.model.checks import plan_faults
 from metaroute.model.instance import Instance, Place
-from metaroute.search import regions
+from metaroute.search.improving import regions
 
 
 def machine(seed, jobs, **overrides):

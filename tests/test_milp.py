@@ -26,7 +26,7 @@ def linear_case(seed, customers, config, one_type):
 @pytest.fixture
 def weak_start(monkeypatch):
     """So that the program must find the plan itself."""
-    monkeypatch.setattr("metaroute.components.milp._HEURISTIC_EVALUATIONS", 0.4)
+    monkeypatch.setattr("metaroute.components.proofs.milp._HEURISTIC_EVALUATIONS", 0.4)
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -6,9 +6,9 @@ import pytest
 from support import ROOT, TABLE_4, case_of, one_route
 
 from metaroute import InputError, Plan, Route, Window, evaluate, solve
-from metaroute.components import penalties, satisfaction
-from metaroute.config.yaml_text import load_yaml
-from metaroute.io.cells import CellParser
+from metaroute.components.model import penalties, satisfaction
+from metaroute.config.yaml.text import load_yaml
+from metaroute.io.grids.cells import CellParser
 from metaroute.model.instance import Instance, Place
 
 

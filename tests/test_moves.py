@@ -20,8 +20,8 @@ from metaroute.kernels.improving.neighbourhood import (
     price_neighbour,
 )
 from metaroute.model.checks import plan_faults
-from metaroute.search.mover import Mover
-from metaroute.search.trajectory import USUAL_MOVES
+from metaroute.search.improving.mover import Mover
+from metaroute.search.improving.trajectory import USUAL_MOVES
 from metaroute.testing import check_component
 
 STOP = {"stop": {"evaluations": 300}}

@@ -7,8 +7,8 @@ import pytest
 from support import TABLE_4, case_of, command, real_command
 
 from metaroute import InputError, Plan, PluginError, Route, component, evaluate, generate, solve
-from metaroute.bridge.scorer import Scorer
-from metaroute.model.departure import earliest
+from metaroute.engine.scorer import Scorer
+from metaroute.model.driving.departure import earliest
 from metaroute.testing import check_component
 
 CUBIC = """from metaroute import component

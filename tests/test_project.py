@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import tomllib
 from graphlib import TopologicalSorter
 
 import pytest
@@ -12,25 +13,35 @@ from support import ROOT
 import metaroute
 from metaroute.cli.catalogue import reference_page
 from metaroute.cli.main import app
-from metaroute.config.component import IMPORTED, KINDS
-from metaroute.config.registry import Registry
-from metaroute.config.schema import config_schema
+from metaroute.config.keys.schema import config_schema
+from metaroute.extension.component import IMPORTED, KINDS
+from metaroute.extension.registry import Registry
 
-LAYERS = [
-    *("interrupts", "model", "milp", "kernels", "io", "config", "bridge", "search", "components"),
-    *("experiments", "tuning", "report", "advice", "result", "loading", "api", "simulation"),
-    *("replanning", "protocols", "studies", "testing", "cli", "benchmarks"),
-]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 
 
-def test_imports_go_one_way():
-    for path in (ROOT / "metaroute").rglob("[!_]*.py"):
-        own = path.relative_to(ROOT / "metaroute").parts[0].removesuffix(".py")
-        allowed = [own] if own in ("model", "kernels") else LAYERS[: LAYERS.index(own) + 1]
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("metaroute."):
-                assert node.module.split(".")[1] in allowed, (path, node.module)
+def imports_of(path):
+    """The packages, and the modules of the top level, that it imports from."""
+    nodes = (
+        x for x in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(x, ast.ImportFrom)
+    )
+    return {x.module.split(".")[1] for x in nodes if x.module.startswith("metaroute.")}
+
+
+def test_imports_go_one_way_and_as_each_package_says():
+    allowed = {x.stem: imports_of(x) for x in (ROOT / "metaroute").glob("[!_]*.py")}
+    for package in (each.parent for each in (ROOT / "metaroute").glob("*/__init__.py")):
+        said = ast.get_docstring(ast.parse((package / "__init__.py").read_text("utf-8")))
+        allowed[package.name] = set(re.findall(r"`(\w+)`", said.split("\n\n")[1]))
+        for path in package.rglob("*.py"):
+            assert imports_of(path) <= {package.name, *allowed[package.name]}, path
+    assert set(allowed) == set(TopologicalSorter(allowed).static_order())
+
+
+def test_the_wheel_has_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    folders = (each.parent.relative_to(ROOT) for each in (ROOT / "metaroute").rglob("__init__.py"))
+    assert {".".join(each.parts) for each in folders} <= set(listed["packages"])
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -8,8 +8,8 @@ from ruamel.yaml import YAML
 from support import as_xlsx, case_of, one_route
 
 from metaroute import InputError, evaluate
-from metaroute.config.yaml_text import load_yaml
-from metaroute.io.pairs import point, window_ends
+from metaroute.config.yaml.text import load_yaml
+from metaroute.io.grids.pairs import point, window_ends
 
 TRIANGLE = [(0, 0), (3, 4), (6, 0)]  # 16 all round
 ROWS = ["0 20 20 0 0 500 0", "1 23 24 7 30 90 10", "2 26 28 5 60 150 10"]

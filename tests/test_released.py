@@ -4,16 +4,20 @@ The samples in stored/ were made by that release, and are never edited.
 """
 
 import json
+import pickle
 import shutil
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 from support import ROOT, case_of
 
 import metaroute
-from metaroute.experiments.format_1 import FIELDS
-from metaroute.experiments.keys import _keyed_settings, run_key
+from metaroute.experiments.storing.format_1 import FIELDS
+from metaroute.experiments.storing.keys import _keyed_settings, run_key
+from metaroute.moved import PRESENT_PATHS
 
 STORED = ROOT / "tests" / "stored"
 
@@ -26,7 +30,7 @@ def copied(tmp_path, monkeypatch):
         assert not jobs, f"{len(jobs)} stored runs were not found"
         return []
 
-    monkeypatch.setattr("metaroute.experiments.executors.LocalExecutor.outcomes", no_runs)
+    monkeypatch.setattr("metaroute.experiments.running.executors.LocalExecutor.outcomes", no_runs)
     return lambda name: shutil.copytree(STORED / name, tmp_path / name)
 
 
@@ -101,3 +105,23 @@ def test_a_new_field_enters_a_key_only_when_it_is_set(monkeypatch):
         key(algorithm__mutation="inversion"),
     ]
     assert len({key(), *changed}) == 5 and key(model__waiting_cost=0) == key()
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a fingerprint hashes bytecode")
+def test_runs_whose_plugins_reach_moved_modules_resume(copied, monkeypatch, own_components):
+    monkeypatch.chdir(copied("modules-0.3.0"))
+    script = {"__name__": "__main__"}
+    source = Path("script.py").read_text("utf-8").partition("if __name__")[0]
+    exec(compile(source, "script.py", "exec"), script)
+    assert [row["error"] for row in script["experiment"]().rows] == [None, None]
+
+
+def test_a_result_that_was_pickled_before_modules_moved_opens():
+    result = pickle.loads((STORED / "modules-0.3.0" / "result.pickle").read_bytes())
+    again = metaroute.solve("zhu2020", result.config)
+    assert (again.plan, again.objective) == (result.plan, result.objective)
+
+
+def test_every_old_path_leads_to_a_module():
+    for old, new in PRESENT_PATHS.items():
+        assert old == "metaroute.bridge" or import_module(old) is import_module(new)

@@ -15,14 +15,14 @@ from support import PAPER_TABLE, TABLE_4
 
 import metaroute.studies.experiment
 from metaroute import InputError, run_experiment
-from metaroute.experiments import statistics
-from metaroute.experiments.analysis import Analysis
-from metaroute.experiments.verdict import findings_of
+from metaroute.experiments.findings import statistics
+from metaroute.experiments.findings.analysis import Analysis
+from metaroute.experiments.findings.verdict import findings_of
 from metaroute.report.canvas import make_logarithmic, styled
-from metaroute.report.experiment_tables import family_table, summary_table
+from metaroute.report.experiment.experiment_tables import family_table, summary_table
+from metaroute.report.experiment.traces import TRACE_COLUMNS, trace_rows
 from metaroute.report.latex import latex_file
 from metaroute.report.tables import Best, Table
-from metaroute.report.traces import TRACE_COLUMNS, trace_rows
 
 
 @pytest.fixture(autouse=True)

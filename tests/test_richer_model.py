@@ -10,7 +10,7 @@ import pytest
 from support import case_of, command, one_route
 
 from metaroute import InputError, Plan, Run, evaluate, solve
-from metaroute.model.itinerary import itinerary
+from metaroute.model.plugin_views.itinerary import itinerary
 
 SHORT = {"stop": {"evaluations": 1500}}
 PAIRS = "P,10,0,1,Q\nQ,30,0,,\nR,20,0,1,T\nT,40,0,,\n"

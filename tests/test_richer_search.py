@@ -10,8 +10,8 @@ from weighing import assert_score_is_the_references, plan_tally
 
 from metaroute import Run
 from metaroute.api import solve_case
-from metaroute.bridge.editor import Editor
-from metaroute.bridge.scorer import Scorer
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.scorer import Scorer
 from metaroute.model.checks import impossible_customers, plan_faults
 from metaroute.model.obstacles import obstacles
 from metaroute.search.solver import search

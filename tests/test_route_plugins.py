@@ -19,8 +19,8 @@ from metaroute import (
     run_experiment,
     solve,
 )
-from metaroute.bridge.scorer import Scorer
-from metaroute.model.itinerary import itinerary
+from metaroute.engine.scorer import Scorer
+from metaroute.model.plugin_views.itinerary import itinerary
 from metaroute.testing import check_component
 
 TABLE = """id,kind,x,y,demand,service,earliest,latest,value,note

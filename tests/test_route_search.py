@@ -10,8 +10,8 @@ from weighing import assert_score_is_the_references, kernel_holds
 
 from metaroute import Plan, Route, Run, component, generate, make_toolbox, solve
 from metaroute.api import solve_case
-from metaroute.bridge.editor import Editor
-from metaroute.bridge.scorer import Scorer
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.scorer import Scorer
 from metaroute.kernels.decoding import cuts
 from metaroute.kernels.editing.workspace import timing_rate
 from metaroute.model.checks import plan_faults

@@ -41,7 +41,7 @@ def test_ga_and_sa_ga_differ_only_in_acceptance_and_start_alike():
 
 
 def test_a_long_logbook_is_thinned_throughout(monkeypatch):
-    monkeypatch.setattr("metaroute.search.logbook._MOST_ROWS", 20)
+    monkeypatch.setattr("metaroute.search.run._MOST_ROWS", 20)
     generations = solve("zhu2020", ["ga", {"stop": {"generations": 200}}]).logbook.select(
         "generation"
     )

@@ -8,7 +8,7 @@ import pytest
 
 import metaroute
 from metaroute import InputError, Plan, PluginError, Route, component, generate
-from metaroute.config.component import KINDS
+from metaroute.extension.component import KINDS
 from metaroute.model.instance import Instance, Place
 
 RUIN_RECREATE = {"name": "ruin_recreate"}

@@ -9,8 +9,8 @@ import pytest
 from support import command
 
 from metaroute import InputError, collaborate, generate
-from metaroute.studies.game import ALL_RULES, Game
-from metaroute.studies.shapley import all_coalitions
+from metaroute.studies.pooling.game import ALL_RULES, Game
+from metaroute.studies.pooling.shapley import all_coalitions
 
 
 def game(*costs, owners="abc"):

@@ -10,8 +10,8 @@ import pytest
 from support import case_of, command
 
 import metaroute
-from metaroute.config.component import IMPORTED
-from metaroute.experiments.keys import run_key
+from metaroute.experiments.storing.keys import run_key
+from metaroute.extension.component import IMPORTED
 
 COST = "\n@component('cost')\ndef c(route):\n    return {}\n"
 PRELUDE = (

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from metaroute import solve
-from metaroute.experiments import statistics
+from metaroute.experiments.findings import statistics
 
 
 def test_wilcoxon_by_hand():

@@ -10,7 +10,7 @@ import pytest
 from support import COMMAND, command
 
 import metaroute
-from metaroute.experiments import executors
+from metaroute.experiments.running import executors
 from metaroute.search import patience
 
 LOOP = """

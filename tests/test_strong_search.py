@@ -12,10 +12,10 @@ from support import case_of, command, random_case
 
 from metaroute import InputError, Run, component, generate, make_toolbox, solve
 from metaroute.api import solve_case
-from metaroute.bridge.editor import Editor
-from metaroute.bridge.lean_editor import LeanEditor
-from metaroute.bridge.scorer import Scorer
-from metaroute.components.set_partitioning import SetPartitioning
+from metaroute.components.annealing.set_partitioning import SetPartitioning
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.editing.lean_editor import LeanEditor
+from metaroute.engine.scorer import Scorer
 from metaroute.kernels.compiler.jit import entry
 from metaroute.kernels.lean.ejection import try_ejection
 from metaroute.model.checks import plan_faults
@@ -222,7 +222,7 @@ def test_a_lone_plan_keeps_to_a_budget_too_short_to_share(evaluations):
 def test_a_slower_model_gets_a_smaller_population(monkeypatch):
     def population(rate):
         monkeypatch.setattr(
-            "metaroute.components.evolution.evaluations_per_second", lambda *_: (rate, 0.01)
+            "metaroute.components.genetic.evolution.evaluations_per_second", lambda *_: (rate, 0.01)
         )
         return make_toolbox(
             generate(100), ["memetic", {"stop": {"seconds": 5}}]
@@ -245,7 +245,7 @@ JOB_CASES = {
 @pytest.mark.parametrize(("name", "jobs"), list(zip(JOB_CASES, cycle([2, 3]))))
 @pytest.mark.sampled(every=3)
 def test_a_seed_and_a_number_of_jobs_give_one_result(name, jobs, monkeypatch):
-    monkeypatch.setattr("metaroute.search.crew._FEWEST_CUSTOMERS", 10)
+    monkeypatch.setattr("metaroute.search.improving.crew._FEWEST_CUSTOMERS", 10)
     instance, model = JOB_CASES[name]
     alone, first, second = (
         solve(instance, budget(12_000) | {"model": model}, seed=4, jobs=each)

@@ -9,10 +9,10 @@ import pytest
 from support import case_of, command
 
 from metaroute import InputError, collaborate, evaluate, frontier, generate
-from metaroute.studies import shapley
-from metaroute.studies.coalitions import Owners
-from metaroute.studies.game import leavers
 from metaroute.studies.paper import reproduce_paper
+from metaroute.studies.pooling import shapley
+from metaroute.studies.pooling.coalitions import Owners
+from metaroute.studies.pooling.game import leavers
 
 QUICK = {"stop": {"evaluations": 15_000}}
 

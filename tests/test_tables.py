@@ -15,8 +15,8 @@ from support import PAPER_TABLE, as_xlsx, case_of, one_route
 
 from metaroute import InputError, generate
 from metaroute.io import limits
-from metaroute.io.cells import CellParser
-from metaroute.io.pairs import window_ends
+from metaroute.io.grids.cells import CellParser
+from metaroute.io.grids.pairs import window_ends
 
 FIELDS = ["x", "y", "demand", "service", "earliest", "latest", "preferred_start", "preferred_end"]
 SYNONYMS = ["X coord", "Y", "Qty", "Service Time", "ET", "Due date", "ET*", "LT *"]

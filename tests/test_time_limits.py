@@ -8,8 +8,8 @@ from support import case_of, random_case, random_plan
 
 from metaroute import Plan, Route, Run, evaluate, generate, make_toolbox, solve
 from metaroute.advice import departures
-from metaroute.bridge.scorer import Scorer
-from metaroute.components.depot_sets import DepotSets
+from metaroute.components.annealing.depot_sets import DepotSets
+from metaroute.engine.scorer import Scorer
 from metaroute.model.checks import plan_faults
 from metaroute.model.instance import Instance, Place
 from metaroute.search.handovers import Handovers

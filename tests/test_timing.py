@@ -24,9 +24,9 @@ from metaroute import (
     run_experiment,
     solve,
 )
-from metaroute.bridge.scorer import Scorer
-from metaroute.experiments.keys import run_key
-from metaroute.model.timetable import drive
+from metaroute.engine.scorer import Scorer
+from metaroute.experiments.storing.keys import run_key
+from metaroute.model.driving.timetable import drive
 from metaroute.model.violations import timing_violations
 from metaroute.studies.fronts.aims import with_floor
 

@@ -10,7 +10,7 @@ from support import COMMAND, case_of
 
 import metaroute.studies.tuning
 from metaroute import InputError, load_experiment, solve, tune
-from metaroute.config.yaml_text import dump_yaml
+from metaroute.config.yaml.text import dump_yaml
 from metaroute.tuning.spec import load_tuning
 
 SMALL = {

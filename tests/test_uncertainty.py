@@ -24,9 +24,9 @@ from metaroute import (
     simulate,
     solve,
 )
-from metaroute.bridge.scenarios import search_days
-from metaroute.bridge.scorer import Scorer
-from metaroute.bridge.simulation import fresh_days, outlook_of
+from metaroute.engine.packing.scenarios import search_days
+from metaroute.engine.scorer import Scorer
+from metaroute.engine.simulation import fresh_days, outlook_of
 from metaroute.model.replay import on_day
 from metaroute.testing import check_component
 

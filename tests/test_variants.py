@@ -5,11 +5,11 @@ from random import Random
 import pytest
 
 from metaroute import InputError, component, evolve, generate, make_toolbox, solve
-from metaroute.components.schedules import by_fitness
+from metaroute.components.genetic.schedules import by_fitness
 from metaroute.protocols import Standing
 from metaroute.search.adaptive import Wheel
+from metaroute.search.generations.islands import migrate
 from metaroute.search.individual import new_individual
-from metaroute.search.islands import migrate
 
 pytestmark = pytest.mark.usefixtures("own_components")
 

@@ -3,7 +3,7 @@
 from matplotlib.text import Text
 
 from metaroute import run_experiment
-from metaroute.report.experiment_figures import Figures
+from metaroute.report.experiment.experiment_figures import Figures
 
 TWENTY = {"generate": {"customers": 20}}
 ROOMY = {"vehicles": 20, "capacity": 1000, "multi_trip": False}

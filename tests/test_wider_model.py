@@ -15,10 +15,10 @@ from weighing import assert_score_is_the_references
 
 from metaroute import Costing, InputError, Plan, Route, Run, evaluate, run_experiment, solve
 from metaroute.api import solve_case
-from metaroute.bridge.scorer import Scorer
+from metaroute.engine.scorer import Scorer
 from metaroute.model.checks import impossible_customers
+from metaroute.model.driving.timetable import drive
 from metaroute.model.speeds import SpeedProfile
-from metaroute.model.timetable import drive
 from metaroute.model.violations import timing_violations
 from metaroute.search.solver import search
 

@@ -10,8 +10,8 @@ from math import inf
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from metaroute.model.service import driving_time
-from metaroute.model.timetable import drive
+from metaroute.model.driving.service import driving_time
+from metaroute.model.driving.timetable import drive
 
 HORIZON = 700.0
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from metaroute.bridge.packing import tour_of
+from metaroute.engine.packing.data import tour_of
 from metaroute.kernels.compiler.jit import entry
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.route import new_route
-from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import Tally
 from metaroute.kernels.editing.workspace import timing_rate
+from metaroute.kernels.scheduling.schedule import walk_route
 from metaroute.model.costing import Costing
 from metaroute.model.depots import depot_violations
+from metaroute.model.driving.service import excess
+from metaroute.model.driving.timetable import drive
 from metaroute.model.plan import Plan
-from metaroute.model.service import excess
-from metaroute.model.timetable import drive
 
 OVERTIME = {"window", "end", "depot_hours", "break"}
 

@@ -7,12 +7,12 @@ from itertools import count
 from time import perf_counter
 
 from metaroute.model.costing import Costing
+from metaroute.model.driving.timetable import Shift
 from metaroute.model.errors import PluginError
 from metaroute.model.instance import Window
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 from metaroute.model.schedule import costed_shift
-from metaroute.model.timetable import Shift
 
 _WORTH_SAYING = 0.01  # of the objective
 _MOST_SERVICES = 30_000  # worked out in the trial; a count, so that the note is repeatable

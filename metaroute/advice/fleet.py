@@ -6,11 +6,11 @@ from math import inf
 from typing import Any
 
 from metaroute.config.case import Case, algorithm_of, user_layers
-from metaroute.config.settings import StopSettings
+from metaroute.config.keys.settings import StopSettings
 from metaroute.model.costing import Costing
+from metaroute.model.driving.service import excess
 from metaroute.model.errors import PluginError
 from metaroute.model.problem import Problem
-from metaroute.model.service import excess
 from metaroute.search.budget import INTERRUPTED
 from metaroute.search.idle_vehicles import IDLE_SAVING
 from metaroute.search.run import Run

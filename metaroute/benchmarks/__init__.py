@@ -1,1 +1,4 @@
-"""Measurements that an experiment file cannot express. docs/benchmarks.md runs each."""
+"""Measurements that an experiment file cannot express. docs/benchmarks.md runs each.
+
+It may import `model`, `io` and `config`.
+"""

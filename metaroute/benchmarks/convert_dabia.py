@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from metaroute.config.yaml_text import dump_yaml
+from metaroute.config.yaml.text import dump_yaml
 from metaroute.io.files import write_text
-from metaroute.io.spreadsheet import write_csv
+from metaroute.io.output.spreadsheet import write_csv
 
 
 def convert(source: dict[str, Any], folder: Path) -> None:

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from metaroute.config.yaml_text import dump_yaml
+from metaroute.config.yaml.text import dump_yaml
 from metaroute.io.files import write_text
-from metaroute.io.spreadsheet import write_csv
+from metaroute.io.output.spreadsheet import write_csv
 
 _TIMED_ALONE = {"distances": "times.csv", "cost": 0}
 

@@ -15,8 +15,8 @@ from metaroute.cli.console import (
     say,
 )
 from metaroute.cli.summaries import describe_case
-from metaroute.config.yaml_text import parse_assignments
-from metaroute.experiments.watcher import Watcher
+from metaroute.config.yaml.text import parse_assignments
+from metaroute.experiments.running.watcher import Watcher
 from metaroute.io.files import shown
 from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError
@@ -80,7 +80,11 @@ def report(folder: Path) -> int:
 
 
 def _conclude(experiment: Any) -> int:
-    from metaroute.report.experiment_tables import family_table, summary_table, terms_table
+    from metaroute.report.experiment.experiment_tables import (
+        family_table,
+        summary_table,
+        terms_table,
+    )
 
     table = summary_table(experiment._analysis)
     if len(table.rows) <= _MOST_ROWS_PRINTED:
@@ -110,7 +114,7 @@ def collaborate(
     sharing: str | None,
 ) -> int:
     from metaroute.api import search_case
-    from metaroute.studies.collaboration import collaborate_case
+    from metaroute.studies.pooling.collaboration import collaborate_case
 
     with _watched() as watcher:
         case = search_case(instance, configs, parse_assignments(sets), seed, None)

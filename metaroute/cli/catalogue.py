@@ -9,13 +9,13 @@ from pydantic import BaseModel
 
 from metaroute.cli.console import print_json
 from metaroute.config.case import user_layers
-from metaroute.config.component import KINDS, OPTIONAL_KINDS, Component
-from metaroute.config.fields import nested_in, uses_of
-from metaroute.config.merge import names_under
-from metaroute.config.registry import Registry
-from metaroute.config.schema import config_schema, describe, field_schema
-from metaroute.config.settings import SECTIONS
-from metaroute.config.yaml_text import parse_assignments
+from metaroute.config.keys.schema import config_schema, describe, field_schema
+from metaroute.config.keys.settings import SECTIONS
+from metaroute.config.yaml.merge import names_under
+from metaroute.config.yaml.text import parse_assignments
+from metaroute.extension.component import KINDS, OPTIONAL_KINDS, Component
+from metaroute.extension.fields import nested_in, uses_of
+from metaroute.extension.registry import Registry
 from metaroute.model.errors import InputError, suggest
 
 _OPENING = """\

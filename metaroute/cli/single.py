@@ -15,7 +15,7 @@ from metaroute.cli.console import (
 )
 from metaroute.cli.summaries import describe_case, print_result, print_simulation
 from metaroute.config.case import load_case, user_layers
-from metaroute.config.yaml_text import parse_assignments
+from metaroute.config.yaml.text import parse_assignments
 from metaroute.io.folders import prepare_folder
 from metaroute.kernels.compiler.jit import on_first_compile
 from metaroute.model.errors import InputError

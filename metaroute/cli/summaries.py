@@ -6,10 +6,10 @@ from typing import Any
 
 from metaroute.cli.console import print_table, say
 from metaroute.config.case import Case
-from metaroute.io.results import destination_of, outlook_record
+from metaroute.io.output.results import destination_of, outlook_record
+from metaroute.model.driving.timetable import Stop, Trip
 from metaroute.model.features import MISSING_ARCS, features_of
 from metaroute.model.problem import ANYWHERE, Problem
-from metaroute.model.timetable import Stop, Trip
 from metaroute.result import Result
 from metaroute.search.adaptive import tells_something
 

@@ -2,8 +2,8 @@
 
 from typing import Annotated, Any
 
-from metaroute.config.component import component
-from metaroute.config.fields import Positive, Uses
+from metaroute.extension.component import component
+from metaroute.extension.fields import Positive, Uses
 from metaroute.model.errors import InputError
 from metaroute.search.budget import DEFAULT_EVALUATIONS
 from metaroute.search.run import Run

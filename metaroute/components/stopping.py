@@ -1,7 +1,7 @@
 """Rules for `stop.when`, beside the budgets that `stop` has keys for."""
 
-from metaroute.config.component import component
-from metaroute.config.fields import Share
+from metaroute.extension.component import component
+from metaroute.extension.fields import Share
 from metaroute.search.run import Run
 
 

@@ -1,1 +1,4 @@
-"""YAML layers, their validation, and the component registry."""
+"""From layers of YAML and an instance to a validated case.
+
+It may import `model`, `io` and `extension`.
+"""

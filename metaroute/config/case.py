@@ -8,22 +8,13 @@ from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from metaroute.config.choice import Choice, blaming, choices_in, plain
-from metaroute.config.fields import Uses
-from metaroute.config.layers import NOWHERE, Origin, Section, find_file, here, located, setting
-from metaroute.config.merge import (
-    CONFIG_FOLDERS,
-    Merger,
-    as_list,
-    default_layers,
-    expand,
-    names_under,
-)
-from metaroute.config.problem import build_problem
-from metaroute.config.reading import column_titles, given_depots, read_options
-from metaroute.config.registry import Registry
-from metaroute.config.sense import doubts, night_questions
-from metaroute.config.settings import (
+from metaroute.config.building.problem import build_problem
+from metaroute.config.building.reading import column_titles, given_depots, read_options
+from metaroute.config.building.sense import doubts, night_questions
+from metaroute.config.building.travel import with_matrices
+from metaroute.config.building.uncertainty import uncertainty_of
+from metaroute.config.building.units import doubtful_settings
+from metaroute.config.keys.settings import (
     CONFIG_FORMAT,
     TOP_KEYS,
     InputSettings,
@@ -33,16 +24,26 @@ from metaroute.config.settings import (
     UncertaintySettings,
     VehicleSettings,
 )
-from metaroute.config.travel import with_matrices
-from metaroute.config.travelling import Suitcase
-from metaroute.config.uncertainty import uncertainty_of
-from metaroute.config.units import doubtful_settings
-from metaroute.config.validate import Validator, whole_number
-from metaroute.config.yaml_text import load_yaml
+from metaroute.config.keys.validate import Validator, whole_number
+from metaroute.config.suitcase import Suitcase
+from metaroute.config.yaml.layers import Section, find_file, located, setting
+from metaroute.config.yaml.merge import (
+    CONFIG_FOLDERS,
+    Merger,
+    as_list,
+    default_layers,
+    expand,
+    names_under,
+)
+from metaroute.config.yaml.text import load_yaml
+from metaroute.extension.choice import Choice, blaming, choices_in, plain
+from metaroute.extension.fields import Uses
+from metaroute.extension.registry import Registry
 from metaroute.io.files import shown
-from metaroute.io.frames import UNNAMED, Frame, is_data_frame
+from metaroute.io.grids.frames import UNNAMED, Frame, is_data_frame
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
+from metaroute.io.origin import NOWHERE, Origin, here
 from metaroute.model.costing import Costing, Holds
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance

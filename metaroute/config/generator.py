@@ -9,14 +9,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from metaroute.config.fields import Settings, Share
-from metaroute.config.layers import here, located
-from metaroute.config.settings import CONFIG_FORMAT
-from metaroute.config.validate import Validator
-from metaroute.config.yaml_text import dump_yaml
+from metaroute.config.keys.settings import CONFIG_FORMAT
+from metaroute.config.keys.validate import Validator
+from metaroute.config.yaml.layers import located
+from metaroute.config.yaml.text import dump_yaml
+from metaroute.extension.fields import Settings, Share
 from metaroute.io import limits
 from metaroute.io.files import shown, write_text
 from metaroute.io.folders import saving
+from metaroute.io.origin import here
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
 

@@ -1,1 +1,4 @@
-"""Grids of runs: planning, execution, storage and statistics."""
+"""Grids of runs, from their file to their verdict.
+
+It may import `model`, `io`, `extension`, `config`, `engine`, `search` and `advice`.
+"""

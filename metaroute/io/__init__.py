@@ -1,1 +1,4 @@
-"""A reader or writer per file format."""
+"""Reading and writing files.
+
+It may import `model`.
+"""

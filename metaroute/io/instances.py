@@ -1,36 +1,36 @@
 """Read an instance from a DataFrame or a file, telling its format by the content."""
 
+import re
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from metaroute.io.cells import as_text
-from metaroute.io.column_advice import Adviser, guesses
-from metaroute.io.cordeau import is_cordeau, read_cordeau
 from metaroute.io.files import read_bytes, shown
-from metaroute.io.foreign import foreign_format
-from metaroute.io.frames import Frame
-from metaroute.io.headerless import with_header
-from metaroute.io.headers import HeaderReader
-from metaroute.io.li_lim import is_li_lim, read_li_lim
-from metaroute.io.options import ReadOptions
-from metaroute.io.prins import is_prins, read_prins
-from metaroute.io.schneider import is_schneider, read_schneider
-from metaroute.io.sheets import (
+from metaroute.io.formats.cordeau import is_cordeau, read_cordeau
+from metaroute.io.formats.li_lim import is_li_lim, read_li_lim
+from metaroute.io.formats.prins import is_prins, read_prins
+from metaroute.io.formats.schneider import is_schneider, read_schneider
+from metaroute.io.formats.solomon import is_solomon, read_solomon
+from metaroute.io.formats.tsptw import is_dumas, is_tsptw_matrix, read_dumas, read_tsptw_matrix
+from metaroute.io.formats.vrplib import read_vrplib
+from metaroute.io.formats.vrplib_parts import is_vrplib
+from metaroute.io.grids.cells import as_text
+from metaroute.io.grids.frames import Frame
+from metaroute.io.grids.sheets import (
     Sheet,
     bare_rows,
     bare_sheets,
     text_sheet,
     workbook_sheet,
 )
-from metaroute.io.solomon import is_solomon, read_solomon
-from metaroute.io.table import read_table
+from metaroute.io.grids.workbooks import is_workbook
+from metaroute.io.options import ReadOptions
+from metaroute.io.tables.column_advice import Adviser, guesses
+from metaroute.io.tables.headerless import with_header
+from metaroute.io.tables.headers import HeaderReader
+from metaroute.io.tables.table import read_table
 from metaroute.io.text import decode
-from metaroute.io.tsptw import is_dumas, is_tsptw_matrix, read_dumas, read_tsptw_matrix
-from metaroute.io.vrplib import read_vrplib
-from metaroute.io.vrplib_parts import is_vrplib
-from metaroute.io.workbooks import is_workbook
 from metaroute.model.errors import InputError
 from metaroute.model.instance import Instance
 
@@ -45,6 +45,10 @@ _BENCHMARK_READERS = (
     (is_tsptw_matrix, read_tsptw_matrix),
 )
 _HEAD_CHARACTERS, _ROWS_GUESSED_BY = 4096, 50
+_FORMATS = {
+    r'\s*(\{\s*["}]|\[\s*[{\["])': "is JSON, which is not read; save its places as a table",
+    r"\s*<[?!a-zA-Z]": "is XML or HTML, which is not read; save its places as a table",
+}
 
 
 def read_instance(data: Path | Frame, options: ReadOptions) -> Instance:
@@ -113,3 +117,8 @@ def _without_known_titles(bare: list[Sheet], source: str, headers: HeaderReader)
         + f"; if these are right, set {line}"
         * bool(line)
     )
+
+
+def foreign_format(head: str) -> str | None:
+    """Why a file that starts so is refused, if it is in one of them."""
+    return next((cause for start, cause in _FORMATS.items() if re.match(start, head + "\n")), None)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from metaroute.io.cells import HHMM
+from metaroute.io.grids.cells import HHMM
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,4 @@
-"""Compiled code: arrays in, arrays out. Knows nothing of DEAP, YAML or files."""
+"""The numba code that searches: arrays in, arrays out.
+
+It imports nothing else of ours.
+"""

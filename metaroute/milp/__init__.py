@@ -1,1 +1,4 @@
-"""The model as a mixed-integer program."""
+"""The model as a mixed-integer program, and the calls to HiGHS.
+
+It may import `model`.
+"""

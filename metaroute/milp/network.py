@@ -6,9 +6,9 @@ from itertools import pairwise, permutations
 from math import inf
 from typing import NamedTuple
 
+from metaroute.model.driving.service import driving_time, excess
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import TOLERANCE, Problem
-from metaroute.model.service import driving_time, excess
 
 DEPOT = -1  # as one end of a step: the vehicle's own
 

@@ -1,1 +1,4 @@
-"""The routing model and its reference costing. Imports nothing else of metaroute."""
+"""The instance, the plan, and the reference: the plain Python that defines what a plan costs.
+
+It imports nothing else of ours.
+"""

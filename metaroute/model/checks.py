@@ -7,10 +7,10 @@ from math import inf
 
 import numpy as np
 
+from metaroute.model.driving.service import excess
 from metaroute.model.instance import Matrix, Place
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import ANYWHERE, Problem, VehicleType
-from metaroute.model.service import excess
 
 _NOT_NEGATIVE = ("demand", "service", "early_rate", "late_rate", "pickup", "prize")
 _OF_DEPOTS = ("opening_cost", "depot_capacity")

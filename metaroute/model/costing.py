@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from metaroute.model.depots import depot_violations, shipped_by_depot
+from metaroute.model.driving.service import excess
+from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 from metaroute.model.schedule import costed_shift, costed_shifts
-from metaroute.model.service import excess
-from metaroute.model.timetable import Kept, Shift, Stop, Trip
 from metaroute.model.uncertainty import Outlook
 from metaroute.model.violations import Violation, route_violations, timing_violations
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from math import inf
 
+from metaroute.model.driving.service import excess
 from metaroute.model.plan import Route
 from metaroute.model.problem import ANYWHERE, Problem
-from metaroute.model.service import excess
 from metaroute.model.violations import Violation
 
 

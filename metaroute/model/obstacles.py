@@ -6,8 +6,8 @@ from math import inf
 
 import numpy as np
 
+from metaroute.model.driving.service import excess
 from metaroute.model.problem import ANYWHERE, Break, Problem, VehicleType
-from metaroute.model.service import excess
 
 
 def obstacles(problem: Problem) -> Iterator[str]:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from metaroute.model.costing import Costing
+from metaroute.model.driving.service import driving_time
+from metaroute.model.driving.timetable import Shift, Trip, drive
 from metaroute.model.plan import Route
+from metaroute.model.plugin_views.route_rules import with_terms
 from metaroute.model.problem import Problem, VehicleType
-from metaroute.model.route_rules import with_terms
-from metaroute.model.service import driving_time
-from metaroute.model.timetable import Shift, Trip, drive
 from metaroute.model.uncertainty import Days, expected_refills, refills_for
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from metaroute.model.costing import Costing
+from metaroute.model.driving.timetable import Shift
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 from metaroute.model.schedule import costed_shift
-from metaroute.model.timetable import Shift
 
 _STOPS_REMEMBERED = 30_000
 

@@ -5,13 +5,13 @@ from functools import partial
 from math import inf
 from typing import TypeVar
 
-from metaroute.model.breaks import placements
-from metaroute.model.departure import earliest
+from metaroute.model.driving.breaks import placements
+from metaroute.model.driving.departure import earliest
+from metaroute.model.driving.service import excess
+from metaroute.model.driving.timetable import Kept, Shift, drive
 from metaroute.model.plan import Route
+from metaroute.model.plugin_views.route_rules import with_terms
 from metaroute.model.problem import Problem
-from metaroute.model.route_rules import with_terms
-from metaroute.model.service import excess
-from metaroute.model.timetable import Kept, Shift, drive
 from metaroute.model.timing.best import best_timetable, unbounded
 from metaroute.model.timing.day import Day, Merits, Timetable, is_better, merits_of
 from metaroute.model.timing.floor import meeting_floor

@@ -5,9 +5,9 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
+from metaroute.model.driving.service import excess
+from metaroute.model.driving.timetable import Shift, Stop, Trip
 from metaroute.model.problem import ANYWHERE, Problem
-from metaroute.model.service import excess
-from metaroute.model.timetable import Shift, Stop, Trip
 
 
 class Violation(NamedTuple):

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from metaroute.config.building.reading import read_options
 from metaroute.config.case import Case, Config, in_memory, load_case, user_layers
-from metaroute.config.layers import MATRIX_KEYS, find_file, here
-from metaroute.config.merge import Merger
-from metaroute.config.reading import read_options
-from metaroute.config.registry import Registry
-from metaroute.io.frames import Frame
-from metaroute.io.headers import HeaderReader
+from metaroute.config.yaml.layers import MATRIX_KEYS, find_file
+from metaroute.config.yaml.merge import Merger
+from metaroute.extension.registry import Registry
+from metaroute.io.grids.frames import Frame
+from metaroute.io.grids.sheets import Sheet
 from metaroute.io.instances import read_instance
 from metaroute.io.options import ReadOptions
-from metaroute.io.sheets import Sheet
-from metaroute.io.table import read_table
+from metaroute.io.origin import here
+from metaroute.io.tables.headers import HeaderReader
+from metaroute.io.tables.table import read_table
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place

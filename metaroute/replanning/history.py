@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from metaroute.config.settings import ModelSettings
+from metaroute.config.keys.settings import ModelSettings
 from metaroute.model.costing import Costing
-from metaroute.model.itinerary import Itinerary, itinerary
 from metaroute.model.plan import Plan
+from metaroute.model.plugin_views.itinerary import Itinerary, itinerary
+from metaroute.model.plugin_views.route_rules import RouteFunction
+from metaroute.model.plugin_views.sequel import Beginning, Sequel
 from metaroute.model.problem import Rules
-from metaroute.model.route_rules import RouteFunction
-from metaroute.model.sequel import Beginning, Sequel
 from metaroute.replanning.joining import in_order, whole_days
 from metaroute.replanning.past import Past
 from metaroute.replanning.remainder import Remainder

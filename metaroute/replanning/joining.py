@@ -6,8 +6,8 @@ from itertools import compress, takewhile
 from math import inf
 
 from metaroute.model.costing import Costing
+from metaroute.model.driving.timetable import AFTER, Kept, Shift
 from metaroute.model.plan import Plan, Route
-from metaroute.model.timetable import AFTER, Kept, Shift
 from metaroute.replanning.past import Past
 from metaroute.replanning.remainder import Remainder
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
 from metaroute.model.plan import Route, Trips
 from metaroute.model.problem import ANYWHERE, Problem
-from metaroute.model.timetable import Kept, Shift, Stop, Trip
 
 
 @dataclass(frozen=True, eq=False)

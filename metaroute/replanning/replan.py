@@ -6,15 +6,16 @@ from math import isclose, isfinite
 from numbers import Real
 from typing import Any
 
-from metaroute.bridge.editor import Editor
-from metaroute.bridge.simulation import costed
+from metaroute.config.building.fleet import on_its_day
+from metaroute.config.building.units import doubtful_moment
 from metaroute.config.case import Case, PathLike, algorithm_of, user_layers
-from metaroute.config.fleet import on_its_day
-from metaroute.config.layers import MATRIX_KEYS, here, located
-from metaroute.config.settings import StopSettings
-from metaroute.config.units import doubtful_moment
-from metaroute.config.validate import Validator
-from metaroute.io.cells import CellParser, as_text, is_plain_number
+from metaroute.config.keys.settings import StopSettings
+from metaroute.config.keys.validate import Validator
+from metaroute.config.yaml.layers import MATRIX_KEYS, located
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.simulation import costed
+from metaroute.io.grids.cells import CellParser, as_text, is_plain_number
+from metaroute.io.origin import here
 from metaroute.loading import load_result
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse

@@ -1,1 +1,4 @@
-"""Figures, tables and HTML pages."""
+"""Figures, tables and pages. The modules at this level are what all of them draw with.
+
+It may import `model`, `io`, `search` and `experiments`.
+"""

@@ -18,7 +18,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import LogFormatter
 
 from metaroute.io.files import write_bytes
-from metaroute.io.frames import UNNAMED
+from metaroute.io.grids.frames import UNNAMED
 from metaroute.model.problem import Problem
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then four more.

@@ -1,1 +1,4 @@
-"""From a config to a DEAP toolbox, and the generation loop that drives it."""
+"""One search: its run, budget and best plan, and the loops that drive it.
+
+It may import `interrupts`, `model`, `kernels`, `extension`, `config` and `engine`.
+"""

@@ -8,8 +8,8 @@ from itertools import accumulate
 from random import Random
 from typing import Any, Literal, NamedTuple
 
-from metaroute.config.choice import Choice
-from metaroute.config.fields import Amount
+from metaroute.extension.choice import Choice
+from metaroute.extension.fields import Amount
 from metaroute.model.errors import InputError
 
 Choosing = Literal["fixed", "adaptive"]

@@ -3,8 +3,8 @@
 import logging
 from math import isclose
 
-from metaroute.bridge.scorer import Score
-from metaroute.bridge.simulation import costed, fresh_days
+from metaroute.engine.scorer import Score
+from metaroute.engine.simulation import costed, fresh_days
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
 from metaroute.model.replay import on_day

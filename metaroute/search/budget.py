@@ -6,8 +6,8 @@ from math import inf
 from time import perf_counter
 from typing import Any
 
-from metaroute.config.choice import Choice
-from metaroute.config.settings import StopSettings
+from metaroute.config.keys.settings import StopSettings
+from metaroute.extension.choice import Choice
 
 DEFAULT_EVALUATIONS = 200_000
 INTERRUPTED = "interrupted"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from operator import index
 from typing import Any
 
-from metaroute.bridge.scorer import Scorer
-from metaroute.config.choice import Choice
+from metaroute.engine.scorer import Scorer
+from metaroute.extension.choice import Choice
 from metaroute.kernels.compiler.struct import Array
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError

@@ -1,6 +1,6 @@
 """What the vehicles that a search has left idle could do for its plan."""
 
-from metaroute.config.choice import Choice, choices_in
+from metaroute.extension.choice import Choice, choices_in
 from metaroute.model.plan import Plan
 from metaroute.search.handovers import Handovers, by_cost, by_satisfaction
 from metaroute.search.run import Run

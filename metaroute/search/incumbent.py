@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from metaroute.bridge.scorer import Score
+from metaroute.engine.scorer import Score
 from metaroute.model.plan import Plan
 from metaroute.search.budget import Budget
 

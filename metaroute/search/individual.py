@@ -9,7 +9,7 @@ from weakref import ref
 
 from deap import base
 
-from metaroute.bridge.scorer import Score as Score  # pickles of 0.1.0 look for it here
+from metaroute.engine.scorer import Score as Score  # pickles of 0.1.0 look for it here
 
 
 class Fitness(base.Fitness):

@@ -12,7 +12,7 @@ from traceback import walk_stack
 from types import CodeType, FrameType
 
 from metaroute.config.case import Case
-from metaroute.config.choice import plugins_among
+from metaroute.extension.choice import plugins_among
 from metaroute.interrupts import HALT
 
 SPARE_SECONDS = 20.0  # for a run, beyond twice its limit: a kernel may compile, off the clock

@@ -11,21 +11,21 @@ from typing import Any
 
 from deap.tools import Logbook
 
-from metaroute.bridge.scorer import Score, Scorer
 from metaroute.config.case import Case
-from metaroute.config.choice import Choice
+from metaroute.engine.scorer import Score, Scorer
+from metaroute.extension.choice import Choice
 from metaroute.model.errors import PluginError
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
 from metaroute.search.adaptive import OperatorLog
-from metaroute.search.annealing import Annealed
 from metaroute.search.budget import Budget
+from metaroute.search.generations.annealing import Annealed
 from metaroute.search.genome import Genome, sound_plan
 from metaroute.search.incumbent import Incumbent
-from metaroute.search.logbook import add_row
 
 MOST_JOBS = 256
 _WATCH_SECONDS = 0.1
+_MOST_ROWS = 200_000  # hours of small generations would fill the memory
 
 
 @dataclass
@@ -232,3 +232,10 @@ def _objectives(population: list[Any]) -> list[float]:
         return [each.fitness.score[0] for each in population]
     except (AttributeError, TypeError):  # a fitness that a user's own `evaluate` has set
         return [each.fitness.values[0] for each in population]
+
+
+def add_row(logbook: Logbook, **row: Any) -> None:
+    if len(logbook) >= _MOST_ROWS:
+        spacing = -(-2 * row["generation"] // _MOST_ROWS)
+        logbook[:] = {each["generation"] // spacing: each for each in logbook}.values()
+    logbook.record(**row)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from metaroute.config.case import Case
-from metaroute.config.choice import blaming
+from metaroute.extension.choice import blaming
 from metaroute.interrupts import graceful_interrupt
 from metaroute.model.checks import impossible_customers
 from metaroute.model.depots import lacking_capacity
@@ -16,10 +16,10 @@ from metaroute.model.errors import refuse
 from metaroute.model.obstacles import obstacles
 from metaroute.model.plan import Plan
 from metaroute.search.budget import DEFAULT_EVALUATIONS, INTERRUPTED
-from metaroute.search.entries import Toolbox
+from metaroute.search.generations.entries import Toolbox
+from metaroute.search.generations.loop import evolve
 from metaroute.search.genome import checked_plan
 from metaroute.search.idle_vehicles import mend, note_greedy_cuts
-from metaroute.search.loop import evolve
 from metaroute.search.pace import hurrying
 from metaroute.search.run import Run
 

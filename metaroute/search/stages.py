@@ -6,14 +6,13 @@ from dataclasses import replace
 from math import ceil
 from typing import Any
 
-from metaroute.bridge.scorer import Score
-from metaroute.config.choice import Choice
-from metaroute.config.settings import StopSettings
+from metaroute.config.keys.settings import StopSettings
+from metaroute.engine.scorer import Score
+from metaroute.extension.choice import Choice
 from metaroute.model.plan import Plan
 from metaroute.search.budget import Budget
 from metaroute.search.genome import checked_plan
-from metaroute.search.logbook import add_row
-from metaroute.search.run import Run
+from metaroute.search.run import Run, add_row
 
 
 def share_of(limits: StopSettings, share: float, used: Budget | None = None) -> StopSettings:

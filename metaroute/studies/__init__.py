@@ -1,1 +1,5 @@
-"""Questions answered by several searches: collaboration, frontier, the paper."""
+"""Questions that take several searches: experiments, tuning, pooling, fronts and the paper.
+
+It may import `model`, `io`, `extension`, `config`, `engine`, `search`, `components`, `experiments`,
+`tuning`, `report`, `result`, `api` and `protocols`.
+"""

@@ -5,19 +5,24 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.case import PathLike
-from metaroute.experiments.analysis import Analysis
-from metaroute.experiments.caveats import caveats
-from metaroute.experiments.grid import plan_cells, run_cells
-from metaroute.experiments.identity import identities_held
-from metaroute.experiments.portable import write_portable
-from metaroute.experiments.results import Results
-from metaroute.experiments.runner import running
-from metaroute.experiments.spec import load_spec
-from metaroute.experiments.store import Store
-from metaroute.experiments.verdict import verdict
-from metaroute.experiments.watcher import Watcher
+from metaroute.experiments.findings.analysis import Analysis
+from metaroute.experiments.findings.caveats import caveats
+from metaroute.experiments.findings.results import Results
+from metaroute.experiments.findings.verdict import verdict
+from metaroute.experiments.planning.grid import plan_cells, run_cells
+from metaroute.experiments.planning.portable import write_portable
+from metaroute.experiments.planning.spec import load_spec
+from metaroute.experiments.running.runner import running
+from metaroute.experiments.running.watcher import Watcher
+from metaroute.experiments.storing.identity import identities_held
+from metaroute.experiments.storing.store import Store
 from metaroute.io.files import shown
-from metaroute.report.experiment_report import OUTPUTS, comparison_rows, priced_tables, write_report
+from metaroute.report.experiment.experiment_report import (
+    OUTPUTS,
+    comparison_rows,
+    priced_tables,
+    write_report,
+)
 from metaroute.report.page import Page, fragment
 
 

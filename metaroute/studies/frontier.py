@@ -8,15 +8,15 @@ from typing import Any
 
 from metaroute.api import Overrides, search_case
 from metaroute.config.case import Case, Configs, InstanceLike, PathLike, as_configs, user_layers
-from metaroute.config.layers import keys_written
-from metaroute.config.settings import StopSettings
-from metaroute.experiments.runner import Runner
-from metaroute.experiments.store import Store
-from metaroute.experiments.watcher import Watcher
+from metaroute.config.keys.settings import StopSettings
+from metaroute.config.yaml.layers import keys_written
+from metaroute.experiments.running.runner import Runner
+from metaroute.experiments.running.watcher import Watcher
+from metaroute.experiments.storing.store import Store
 from metaroute.io.files import write_text
 from metaroute.io.folders import saving
-from metaroute.io.plans import format_plan
-from metaroute.io.spreadsheet import write_records
+from metaroute.io.output.plans import format_plan
+from metaroute.io.output.spreadsheet import write_records
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.plan import Plan
 from metaroute.report.page import page_files, write_page

@@ -10,25 +10,25 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from metaroute.api import search_case, solve_case
-from metaroute.components.satisfaction import crisp
+from metaroute.components.model.satisfaction import crisp
 from metaroute.config.case import Case, PathLike
-from metaroute.config.yaml_text import load_yaml
-from metaroute.experiments.statistics import wilcoxon
-from metaroute.experiments.verdict import p_text
-from metaroute.experiments.watcher import Watcher
+from metaroute.config.yaml.text import load_yaml
+from metaroute.experiments.findings.statistics import wilcoxon
+from metaroute.experiments.findings.verdict import p_text
+from metaroute.experiments.running.watcher import Watcher
 from metaroute.io.files import bundled_folder
 from metaroute.io.folders import saving
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan, Route
 from metaroute.report.canvas import panels, styled
-from metaroute.report.convergence_figure import draw_convergence
 from metaroute.report.page import Page, page_files, picture, write_page
-from metaroute.report.study_figures import plans_side_by_side, shapes_figure
+from metaroute.report.plan.convergence_figure import draw_convergence
+from metaroute.report.studies.study_figures import plans_side_by_side, shapes_figure
 from metaroute.report.tables import Table
 from metaroute.result import Result
-from metaroute.studies.coalitions import Owners
-from metaroute.studies.collaboration import Collaboration, study_collaboration
-from metaroute.studies.measures import measure_rows, measures
+from metaroute.studies.pooling.coalitions import Owners
+from metaroute.studies.pooling.collaboration import Collaboration, study_collaboration
+from metaroute.studies.pooling.measures import measure_rows, measures
 from metaroute.studies.session import session, solve_all
 
 _FIGURES = ("figures-1-3", "figures-5-6", "figures-7-8", "figure-9")

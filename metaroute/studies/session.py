@@ -6,13 +6,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from metaroute.bridge.simulation import costed
 from metaroute.config.case import Case, PathLike
-from metaroute.experiments.jobs import Job, pack, plan_in
-from metaroute.experiments.keys import run_key
-from metaroute.experiments.runner import Runner, check_runnable, running
-from metaroute.experiments.store import Store
-from metaroute.experiments.watcher import Watcher
+from metaroute.engine.simulation import costed
+from metaroute.experiments.running.jobs import Job, pack, plan_in
+from metaroute.experiments.running.runner import Runner, check_runnable, running
+from metaroute.experiments.running.watcher import Watcher
+from metaroute.experiments.storing.keys import run_key
+from metaroute.experiments.storing.store import Store
 from metaroute.model.errors import InputError
 from metaroute.result import Result
 

@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from metaroute.config.case import PathLike
-from metaroute.config.travelling import Suitcase
-from metaroute.experiments.grid import Cell, plan_cells, run_cells
-from metaroute.experiments.identity import identities_held
-from metaroute.experiments.keys import instance_digest
-from metaroute.experiments.runner import running
-from metaroute.experiments.store import Store
-from metaroute.experiments.watcher import Watcher
+from metaroute.config.suitcase import Suitcase
+from metaroute.experiments.planning.grid import Cell, plan_cells, run_cells
+from metaroute.experiments.running.runner import running
+from metaroute.experiments.running.watcher import Watcher
+from metaroute.experiments.storing.identity import identities_held
+from metaroute.experiments.storing.keys import instance_digest
+from metaroute.experiments.storing.store import Store
 from metaroute.io.folders import saving
-from metaroute.report.experiment_report import OUTPUTS, write_report
-from metaroute.report.tuning import TUNING_OUTPUTS, trial_rows
+from metaroute.report.experiment.experiment_report import OUTPUTS, write_report
+from metaroute.report.experiment.tuning import TUNING_OUTPUTS, trial_rows
 from metaroute.studies.experiment import Experiment
 from metaroute.tuning.spec import load_tuning
 from metaroute.tuning.tuner import quiet_optuna, run_trials

@@ -7,9 +7,9 @@ from random import Random
 from statistics import fmean, median, stdev
 from typing import NamedTuple
 
-from metaroute.experiments.grid import Cell, Planner, common_record
-from metaroute.experiments.jobs import Job, Record
-from metaroute.experiments.runner import Runner
+from metaroute.experiments.planning.grid import Cell, Planner, common_record
+from metaroute.experiments.running.jobs import Job, Record
+from metaroute.experiments.running.runner import Runner
 from metaroute.model.errors import InputError
 from metaroute.tuning.space import Values
 from metaroute.tuning.spec import UNTUNED, TuningSpec

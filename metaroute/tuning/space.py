@@ -6,11 +6,12 @@ from itertools import pairwise
 from typing import Any
 
 from metaroute.config.case import Case
-from metaroute.config.fields import Number, Positive, Settings
-from metaroute.config.layers import Origin, Section, listed
-from metaroute.config.validate import Validator
-from metaroute.experiments.keys import search_settings
-from metaroute.experiments.spec import is_plain
+from metaroute.config.keys.validate import Validator
+from metaroute.config.yaml.layers import Section, listed
+from metaroute.experiments.planning.spec import is_plain
+from metaroute.experiments.storing.keys import search_settings
+from metaroute.extension.fields import Number, Positive, Settings
+from metaroute.io.origin import Origin
 from metaroute.model.errors import InputError, refuse
 
 Values = dict[str, Any]  # by dotted key

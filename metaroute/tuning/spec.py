@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from metaroute.config.case import Case, PathLike
-from metaroute.config.choice import plain
-from metaroute.config.layers import MATRIX_KEYS, Origin, Section, here, located
-from metaroute.config.merge import Merger, as_list, expand
-from metaroute.config.registry import Registry
-from metaroute.config.travelling import Suitcase
-from metaroute.config.validate import Validator, whole_number
-from metaroute.experiments.entries import SHARED_KEYS
-from metaroute.experiments.grid import Planner
-from metaroute.experiments.spec import MOST_RUNS, Spec, Variant, open_file, read_spec
+from metaroute.config.keys.validate import Validator, whole_number
+from metaroute.config.suitcase import Suitcase
+from metaroute.config.yaml.layers import MATRIX_KEYS, Section, located
+from metaroute.config.yaml.merge import Merger, as_list, expand
+from metaroute.experiments.planning.entries import SHARED_KEYS
+from metaroute.experiments.planning.grid import Planner
+from metaroute.experiments.planning.spec import MOST_RUNS, Spec, Variant, open_file, read_spec
+from metaroute.extension.choice import plain
+from metaroute.extension.registry import Registry
+from metaroute.io.origin import Origin, here
 from metaroute.model.errors import refuse
 from metaroute.tuning.space import Parameter, Values, read_space
 

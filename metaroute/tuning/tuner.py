@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from metaroute.experiments.jobs import Record
-from metaroute.experiments.runner import Runner
+from metaroute.experiments.running.jobs import Record
+from metaroute.experiments.running.runner import Runner
 from metaroute.model.errors import InputError
 from metaroute.tuning.race import Race, Trial
 from metaroute.tuning.space import suggested

@@ -7,8 +7,8 @@ from metaroute.kernels.compiler.jit import entry, inline, optional
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import Data, Route
 from metaroute.kernels.costing.route import read_tour
-from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.scheduling.schedule import walk_route
 
 
 @inline

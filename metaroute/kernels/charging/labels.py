@@ -7,11 +7,11 @@ It sees capacities, windows, releases and penalties. The walk then judges the re
 
 from math import inf
 
+from metaroute.kernels.charging.charges import list_energies
 from metaroute.kernels.charging.detours import detours_row
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import Arc
-from metaroute.kernels.costing.charges import list_energies
 from metaroute.kernels.costing.data import RELOADING, WIDTH, Data, Progress, Route, leg_between
 from metaroute.kernels.costing.route import add_stop, trip_release, visit_at
 from metaroute.kernels.costing.shapes import dissatisfaction_at, stop_charge

@@ -6,10 +6,10 @@ It drives a route under the holds that a scheduler has set. Segments only speed 
 from math import inf
 from typing import NamedTuple
 
+from metaroute.kernels.charging.charges import plan_charges
 from metaroute.kernels.compiler.jit import inline, optional, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import NO_ARC, add_arcs
-from metaroute.kernels.costing.charges import plan_charges
 from metaroute.kernels.costing.data import CUSTOMER, RELOADING, Data, Route, leg_between
 from metaroute.kernels.costing.legs import (
     fill_drive,

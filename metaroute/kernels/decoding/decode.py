@@ -13,7 +13,6 @@ from metaroute.kernels.costing.route import (
     vehicle_mark,
     visit_number,
 )
-from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import NOTHING, excess, plus, violation_of
 from metaroute.kernels.decoding.cuts import DIRECT, SPLIT, Decoding
 from metaroute.kernels.decoding.depots import assign_depots, depots_tally
@@ -22,6 +21,7 @@ from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly
 from metaroute.kernels.decoding.pairs import form_blocks
 from metaroute.kernels.decoding.shedding import shed
 from metaroute.kernels.decoding.trips import split
+from metaroute.kernels.scheduling.schedule import walk_route
 
 MALFORMED = -1
 

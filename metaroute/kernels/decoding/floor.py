@@ -3,12 +3,12 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import kernel, optional
-from metaroute.kernels.costing.plugin_calls import with_plugins
 from metaroute.kernels.costing.route import read_tour
-from metaroute.kernels.costing.schedule import walk_route
 from metaroute.kernels.costing.tally import NOISE, NOTHING, Tally, excess, plus, violation_of
 from metaroute.kernels.costing.walk import drive_in_detail
 from metaroute.kernels.decoding.cuts import Decoding
+from metaroute.kernels.scheduling.plugin_calls import with_plugins
+from metaroute.kernels.scheduling.schedule import walk_route
 
 _HIGHEST_RATE = 1e6  # in customers' worth of cost
 _MOST_PRICES, _GAP, _MARKUP = 10, 1e-7, 1.001

@@ -1,1 +1,1 @@
-"""Choosing when vehicles leave. Part of the reference that defines the model."""
+"""Choosing when vehicles leave, and where they pause."""

@@ -6,7 +6,7 @@ Those can depend on any of its times, so they are met by moving one departure af
 from bisect import bisect
 from math import inf
 
-from metaroute.model.departure import earliest
+from metaroute.model.driving.departure import earliest
 from metaroute.model.problem import TOLERANCE
 from metaroute.model.timing.day import Day, Timetable, is_better
 from metaroute.model.timing.labels import Bounds, cheapest, departures_to_try

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
+from metaroute.model.driving.service import excess, service_at
+from metaroute.model.driving.timetable import Rests, Shift, drive
 from metaroute.model.plan import Route
 from metaroute.model.problem import Problem
-from metaroute.model.service import excess, service_at
-from metaroute.model.timetable import Rests, Shift, drive
 from metaroute.model.timing.legs import TimedLeg, departure_for, latest_departures, timed_legs
 from metaroute.model.violations import timing_violations
 

@@ -12,9 +12,9 @@ from itertools import count
 from math import inf
 from typing import NamedTuple, TypeVar
 
-from metaroute.model.departure import earliest
+from metaroute.model.driving.departure import earliest
+from metaroute.model.driving.service import excess
 from metaroute.model.problem import TOLERANCE
-from metaroute.model.service import excess
 from metaroute.model.timing.best import best_timetable, unbounded
 from metaroute.model.timing.day import NOISE, Day, Timetable
 from metaroute.model.timing.labels import Bounds

@@ -12,7 +12,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from metaroute.model.service import excess
+from metaroute.model.driving.service import excess
 from metaroute.model.timing.day import NOISE, Day, Merits, is_better
 from metaroute.model.timing.legs import departure_for
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
+from metaroute.model.driving.timetable import Rest, Shift, way_between
+from metaroute.model.driving.ways import Way
 from metaroute.model.problem import Problem
-from metaroute.model.timetable import Rest, Shift, way_between
-from metaroute.model.ways import Way
 
 
 class TimedLeg(NamedTuple):

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from metaroute.config.case import Case
-from metaroute.config.choice import Choice
+from metaroute.extension.choice import Choice
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.plan import Plan

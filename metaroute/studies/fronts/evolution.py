@@ -7,14 +7,14 @@ from deap import base
 
 from metaroute.api import toolbox_for
 from metaroute.config.case import Case
-from metaroute.config.choice import blaming, choices_in, plain, plugins_among
-from metaroute.experiments.jobs import versions
-from metaroute.experiments.provenance import Provenance
+from metaroute.experiments.running.jobs import versions
+from metaroute.experiments.running.provenance import Provenance
+from metaroute.extension.choice import blaming, choices_in, plain, plugins_among
 from metaroute.model.errors import refuse
 from metaroute.model.plan import Plan
 from metaroute.protocols import Individual
-from metaroute.search.breeding import improved
 from metaroute.search.budget import DEFAULT_EVALUATIONS
+from metaroute.search.generations.breeding import improved
 from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
 from metaroute.search.solver import seeded_globals

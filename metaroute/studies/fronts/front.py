@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from metaroute.experiments import statistics
-from metaroute.experiments.comparisons import Comparison
-from metaroute.experiments.verdict import p_text, too_few_seeds
+from metaroute.experiments.findings import statistics
+from metaroute.experiments.findings.comparisons import Comparison
+from metaroute.experiments.findings.verdict import p_text, too_few_seeds
 from metaroute.report.canvas import styled
-from metaroute.report.experiment_tables import comparison_table
-from metaroute.report.front_figures import front_figure
+from metaroute.report.experiment.experiment_tables import comparison_table
 from metaroute.report.page import Page, fragment, picture
+from metaroute.report.studies.front_figures import front_figure
 from metaroute.report.tables import Table, number
 from metaroute.result import Result
 from metaroute.studies.fronts.aims import COST, DEFAULT_AIMS, SATISFACTION, Aims

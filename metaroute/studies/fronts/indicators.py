@@ -8,8 +8,8 @@ from typing import Any
 import moocore
 import numpy as np
 
-from metaroute.experiments.comparisons import Comparison, compare, corrected
-from metaroute.experiments.statistics import Sample
+from metaroute.experiments.findings.comparisons import Comparison, compare, corrected
+from metaroute.experiments.findings.statistics import Sample
 from metaroute.studies.fronts.aims import Losses
 
 Fronts = Mapping[tuple[str, int], list[Losses]]  # by method and seed

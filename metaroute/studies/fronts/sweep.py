@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import isqrt
 
 from metaroute.config.case import Case
-from metaroute.experiments.runner import Runner
+from metaroute.experiments.running.runner import Runner
 from metaroute.result import Result
 from metaroute.studies.fronts.aims import COST, Aims, Direction, with_floor
 from metaroute.studies.session import solve_all

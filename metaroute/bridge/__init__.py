@@ -1,1 +1,0 @@
-"""The Python side of the kernels: a case as arrays, and plans scored and edited by them."""

@@ -1,0 +1,1 @@
+"""Ruin-and-recreate under annealing, and the steps around it."""

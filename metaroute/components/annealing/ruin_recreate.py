@@ -1,0 +1,298 @@
+"""Ruin-and-recreate under annealing, as an improvement step."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import ceil, inf
+from random import Random
+from time import perf_counter
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
+
+from metaroute.components.annealing.depot_race import DepotRace
+from metaroute.components.annealing.fleet_reduction import FleetReduction, reduction_pays
+from metaroute.components.annealing.plan_annealing import PlanAnnealing
+from metaroute.engine.editing.editor import QUICK_MOVES, Editor
+from metaroute.engine.editing.lean_editor import quickest_editor
+from metaroute.engine.scorer import Scorer
+from metaroute.extension.choice import Choice
+from metaroute.extension.component import component
+from metaroute.extension.fields import Amount, Count, Positive, Share, Uses
+from metaroute.model.plan import Plan
+from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
+from metaroute.search.improving import regions
+from metaroute.search.improving.crew import Team, Worker
+from metaroute.search.improving.leeway import begin_prices, set_leeway
+from metaroute.search.improving.stepping import FusedStepper, OpenStepper, Recipe, is_fused
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
+
+_SECONDS_PER_BATCH = 0.003
+_TEAMS_STRETCH = 8  # of a batch, since jobs wait for each other after it
+_FEWEST_BATCHES = 30  # the temperature changes between batches
+_OPEN_SLOWDOWN = 5
+_SLOPPY_SIZE = 5  # customers; sloppy steps grow rare with the square of the size beyond it
+_TRACE_STEP = 0.01  # of the budget, between looks at an annealing's best plan
+_REPORTS = 10  # times in one annealing that the run hears of its plans
+# With no other plan to draw on, it hears of a lone one far more often, once that has cooled.
+_STEPS_PER_LONE_REPORT, _COOL_FROM = 3, 0.55  # the steps are for each customer
+# A starting plan is first annealed without any whole-plan plugin, or by the mean times.
+_PREPARING_SHARE = 0.3
+_STEPS_PER_JUDGEMENT = 30  # of the kernels, in about the time that the plugin takes for one plan
+_REHEARSED = 0.5  # in child temperatures: a plan by the mean times needs only mending
+_SHORT_BUDGET = 1000  # steps for each customer; with more, the mean times give no head start
+
+_PACKED_REMOVALS = 2 / 3  # of the usual: each removal from a packed day moves all its later trips
+_SPARING_SHARE = 0.4
+_LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
+
+Crew = Worker | Team | regions.Regions
+Schedule = Iterator[tuple[int, float, float]]
+
+
+class _Rehearsal(NamedTuple):
+    """Who anneals by the mean times, and how many of its steps take as long as one on scenarios."""
+
+    crew: Crew
+    steps_per_evaluation: int
+
+
+@component("improvement")
+class RuinRecreate:
+    """Removes some customers and reinserts them, step after step, under annealing.
+
+    Each step draws one `ruin` and one `recreate`, by their weights. With `choice: adaptive`, the
+    weights follow success, as in the mutation `mix`. The default pair is that of Christiaens and
+    Vanden Berghe (2020). It removes about `removals` customers, and two thirds as many where
+    vehicles reload and earliness costs. After each step, `quick_moves` small moves are tried.
+
+    A step is kept by the rule of simulated annealing. A temperature of 1 is the mean cost of a leg
+    between two customers, with the lateness that it causes, and 0 turns the annealing off. You can
+    name another rule as `acceptance`. A generation of that rule is 100 steps.
+
+    The starting plans share `start_share` of the budget, and cool from `start_temperature`. Each
+    child then gets `steps` for each customer, and cools from `child_temperature`. A population of
+    one plan anneals for nearly the whole budget instead. But if that plan is large and the budget
+    is long, it takes only `start_share`, and each child anneals a few neighbouring routes again.
+
+    If vehicles come first or cost very much, up to `fleet_share` of the budget first goes on
+    removing routes. If depots are chosen, `depot_share` of it first goes on trying sets of depots.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        *,
+        start_share: Share = 0.35,
+        steps: Positive = 40.0,
+        start_temperature: Amount = 1.0,
+        child_temperature: Amount = 0.4,
+        end_temperature: Positive = 0.03,
+        removals: Annotated[float, Field(ge=1, le=1000)] = 12.0,
+        longest_string: Count = 15,
+        neighbours: Annotated[int, Field(ge=2, le=100)] = 20,
+        ruin: Annotated[Any, Uses("ruin", many=True)] = "strings",
+        recreate: Annotated[Any, Uses("recreate", many=True)] = "greedy",
+        ruin_weights: list[Amount] | None = None,
+        recreate_weights: list[Amount] | None = None,
+        choice: Choosing = "fixed",
+        segment: Count = SEGMENT,
+        reaction: Share = REACTION,
+        rewards: Rewards = REWARDS,
+        acceptance: Annotated[Any, Uses("acceptance")] = "none",
+        quick_moves: Annotated[int, Field(ge=0, le=1000)] = QUICK_MOVES,
+        fleet_share: Share = 0.3,
+        depot_share: Share = 0.35,
+    ) -> None:
+        adaptation = Adaptation(choice, segment, reaction, rewards)
+        self._recipe = Recipe(
+            ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
+        )
+        self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
+        self._rehearsal = _rehearsal(self._recipe, run)
+        is_lone = run.population_size == 1 and run.expected_evaluations < inf
+        run.has_one_turn |= is_lone and not is_fused(ruin, recreate, acceptance)  # so no regions
+        self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
+        self._temperatures = start_temperature, child_temperature, end_temperature
+        if run.scorer.gap_rate and run.scorer.data.has_reloads:
+            removals = max(1.0, removals * _PACKED_REMOVALS)
+        rehearsing = self._rehearsal.crew.editors if self._rehearsal else []
+        for editor in (*self._crew.editors, *rehearsing):
+            begin_prices(editor)
+            state = editor.annealer
+            # Taking out most of a small plan is starting afresh, and slow.
+            state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
+            state.longest_string, state.reach = longest_string, neighbours
+            state.quick_moves = quick_moves
+            state.sloppy_rate = min(0.5, (_SLOPPY_SIZE / len(run.problem.customers)) ** 2)
+        self._regions: regions.Regions | None = None
+        has_choice = run.problem.rules.chooses_depots and len(run.problem.depots) > 1
+        self._race = DepotRace(run, depot_share) if has_choice and depot_share else None
+        self._reduction = FleetReduction(run, fleet_share) if reduction_pays(run.problem) else None
+
+    @cached_property
+    def _judged(self) -> PlanAnnealing:
+        return PlanAnnealing(self._recipe, self._run)
+
+    def __call__(self, plan: Plan, rng: Random) -> Plan:
+        run = self._run
+        if self._race and run.generation == 0:
+            plan = self._race(plan, rng)
+        if self._reduction and run.generation == 0:
+            plan = self._reduction(plan, rng)
+        if run.generation == 0:
+            self._regions = self._regions_for(plan)
+        elif self._regions:
+            return self._anneal(self._regions, plan, self._schedule(inf), 1, rng)
+        if self._rehearsal and run.generation == 0:
+            plan = self._prepared(*self._rehearsal, plan, rng)
+            schedule = self._schedule(inf, 1 - _PREPARING_SHARE, _REHEARSED * self._temperatures[1])
+            return self._anneal(self._crew, plan, schedule, 1, rng)
+        if run.scorer.kernels_decide:
+            return self._anneal(self._crew, plan, self._schedule(inf), 1, rng)
+        rest = 1.0
+        if run.generation == 0:
+            rest -= _PREPARING_SHARE
+            plan = self._prepared(self._crew, _STEPS_PER_JUDGEMENT // run.slowdown, plan, rng)
+        else:
+            self._crew.load(plan, rng)
+        schedule = self._schedule(1, rest, self._temperatures[1])
+        return self._judged(plan, (each[1:] for each in schedule), self._crew.mean_leg(), rng)
+
+    def _regions_for(self, plan: Plan) -> regions.Regions | None:
+        run, steppers = self._run, [x for x in self._crew.steppers if isinstance(x, FusedStepper)]
+        is_lone = run.population_size == 1 and run.scorer.kernels_decide
+        if is_lone and steppers and regions.regions_pay(run, plan):
+            return regions.Regions(self._crew.editors, steppers, run)
+        return None
+
+    def _prepared(self, crew: Crew, steps_per_evaluation: int, plan: Plan, rng: Random) -> Plan:
+        """Annealed under a simpler and far quicker model; or as it was, if that did not help."""
+        run, schedule = self._run, self._schedule(inf, _PREPARING_SHARE)
+        annealed = self._anneal(crew, plan, schedule, max(1, steps_per_evaluation), rng)
+        return annealed if is_better(run.offer(annealed), run.scorer.score(plan)) else plan
+
+    def _anneal(
+        self, crew: Crew, plan: Plan, schedule: Schedule, steps_per_evaluation: int, rng: Random
+    ) -> Plan:
+        run = self._run
+        crew.load(plan, rng)
+        leg, reports, traced = self._attuned(crew), 0, run.budget.spent
+        reported, spacing = 0, _STEPS_PER_LONE_REPORT * len(run.problem.customers)
+        gap_rate = run.scorer.gap_rate
+        if gap_rate and not self._spares_vehicles(rng):
+            gap_rate = 0.0
+        for evaluations, position, temperature in schedule:
+            for editor in crew.editors:
+                set_leeway(editor, position, run.generation == 0, gap_rate)
+            steps = ceil(evaluations * steps_per_evaluation / crew.editors[0].step_worth)
+            crew.anneal(steps, leg * temperature, position, rng)
+            run.budget.count_improvement(evaluations)
+            is_due = int(position * _REPORTS) > reports
+            if is_due:
+                leg, reports = self._attuned(crew), int(position * _REPORTS)
+            if run.population_size == 1:
+                is_due = position > _COOL_FROM and run.evaluations - reported >= spacing
+            if is_due and run.listeners.on_plan:
+                reported = run.evaluations
+                run.announce(crew.plan())
+            if run.budget.spent - traced >= _TRACE_STEP:
+                traced = run.budget.spent
+                run.offer(crew.best())
+        for editor in crew.editors:
+            set_leeway(editor, 1.0, False)
+        return crew.best()
+
+    def _spares_vehicles(self, rng: Random) -> bool:
+        """Where they reload, more of them save no driving. Else some starting plans try it."""
+        run = self._run
+        is_one_of_many = run.generation == 0 and run.population_size > 1
+        return run.scorer.data.has_reloads or (is_one_of_many and rng.random() < _SPARING_SHARE)
+
+    def _attuned(self, crew: Crew) -> float:
+        """Returns the unit of its temperatures."""
+        with self._run.budget.paused():
+            for editor in crew.editors:
+                editor.attune()
+        return crew.mean_leg()
+
+    def _hottest(self) -> float:
+        """A lone plan's children get only what its closing steps leave, and so stay cold."""
+        run, (start, child, end) = self._run, self._temperatures
+        if run.generation == 0 or self._regions:
+            return start
+        is_closing = run.population_size == 1 and run.budget.spent >= 1 - run.closing_share
+        return min(child, end) if is_closing else child
+
+    def _schedule(
+        self, largest_batch: float, part: float = 1.0, hottest: float | None = None
+    ) -> Schedule:
+        """Batches of steps, each with its position from 0 to 1 and its temperature.
+
+        It takes this `part` of the plan's turn, and starts at `hottest` if that is given.
+        An annealing that the budget would cut short is compressed, so that it still ends cold.
+        """
+        run, begun, starting = self._run, self._run.budget.spent, self._run.generation == 0
+        hottest = self._hottest() if hottest is None else hottest
+        coldest = self._temperatures[2]
+        length, share = part * self._child_steps, 1 - begun
+        if self._regions:
+            coldest *= _LUKEWARM
+            length = regions.STEPS * sum(each.work.active_count for each in self._regions.editors)
+        if starting and run.expected_evaluations < inf:
+            own_share = self._start_share / run.population_size
+            if run.population_size == 1 and not self._regions:
+                own_share = 1 - run.closing_share
+                share -= run.closing_share
+            length, share = inf, min(share, part * own_share)
+        if share <= 0:
+            return
+        largest_batch = min(
+            largest_batch, max(5, min(length, share * run.expected_evaluations) / _FEWEST_BATCHES)
+        )
+        jobs = len(self._crew.editors)
+        stretch = 1 if jobs == 1 else _TEAMS_STRETCH
+        batch, done = (
+            min(largest_batch, 5 if run.budget.limits.seconds else 300 * stretch * jobs),
+            0,
+        )
+        # One evaluation is kept back, for the loop to cost the child.
+        while not run.finished and run.budget.evaluations_left > 1:
+            position = max(done / length, (run.budget.spent - begun) / share)
+            if position >= 1:
+                return
+            steps, started = int(min(batch, run.budget.evaluations_left - 1)), perf_counter()
+            yield steps, position, hottest * min(1.0, coldest / (hottest or 1.0)) ** position
+            done += steps
+            if run.budget.limits.seconds:  # otherwise the clock must not steer the search
+                in_time = steps * stretch * _SECONDS_PER_BATCH / (perf_counter() - started)
+                batch = max(1, min(in_time, 4 * steps, largest_batch))
+
+
+def _rehearsal(recipe: Recipe, run: Run) -> _Rehearsal | None:
+    is_short = run.expected_evaluations < _SHORT_BUDGET * len(run.problem.customers)
+    is_compiled = run.scorer.kernels_decide and is_fused(
+        recipe.ruins, recipe.recreates, recipe.criterion
+    )
+    if not (is_short and is_compiled and (means := run.scorer.by_the_means())):
+        return None
+    return _Rehearsal(_crew(recipe, run, means), means.nominal_rate // run.scorer.nominal_rate)
+
+
+def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:
+    if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
+        return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
+    jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1
+    editors = [quickest_editor(scorer.for_another_thread() if at else scorer) for at in range(jobs)]
+    steppers = [FusedStepper(recipe, each, run) for each in editors]
+    run.jobs_used = max(run.jobs_used, jobs)
+    return Team(editors, steppers, run) if jobs > 1 else Worker(editors[0], steppers[0])
+
+
+def slowdown(improvement: Choice) -> int:
+    """About how many times longer its steps take than the kernels' own."""
+    options = improvement.options
+    is_open = improvement.component.target is RuinRecreate and not is_fused(
+        options["ruin"], options["recreate"], options["acceptance"]
+    )
+    return _OPEN_SLOWDOWN if is_open else 1

@@ -1,0 +1,1 @@
+"""The classic algorithms that a paper compares itself with."""

@@ -1,0 +1,1 @@
+"""The generation loop as an algorithm, and its operators."""

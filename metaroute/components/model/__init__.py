@@ -1,0 +1,1 @@
+"""What a plan costs: objectives, penalties, satisfaction, further costs and limits."""

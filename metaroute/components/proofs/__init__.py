@@ -1,0 +1,1 @@
+"""The algorithms that prove a plan optimal."""

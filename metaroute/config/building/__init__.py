@@ -1,0 +1,1 @@
+"""From validated settings and an instance to a problem."""

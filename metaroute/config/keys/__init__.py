@@ -1,0 +1,1 @@
+"""The keys of a config, their validation, and their descriptions."""

@@ -1,0 +1,1 @@
+"""Reading configs, and laying them over each other."""

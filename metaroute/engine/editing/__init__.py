@@ -1,0 +1,1 @@
+"""A plan in the kernels' workspace, and what Python does to it."""

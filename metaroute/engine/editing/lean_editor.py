@@ -1,0 +1,90 @@
+"""The Python side of `kernels/lean`, and the choice between it and the general kernels."""
+
+from collections.abc import Sequence
+from math import inf
+from random import Random
+from time import perf_counter
+
+from metaroute.engine.editing.editor import CLOCK_ADDRESS, Editor
+from metaroute.engine.packing.arcs import has_shortcuts
+from metaroute.engine.packing.data import plan_of
+from metaroute.engine.scorer import Scorer
+from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.costing.data import EXACT
+from metaroute.kernels.editing.tours import store_tour
+from metaroute.kernels.lean.anneal import anneal, take_up
+from metaroute.kernels.lean.rings import new_rings, write_tour
+from metaroute.model.plan import Plan, Route
+from metaroute.model.travel import usual_mean
+
+_FEWEST_LEAN = 30  # customers; for fewer, its compilation is not worth the wait
+
+
+class LeanEditor(Editor):
+    """Anneals on the rings of `kernels/lean`. Only `load`, `anneal` and its plans are of use."""
+
+    def __init__(self, scorer: Scorer) -> None:
+        super().__init__(scorer, anneals=False)
+        self._rings = new_rings(self.work)
+        precompile(take_up, self.annealer, self._rings, 0)
+        precompile(anneal, self.annealer, self._rings, 0, 0.0)
+        precompile(write_tour, self._rings, self.work.tour)
+
+    @staticmethod
+    def suits(scorer: Scorer) -> bool:
+        data, problem, (vehicle, *others) = scorer.data, scorer.problem, scorer.problem.fleet
+        is_richer = data.timed or data.reckoning != EXACT or data.has_bars or data.has_reloads
+        is_richer |= data.has_optional or problem.rules.vehicles_first or problem.has_pickups
+        is_richer |= (
+            data.chooses_depots or len(problem.load_kinds) > 1 or vehicle.max_distance < inf
+        )
+        is_richer |= data.has_shipments
+        is_round_trip = vehicle.ends_at == vehicle.depot and data.visits[vehicle.depot]["charged"]
+        is_measurable = data.arcs.tabulated or not data.arcs.sphere_radius
+        is_metric = data.arcs.symmetric and not has_shortcuts(data.arcs, problem.travel)
+        is_plain = is_round_trip and is_measurable and is_metric and vehicle.cost_factor > 0
+        return bool(is_plain and not others and not is_richer and data.customers > _FEWEST_LEAN)
+
+    def load(self, routes: Sequence[Route], rng: Random) -> None:
+        super().load(routes, rng)
+        work = self.work
+        self._rings.most_routes = min(
+            work.data.vehicles["count"][0] - work.reserved[0], len(work.ranked)
+        )
+        take_up(self.annealer, self._rings, store_tour(work, work.tour))
+
+    def anneal(self, steps: int, temperature: float) -> None:
+        self.annealer.clock = CLOCK_ADDRESS
+        anneal(self.annealer, self._rings, steps, temperature)
+
+    def plan(self) -> Plan:
+        return plan_of(self.work.tour[: write_tour(self._rings, self.work.tour)], self.work.data)
+
+    def mean_leg(self) -> float:
+        rings, places = self._rings, self.work.data.places
+        nodes = rings.nodes[:places]
+        legs = nodes["leg_cost"][(nodes["next"] < places) & (nodes["route"] >= 0)]
+        return usual_mean(legs * rings.cost_factor) or self.work.data.worths.cost
+
+
+def quickest_editor(scorer: Scorer) -> Editor:
+    """For annealing by the kernels' own operators."""
+    return (LeanEditor if LeanEditor.suits(scorer) else Editor)(scorer)
+
+
+def evaluations_per_second(scorer: Scorer, seconds: float) -> tuple[float, float]:
+    """By a trial of about so long. Also how long it all took, without compiling."""
+    editor = quickest_editor(scorer)
+    editor.scale_prices(1.0)
+    begun = perf_counter()
+    editor.load((), Random(0))
+    loaded = perf_counter()
+    editor.attune()
+    begun += perf_counter() - loaded
+    temperature, started, steps = editor.mean_leg() / 10, perf_counter(), 1
+    while True:
+        before = perf_counter()
+        editor.anneal(steps, temperature)
+        if (now := perf_counter()) - started > seconds / 2:
+            return editor.step_worth * steps / (now - before), now - begun
+        steps *= 2

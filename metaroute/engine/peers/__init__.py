@@ -1,0 +1,1 @@
+"""A problem in whole numbers, for the other solvers."""

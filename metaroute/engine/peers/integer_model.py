@@ -1,0 +1,194 @@
+"""A problem in whole numbers, for the peer solvers in plugins/."""
+
+import importlib
+import sys
+from collections.abc import Mapping, Sequence
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from metaroute.engine.packing.arcs import tabulate
+from metaroute.engine.peers.whole_numbers import Scale, is_whole
+from metaroute.engine.scorer import Scorer
+from metaroute.io import limits
+from metaroute.kernels.compiler.struct import Array
+from metaroute.model import features
+from metaroute.model.errors import InputError, refuse
+from metaroute.model.problem import VehicleType
+
+RATE_STEPS = 100  # a peer with soft windows counts costs so much finer, for its penalty rates
+UNLIMITED = 2**44  # and still safe to add up
+_WIDEST_RATIO = 1e4  # of a customer's cost to its load or time, in whole numbers
+
+
+def require(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        name = module.partition(".")[0]
+        is_left_out = name == "hygese" and sys.version_info >= (3, 14)
+        way = "it comes with metaroute's 'peers' extra" + " up to Python 3.13" * is_left_out
+        raise InputError(f"{name} is not installed; {way}") from error
+
+
+def refuse_unpassed(peer: str, rules: Mapping[str, object]) -> None:
+    """Those of the rules that are on. The peer itself may well have them."""
+    refuse(
+        f"metaroute's adapter for {peer} does not pass {rule}"
+        for rule, is_on in rules.items()
+        if is_on
+    )
+
+
+def stop_by_seconds_alone(run: Any, peer: str) -> None:
+    """For a peer that cannot be stopped from outside."""
+    limits = run.budget.limits
+    refuse_unpassed(peer, {f"the stopping rule '{each.name}'": True for each in limits.when})
+    unused = {"evaluations": limits.evaluations, "target": limits.target}
+    run.add_notes(
+        *(
+            f"stop.{key} had no effect, since {peer} heeds only stop.seconds"
+            for key, value in unused.items()
+            if value is not None
+        )
+    )
+
+
+class IntegerModel:
+    """Times and loads round against the solver, so that what it calls feasible is feasible."""
+
+    def __init__(
+        self, scorer: Scorer, peer: str, no_limit: int = UNLIMITED, known: Sequence[str] = ()
+    ) -> None:
+        """Features that most peers lack are refused, unless they are `known` to this one."""
+        self._peer, self._no_limit = peer, no_limit
+        self._problem = problem = scorer.problem
+        limits.check_places(len(problem.places), peer, limits.MATRIX_PLACES)
+        data, rules = scorer.data, problem.rules
+        has_fee = scorer.model.penalty.name != "linear"  # which a rate of 0 would not switch off
+        self.has_soft_windows = any(
+            (
+                (terms.early_rate or (has_fee and terms.early_rate == 0))
+                and terms.window.earliest > 0
+            )
+            or terms.window.latest < terms.hard_latest
+            for terms in problem.terms
+        )
+        unsupported = {
+            **dict.fromkeys(scorer.own_rules, True),
+            "a satisfaction floor": rules.min_satisfaction > 0,
+            features.CHOOSE_DEPOTS: rules.chooses_depots,
+            features.BATTERY: problem.has_batteries,
+            features.BREAK: problem.has_breaks,
+            features.WINDOWS: problem.has_windows,
+            features.UNCERTAINTY: data.is_uncertain,
+            "waiting costs": rules.waiting_cost > 0,
+            "serving without waiting": not rules.wait,
+            features.SPEED_PROFILE: features.SPEED_PROFILE in features.features_of(problem),
+            "fleet.time_cost for vehicles that leave at once; set model.departure: best": (
+                any(each.time_cost for each in problem.fleet) and not rules.best_departure
+            ),
+            "vehicles whose depot the solver chooses": any(
+                each.count < len(problem.customers)
+                and sum(other.group == each.group for other in problem.fleet) > 1
+                for each in problem.fleet
+            ),
+        }
+        refuse_unpassed(peer, {x: is_on for x, is_on in unsupported.items() if x not in known})
+
+        self._data = data
+        self._scale_all()
+
+    def _scale_all(self) -> None:
+        data, problem = self._data, self._problem
+        places, arcs, worths = data.visits[: data.places], data.arcs, problem.scales
+        tabulate(arcs, problem.travel, places)
+        costs = arcs.costs * arcs.unit_cost * places["charged"]
+        self._times = arcs.times * arcs.pace * places["clocked"]
+        drives = [self._times / factor for factor in {each.speed_factor for each in problem.fleet}]
+        own = self._stated()
+        usual = _usual_factor([costs, *drives, data.jobs["prize"], *own["of places"]])
+        self.cost = Scale.suiting(usual, worths.cost, own["cost"], [costs])
+        least = problem.stake * self.cost.factor / _WIDEST_RATIO  # or its penalties cannot bite
+        self.time = Scale.suiting(usual, worths.time, own["time"], drives, least)
+        self._per_time = self.cost.factor / self.time.factor
+        rates = [data.vehicles["cost_factor"], data.vehicles["time_cost"] * self._per_time]
+        usual_for_rates = _usual_factor(rates)
+        if self.has_soft_windows:
+            rates.append(places["late_rate"].clip(0) * self._per_time * RATE_STEPS)
+        size = max(each.max() for each in rates) or 1.0
+        self._rates = Scale.suiting(usual_for_rates, size, [], rates)
+        least *= self._rates.factor
+        self.load = Scale.suiting(usual, min(problem.load_scales), own["load"], [], least)
+        # A limit on distance is judged by these, so they must then round against the solver.
+        has_range = (data.vehicles["max_distance"] < inf).any()
+        rounded = self.cost.all_up if has_range else self.cost.all_nearest
+        self.costs, self.distances = rounded(costs), rounded(arcs.distances)
+
+    def _stated(self) -> dict[str, list[Array]]:
+        """The numbers other than arcs, by what they measure."""
+        problem, vehicles = self._problem, self._data.vehicles
+        times = np.array([(x.service, x.earliest, x.latest, x.release) for x in problem.places])
+        loads = np.array([(*each.demands, *each.pickups) for each in problem.places])
+        ends = np.array([(each.hard_earliest, each.hard_latest) for each in problem.terms])
+        shifts = np.array([(x.start, x.end, x.max_shift, x.loading_time) for x in problem.fleet])
+        return {
+            "of places": [times, loads],
+            "cost": [self._data.jobs["prize"], vehicles["fixed_cost"], vehicles["max_distance"]],
+            "time": [times, ends, shifts],
+            "load": [loads, np.array([each.capacities for each in problem.fleet])],
+        }
+
+    @property
+    def notes(self) -> list[str]:
+        scales = {"costs": self.cost, "loads": self.load}
+        scales |= {"times": self.time} if self._data.timed else {}
+        rounded = [f"{name} to {1 / x.factor:.2g}" for name, x in scales.items() if not x.is_exact]
+        return [
+            f"{self._peer} takes whole numbers, so it sees {' and '.join(rounded)}; limits round"
+            " against it, and its plan is costed exactly"
+        ] * bool(rounded)
+
+    def times(self, speed_factor: float) -> Array:
+        return self.time.all_up(self._times / speed_factor)
+
+    def barred_arcs(self) -> Array:
+        """True where there is no arc, or where it would put a pickup before the deliveries."""
+        problem = self._problem
+        everywhere = range(len(problem.places))
+        collects = np.array(list(map(problem.is_backhaul, everywhere)))
+        is_depot = np.array(everywhere) < len(problem.depots)
+        barred = np.outer(is_depot, collects) | np.outer(collects, ~collects & ~is_depot)
+        return barred if problem.travel.missing is None else barred | problem.travel.missing
+
+    def money(self, cost: float) -> int:
+        return round(cost * self.cost.factor * self._rates.factor)
+
+    def per_time(self, rate: float) -> float:
+        return rate * self._per_time * self._rates.factor
+
+    def most(self, scale: Scale, limit: float) -> int:
+        return self._no_limit if limit == inf else min(scale.down(limit), UNLIMITED)
+
+    def period(self, start: float, end: float) -> tuple[int, int]:
+        """Rounded inwards, but never to nothing."""
+        return self.time.up(start), max(self.time.up(start), self.most(self.time, end))
+
+    def hard_window(self, place: int) -> tuple[int, int]:
+        terms = self._problem.terms[place]
+        return self.period(terms.hard_earliest, terms.hard_latest)
+
+    def working_hours(self, vehicle: VehicleType) -> tuple[int, int]:
+        return self.period(vehicle.start, self._problem.closing(vehicle))
+
+    def cost_factor(self, vehicle: VehicleType) -> int:
+        return round(vehicle.cost_factor * self._rates.factor)
+
+    def fixed_cost(self, vehicle: VehicleType) -> int:
+        return self.money(vehicle.fixed_cost + self._data.vehicle_premium)
+
+
+def _usual_factor(arrays: list[Array]) -> int:
+    """As in PyVRP's benchmarks: the least power of ten that loses nothing, else 1,000."""
+    return next((each for each in (1, 10, 100) if is_whole(arrays, each)), 1000)

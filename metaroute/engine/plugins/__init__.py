@@ -1,0 +1,1 @@
+"""Plugins as C functions that the kernels can call."""

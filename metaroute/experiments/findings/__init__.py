@@ -1,0 +1,1 @@
+"""From stored runs to statistics and a verdict."""

@@ -1,0 +1,1 @@
+"""Carrying out runs, on local processes or on a cluster."""

@@ -1,0 +1,1 @@
+"""The stored runs, and the keys that they are stored under."""

@@ -1,0 +1,90 @@
+"""What settings and components' options are made of."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
+
+from metaroute.io import limits
+from metaroute.io.grids.cells import CellParser
+
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"], "minimum": 0})
+Number = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
+Amount = Annotated[float, Field(ge=0, le=limits.MAGNITUDE)]
+Positive = Annotated[float, Field(gt=0, le=limits.MAGNITUDE)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=limits.MAGNITUDE)]
+Time = Annotated[Amount, BeforeValidator(CellParser().time), _NUMBER_OR_TEXT]
+Duration = Annotated[Amount, BeforeValidator(CellParser().duration), _NUMBER_OR_TEXT]
+TimeUnit = Literal["hours", "minutes", "seconds", "days"]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        arbitrary_types_allowed=True,
+        protected_namespaces=(),
+        defer_build=True,
+    )
+
+
+@dataclass(frozen=True)
+class Uses:
+    """Marks an option whose value is another component, or with `many` a list of them."""
+
+    kind: str
+    many: bool = False
+
+
+@dataclass(frozen=True)
+class Nested:
+    """Marks a key that has keys of its own; or with `many`, perhaps a list of such."""
+
+    model: type[BaseModel]
+    many: bool = False
+
+
+# Options that every component of a kind has, whether or not it takes them itself.
+_COMMON_OPTIONS: dict[str, dict[str, Any]] = {
+    "penalty": {"early": (Amount | None, 1.0), "late": (Amount | None, 1.0)},
+    "satisfaction": {"alpha": (Share, 0.6)},
+    "cost": {"term_weight": (Amount, 1.0)},
+}
+
+
+def options_model(
+    kind: str, component: str, parameters: Mapping[str, inspect.Parameter]
+) -> type[BaseModel]:
+    fields = dict(_COMMON_OPTIONS.get(kind, {}))
+    for name, parameter in parameters.items():
+        required = parameter.default is inspect.Parameter.empty
+        hint = parameter.annotation
+        if hint is inspect.Parameter.empty or isinstance(hint, str):
+            hint = _type_of_default(parameter.default)
+        fields[name] = (hint, ... if required else parameter.default)
+    return create_model(component, __base__=Settings, **fields)
+
+
+def _type_of_default(default: Any) -> Any:
+    if type(default) is int:  # `scale=1` need not mean whole numbers only
+        return int | float
+    return type(default) if isinstance(default, bool | float | str) else Any
+
+
+def is_timed(model: type[BaseModel], key: str) -> bool:
+    """Whether it is a `Time` or a `Duration`."""
+    return key in model.model_fields and _NUMBER_OR_TEXT in model.model_fields[key].metadata
+
+
+def uses_of(model: type[BaseModel], key: str) -> Uses | None:
+    marks = model.model_fields[key].metadata if key in model.model_fields else ()
+    return next((mark for mark in marks if isinstance(mark, Uses)), None)
+
+
+def nested_in(model: type[BaseModel], key: str) -> Nested | None:
+    return next((x for x in model.model_fields[key].metadata if isinstance(x, Nested)), None)

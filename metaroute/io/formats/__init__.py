@@ -1,0 +1,1 @@
+"""The formats of public benchmark files, a module for each."""

@@ -1,0 +1,1 @@
+"""Matrices of distances, times or costs."""

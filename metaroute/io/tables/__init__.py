@@ -1,0 +1,1 @@
+"""A table of places: which column holds what, and which rows are depots."""

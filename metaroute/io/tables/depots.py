@@ -1,0 +1,133 @@
+"""Which rows of a table are depots, and which stations."""
+
+import re
+from difflib import get_close_matches
+from typing import Any
+
+from metaroute.io.grids.cells import FLAGS, as_text, tidy
+from metaroute.io.options import ReadOptions
+from metaroute.io.tables.headers import Column
+from metaroute.io.tables.synonyms import LOOSE_SYNONYM, NAMED_BY_USER
+
+_DEPOT_WORDS = {
+    *("depot", "d", "warehouse", "hub", "dc", "distribution center", "distribution centre"),
+    *("仓库", "配送中心", "车场", "物流中心"),
+}
+_CUSTOMER_WORDS = {
+    "customer",
+    "c",
+    "client",
+    "stop",
+    "delivery",
+    "store",
+    "shop",
+    "farm",
+    "客户",
+    "",
+}
+# Taking one of these for a delivery would solve another problem.
+_UNMODELLED = re.compile(r"pick.?up|collect|backhaul|satellite|transfer|取货")
+_CHARGING = re.compile("charg|refuel|充电")
+_STATION_WORDS = {"station", "f", "cs"}
+_DEPOT_ID = re.compile(r"(?i)(depot|warehouse)(\b|\d|_)|配送中心|仓库|车场")
+
+
+class DepotFinder:
+    """`records` holds each row's cells by field. It gathers `notes`, and `faults` of the kind."""
+
+    def __init__(
+        self, records: dict[int, dict[str, Any]], ids: dict[int, str], options: ReadOptions
+    ) -> None:
+        self._ids, self.notes, self.faults = ids, list[str](), dict[int, str]()
+        self.ignores_kind = False
+        self._words = {
+            row: tidy(as_text(fields.get("kind"))).casefold() for row, fields in records.items()
+        }
+        self.stations = {
+            row for row, word in self._words.items() if options.has_stations and _is_station(word)
+        }
+        self._words = {row: word for row, word in self._words.items() if row not in self.stations}
+        self._has_shipments = "deliver_to" in options.asked_for
+        self.idle = [
+            row
+            for row, fields in records.items()
+            if row in self._words
+            and not any(as_text(fields.get(each)).strip("0.,") for each in ("demand", "pickup"))
+        ]
+
+    def marked_rows(self, kind: Column | None) -> set[int]:
+        """By the kind column alone, with no guessing."""
+        depots = (self._flagged(kind) or self._by_word()) if kind else set[int]()
+        if kind and not depots and kind.rank < LOOSE_SYNONYM:
+            self._check_words(set())
+        return depots
+
+    def rows(self, kind: Column | None, named: tuple[str, ...], is_numbered: bool) -> set[int]:
+        """`named` are the fleet's depots. Without ids, a table is not `numbered`."""
+        if depots := self.marked_rows(kind):
+            return depots
+        if kind:
+            self.notes.append(f"column '{kind.title}' names no depot")
+            self.ignores_kind = True
+        depots = {row for row, id_ in self._ids.items() if id_ in named or _DEPOT_ID.match(id_)}
+        depots = depots or self._idle_rows(is_numbered)
+        if depots:
+            rows = ", ".join(map(str, sorted(depots)))
+            self.notes.append(f"{'' if kind else 'no kind column: '}row {rows} taken as depot")
+        return depots
+
+    def _idle_rows(self, is_numbered: bool) -> set[int]:
+        if len(self.idle) == 1:
+            return set(self.idle)
+        if is_numbered:
+            return {row for row in self.idle if self._ids[row] in ("0", "0.0")}
+        return set(self.idle) & {min(self._ids)}
+
+    def _flagged(self, kind: Column) -> set[int]:
+        """In a column of yes and no. If its title does not say which is the depot, demand does."""
+        says_depot = "depot" in kind.title.casefold()
+        is_flag = all(word in FLAGS or not word for word in self._words.values())
+        if not is_flag or not (says_depot or kind.rank == NAMED_BY_USER):
+            return set()
+        yes = {row for row, word in self._words.items() if FLAGS.get(word)}
+        sides = sorted((yes, self._words.keys() - yes), key=len)
+        idle_sides = [side for side in sides if side and side <= set(self.idle)]
+        return yes if says_depot or not idle_sides else idle_sides[0]
+
+    def _by_word(self) -> set[int]:
+        depots = {row for row, word in self._words.items() if word in _DEPOT_WORDS}
+        if depots and (own := self._check_words(depots)):
+            listed = ", ".join(f"'{word}'" for word in own[:10]) + ", ..." * (len(own) > 10)
+            hint = " (to charge at stations, set fleet.battery)" * ("station" in own)
+            self.notes.append(f"taken as customers: the kinds {listed}{hint}")
+        return depots
+
+    def _check_words(self, depots: set[int]) -> list[str]:
+        """Returns the user's own words for customers."""
+        own = dict.fromkeys(
+            word
+            for row, word in self._words.items()
+            if row not in depots
+            and word not in _CUSTOMER_WORDS
+            and not (self._has_shipments and re.fullmatch("pick.?up|drop.?off", word))
+        )
+        doubts = {word: _doubt(word) for word in own}
+        self.faults = {row: doubts[word] for row, word in self._words.items() if doubts.get(word)}
+        return list(own)
+
+
+def _is_station(word: str) -> bool:
+    return word in _STATION_WORDS or bool(_CHARGING.search(word))
+
+
+def _doubt(word: str) -> str:
+    if _CHARGING.search(word):
+        return f"'{word}' is a station, which counts only for electric vehicles; set fleet.battery"
+    if _UNMODELLED.search(word):
+        return (
+            f"'{word}' is a kind of stop that is not modelled; write customer, and put what"
+            " it hands over in a pickup column"
+        )
+    if "depot" in word or get_close_matches(word, ["depot", "warehouse"], cutoff=0.75):
+        return f"'{word}' is neither depot nor customer; write one of them"
+    return ""

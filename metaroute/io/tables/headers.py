@@ -1,0 +1,277 @@
+"""Which column of a table holds what."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import Any
+
+from metaroute.io.grids.cells import UNIT_WORDS, as_text, is_plain_number, tidy, title_words
+from metaroute.io.options import ReadOptions
+from metaroute.io.tables.column_advice import Adviser, Mapping
+from metaroute.io.tables.synonyms import (
+    FIELDS,
+    INITIALS,
+    LOOSE_SYNONYM,
+    MEANINGS,
+    NAMED_BY_USER,
+    OPT_IN,
+    TELLING_PARTS,
+)
+from metaroute.model.errors import refuse, suggest
+
+_OTHER_UNITS = {"kg", "t", "tons", "km", "deg", "吨", "千克", "公斤", "公里", "千米", "件", "箱"}
+PAIRS = {
+    "window": ("earliest", "latest"),
+    "preferred": ("preferred_start", "preferred_end"),
+    "coordinates": ("x", "y"),
+    "lat_lon": ("lat", "lon"),
+    "lon_lat": ("lon", "lat"),
+}
+_BEFORE_ANY_UNIT = 9  # the rank of a title such as demand/crates, whose unit we do not know
+_RIVALS = (
+    (("x", "y", "coordinates"), ("lat", "lon", "lat_lon", "lon_lat")),
+    (("lat", "lon"), ("lat_lon", "lon_lat")),
+    (("lat_lon",), ("lon_lat",)),
+    (("x", "y"), ("coordinates",)),
+    (("earliest", "latest"), ("window",)),
+    (("preferred_start", "preferred_end"), ("preferred",)),
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    title: str
+    unit: str | None  # of time, if the title gives one
+    rank: int
+
+    @classmethod
+    def titled(cls, title: Any, index: int = 0, rank: int = 0) -> "Column":
+        return cls(index, as_text(title), _name_and_unit(title)[1], rank)
+
+
+def title_key(title: Any) -> str:
+    return re.sub(r"[^\w*]|_", "", tidy(as_text(title)).casefold())
+
+
+def _name_and_unit(title: Any) -> tuple[str, str | None]:
+    """'Service time (min)' is 'servicetime' in minutes; 'Demand [kg]' is 'demand'."""
+    text = tidy(as_text(title)).casefold()
+    if title_key(text) not in MEANINGS:
+        bracketed = re.fullmatch(r"(.+?)[(\[](?:in )?(.*)[)\]]", text, re.DOTALL)
+        if bracketed:
+            return title_key(bracketed[1]), UNIT_WORDS.get(title_key(bracketed[2]))
+        suffixed = re.fullmatch(r"(.+?)(?:[ _]in)?[ _/,-]+(\w+)", text)
+        if suffixed and suffixed[2] in UNIT_WORDS.keys() | _OTHER_UNITS:
+            return title_key(suffixed[1]), UNIT_WORDS.get(suffixed[2])
+    return title_key(text), None
+
+
+def plain_field(title: Any) -> str | None:
+    """What it means, whatever the config says."""
+    return MEANINGS.get(_name_and_unit(title)[0], (None,))[0]
+
+
+class HeaderReader:
+    """`mapping` is the user's `columns:`, from field to title or from title to field.
+
+    A number that is no title counts the columns from 1.
+    """
+
+    def __init__(self, options: ReadOptions, adviser: Adviser | None = None) -> None:
+        self.adviser = adviser or Adviser()
+        unasked = OPT_IN.keys() - set(options.asked_for)
+        pairs = [
+            (a, b) if (a in FIELDS and a not in unasked) or b not in FIELDS else (b, a)
+            for a, b in options.columns.items()
+        ]
+        refuse(
+            f"columns: no field '{a}'; {suggest(a, FIELDS)}" for a, _ in pairs if a not in FIELDS
+        )
+        self._absent = {field for field, title in pairs if not title} | unasked
+        self._has_given_depots = bool(options.depots)  # which bring columns of their own
+        self._may_lack_asked = options.may_lack_asked
+        self._asked_for, self._kinds = options.asked_for, options.load_kinds
+        loads = {
+            load_field("demand", at): kind
+            for at, kind in enumerate(self._kinds)
+            if at or kind != "demand"
+        }
+        self.titles = loads | {field: title for field, title in pairs if title}
+        self._keys = {
+            field: "fleet.capacity" for field, kind in loads.items() if self.titles[field] == kind
+        }
+        self._named = {title_key(title): field for field, title in self.titles.items()}
+
+    def _meaning(self, title: Any) -> tuple[str, int] | None:
+        meaning = MEANINGS.get(_name_and_unit(title)[0]) or _before_a_unit(title)
+        return None if meaning and meaning[0] in self._absent else meaning
+
+    def field(self, title: Any) -> str | None:
+        if is_plain_number(title) or not as_text(title):
+            return None
+        return self._named_field(title) or (self._meaning(title) or (None,))[0]
+
+    def _named_field(self, title: Any) -> str | None:
+        return self._named.get(title_key(title)) or self._named.get(_name_and_unit(title)[0])
+
+    def score(self, cells: list[Any]) -> int:
+        """How much a row looks like the header."""
+        fields = set(map(self.field, cells[:500])) - {None}
+        return len(fields) if len(fields) >= 2 else 0
+
+    def has_ids(self, header: list[Any]) -> bool:
+        return "id" in self.titles or "id" in map(self.field, header)
+
+    def columns(
+        self,
+        header: list[Any],
+        source: str,
+        is_single: Callable[[int], bool],
+        depots_titles: Sequence[str] = (),
+    ) -> dict[str, Column]:
+        """The column of each field. `is_single` says whether a column holds lone values.
+
+        The user may also name a title that only the config's depots have.
+        """
+        candidates: dict[str, list[Column]] = {}
+        problems = []
+
+        def claim(field: str, index: int, rank: int) -> None:
+            candidates.setdefault(field, []).append(Column.titled(header[index], index, rank))
+
+        for field, title in self.titles.items():
+            for index in _named_columns(title, header):
+                claim(field, index, NAMED_BY_USER)
+            is_theirs = field in map(self._named_field, depots_titles)
+            if field not in candidates and (field.startswith("demand") or not is_theirs):
+                valid = {*map(as_text, header), *depots_titles}
+                problems.append(
+                    f"{source}: {self._keys.get(field, f'columns.{field}')} names '{title}',"
+                    f" which is no column; {suggest(title, valid)}"
+                )
+        for at, kind in enumerate(self._kinds if "pickup" in self._asked_for else ()):
+            for title in (f"pickup {kind}", f"{kind} pickup"):
+                for index in _named_columns(title, header):
+                    claim(load_field("pickup", at), index, NAMED_BY_USER)
+        taken = {column.index for columns in candidates.values() for column in columns}
+        for index, title in enumerate(header):
+            if index not in taken and (meaning := self._meaning(title)):
+                claim(meaning[0], index, meaning[1])
+        _spread_pairs(candidates, header, is_single)
+        found = {}
+        for field, columns in candidates.items():
+            found[field], *others = sorted(columns, key=lambda column: column.rank)
+            if others and others[0].rank == found[field].rank:
+                problems.append(self._ambiguity(source, (field, found[field]), (field, others[0])))
+        problems += [f"{source}: {each}" for each in self._lacking(found)]
+        _settle_lone_lat(found)
+        for ones, others_ in _RIVALS:
+            if tie := _settle_rivals(found, ones, others_):
+                problems.append(self._ambiguity(source, *((each, found[each]) for each in tie)))
+        refuse(problems)
+        return found
+
+    def _lacking(self, found: dict[str, Column]) -> Iterator[str]:
+        """A line of the config needs one of the columns that it turns on."""
+        for line in dict.fromkeys(OPT_IN[field] for field in self._asked_for):
+            fields = tuple(field for field in self._asked_for if OPT_IN[field] == line)
+            is_given = self._may_lack_asked or (self._has_given_depots and "opening_cost" in fields)
+            if not is_given and not any(each.startswith(fields) for each in found):
+                article = "an" if fields[0][0] in "aeiou" else "a"
+                yield (
+                    f"{line} needs {article} {' or '.join(fields)} column; name it, as in"
+                    f" columns: {{{fields[0]}: TITLE}}"
+                )
+
+    def _ambiguity(self, source: str, *claims: tuple[str, Column]) -> str:
+        one, other = titles = [column.title for _, column in claims]
+        choices: list[Mapping] = [
+            {field: column.index + 1 if one == other else column.title} for field, column in claims
+        ]
+        line = self.adviser.line(choices, titles)
+        both = f", or limit both with fleet.capacity: {{{one}: ..., {other}: ...}}"
+        return (
+            f"{source}: columns '{one}' and '{other}' are ambiguous: they give the same thing; "
+            + (f"choose with {line}" if line else "rename one")
+            + both * (claims[0][0] == "demand" and one != other)
+        )
+
+    def hint(self, title: str, found: dict[str, Column]) -> str:
+        """For a column that was left out, if it resembles a field that the table lacks."""
+        name = _name_and_unit(title)[0]
+        field, rank = MEANINGS.get(name, ("", 0))
+        if field in OPT_IN:
+            condition = f"if it is {field}" if rank == LOOSE_SYNONYM else "to use it"
+            return f" ({condition}, set {OPT_IN[field]})"
+        told = [field for field, parts in TELLING_PARTS.items() if any(x in name for x in parts)]
+        near = [MEANINGS[each][0] for each in get_close_matches(name, MEANINGS, n=1, cutoff=0.8)]
+        is_id = "id" in title_words(title) or name.endswith(("号", "点"))
+        fields = told or near or ["id" if is_id else INITIALS.get(name, "")]
+        if len(fields) != 1 or (field := fields[0]) in {*found, *OPT_IN, ""}:
+            return ""
+        line = self.adviser.line([{field: title}])
+        return f" (if it is {field}, set {line})" * bool(line)
+
+
+def _before_a_unit(title: Any) -> tuple[str, int] | None:
+    """A quantity or a coordinate is read alike in any unit."""
+    name, _, unit = tidy(as_text(title)).partition("/")
+    field, rank = MEANINGS.get(title_key(name), ("", 0))
+    is_unit = title_key(unit) not in MEANINGS and title_key(unit) not in UNIT_WORDS
+    is_measured = field in ("demand", "x", "y", "lat", "lon") and rank != LOOSE_SYNONYM
+    return (field, _BEFORE_ANY_UNIT) if is_measured and is_unit else None
+
+
+def _spread_pairs(
+    candidates: dict[str, list[Column]], header: list[Any], is_single: Callable[[int], bool]
+) -> None:
+    """A title such as 'window' may span two columns: repeated, or as a merged cell leaves it."""
+    titles = [*map(as_text, header), ""]
+    for pair in PAIRS.keys() & candidates.keys():
+        first = min(candidates[pair], key=lambda each: (each.rank, each.index))
+        beside = first.index + 1
+        is_spanned = re.fullmatch(rf"|Unnamed: \d+|{re.escape(first.title)}(\.1)?", titles[beside])
+        if is_spanned and is_single(first.index) and is_single(beside):
+            del candidates[pair]
+            for end, index in zip(PAIRS[pair], (first.index, beside), strict=True):
+                candidates.setdefault(end, []).append(replace(first, index=index))
+
+
+def load_field(field: str, kind: int) -> str:
+    """`demand` or `pickup`, for the kind of load with this number."""
+    return f"{field} {kind}" if kind else field
+
+
+def _named_columns(title: str, header: list[Any]) -> list[int]:
+    """Those that match it most exactly."""
+    for form in (as_text, title_key, lambda each: _name_and_unit(each)[0]):
+        if matches := [at for at, each in enumerate(header) if form(each) == form(title) != ""]:
+            return matches
+    is_position = title.isascii() and title.isdigit() and 0 < int(title[:9]) <= len(header)
+    return [int(title) - 1] if is_position else []
+
+
+def _settle_lone_lat(found: dict[str, Column]) -> None:
+    """Beside x and y and without a longitude, LAT is a latest arrival time, or none of ours."""
+    lone = found.get("lat") if "lon" not in found and {"x", "y"} <= found.keys() else None
+    if lone and lone.rank != NAMED_BY_USER:
+        del found["lat"]
+        if "earliest" in found and _name_and_unit(lone.title)[0] == "lat":
+            found.setdefault("latest", lone)
+
+
+def _settle_rivals(
+    found: dict[str, Column], ones: tuple[str, ...], others: tuple[str, ...]
+) -> list[str]:
+    """Drops the weaker side. Returns a field of each if neither is."""
+    sides = [[field for field in side if field in found] for side in (ones, others)]
+    if not all(sides):
+        return []
+    ranks = [min(found[field].rank for field in side) for side in sides]
+    if ranks[0] == ranks[1]:
+        return [side[0] for side in sides]
+    for field in sides[ranks.index(max(ranks))]:
+        del found[field]
+    return []

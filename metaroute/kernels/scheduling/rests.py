@@ -1,0 +1,115 @@
+"""Trying each leg for each break: the compiled twin of the reference's placements."""
+
+from math import inf
+
+from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.costing.data import AFTER, BEFORE, Data, Route
+from metaroute.kernels.costing.route import visit_at
+from metaroute.kernels.costing.tally import TOLERANCE, excess
+from metaroute.kernels.costing.walk import Shift, drive_in_detail
+from metaroute.kernels.scheduling.departure import is_better, leave_best, leave_earliest
+from metaroute.kernels.scheduling.plugin_calls import with_plugins
+
+_JUST_AFTER = 3 * TOLERANCE
+
+
+@inline
+def timed_route(data: Data, route: Route, rate: float) -> Shift:
+    """With its breaks where they are."""
+    if data.best_departure:
+        return leave_best(data, route, rate)
+    shift = leave_earliest(data, route)
+    return with_plugins(data, route, shift) if len(data.route_plugins) else shift
+
+
+@kernel
+def _heed(data: Data, route: Route, placed: int) -> None:
+    """Only so many of the breaks count."""
+    vehicle, route.not_before, route.over_by = data.vehicles[route.vehicle_type], -inf, inf
+    for at in range(vehicle.end_break - vehicle.first_break):
+        latest = data.breaks[vehicle.first_break + at].latest
+        if at >= placed:
+            route.rests[at] = AFTER
+        elif route.rests[at] == BEFORE:
+            route.not_before = max(route.not_before, latest + _JUST_AFTER)
+        elif route.rests[at] == AFTER:
+            route.over_by = min(route.over_by, latest)
+
+
+@kernel
+def _list_legs(data: Data, route: Route, placed: int) -> None:
+    """For the next break."""
+    vehicle, legs, own = data.vehicles[route.vehicle_type], data.legs, data.timing.placings[placed]
+    _heed(data, route, placed)
+    for index in range(route.count + 1):
+        route.holds[index] = -inf
+    shift, rest = drive_in_detail(data, route), data.breaks[vehicle.first_break + placed]
+    previous = route.rests[placed - 1] if placed else BEFORE
+    may_delay = data.chooses_times or vehicle.max_shift < inf
+    is_begun, is_over = (
+        excess(shift.start, rest.latest) > 0.0,
+        excess(shift.end, rest.latest) == 0.0,
+    )
+    own.next, own.last, own.may_follow, own.may_precede = 0, -1, is_over and not is_begun, is_begun
+    if is_begun or previous == AFTER or (is_over and not data.chooses_times):
+        own.may_follow = not is_begun
+        return
+    own.next = own.last = max(0, previous)
+    while own.last < route.count and not excess(legs[own.last + 1].departure, rest.latest):
+        own.last += 1
+    while own.next < own.last and not excess(legs[own.next + 1].departure, rest.earliest):
+        if may_delay and visit_at(data, route, own.next).latest >= rest.earliest:
+            break
+        own.next += 1
+    own.may_precede = may_delay and previous == BEFORE
+
+
+@inline
+def _place_next(data: Data, route: Route, at: int) -> bool:
+    """Give this break its next option, if it has one left."""
+    own = data.timing.placings[at]
+    if own.next <= own.last:
+        route.rests[at], own.next = own.next, own.next + 1
+    elif own.may_follow:
+        route.rests[at], own.may_follow = AFTER, False
+    elif own.may_precede:
+        route.rests[at], own.may_precede = BEFORE, False
+    else:
+        return False
+    return True
+
+
+@kernel
+def _timed_as_placed(data: Data, route: Route, rate: float) -> Shift:
+    _heed(data, route, len(route.rests))
+    return timed_route(data, route, rate)
+
+
+@optional
+def rest_best(data: Data, route: Route, rate: float) -> Shift:
+    """The route keeps the best placing, and its holds."""
+    vehicle, placings = data.vehicles[route.vehicle_type], data.timing.placings
+    count, at, tried, is_last = vehicle.end_break - vehicle.first_break, 0, 0, True
+    is_any_enough = not (data.soft or vehicle.time_cost or len(data.route_plugins))
+    if count == 0:
+        return _timed_as_placed(data, route, rate)
+    _list_legs(data, route, 0)
+    best = Shift(data.worths, 0.0, 0.0, 0.0, 0.0)
+    while at >= 0 and not data.fault.address:
+        if not _place_next(data, route, at):
+            at -= 1
+        elif at + 1 < count:
+            at += 1
+            _list_legs(data, route, at)
+        else:
+            shift, tried = _timed_as_placed(data, route, rate), tried + 1
+            is_last = tried == 1 or is_better(data, shift, best, rate * data.chooses_times)
+            for each in range(count if is_last else 0):
+                best, placings[each].best = shift, route.rests[each]
+            if is_any_enough and best.tally.overtime == 0.0:
+                break
+    if is_last or not (data.best_departure or data.is_uncertain) or data.fault.address:
+        return best
+    for each in range(count):
+        route.rests[each] = placings[each].best
+    return _timed_as_placed(data, route, rate)

@@ -1,0 +1,1 @@
+"""One vehicle's timetable under given choices: its drives, services, breaks and charges."""

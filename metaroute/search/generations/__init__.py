@@ -1,0 +1,1 @@
+"""The generation loop, and the DEAP toolbox that it drives."""

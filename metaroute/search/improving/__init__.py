@@ -1,0 +1,1 @@
+"""What the searches on one plan share: cooling, prices, moves and threads."""

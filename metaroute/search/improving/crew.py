@@ -1,0 +1,162 @@
+"""Who does one annealing: a single worker, or a team of them on several cores."""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
+from random import Random
+from statistics import geometric_mean
+from time import perf_counter
+
+from metaroute.engine.editing.editor import Editor
+from metaroute.engine.scorer import Score
+from metaroute.kernels.costing.tally import Tally
+from metaroute.model.plan import Plan, Route
+from metaroute.model.problem import Problem
+from metaroute.search.improving.stepping import FusedStepper, OpenStepper
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
+
+_FEWEST_ROUTES, _FEWEST_CUSTOMERS = 5, 250  # in a part; smaller ones lose too much at their borders
+_STEPS_PER_REGROUPING = 10  # for each customer
+_CONTESTS = 10  # in one annealing
+
+
+class Worker:
+    def __init__(self, editor: Editor, stepper: FusedStepper | OpenStepper) -> None:
+        self.editor, self.stepper = editor, stepper
+        self.editors, self.steppers = [editor], [stepper]
+
+    def load(self, plan: Plan, rng: Random) -> None:
+        self.editor.take_part(None)
+        self.editor.load(plan.routes, rng)
+        self.stepper.restart()
+
+    def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
+        self.stepper.anneal(steps, temperature, position, rng)
+
+    def mean_leg(self) -> float:
+        return self.editor.mean_leg()
+
+    def plan(self) -> Plan:
+        return self.editor.plan()
+
+    def best(self) -> Plan:
+        return self.editor.best()
+
+
+class Team:
+    """Each job anneals a part of the plan, and the parts are drawn anew every so often.
+
+    If the plan is too small for that, each anneals all of it, and now and then all go on from
+    the best. Jobs meet only between batches of steps, so timing cannot change the result.
+    """
+
+    def __init__(self, editors: list[Editor], steppers: list[FusedStepper], run: Run) -> None:
+        self.editors, self.steppers, self._run = editors, steppers, run
+        self._best: tuple[Plan, Score] | None = None
+        self._is_parted, self._steps, self._contests = False, 0, 0
+
+    def load(self, plan: Plan, rng: Random) -> None:
+        self._best, self._contests = None, 0
+        self.editors[0].take_part(None)
+        self._hand_out(self.editors[0].complete(plan.routes, rng), rng)
+
+    def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
+        if self._is_parted:
+            if self._steps >= _STEPS_PER_REGROUPING * len(self._run.problem.customers):
+                self._regroup(rng)
+        elif int(position * _CONTESTS) > self._contests:
+            self._contests = int(position * _CONTESTS)
+            self._regroup(rng)
+        self._steps += steps
+        anneal_side_by_side(self.editors, self.steppers, steps, temperature)
+
+    def mean_leg(self) -> float:
+        return sum(each.mean_leg() for each in self.editors) / len(self.editors)
+
+    def plan(self) -> Plan:
+        if self._is_parted:
+            return _joined([each.plan() for each in self.editors])
+        return min(self.editors, key=Editor.weighed_cost).plan()
+
+    def best(self) -> Plan:
+        plans = [each.best() for each in self.editors]
+        for plan in [_joined(plans)] if self._is_parted else plans:
+            score = self._run.scorer.score(plan)
+            if self._best is None or is_better(score, self._best[1]):
+                self._best = plan, score
+        assert self._best
+        return self._best[0]
+
+    def _regroup(self, rng: Random) -> None:
+        self.best()
+        works = [each.work for each in self.editors]
+        prices = list(map(geometric_mean, zip(*(each.prices for each in works), strict=True)))
+        floor_weight = geometric_mean(each.floor_weight for each in works)
+        for work in works:
+            work.prices, work.floor_weight = Tally._make(prices), floor_weight
+        self._hand_out(self.plan(), rng)
+
+    def _hand_out(self, plan: Plan, rng: Random) -> None:
+        problem, jobs, self._steps = self._run.problem, len(self.editors), 0
+        most = min(len(plan.routes) / _FEWEST_ROUTES, len(problem.customers) / _FEWEST_CUSTOMERS)
+        self._is_parted = is_divisible(problem) and jobs <= most
+        parts = self._parts(plan, rng) if self._is_parted else [list(plan.routes)] * jobs
+        for at, (editor, routes) in enumerate(zip(self.editors, parts, strict=True)):
+            editor.take_part(routes if self._is_parted else None, plan, at, jobs)
+            editor.load(routes, rng)
+            editor.annealer.knows_feasible |= bool(self._best and not self._best[1].violation)
+        if self._is_parted and problem.rules.min_satisfaction:
+            share_floor(self.editors, sum(each.work.dissatisfaction for each in self.editors))
+
+    def _parts(self, plan: Plan, rng: Random) -> list[list[Route]]:
+        """Of about equal size, by how much nearer routes are to one random place than another."""
+        cost, jobs = self._run.problem.travel.cost, len(self.editors)
+        one, other = rng.sample(self._run.problem.customers, 2)
+
+        def side(route: Route) -> float:
+            stops = route.customers
+            middle = stops[len(stops) // 3], stops[2 * len(stops) // 3]
+            return sum(cost(one, each) - cost(other, each) for each in middle)
+
+        routes, parts = sorted(plan.routes, key=side), [list[Route]() for _ in range(jobs)]
+        sizes, total = [len(each.customers) for each in routes], len(self._run.problem.customers)
+        for at, (route, size, end) in enumerate(zip(routes, sizes, accumulate(sizes), strict=True)):
+            wanted = int((end - size / 2) * jobs / total)
+            filled = sum(map(bool, parts))  # so that none stays empty
+            parts[max(min(wanted, filled), jobs - len(routes) + at)].append(route)
+        return parts
+
+
+def is_divisible(problem: Problem) -> bool:
+    """Whether some of a plan's routes can be improved without looking at the others."""
+    return not (problem.optional or problem.rules.vehicles_first)
+
+
+def share_floor(editors: list[Editor], dissatisfaction: float) -> None:
+    """Each part may keep what it has, and gets an equal share of what the plan has to spare."""
+    spare = editors[0].work.data.allowed_dissatisfaction - dissatisfaction
+    for editor in editors:
+        editor.allow(editor.work.dissatisfaction + spare / len(editors))
+
+
+def anneal_side_by_side(
+    editors: list[Editor], steppers: list[FusedStepper], steps: int, temperature: float
+) -> None:
+    """So many steps in all, with a thread for each editor."""
+    jobs, started = len(editors), perf_counter()
+    first, *others = shares = [(steps + at) // jobs for at in range(jobs)]
+    with ThreadPoolExecutor(jobs) as pool:
+        running = [
+            pool.submit(editor.anneal, share, temperature)
+            for editor, share in zip(editors[1:], others, strict=True)
+        ]
+        editors[0].anneal(first, temperature)
+    for each in running:
+        each.result()
+    seconds = perf_counter() - started
+    for stepper, share in zip(steppers, shares, strict=False):
+        stepper.record(share, seconds / jobs)
+
+
+def _joined(parts: list[Plan]) -> Plan:
+    return Plan(tuple(route for part in parts for route in part.routes))

@@ -1,0 +1,145 @@
+"""What annealing, tabu search and VNS share: one plan, changed move by move."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from math import inf
+from random import Random
+from statistics import median
+from time import perf_counter
+
+from metaroute.engine.scorer import Score
+from metaroute.extension.choice import Choice
+from metaroute.kernels.classics.annealing import wander
+from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.editing.steps import undo
+from metaroute.model.plan import Plan
+from metaroute.search.adaptive import BASIC_MOVES
+from metaroute.search.improving.leeway import begin_prices
+from metaroute.search.improving.mover import Mover
+from metaroute.search.incumbent import is_better
+from metaroute.search.run import Run
+
+USUAL_MOVES = (
+    *BASIC_MOVES,
+    "or_opt",
+    "cross",
+    "new_route",
+    "change_vehicle",
+    "serve_or_drop",
+    "move_shipment",
+)
+
+_STEPS_OF_A_CHILD = 100
+_BATCH_SECONDS, _BATCH_EVALUATIONS = 0.004, 300
+_TRACE_STEP = 0.01  # of the budget, between looks at the best plan
+_KERNELS_SHARE = 0.3  # under a whole-plan plugin, they first search by the built-in model
+_VEHICLE_PRICE = 10.0  # if they come first, in stakes
+
+
+class Judge:
+    """Under a whole-plan objective or constraint, the kernels only propose, and this rates."""
+
+    def __init__(self, run: Run, mover: Mover, plan: Plan, rng: Random) -> None:
+        self._run, self._mover, self._rng = run, mover, rng
+        self.best, self._best_score, self._price = plan, run.offer(plan), 1.0
+        self.go_to(plan, self._best_score)
+        changes = (abs(self.neighbour(1)[1].objective - self.score.objective) for _ in range(15))
+        self.unit = median(changes) / 3 or 1.0  # as a leg is to the usual move
+
+    def go_to(self, plan: Plan, score: Score) -> None:
+        self.plan, self.score = plan, score
+        self._mover.load(plan, self._rng)
+
+    def neighbour(self, moves: int) -> tuple[Plan, Score]:
+        """So many random moves away."""
+        run, mover = self._run, self._mover
+        wander(mover.hood, moves)
+        plan = mover.editor.plan()
+        undo(mover.editor.work)
+        mover.editor.work.priced = 0
+        mover.count(0.0)
+        if is_better(score := run.offer(plan), self._best_score):
+            self.best, self._best_score = plan, score
+        rise = 1.003 if not self._best_score.violation else 1.05
+        self._price = min(max(self._price * (rise if self.score.violation else 0.997), 0.1), 1e12)
+        return plan, score
+
+    def loss(self, score: Score) -> float:
+        """Against the current plan, in units. The price of a violation adapts."""
+        vehicles = _VEHICLE_PRICE * (score.vehicles - self.score.vehicles)
+        violation = self._price * (score.violation - self.score.violation)
+        return (score.objective - self.score.objective) / self.unit + vehicles + violation
+
+
+class Trajectory(ABC):
+    """An improvement that takes `steps`; by default, all the budget if its plan is the only one."""
+
+    def __init__(self, run: Run, moves: list[Choice], neighbours: int, steps: int | None) -> None:
+        self.run, self._steps, self.mover = run, steps, Mover(run, moves, neighbours)
+        is_lone = run.population_size == 1 and run.expected_evaluations < inf
+        run.has_one_turn |= is_lone and not steps
+        begin_prices(self.mover.editor)
+        self.mover.editor.work.route_price = (
+            _VEHICLE_PRICE * run.problem.stake * run.problem.rules.vehicles_first
+        )
+        self.leg = 1.0  # the unit of temperatures: a mean leg between customers
+        if not run.scorer.kernels_decide:
+            precompile(wander, self.mover.hood, 0)
+            precompile(undo, self.mover.editor.work)
+
+    def begin(self) -> None:  # noqa: B027 (only some have a memory to clear)
+        """A new plan has been loaded."""
+
+    @abstractmethod
+    def advance(self, steps: int, position: float) -> None:
+        """Take steps in the kernels. `position` goes from 0 to 1 over a plan's turn."""
+
+    @abstractmethod
+    def judged_step(self, judge: Judge, position: float, rng: Random) -> None:
+        """The same step in Python."""
+
+    def __call__(self, plan: Plan, rng: Random) -> Plan:
+        run, mover, score = self.run, self.mover, self.run.offer(plan)
+        if not len(mover.hood.moves):
+            return plan
+        mover.load(plan, rng)
+        self.begin()
+        is_judged, traced = not run.scorer.kernels_decide, run.budget.spent
+        for steps, position in self._batches(_KERNELS_SHARE if is_judged else 1.0):
+            started, self.leg = perf_counter(), mover.editor.mean_leg()
+            self.advance(steps, position)
+            mover.editor.work.priced += steps  # also those for which no move applied
+            mover.count(perf_counter() - started)
+            if run.budget.spent - traced >= _TRACE_STEP:
+                traced = run.budget.spent
+                run.offer(mover.editor.best())
+        best = mover.editor.best()
+        plan = best if is_better(run.offer(best), score) else plan
+        if not is_judged:
+            return plan
+        judge = Judge(run, mover, plan, rng)
+        for _, position in self._batches(1.0, largest=1):
+            self.judged_step(judge, position, rng)
+        return judge.best
+
+    def _batches(self, part: float, largest: float = inf) -> Iterator[tuple[int, float]]:
+        """Each with its position. A turn that the budget would cut short is compressed."""
+        run, budget, begun = self.run, self.run.budget, self.run.budget.spent
+        is_lone = run.population_size == 1 and run.expected_evaluations < inf
+        length = part * (self._steps or (inf if is_lone else _STEPS_OF_A_CHILD))
+        batch, done, share = 1, 0, part * (1 - begun)
+        while share > 0 and not run.finished and budget.evaluations_left > 1:
+            if (position := max(done / length, (budget.spent - begun) / share)) >= 1:
+                return
+            steps = int(max(1, min(batch, largest, length / 20, length - done)))
+            started, evaluations = perf_counter(), budget.evaluations
+            yield steps, position
+            done += steps
+            if budget.limits.seconds:  # otherwise the clock must not steer the search
+                growth = min(_BATCH_SECONDS, budget.limits.seconds / 50) / (
+                    perf_counter() - started
+                )
+            else:
+                wanted = min(_BATCH_EVALUATIONS, run.expected_evaluations / 50)
+                growth = wanted / max(1, budget.evaluations - evaluations)
+            batch = max(1, int(steps * min(4.0, growth)))

@@ -1,0 +1,1 @@
+"""Whether partners gain by pooling their deliveries, and how they share the cost."""
