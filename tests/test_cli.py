@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -93,6 +94,7 @@ def test_bad_input_exits_with_2(write, arguments, message):
     assert (done.returncode, done.stdout) == (2, "") and message in done.stderr
 
 
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal to another process")
 def test_ctrl_c_keeps_the_best_plan(write):
     arguments = ["solve", "zhu2020", "--time-limit", "100", "--json"]
     with subprocess.Popen(

@@ -144,6 +144,7 @@ def test_a_component_from_a_notebook_travels_and_is_keyed_by_its_code(write, no_
 
 
 @pytest.mark.thorough
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal to another process")
 def test_kill_9_then_resume_and_a_second_driver(write, no_report):
     path = write("e.yaml", dump_yaml(BASE | {"seeds": 25, "stop": {"evaluations": 3000}}))
     notes = write("out/notes.txt", "mine")

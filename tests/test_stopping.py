@@ -1,6 +1,7 @@
 """Ctrl-C, runs that never end, drivers that die, and files that are open elsewhere."""
 
 import multiprocessing
+import os
 import signal
 import subprocess
 import time
@@ -48,6 +49,7 @@ STUCK = {"plugins": ["e.py"], "model": {"penalty": {"name": "endless", "early": 
 
 
 @pytest.mark.thorough
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal to another process")
 def test_a_second_ctrl_c_ends_an_endless_compiled_plugin(write):
     write("e.py", ENDLESS)
     process = subprocess.Popen(

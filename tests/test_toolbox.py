@@ -147,6 +147,8 @@ def parallel_map(request):
         pool = ThreadPoolExecutor(4)
     elif request.param == "loky":
         pool = loky.ProcessPoolExecutor(2)
+    elif request.param not in multiprocessing.get_all_start_methods():
+        pytest.skip(f"this system cannot {request.param}")
     else:
         pool = multiprocessing.get_context(request.param).Pool(1 + (request.param == "fork"))
     with pool:
