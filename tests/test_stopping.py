@@ -31,16 +31,20 @@ def penalty(violation, rate):
 """
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A shell makes a job in the background ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def test_a_second_ctrl_c_still_gives_the_best_plan():
     def twice(_):
         signal.raise_signal(signal.SIGINT)
         signal.raise_signal(signal.SIGINT)
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = metaroute.solve("zhu2020", "sa-ga", time_limit=50, on_generation=twice)
-    finally:
-        signal.signal(signal.SIGINT, before)
+    result = metaroute.solve("zhu2020", "sa-ga", time_limit=50, on_generation=twice)
     assert result.search["stopped_by"] == "interrupted" and result.search["evaluations"] == 100
 
 
