@@ -68,6 +68,7 @@ _KEPT_NAMES = {
         "departure expectation labels plugin_calls replay rests schedule stages"
     ),
     ("model", "model.driving"): "breaks charging departure service timetable ways",
+    ("model", "model.rules"): "depots",
     ("model", "model.plugin_views"): "itinerary probes route_rules sequel",
     ("report", "report.plan"): (
         "arrivals_figure changes convergence_figure labels plan_figures plan_page route_map"
@@ -94,8 +95,11 @@ _RENAMED = {
 }
 # Each of these has joined a module that has a path of its own.
 _JOINED = {
+    "config.advice": "advice.fleet",
     "io.foreign": "io.instances",
     "kernels.costing.earliest": "kernels.scheduling.departure",
+    "model.features": "model.rules",
+    "model.obstacles": "model.checks",
     "report.scale_bar": "report.plan.route_map",
     "search.logbook": "search.run",
 }

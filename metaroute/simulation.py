@@ -20,6 +20,7 @@ from metaroute.io.output.spreadsheet import write_records
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan
+from metaroute.model.rules.uncertainty import REPLAYS
 from metaroute.model.uncertainty import BANDS, Outlook
 from metaroute.result import Result
 
@@ -124,6 +125,7 @@ def simulate_case(
         raise InputError(f"samples: {samples!r} is not valid; expected 1 to {limits.SAMPLES:,}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed: {seed!r} is not valid; expected a whole number (at least 0)")
+    REPLAYS.require(case.problem)
     has_times = isinstance(plan, Result) or (not isinstance(plan, Plan) and holds_times(Path(plan)))
     planned, notes = planned_costing(case, plan, is_kept=has_times), case.notes
     if not case.config.uncertainty.is_set:

@@ -1,6 +1,5 @@
 """Vidal's Hybrid Genetic Search (HGS-CVRP) as a baseline. Needs the `peers` extra."""
 
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,13 @@ import numpy as np
 from metaroute import InputError, Plan, Route, Run, component
 from metaroute.engine.peers.integer_model import (
     IntegerModel,
+    passed_to,
     refuse_unpassed,
     require,
     stop_by_seconds_alone,
 )
 from metaroute.extension.fields import Count
-from metaroute.model.features import features_of
+from metaroute.model import rules
 
 _LARGEST = 100_000  # it refuses a longer arc or a larger demand
 
@@ -27,6 +27,8 @@ class HGS:
     nothing. It reports only its last plan, and cannot be interrupted.
     """
 
+    handles = passed_to("hgs", rules.LOADING_TIME, rules.RELEASES)
+
     def __init__(
         self,
         run: Run,
@@ -37,8 +39,8 @@ class HGS:
         patience: Count = 20_000,
     ) -> None:
         self._run, self._hygese = run, require("hygese")
-        model = IntegerModel(run.scorer, "hgs")
-        _refuse_richer_models(run, model)
+        model = IntegerModel(run.scorer, self.handles)
+        refuse_unpassed("hgs", _unusual_cases(run, model))
         self._data = _problem_data(run, model)
         run.add_notes(*model.notes)
         stop_by_seconds_alone(run, "hgs")
@@ -61,19 +63,12 @@ class HGS:
         return Plan(tuple(Route(0, (tuple(each),)) for each in routes))
 
 
-def _refuse_richer_models(run: Run, model: IntegerModel) -> None:
-    data, fleet = run.scorer.data, run.problem.fleet
-    present = {
-        **dict.fromkeys(features_of(run.problem), True),
-        "several depots or vehicle types": len(fleet) > 1 or len(run.problem.depots) > 1,
-        "time windows or shifts": data.timed,
-        "reloads": data.has_reloads,
-        "a distance limit": fleet[0].max_distance < inf,
-        "fixed costs": fleet[0].fixed_cost > 0,
+def _unusual_cases(run: Run, model: IntegerModel) -> dict[str, bool]:
+    return {
+        "several depots": len(run.problem.depots) > 1,
         "arcs that differ by direction": not np.array_equal(model.costs, model.costs.T),
         "a single customer": len(run.problem.customers) == 1,
     }
-    refuse_unpassed("hgs", present)
 
 
 def _problem_data(run: Run, model: IntegerModel) -> dict[str, Any]:

@@ -10,9 +10,11 @@ from metaroute.engine.peers.integer_model import (
     RATE_STEPS,
     UNLIMITED,
     IntegerModel,
+    passed_to,
     refuse_unpassed,
     require,
 )
+from metaroute.model import rules
 from metaroute.model.problem import ANYWHERE
 
 _LONGEST_SECONDS = 10**7
@@ -21,6 +23,14 @@ _LONGEST_SECONDS = 10**7
 @component("algorithm", "ortools")
 class OrTools:
     """OR-Tools' guided local search. A solution that it finds counts as one evaluation."""
+
+    handles = passed_to(
+        "ortools",
+        *(rules.SEVERAL_TYPES, rules.FIXED_COST, rules.SPEED_FACTOR, rules.VEHICLES_FIRST),
+        *(rules.HARD_WINDOWS, rules.END, rules.DEPARTURE, rules.PAUSES, rules.WEIGHTS),
+        *(rules.LATENESS, rules.MAX_SHIFT, rules.TIME_COST, rules.ENDS_AT, rules.OPTIONAL),
+        *(rules.SEVERAL_LOADS, rules.PICKUPS, rules.BACKHAULS, rules.SKILLS, rules.MISSING_ARCS),
+    )
 
     def __init__(
         self,
@@ -31,22 +41,9 @@ class OrTools:
         self._start = start.upper()
         self._run, self._solver = run, require("ortools.constraint_solver.pywrapcp")
         self._enums = require("ortools.constraint_solver.routing_enums_pb2")
-        problem, self._model = run.problem, IntegerModel(run.scorer, "ortools")
-        unsupported = {
-            "a budget other than stop.seconds": not run.budget.limits.seconds,
-            "model.shipments": bool(problem.shipments),
-            "reloads": any(each.multi_trip for each in problem.fleet),
-            "release times": any(place.release > 0 for place in problem.places),
-            "loading times": any(each.loading_time for each in problem.fleet),
-            "distance limits": any(each.max_distance < inf for each in problem.fleet),
-            "a penalty shape other than linear": (
-                self._model.has_soft_windows and run.case.config.model.penalty.name != "linear"
-            ),
-            "a penalty for arriving early and waiting; set model.penalty.early: 0": any(
-                terms.early_rate and terms.window.earliest > 0 for terms in problem.terms
-            ),
-        }
-        refuse_unpassed("ortools", unsupported)
+        problem, self._model = run.problem, IntegerModel(run.scorer, self.handles)
+        has_no_clock = not run.budget.limits.seconds
+        refuse_unpassed("ortools", {"a budget other than stop.seconds": has_no_clock})
         count = len(problem.customers)
         self._types = [
             at for at, each in enumerate(problem.fleet) for _ in range(min(each.count, count))

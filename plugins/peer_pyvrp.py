@@ -7,8 +7,15 @@ import numpy as np
 from pydantic import Field
 
 from metaroute import Plan, Route, Run, component
-from metaroute.engine.peers.integer_model import UNLIMITED, IntegerModel, refuse_unpassed, require
+from metaroute.engine.peers.integer_model import (
+    UNLIMITED,
+    IntegerModel,
+    passed_to,
+    refuse_unpassed,
+    require,
+)
 from metaroute.extension.fields import Count, Share
+from metaroute.model import rules
 from metaroute.model.problem import ANYWHERE
 
 # PyVRP skips a limit's checks only for this very value; any other costs it up to a fifth in speed.
@@ -26,6 +33,16 @@ class PyVRP:
     settle. A long `history_length` likewise accepts worse plans for longer than such a run can
     afford. The config `pyvrp-short` shortens both.
     """
+
+    handles = passed_to(
+        "pyvrp",
+        *(rules.SEVERAL_TYPES, rules.FIXED_COST, rules.SPEED_FACTOR, rules.VEHICLES_FIRST),
+        *(rules.HARD_WINDOWS, rules.END, rules.DEPARTURE, rules.PAUSES, rules.WEIGHTS),
+        *(rules.MAX_SHIFT, rules.MAX_DISTANCE, rules.TIME_COST, rules.ENDS_AT, rules.OPTIONAL),
+        *(rules.RELOADS, rules.RELOADS_AT, rules.LOADING_TIME, rules.RELEASES),
+        *(rules.SEVERAL_LOADS, rules.PICKUPS, rules.SHIPMENTS),
+        *(rules.BACKHAULS, rules.SKILLS, rules.MISSING_ARCS),
+    )
 
     def __init__(
         self,
@@ -47,15 +64,10 @@ class PyVRP:
             target_feasible,
             max_penalty=max_penalty,
         )
-        model = IntegerModel(run.scorer, "pyvrp", _NO_LIMIT)
+        model = IntegerModel(run.scorer, self.handles, _NO_LIMIT)
         has_range = any(each.max_distance < inf for each in run.problem.fleet)
-        unsupported = {
-            "soft windows; set model.windows: hard": model.has_soft_windows,
-            "a distance limit beside costs other than distances": (
-                has_range and not np.array_equal(model.costs, model.distances)
-            ),
-        }
-        refuse_unpassed("pyvrp", unsupported)
+        is_unmeasured = has_range and not np.array_equal(model.costs, model.distances)
+        refuse_unpassed("pyvrp", {"a distance limit beside other costs of arcs": is_unmeasured})
         self._data = self._problem_data(model)
         run.add_notes(*model.notes)
 

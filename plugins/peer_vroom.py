@@ -1,7 +1,6 @@
 """VROOM as a baseline. Needs the `peers` extra."""
 
 from datetime import timedelta
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -9,39 +8,31 @@ import numpy as np
 from metaroute import Plan, Route, Run, component
 from metaroute.engine.peers.integer_model import (
     IntegerModel,
+    passed_to,
     refuse_unpassed,
     require,
     stop_by_seconds_alone,
 )
-from metaroute.model import features
+from metaroute.model import rules
 
 _LARGEST = 2**32 - 1
-_KNOWN = (features.BREAK, features.WINDOWS)
-_UNKNOWN = (
-    *(features.TIME_COST, features.ENDS_AT, features.BACKHAULS, features.SKILLS),
-    *(features.MISSING_ARCS, features.OPTIONAL),
-)
 
 
 @component("algorithm", "vroom")
 class Vroom:
     """VROOM's local search. It may end before the time is over, and counts as one evaluation."""
 
+    handles = passed_to(
+        "vroom",
+        *(rules.SEVERAL_TYPES, rules.FIXED_COST, rules.SPEED_FACTOR, rules.VEHICLES_FIRST),
+        *(rules.HARD_WINDOWS, rules.END, rules.DEPARTURE, rules.PAUSES, rules.WEIGHTS),
+        *(rules.SEVERAL_WINDOWS, rules.BREAK, rules.SEVERAL_LOADS, rules.PICKUPS, rules.SHIPMENTS),
+    )
+
     def __init__(self, run: Run, *, exploration: int = 5) -> None:
         self._run, self._vroom, self._exploration = run, require("vroom"), exploration
         problem = run.problem
-        self._model = model = IntegerModel(run.scorer, "vroom", _LARGEST, _KNOWN)
-        unsupported = {
-            **{each: each in _UNKNOWN for each in features.features_of(problem)},
-            "soft windows": model.has_soft_windows,
-            "reloads": any(each.multi_trip for each in problem.fleet),
-            "release times": any(place.release > 0 for place in problem.places),
-            "loading times": any(each.loading_time for each in problem.fleet),
-            "limits on shifts or distances": any(
-                min(each.max_shift, each.max_distance) < inf for each in problem.fleet
-            ),
-        }
-        refuse_unpassed("vroom", unsupported)
+        self._model = model = IntegerModel(run.scorer, self.handles, _LARGEST)
         run.add_notes(*model.notes)
         stop_by_seconds_alone(run, "vroom")
         self._cost_unit = self._coarsest_cost()

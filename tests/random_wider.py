@@ -1,13 +1,13 @@
 """The features of the wider model, added at random to a random case."""
 
-import re
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from metaroute.model.extra import Extra
-from metaroute.model.features import features_of
+from metaroute.model.rules.rule import rules_of
+from metaroute.model.rules.uncertainty import LEARNT_DEMANDS
 
 WIDER = [
     *("departure", "time_cost", "speed_factor", "end", "ends_at", "profile", "roads", "loads"),
@@ -116,8 +116,7 @@ def widened(instance, features, rng):
 
 def random_uncertainty(case, rng, **more):
     """Any of the three, as far as the case allows."""
-    used = " ".join(features_of(case.problem))
-    is_learnable = not re.search("pickups|backhauls|shipments|battery|profile", used)
+    is_learnable = LEARNT_DEMANDS.covers(rules_of(case.problem))
     demands = ["poisson", {"name": "normal", "cv": 0.5}] * is_learnable
     return {
         "travel_time": rng.choice(

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from metaroute.model.obstacles import obstacles
 from random_plugins import random_plugin_case
 from random_wider import RICHER, WIDER
 from support import assert_optimal, random_case, random_plan
@@ -13,7 +14,6 @@ from metaroute.api import solve_case
 from metaroute.engine.editing.editor import Editor
 from metaroute.engine.scorer import Scorer
 from metaroute.model.checks import impossible_customers, plan_faults
-from metaroute.model.obstacles import obstacles
 from metaroute.search.solver import search
 
 

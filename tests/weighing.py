@@ -13,10 +13,10 @@ from metaroute.kernels.costing.tally import Tally
 from metaroute.kernels.editing.workspace import timing_rate
 from metaroute.kernels.scheduling.schedule import walk_route
 from metaroute.model.costing import Costing
-from metaroute.model.depots import depot_violations
 from metaroute.model.driving.service import excess
 from metaroute.model.driving.timetable import drive
 from metaroute.model.plan import Plan
+from metaroute.model.rules.depots import depot_violations
 
 OVERTIME = {"window", "end", "depot_hours", "break"}
 

@@ -8,8 +8,8 @@ from metaroute.cli.console import print_table, say
 from metaroute.config.case import Case
 from metaroute.io.output.results import destination_of, outlook_record
 from metaroute.model.driving.timetable import Stop, Trip
-from metaroute.model.features import MISSING_ARCS, features_of
 from metaroute.model.problem import ANYWHERE, Problem
+from metaroute.model.rules.rule import rules_of
 from metaroute.result import Result
 from metaroute.search.adaptive import tells_something
 
@@ -65,7 +65,7 @@ def describe_case(case: Case) -> None:
     )
     if travel.missing is not None:
         distances += f", with {count(int(travel.missing.sum()), 'arc')} missing"
-    if wider := [each for each in features_of(problem) if each != MISSING_ARCS]:
+    if wider := [rule.key for rule in rules_of(problem) if rule.is_announced]:
         windows += f"; with {', '.join(wider)}"
     stations = f"{count(len(problem.stations), 'station')}, " * problem.has_batteries
     demand = sum(place.demand for place in problem.places)

@@ -49,6 +49,7 @@ from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
+from metaroute.model.rules.rule import clashes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -117,6 +118,7 @@ class Case:
         config = self.config
         with blaming(config.choices):
             problem = build_problem(self.instance, config.fleet, config.travel, config.model)
+            refuse(clashes(problem))
             risk = uncertainty_of(config.uncertainty, problem)
         return replace(problem, uncertainty=risk) if risk else problem
 

@@ -4,6 +4,7 @@ from math import inf
 
 import numpy as np
 
+from metaroute.engine.shortcuts import CUTS, PLAIN_CUT, rules_that_matter
 from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.ledger import ENTRY
@@ -14,40 +15,33 @@ from metaroute.kernels.decoding.cuts import (
     CUT,
     DIRECT,
     GREEDY,
-    GREEDY_BY_LOAD,
     SPLIT,
     Decoding,
 )
-from metaroute.model import features
+from metaroute.model import rules
 from metaroute.model.problem import Problem
 
-_RICHER_LOADS = {features.LOADS, features.PICKUPS, features.SHIPMENTS}
-_BARS_AND_UNEVEN_DRIVES = {features.SKILLS, features.BACKHAULS, features.MISSING_ARCS}
-_BARS_AND_UNEVEN_DRIVES |= {features.SPEED_FACTOR, features.ENDS_AT}
+
+def _walks_and_vets(data: Data, problem: Problem, method: int) -> tuple[bool, bool]:
+    """Whether the cut must walk each trip, and check that its vehicle suits it."""
+    if method == DIRECT:
+        return False, False
+    used, cut = rules_that_matter(problem, data), CUTS[method]
+    walks, vets = not cut.by_segments.covers(used), not cut.unvetted.covers(used)
+    # Segments know each of the rules below, but not these together.
+    hides_charges = data.best_departure and data.soft
+    if method == GREEDY and hides_charges and rules.MAX_SHIFT in used:
+        walks = vets = True
+    if method == GREEDY and rules.VEHICLES_FIRST in used and rules.RELOADS in used:
+        vets = True
+    if method == SPLIT:
+        opens_hard = any(each.hard_earliest > -inf for each in problem.terms)
+        walks = walks or hides_charges or (opens_hard and rules.NO_WAITING in used)
+    return walks, vets
 
 
 def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
-    used, rules, size = set(features.features_of(problem)), problem.rules, data.customers + 1
-    has_shifts = any(each.max_shift < inf for each in problem.fleet)
-    shifts_are_chosen = data.best_departure and data.soft and has_shifts
-    hides_limits = (
-        bool(rules.limits or problem.on_time) or features.SPEED_PROFILE in used or shifts_are_chosen
-    )
-    hides_limits |= data.has_batteries or data.has_breaks or data.has_windows
-    hides_costs = (
-        bool(rules.cost_plugins) or data.is_uncertain or (data.best_departure and data.soft)
-    )
-    # Segments let a vehicle wait for a hard opening, even if it may not.
-    hides_earliness = not rules.wait and any(x.hard_earliest > -inf for x in problem.terms)
-    walks = hides_limits and method != GREEDY_BY_LOAD
-    walks |= (hides_costs or hides_earliness) and method == SPLIT
-    vets_vehicles = bool(rules.limits if method == SPLIT else used & _RICHER_LOADS)
-    if method == GREEDY:
-        vets_vehicles |= hides_limits or bool(used & _BARS_AND_UNEVEN_DRIVES)
-        vets_vehicles |= rules.vehicles_first and data.has_reloads
-    walks |= features.LOADS in used or data.has_shipments
-    is_limited = has_shifts or (data.vehicles["max_distance"] < inf).any() or data.has_bars
-    is_richer = walks or is_limited or data.has_reloads or data.has_releases or problem.has_pickups
+    (walks, vets_vehicles), size = _walks_and_vets(data, problem, method), data.customers + 1
     if data.best_departure:
         load(floor.meet_floor)
     assigns_depots = data.chooses_depots or data.chooses_reloads or problem.chooses_ends
@@ -62,7 +56,7 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
         is_shut=np.zeros(data.depots),
         data=data,
         method=method,
-        is_plain=len(data.vehicles) == 1 and not is_richer,
+        is_plain=PLAIN_CUT.covers(rules_that_matter(problem, data)) and not walks,
         walks=walks,
         vets_vehicles=vets_vehicles,
         seen=np.zeros(data.places),

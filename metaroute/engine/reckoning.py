@@ -6,6 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from metaroute.engine.packing.scenarios import changes_costs
+from metaroute.engine.shortcuts import SEGMENT_COSTS, SEGMENT_LIMITS, rules_that_matter
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import BLIND, CUSTOMER, EXACT, NEAR, ROUGH, UNCHARGED, Data
 from metaroute.kernels.costing.shapes import EXPONENTIAL, LINEAR, PLUGIN, STEP
@@ -37,11 +38,12 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     data.best_departure = rules.best_departure and bool(times_matter or rules.route_plugins)
     data.pauses = rules.pauses and data.best_departure
     data.is_uncertain = changes_costs(problem, data)
-    is_unseen = bool(rules.limits or problem.on_time) or data.has_batteries or data.has_breaks
-    is_unseen |= data.has_windows and bool(data.soft or has_shifts or has_time_costs)
-    if is_unseen or (refuses_early and not data.pauses) or data.speeds.changes.shape[1] > 1:
+    used = rules_that_matter(problem, data)
+    # Segments know each of these rules, but not these together.
+    hides_windows = data.has_windows and bool(data.soft or has_shifts or has_time_costs)
+    if hides_windows or (refuses_early and not data.pauses) or not SEGMENT_LIMITS.covers(used):
         data.reckoning = BLIND
-    elif rules.cost_plugins or data.is_uncertain:
+    elif not SEGMENT_COSTS.covers(used):
         data.reckoning = ROUGH
     else:
         is_near = (

@@ -21,6 +21,7 @@ from metaroute.engine.plugins.guide import add_plugins_to_guide
 from metaroute.engine.plugins.plugin_shapes import PluginShape
 from metaroute.engine.plugins.route_plugins import RoutePlugin, Sample
 from metaroute.engine.plugins.route_views import RouteViews
+from metaroute.engine.shortcuts import rules_that_matter
 from metaroute.extension.choice import Choice
 from metaroute.kernels.charging.completion import with_stations
 from metaroute.kernels.compiler.jit import precompile
@@ -36,6 +37,7 @@ from metaroute.model.plugin_views import probes
 from metaroute.model.plugin_views.itinerary import itinerary
 from metaroute.model.replay import on_day
 from metaroute.model.route_memory import RouteMemory
+from metaroute.model.rules.rule import Rule
 from metaroute.model.uncertainty import Days
 
 
@@ -198,15 +200,9 @@ class Scorer:
                 f" Python: slower, same answer ({objection})"
             )
 
-    @property
-    def own_rules(self) -> list[str]:
-        """What a solver with a fixed model must refuse."""
-        model = self.model
-        return [
-            f"the {each.component.kind} '{each.name}'"
-            for each in (*model.costs, *model.limits, model.objective, *model.constraints)
-            if each.component.kernel is None or each.component.kind == "cost"
-        ]
+    @cached_property
+    def used_rules(self) -> list[Rule]:
+        return rules_that_matter(self.problem, self.data)
 
     def fit_guide(self) -> None:
         """Only a search that edits plans needs it."""

@@ -102,7 +102,7 @@ class _Simulator:
         parts = self._parts_by_day(by_day, unhappiness)
         costs = np.array(self._own_costs) if self._own_costs else sum(parts.values())
         if self._own_costs and not np.allclose(rest := costs - sum(parts.values()), 0):
-            parts[REST] = rest
+            parts[REST] = np.asarray(rest)
         expected, risk = float(np.mean(costs)), problem.uncertainty
         if risk and risk.is_poisson and not self._own_costs:
             is_charged = self._objective != LOADED_LEGS

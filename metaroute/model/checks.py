@@ -11,6 +11,7 @@ from metaroute.model.driving.service import excess
 from metaroute.model.instance import Matrix, Place
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import ANYWHERE, Problem, VehicleType
+from metaroute.model.rules.rule import rules_of
 
 _NOT_NEGATIVE = ("demand", "service", "early_rate", "late_rate", "pickup", "prize")
 _OF_DEPOTS = ("opening_cost", "depot_capacity")
@@ -113,6 +114,20 @@ def impossible_customers(problem: Problem) -> Iterator[str]:
                 break
         else:
             yield f"customer {place.id}: {causes[0]}"
+
+
+def obstacles(problem: Problem) -> Iterator[str]:
+    """Customers who must be served, and whom a further rule puts out of every vehicle's reach."""
+    checks = [rule.obstacle(problem) for rule in rules_of(problem) if rule.obstacle]
+    if not checks:
+        return
+    for customer in (each for each in problem.customers if each not in problem.optional):
+        causes = [
+            next(filter(None, (check(vehicle, customer) for check in checks)), "")
+            for vehicle in problem.fleet
+        ]
+        if all(causes):
+            yield f"customer {problem.places[customer].label}: {causes[0]}"
 
 
 def is_able(vehicle: VehicleType, place: Place) -> bool:

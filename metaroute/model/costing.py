@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from metaroute.model.depots import depot_violations, shipped_by_depot
 from metaroute.model.driving.service import excess
 from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
+from metaroute.model.rules.depots import depot_violations, shipped_by_depot
+from metaroute.model.rules.rule import Violation
 from metaroute.model.schedule import costed_shift, costed_shifts
 from metaroute.model.uncertainty import Outlook
-from metaroute.model.violations import Violation, route_violations, timing_violations
+from metaroute.model.violations import route_violations, timing_violations
 
 Holds = Sequence[Sequence[float] | Kept]
 REST = "rest"

@@ -116,6 +116,9 @@ class Rules:
     pauses: bool = False
     is_curved: bool = False  # the penalty or the satisfaction may not be piecewise linear
     chooses_depots: bool = False
+    charges_returns: bool = True
+    penalty_name: str = "linear"
+    own: dict[str, str] = field(default_factory=dict)  # by kind: an objective or a shape's name
     sequel: Any = None  # a Sequel, if the costs and limits are of a day that has begun
 
     @cached_property

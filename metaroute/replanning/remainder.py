@@ -17,10 +17,11 @@ from typing import Any
 
 import numpy as np
 
-from metaroute.model.depots import shipped_by_depot
 from metaroute.model.instance import Place
 from metaroute.model.plan import Route
 from metaroute.model.problem import Problem, VehicleType
+from metaroute.model.rules.depots import shipped_by_depot
+from metaroute.model.rules.rule import rules_of
 from metaroute.model.travel import Travel
 from metaroute.replanning.past import Past
 
@@ -184,11 +185,13 @@ class Remainder:
         own, start = past.shift.vehicle, max(past.ready, self._at)
         if (vehicle.group, vehicle.depot) != (own.group, own.depot):
             return None
-        breaks, battery = vehicle.breaks[len(past.kept.rests) :], vehicle.battery
+        for rule in rules_of(self.whole):
+            assert rule.after, "`replan` has refused it"
+            vehicle = replace(vehicle, **rule.after(vehicle, past))
         if past.is_closed:
             depot = past.trip.destination
             start = max(start, self.whole.opening(vehicle, depot))
-            is_rested = all(each.latest >= start for each in breaks)
+            is_rested = all(each.latest >= start for each in vehicle.breaks)
             if not (vehicle.multi_trip and depot in vehicle.reload_depots and is_rested):
                 return None
         else:
@@ -198,14 +201,9 @@ class Remainder:
             depot=depot,
             count=1,
             start=start,
-            end=min(vehicle.end, past.shift.start + vehicle.max_shift),
-            max_shift=inf,
-            max_distance=max(0.0, vehicle.max_distance - past.distance),
             fixed_cost=vehicle.time_cost * (start - past.ready) * past.is_closed,
             skills=vehicle.skills | {self._skill(past)},
             reloads_at=vehicle.reload_depots * vehicle.multi_trip,
-            battery=battery and battery._replace(used=battery.capacity - past.charge),
-            breaks=breaks,
         )
 
 

@@ -21,6 +21,7 @@ from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.plan import Plan
 from metaroute.model.problem import TOLERANCE, Problem
+from metaroute.model.rules.rule import NOT_COMBINED, Handles
 from metaroute.replanning import changes
 from metaroute.replanning.history import History
 from metaroute.replanning.joining import in_order, in_place, standing_routes, whole_days
@@ -30,6 +31,8 @@ from metaroute.result import Result
 from metaroute.search.patience import calls_watched
 from metaroute.search.run import Run
 from metaroute.search.solver import check_possible, search
+
+REPLAN = Handles("replan", lambda rule: rule.after, refusal=NOT_COMBINED)
 
 _SECONDS = 0.7
 _STRICT_PRICES = 1e6
@@ -88,12 +91,7 @@ def replan(
 
 
 def _check_request(problem: Problem, overrides: Mapping[str, Any]) -> None:
-    if problem.rules.backhauls:
-        raise InputError("replan cannot be combined with model.backhauls; model.pickups can")
-    if problem.uncertainty and problem.uncertainty.demand:
-        raise InputError(
-            "replan cannot be combined with uncertainty.demand: it does not know what is on board"
-        )
+    REPLAN.require(problem)
     refuse(
         f"{key}: cannot change during a day; only stop, algorithm, input, columns and matrices can"
         for key in overrides

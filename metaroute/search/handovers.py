@@ -9,9 +9,9 @@ from math import inf
 from typing import NamedTuple
 
 from metaroute.engine.scorer import Scorer
-from metaroute.model.depots import shipped_by_depot
 from metaroute.model.driving.service import excess
 from metaroute.model.plan import Plan, Route
+from metaroute.model.rules.depots import shipped_by_depot
 
 _NOISE = 1e-9
 _MOST_PLACES = 60  # in a route, at which a handover is tried

@@ -10,11 +10,10 @@ import numpy as np
 from metaroute.config.case import Case
 from metaroute.extension.choice import blaming
 from metaroute.interrupts import graceful_interrupt
-from metaroute.model.checks import impossible_customers
-from metaroute.model.depots import lacking_capacity
+from metaroute.model.checks import impossible_customers, obstacles
 from metaroute.model.errors import refuse
-from metaroute.model.obstacles import obstacles
 from metaroute.model.plan import Plan
+from metaroute.model.rules.depots import lacking_capacity
 from metaroute.search.budget import DEFAULT_EVALUATIONS, INTERRUPTED
 from metaroute.search.generations.entries import Toolbox
 from metaroute.search.generations.loop import evolve

@@ -17,8 +17,10 @@ from metaroute.io.files import write_text
 from metaroute.io.folders import saving
 from metaroute.io.output.plans import format_plan
 from metaroute.io.output.spreadsheet import write_records
+from metaroute.model import rules
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.plan import Plan
+from metaroute.model.rules.rule import NOT_COMBINED, Handles
 from metaroute.report.page import page_files, write_page
 from metaroute.result import Result
 from metaroute.search.solver import check_possible
@@ -35,7 +37,14 @@ from metaroute.studies.fronts.front import Frontier
 from metaroute.studies.fronts.indicators import indicator_rows
 from metaroute.studies.fronts.survival import METHODS
 from metaroute.studies.fronts.sweep import sweep
-from metaroute.studies.session import session
+from metaroute.studies.session import OF_STUDIES, session
+
+FRONTIER = Handles(
+    "frontier",
+    *OF_STUDIES,
+    but=[(rules.UNCERTAINTY,)],
+    refusal=NOT_COMBINED,
+)
 
 # What each method's configs start from.
 _PRESETS = {"sweep": list[str]()} | {each: ["nsga2-memetic"] for each in METHODS}
@@ -103,8 +112,7 @@ def frontier_request(
         for each, preset in _PRESETS.items()
         if each in methods
     }
-    if cases[methods[0]].problem.uncertainty:
-        raise InputError("frontier cannot be combined with uncertainty; simulate its plans instead")
+    FRONTIER.require(cases[methods[0]].problem)
     if "sweep" not in cases:  # which would use them
         written = keys_written(user_layers(config, overrides), "algorithm")
         refuse_unused_settings(methods[0], cases[methods[0]], written)

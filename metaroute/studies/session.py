@@ -13,12 +13,19 @@ from metaroute.experiments.running.runner import Runner, check_runnable, running
 from metaroute.experiments.running.watcher import Watcher
 from metaroute.experiments.storing.keys import run_key
 from metaroute.experiments.storing.store import Store
+from metaroute.model import rules
 from metaroute.model.errors import InputError
+from metaroute.model.rules.rule import Trait
 from metaroute.result import Result
 
 Key = TypeVar("Key", bound=Hashable)
 
 STUDY_FORMAT = 1
+# A study changes a case's customers, fleet or prices. These rules keep their meaning through that.
+OF_STUDIES = (
+    *(Trait.ONE_ROUTE, rules.FLOOR, rules.OPTIONAL, rules.VEHICLES_FIRST, rules.CHOOSE_DEPOTS),
+    *(rules.OWN_OBJECTIVE, rules.OWN_CONSTRAINTS),
+)
 _SEARCH_FIELDS = ("seed", "evaluations", "seconds", "stopped_by", "optimal", "lower_bound")
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from metaroute.components.annealing.depot_sets import Depots, DepotSets
 from metaroute.engine.editing.editor import Editor
-from metaroute.model.depots import shipped_by_depot
 from metaroute.model.plan import Plan
+from metaroute.model.rules.depots import shipped_by_depot
 from metaroute.search.improving.leeway import begin_prices, set_leeway
 from metaroute.search.run import Run
 

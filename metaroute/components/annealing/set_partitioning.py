@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from metaroute.engine.shortcuts import ROUTE_POOL
 from metaroute.extension.component import component
 from metaroute.extension.fields import Count
-from metaroute.model.depots import shipped_by_depot
 from metaroute.model.plan import Plan, Route
+from metaroute.model.rules.depots import shipped_by_depot
 from metaroute.search.incumbent import is_better
 from metaroute.search.run import Run
 
@@ -51,12 +52,8 @@ class SetPartitioning:
         vehicles = sum(vehicle.count for vehicle in run.problem.fleet)
         is_vast = run.population_size == 1 and len(run.problem.customers) > _MOST_CUSTOMERS_ALONE
         has_choice = vehicles > 2 and not is_vast
-        # A plugin's objective need not be a sum over routes.
-        if (
-            has_choice
-            and run.scorer.kernels_decide
-            and run.expected_evaluations >= _SHORTEST_BUDGET
-        ):
+        is_affordable = run.expected_evaluations >= _SHORTEST_BUDGET
+        if has_choice and is_affordable and ROUTE_POOL.covers(run.scorer.used_rules):
             import scipy.optimize  # slow to load, so only if needed, and not on the clock
 
             self._optimize = scipy.optimize

@@ -9,8 +9,9 @@ from metaroute.engine.packing.data import plan_of
 from metaroute.extension.component import component
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.exact import NODE, Tree, explore, fill_tables
-from metaroute.model.errors import InputError, refuse
-from metaroute.model.features import features_of
+from metaroute.model import rules
+from metaroute.model.errors import InputError
+from metaroute.model.rules.rule import Handles
 from metaroute.search.run import Run
 
 MOST_CUSTOMERS = 20
@@ -28,23 +29,21 @@ class Exact:
     counts as an evaluation.
     """
 
+    handles = Handles(
+        "exact",
+        *(rules.FIXED_COST, rules.RELOADS, rules.LOADING_TIME, rules.RELEASES),
+        *(rules.HARD_WINDOWS, rules.EARLINESS, rules.LATENESS, rules.PENALTY_SHAPE),
+        *(rules.WAITING_COST, rules.NO_WAITING, rules.FLOOR, rules.OWN_SATISFACTION),
+        *(rules.FREE_RETURNS, rules.UNTIMED_RETURNS),
+    )
+
     def __init__(self, run: Run, *, warm_start: bool = True) -> None:
-        problem, fleet = run.problem, run.problem.fleet
-        count = len(problem.customers)
+        count = len(run.problem.customers)
         if count > MOST_CUSTOMERS:
             raise InputError(
                 f"exact: {count} customers are too many: the limit is {MOST_CUSTOMERS}; use memetic"
             )
-        unsupported = {
-            "several depots or vehicle types; name one fleet.depot": len(fleet) > 1,
-            "a limit on shifts or distance": (
-                fleet[0].max_shift < inf or fleet[0].max_distance < inf
-            ),
-            **dict.fromkeys([*features_of(problem), *run.scorer.own_rules], True),
-        }
-        refuse(
-            f"exact cannot handle {feature}" for feature, present in unsupported.items() if present
-        )
+        self.handles.require(run.problem)
         run.budget.default_to(seconds=_DEFAULT_SECONDS)
         self._run, self._editor, self._warm_start = run, Editor(run.scorer), warm_start
         self._tree = _new_tree(run)

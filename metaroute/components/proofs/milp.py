@@ -18,9 +18,11 @@ from metaroute.milp.formulation import Formulation
 from metaroute.milp.highs import Ending, Highs, HighsError
 from metaroute.milp.network import Network, plan_of, steps_of
 from metaroute.milp.program import unit_for
+from metaroute.model import rules
 from metaroute.model.checks import plan_faults
-from metaroute.model.errors import refuse
-from metaroute.model.features import features_of
+from metaroute.model.errors import InputError
+from metaroute.model.problem import Problem
+from metaroute.model.rules.rule import Handles
 from metaroute.search.run import Run
 from metaroute.search.stages import Stage, share_of
 
@@ -47,11 +49,21 @@ class Milp:
     or .mps file for the program. A node of the search tree counts as an evaluation.
     """
 
+    handles = Handles(
+        "milp",
+        *(rules.SEVERAL_TYPES, rules.FIXED_COST, rules.RELOADS, rules.LOADING_TIME),
+        *(rules.HARD_WINDOWS, rules.EARLINESS, rules.LATENESS),
+        *(rules.WAITING_COST, rules.NO_WAITING, rules.FLOOR, rules.OWN_SATISFACTION),
+        *(rules.FREE_RETURNS, rules.UNTIMED_RETURNS),
+        but=[(rules.OWN_SATISFACTION, rules.FLOOR)],
+    )
+
     def __init__(
         self, run: Run, *, write: Annotated[str, Field(pattern=r"\.(lp|mps)$")] | None = None
     ) -> None:
         import_module("highspy")  # not on the clock
-        refuse(f"milp cannot handle {feature}" for feature in _unsupported(run))
+        self.handles.require(run.problem)
+        _check_size(run.problem)
         run.budget.default_to(seconds=_DEFAULT_SECONDS)
         self._run, self._file = run, Path(write).absolute() if write else None
         if self._file:
@@ -89,7 +101,7 @@ class Milp:
             if next(calls) % _CALLS_PER_LOOK == 0 and not self._file and run.finished:
                 raise _OutOfTime
 
-        counts_returns = model.objective.name == "total_distance"
+        counts_returns = run.problem.rules.charges_returns
         network = Network(run.problem, counts_returns, self._most() * (1 + _SAME), watch)
         return Formulation(network, model.satisfaction.name == "crisp")
 
@@ -148,21 +160,10 @@ def _write(formulation: Formulation, path: Path) -> None:
             raise OSError(str(error)) from error
 
 
-def _unsupported(run: Run) -> list[str]:
-    problem, model = run.problem, run.case.config.model
-    steps = len(problem.customers) ** 2 * sum(1 + each.multi_trip for each in problem.fleet)
-    is_soft = any(x.early_rate is not None or x.late_rate is not None for x in problem.terms)
-    is_linear = model.penalty.component.built_in and model.penalty.name == "linear"
-    is_own_rating = problem.rules.min_satisfaction > 0 and not model.satisfaction.component.built_in
-    first = min(each.start for each in problem.fleet)
-    present = {
-        **dict.fromkeys([*features_of(problem), *run.scorer.own_rules], True),
-        f"the penalty '{model.penalty.name}'": is_soft and not is_linear,
-        f"the satisfaction '{model.satisfaction.name}'": is_own_rating,
-        "fleet.max_shift": any(each.max_shift < inf for each in problem.fleet),
-        "fleet.max_distance": any(each.max_distance < inf for each in problem.fleet),
-        "release times": any(problem.places[each].release > first for each in problem.customers),
-        f"so large a case: it has {steps:,} arcs, and the limit is {_MOST_STEPS:,}": steps
-        > _MOST_STEPS,
-    }
-    return [feature for feature, is_present in present.items() if is_present]
+def _check_size(problem: Problem) -> None:
+    steps = len(problem.customers) ** 2 * sum(2 if x.multi_trip else 1 for x in problem.fleet)
+    if steps > _MOST_STEPS:
+        raise InputError(
+            f"milp cannot handle so large a case: it has {steps:,} arcs, and the limit is"
+            f" {_MOST_STEPS:,}"
+        )

@@ -19,7 +19,7 @@ from metaroute.model.plugin_views.route_rules import RouteFunction
 from metaroute.model.problem import Problem, Rules
 
 _AS_A_STATION = {"prize": None, "release": -inf, "preferred_start": None, "preferred_end": None}
-_CURVED = ("exponential", "quadratic")
+_CURVED, _LOADED = ("exponential", "quadratic"), "loaded_distance"
 
 
 def build_problem(
@@ -31,7 +31,7 @@ def build_problem(
     ]
     order += [at for at, place in numbered if place.is_customer]
     order += [at for at, place in numbered if place.is_station and any(x.battery for x in fleet)]
-    _check_combination(instance, fleet, model)
+    _check_columns(instance, model)
     places = _as_modelled([instance.places[at] for at in order], fleet, model)
     places = with_shared_loads(places, instance.name) if model.shipments else places
     if model.split_orders:
@@ -54,13 +54,7 @@ def build_problem(
     )
 
 
-def _check_combination(instance: Instance, fleet: Fleet, model: ModelSettings) -> None:
-    others = {"model.shipments": model.shipments, "fleet.battery": any(x.battery for x in fleet)}
-    refuse(
-        f"model.backhauls cannot be combined with {key}; model.pickups can"
-        for key, is_on in others.items()
-        if is_on and model.backhauls
-    )
+def _check_columns(instance: Instance, model: ModelSettings) -> None:
     has_no_prize = all(place.prize is None for place in instance.places)
     if model.unserved_cost == "prize" and has_no_prize and not instance.cancelled:
         raise InputError("model.unserved_cost: prize needs a prize column, with some prize in it")
@@ -166,6 +160,15 @@ def _rules(model: ModelSettings) -> Rules:
         vehicles_first=model.vehicles_first,
         pauses=model.pauses,
         chooses_depots=model.choose_depots,
+        charges_returns=not (
+            model.objective.component.built_in and model.objective.name == _LOADED
+        ),
+        penalty_name=model.penalty.name,
+        own={
+            each.component.kind: each.name
+            for each in (model.objective, model.penalty, model.satisfaction)
+            if not each.component.built_in
+        },
         is_curved=not all(
             shape.component.built_in and shape.name not in _CURVED
             for shape in (model.penalty, model.satisfaction)

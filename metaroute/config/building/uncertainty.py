@@ -5,15 +5,10 @@ import numpy as np
 from metaroute.config.keys.settings import UncertaintySettings
 from metaroute.extension.choice import Choice, blaming
 from metaroute.io import limits
-from metaroute.model import features
 from metaroute.model.errors import refuse
 from metaroute.model.problem import Problem
+from metaroute.model.rules.uncertainty import LEARNT_DEMANDS, REPLAYS
 from metaroute.model.uncertainty import Distribution, Table, Uncertainty
-
-_NEED_KNOWN_LOADS = (
-    *(features.PICKUPS, features.BACKHAULS, features.SHIPMENTS),
-    *(features.BATTERY, features.SPEED_PROFILE),
-)
 
 
 def uncertainty_of(settings: UncertaintySettings, problem: Problem) -> Uncertainty | None:
@@ -25,13 +20,9 @@ def uncertainty_of(settings: UncertaintySettings, problem: Problem) -> Uncertain
     )
     choices = settings.travel_time, settings.service, settings.demand
     travel_time, service, demand = map(_distribution, choices)
-    refuse(
-        f"uncertainty.demand cannot be combined with {feature}"
-        for feature in (features.features_of(problem) if demand else ())
-        if feature in _NEED_KNOWN_LOADS
-    )
     if not (travel_time or service or demand or settings.on_time):
         return None
+    (LEARNT_DEMANDS if demand else REPLAYS).require(problem)
     counts = settings.scenarios, settings.samples
     is_poisson = _is_poisson(settings.demand)
     return Uncertainty(travel_time, service, demand, is_poisson, *counts, settings.on_time or None)

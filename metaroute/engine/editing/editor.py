@@ -16,6 +16,7 @@ from metaroute.engine.editing.neighbours import needs_tree
 from metaroute.engine.packing.arcs import has_shortcuts
 from metaroute.engine.packing.data import plan_of, tour_of
 from metaroute.engine.scorer import Scorer
+from metaroute.engine.shortcuts import EXACT_SIEVE
 from metaroute.kernels.charging.completion import with_stations
 from metaroute.kernels.compiler.jit import load, precompile
 from metaroute.kernels.compiler.struct import Array
@@ -29,8 +30,8 @@ from metaroute.kernels.editing.workspace import OTHERS, new_workspace
 from metaroute.kernels.improving import fleet, optional, reloads, trip_moves
 from metaroute.kernels.improving.anneal import anneal, complete, exchange_blocks
 from metaroute.kernels.improving.annealer import Annealer
-from metaroute.model.depots import shipped_by_depot
 from metaroute.model.plan import Plan, Route
+from metaroute.model.rules.depots import shipped_by_depot
 from metaroute.model.travel import usual_mean
 
 _REACH, _BLINK, QUICK_MOVES = 30, 0.01, 5
@@ -130,11 +131,8 @@ class Editor:
         work.late_gain = _LATE_GAIN * worth * (uses_delays or data.reckoning != EXACT)
         if scorer.walks_positions or has_shortcuts(data.arcs, travel):
             work.late_gain = inf
-        limits = np.minimum(data.vehicles["max_shift"], data.vehicles["max_distance"])
-        is_richer = data.soft or data.has_releases or data.load_worths.size or limits.min() < inf
-        work.is_sieve_exact = not (
-            is_richer or data.vehicles["time_cost"].any() or work.shortlist.margin
-        )
+        has_estimates = data.soft or work.shortlist.margin
+        work.is_sieve_exact = EXACT_SIEVE.covers(scorer.used_rules) and not has_estimates
 
     def scale_prices(self, factor: float) -> None:
         """Set the prices of a customer's worth of each broken limit, in stakes."""

@@ -1,7 +1,6 @@
 """The Python side of `kernels/lean`, and the choice between it and the general kernels."""
 
 from collections.abc import Sequence
-from math import inf
 from random import Random
 from time import perf_counter
 
@@ -9,8 +8,8 @@ from metaroute.engine.editing.editor import CLOCK_ADDRESS, Editor
 from metaroute.engine.packing.arcs import has_shortcuts
 from metaroute.engine.packing.data import plan_of
 from metaroute.engine.scorer import Scorer
+from metaroute.engine.shortcuts import LEAN
 from metaroute.kernels.compiler.jit import precompile
-from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.lean.anneal import anneal, take_up
 from metaroute.kernels.lean.rings import new_rings, write_tour
@@ -32,18 +31,12 @@ class LeanEditor(Editor):
 
     @staticmethod
     def suits(scorer: Scorer) -> bool:
-        data, problem, (vehicle, *others) = scorer.data, scorer.problem, scorer.problem.fleet
-        is_richer = data.timed or data.reckoning != EXACT or data.has_bars or data.has_reloads
-        is_richer |= data.has_optional or problem.rules.vehicles_first or problem.has_pickups
-        is_richer |= (
-            data.chooses_depots or len(problem.load_kinds) > 1 or vehicle.max_distance < inf
-        )
-        is_richer |= data.has_shipments
-        is_round_trip = vehicle.ends_at == vehicle.depot and data.visits[vehicle.depot]["charged"]
+        data, problem = scorer.data, scorer.problem
+        if data.timed or data.customers <= _FEWEST_LEAN or not LEAN.covers(scorer.used_rules):
+            return False
         is_measurable = data.arcs.tabulated or not data.arcs.sphere_radius
         is_metric = data.arcs.symmetric and not has_shortcuts(data.arcs, problem.travel)
-        is_plain = is_round_trip and is_measurable and is_metric and vehicle.cost_factor > 0
-        return bool(is_plain and not others and not is_richer and data.customers > _FEWEST_LEAN)
+        return bool(is_measurable and is_metric and problem.fleet[0].cost_factor > 0)
 
     def load(self, routes: Sequence[Route], rng: Random) -> None:
         super().load(routes, rng)

@@ -12,6 +12,7 @@ from metaroute.engine.packing.charging import new_charging
 from metaroute.engine.packing.records import cargo, pack_jobs, pack_vehicles, pack_visits
 from metaroute.engine.packing.scenarios import new_scenarios
 from metaroute.engine.reckoning import note_reckoning
+from metaroute.engine.shortcuts import NARROW_STAGES, PLAIN_WALK, rules_that_matter
 from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
@@ -122,16 +123,15 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
     _pack_cargo(data, problem)
     note_reckoning(data, problem)
     data.is_uncertain &= not replays
-    _prepare_walk(data, problem, replays or data.is_uncertain)
+    _prepare_walk(data, problem, replays)
     data.days = new_scenarios(data, problem)
     return data
 
 
-def _prepare_walk(data: Data, problem: Problem, is_replayed: bool) -> None:
+def _prepare_walk(data: Data, problem: Problem, replays: bool) -> None:
     """Only a case that is driven in detail compiles that, and needs room for it."""
-    rules, periods = problem.rules, data.speeds.changes.shape[1]
-    is_richer = data.has_shipments or data.has_batteries or data.has_breaks or data.has_windows
-    data.is_detailed = bool(rules.route_plugins or periods > 1 or is_richer or is_replayed)
+    rules = problem.rules
+    data.is_detailed = replays or not PLAIN_WALK.covers(rules_that_matter(problem, data))
     data.legs = np.zeros(
         (data.most_stops + 1) * (data.is_detailed or data.best_departure), layout.LEG
     )
@@ -158,10 +158,9 @@ def _timing(data: Data, problem: Problem) -> layout.Timing:
     )
     room = (_TIMES_PER_STAGE * stages + _SPARE_TIMES) * data.best_departure
     has_own_shapes = PLUGIN in (data.shapes.penalty, data.shapes.satisfaction)
-    is_uneven = data.speeds.changes.shape[1] > 1 or data.has_breaks or data.has_windows
     return layout.Timing(
         is_curved=rules.is_curved and data.soft,
-        is_free=not (rules.waiting_cost or has_own_shapes or is_uneven),
+        is_free=NARROW_STAGES.covers(rules_that_matter(problem, data)) and not has_own_shapes,
         placings=np.zeros(MOST_BREAKS, layout.PLACING),
         stages=np.zeros(stages, layout.STAGE),
         times=np.zeros(room),

@@ -4,6 +4,7 @@ from math import ceil, inf, log2
 
 import numpy as np
 
+from metaroute.engine.shortcuts import PLAIN_REPLAY
 from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
@@ -13,6 +14,7 @@ from metaroute.kernels.costing.walk import drive_in_detail
 from metaroute.kernels.scheduling import replay
 from metaroute.kernels.scheduling.expectation import with_expected_cost
 from metaroute.model.problem import Problem
+from metaroute.model.rules.rule import rules_of
 from metaroute.model.uncertainty import Days, Uncertainty, draw_days, expected_refills
 
 FRESH, _EVENED, _FURTHER = range(3)  # streams of days
@@ -68,9 +70,7 @@ def new_scenarios(data: Data, problem: Problem) -> Scenarios:
         days = Days._make(np.hstack([first[: len(more)], more]) for first, more in pairs)
     own = packed(data, problem, days, risk.scenarios * _samples_matter(problem, data))
     own.checks, own.allowed_lateness = checks, 1 - (risk.on_time or 0.0)
-    is_uneven = data.speeds.changes.shape[1] > 1 or data.has_breaks or data.has_windows
-    is_linear = data.shapes.penalty == LINEAR and not problem.rules.costs
-    own.is_plain = is_linear and not (is_uneven or risk.demand)
+    own.is_plain = data.shapes.penalty == LINEAR and PLAIN_REPLAY.covers(rules_of(problem))
     own.clocks, own.costs = np.zeros((2, days.arriving.shape[1]))
     if risk.is_poisson:
         own.refills, own.refill_steps = _refill_tables(problem)

@@ -2,7 +2,8 @@
 
 import importlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping
 from math import inf
 from typing import Any
 
@@ -13,12 +14,14 @@ from metaroute.engine.peers.whole_numbers import Scale, is_whole
 from metaroute.engine.scorer import Scorer
 from metaroute.io import limits
 from metaroute.kernels.compiler.struct import Array
-from metaroute.model import features
+from metaroute.model import rules
 from metaroute.model.errors import InputError, refuse
-from metaroute.model.problem import VehicleType
+from metaroute.model.problem import Problem, VehicleType
+from metaroute.model.rules.rule import Handles, Rule
 
 RATE_STEPS = 100  # a peer with soft windows counts costs so much finer, for its penalty rates
 UNLIMITED = 2**44  # and still safe to add up
+_UNPASSED = "metaroute's adapter for {name} does not pass {rule}"  # the peer itself may have it
 _WIDEST_RATIO = 1e4  # of a customer's cost to its load or time, in whole numbers
 
 
@@ -32,13 +35,9 @@ def require(module: str) -> Any:
         raise InputError(f"{name} is not installed; {way}") from error
 
 
-def refuse_unpassed(peer: str, rules: Mapping[str, object]) -> None:
-    """Those of the rules that are on. The peer itself may well have them."""
-    refuse(
-        f"metaroute's adapter for {peer} does not pass {rule}"
-        for rule, is_on in rules.items()
-        if is_on
-    )
+def refuse_unpassed(peer: str, cases: Mapping[str, object]) -> None:
+    """Those that hold, of the special cases of rules that the peer is otherwise given."""
+    refuse(_UNPASSED.format(name=peer, rule=case) for case, holds in cases.items() if holds)
 
 
 def stop_by_seconds_alone(run: Any, peer: str) -> None:
@@ -55,48 +54,34 @@ def stop_by_seconds_alone(run: Any, peer: str) -> None:
     )
 
 
+def passed_to(peer: str, *handled: Rule) -> Handles:
+    """With the rules that change only the arcs, or nothing that a peer would see."""
+    common = rules.FREE_RETURNS, rules.UNTIMED_RETURNS, rules.OWN_SATISFACTION
+    return Handles(peer, *common, *handled, refusal=_UNPASSED)
+
+
+def _unusual_fleets(problem: Problem) -> dict[str, bool]:
+    sizes = Counter(each.group for each in problem.fleet)
+    return {
+        "fleet.time_cost for vehicles that leave at once; set model.departure: best": (
+            any(each.time_cost for each in problem.fleet) and not problem.rules.best_departure
+        ),
+        "vehicles whose depot the solver chooses": any(
+            each.count < len(problem.customers) and sizes[each.group] > 1 for each in problem.fleet
+        ),
+    }
+
+
 class IntegerModel:
     """Times and loads round against the solver, so that what it calls feasible is feasible."""
 
-    def __init__(
-        self, scorer: Scorer, peer: str, no_limit: int = UNLIMITED, known: Sequence[str] = ()
-    ) -> None:
-        """Features that most peers lack are refused, unless they are `known` to this one."""
-        self._peer, self._no_limit = peer, no_limit
-        self._problem = problem = scorer.problem
-        limits.check_places(len(problem.places), peer, limits.MATRIX_PLACES)
-        data, rules = scorer.data, problem.rules
-        has_fee = scorer.model.penalty.name != "linear"  # which a rate of 0 would not switch off
-        self.has_soft_windows = any(
-            (
-                (terms.early_rate or (has_fee and terms.early_rate == 0))
-                and terms.window.earliest > 0
-            )
-            or terms.window.latest < terms.hard_latest
-            for terms in problem.terms
-        )
-        unsupported = {
-            **dict.fromkeys(scorer.own_rules, True),
-            "a satisfaction floor": rules.min_satisfaction > 0,
-            features.CHOOSE_DEPOTS: rules.chooses_depots,
-            features.BATTERY: problem.has_batteries,
-            features.BREAK: problem.has_breaks,
-            features.WINDOWS: problem.has_windows,
-            features.UNCERTAINTY: data.is_uncertain,
-            "waiting costs": rules.waiting_cost > 0,
-            "serving without waiting": not rules.wait,
-            features.SPEED_PROFILE: features.SPEED_PROFILE in features.features_of(problem),
-            "fleet.time_cost for vehicles that leave at once; set model.departure: best": (
-                any(each.time_cost for each in problem.fleet) and not rules.best_departure
-            ),
-            "vehicles whose depot the solver chooses": any(
-                each.count < len(problem.customers)
-                and sum(other.group == each.group for other in problem.fleet) > 1
-                for each in problem.fleet
-            ),
-        }
-        refuse_unpassed(peer, {x: is_on for x, is_on in unsupported.items() if x not in known})
-
+    def __init__(self, scorer: Scorer, handles: Handles, no_limit: int = UNLIMITED) -> None:
+        self._peer, self._no_limit = handles.name, no_limit
+        self._problem, data = scorer.problem, scorer.data
+        limits.check_places(len(self._problem.places), self._peer, limits.MATRIX_PLACES)
+        handles.require(self._problem, scorer.used_rules)
+        refuse_unpassed(self._peer, _unusual_fleets(self._problem))
+        self.has_soft_windows = rules.LATENESS in scorer.used_rules
         self._data = data
         self._scale_all()
 

@@ -8,8 +8,9 @@ from typing import Any
 from metaroute.io.output.plans import RESULT_FORMAT
 from metaroute.model.costing import REST, Costing
 from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
-from metaroute.model.features import ENDS_AT, TIME_COST, features_of
 from metaroute.model.problem import ANYWHERE, TOLERANCE, Problem
+from metaroute.model.rules import ENDS_AT, TIME_COST
+from metaroute.model.rules.rule import rules_of
 from metaroute.model.uncertainty import Outlook
 
 _STOP_FIELDS = (
@@ -173,7 +174,7 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
     A vehicle's terms stand in its last row, so that their columns add up to the plan's.
     Unserved customers come last, with no vehicle.
     """
-    problem, rows, used = costing.problem, [], features_of(costing.problem)
+    problem, rows, used = costing.problem, [], rules_of(costing.problem)
     for vehicle, number, shift, trip in _numbered_trips(costing):
         terms = {"time": shift.vehicle.time_cost * shift.length} if TIME_COST in used else {}
         terms |= {
@@ -250,8 +251,8 @@ def geojson(costing: Costing) -> dict[str, Any]:
         path += [trip.destination] * (trip.destination != ANYWHERE)
         which = {"vehicle": vehicle, "trip": number}
         first, *others = lines = _cut_at_the_antimeridian(list(map(position, path)))
-        shape = ("MultiLineString", lines) if others else ("LineString", first)
-        features.append(feature(*shape, load=trip.load, **which))
+        shape = "MultiLineString" if others else "LineString"
+        features.append(feature(shape, lines if others else first, load=trip.load, **which))
         features += [
             feature(
                 "Point",

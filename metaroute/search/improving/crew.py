@@ -8,9 +8,11 @@ from time import perf_counter
 
 from metaroute.engine.editing.editor import Editor
 from metaroute.engine.scorer import Score
+from metaroute.engine.shortcuts import PARTS
 from metaroute.kernels.costing.tally import Tally
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
+from metaroute.model.rules.rule import rules_of
 from metaroute.search.improving.stepping import FusedStepper, OpenStepper
 from metaroute.search.incumbent import is_better
 from metaroute.search.run import Run
@@ -129,7 +131,7 @@ class Team:
 
 def is_divisible(problem: Problem) -> bool:
     """Whether some of a plan's routes can be improved without looking at the others."""
-    return not (problem.optional or problem.rules.vehicles_first)
+    return PARTS.covers(rules_of(problem))
 
 
 def share_floor(editors: list[Editor], dissatisfaction: float) -> None:

@@ -18,6 +18,7 @@ from metaroute.io.folders import saving
 from metaroute.io.output.plans import format_plan
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse, suggest
+from metaroute.model.rules.rule import NOT_COMBINED, Handles
 from metaroute.report.canvas import styled
 from metaroute.report.page import Page, fragment, page_files, picture, write_page
 from metaroute.report.studies.study_figures import plans_side_by_side, shares_figure
@@ -28,9 +29,11 @@ from metaroute.studies.pooling.coalitions import Owners
 from metaroute.studies.pooling.game import ALL_RULES, SHAPLEY, Game, leavers
 from metaroute.studies.pooling.measures import measure_rows, measures
 from metaroute.studies.pooling.shapley import Coalition
-from metaroute.studies.session import STUDY_FORMAT, session, solve_all
+from metaroute.studies.session import OF_STUDIES, STUDY_FORMAT, session, solve_all
 
 _ALONE, _ALL_DEPOTS, _SHARED = "each alone", "all depots kept", "depots shared"
+COLLABORATE = Handles("collaborate", *OF_STUDIES, refusal=NOT_COMBINED)
+
 _POOLINGS = {"hub": "pooling at one hub", "depots": "shared depots"}
 _MOST_OWNERS_IN_FULL = 10  # whose groups can all be solved
 
@@ -204,6 +207,7 @@ def collaborate_case(
     pooling: str,
     sharing: str | Sequence[str] | None,
 ) -> Collaboration:
+    COLLABORATE.require(case.problem)
     owners = Owners(case)
     if pooling not in _POOLINGS:
         raise InputError(f"pooling: unknown '{pooling}'; {suggest(pooling, _POOLINGS)}")

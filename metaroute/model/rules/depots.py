@@ -6,7 +6,7 @@ from math import inf
 from metaroute.model.driving.service import excess
 from metaroute.model.plan import Route
 from metaroute.model.problem import ANYWHERE, Problem
-from metaroute.model.violations import Violation
+from metaroute.model.rules.rule import OF_THE_PLAN, Rule, Violation, as_before
 
 
 def shipped_by_depot(problem: Problem, routes: Iterable[Route]) -> dict[int, float]:
@@ -46,3 +46,8 @@ def lacking_capacity(problem: Problem) -> Iterator[str]:
             f"customer {place.id}: demand {place.demand:g} exceeds every depot_capacity"
             f" ({max(capacities):g})"
         )
+
+
+CHOOSE_DEPOTS = Rule(
+    "model.choose_depots", lambda problem: problem.rules.chooses_depots, OF_THE_PLAN, as_before
+)

@@ -1,61 +1,44 @@
-"""Customers whom a shipment, a battery or a break puts out of reach of every plan."""
+"""Electric vehicles, which must reach a station before their charge runs out."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
 from math import inf
+from typing import Any
 
 import numpy as np
 
 from metaroute.model.driving.service import excess
-from metaroute.model.problem import ANYWHERE, Break, Problem, VehicleType
+from metaroute.model.driving.timetable import Shift
+from metaroute.model.problem import ANYWHERE, Problem, VehicleType
+from metaroute.model.rules.rule import (
+    OF_KNOWN_LOADS,
+    Obstacle,
+    Past,
+    Rule,
+    Violation,
+)
 
 
-def obstacles(problem: Problem) -> Iterator[str]:
-    if not (problem.shipments or problem.has_batteries or problem.has_breaks):
+def _flat_batteries(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
+    if not (battery := shift.vehicle.battery):
         return
+    stations = (x for trip in shift.trips for x in trip.visits if x.place in problem.stations)
+    levels = [(f"station {each.customer}", each.charge) for each in stations]
+    for where, level in (*levels, ("its end", shift.trips[-1].charge)):
+        if lacking := excess(0.0, level):
+            weight = lacking / problem.energy_rate(battery) / problem.scales.distance
+            message = f"{who} runs out of charge: it lacks {lacking:.4g} to reach {where}"
+            yield Violation("battery", lacking, weight, message)
+
+
+def _charge_left(vehicle: VehicleType, past: Past) -> dict[str, Any]:
+    battery = vehicle.battery
+    return {"battery": battery and battery._replace(used=battery.capacity - past.charge)}
+
+
+def _out_of_reach(problem: Problem) -> Obstacle:
     reaches = {each: _Reach(problem, each) for each in problem.fleet if each.battery}
-    for customer in (each for each in problem.customers if each not in problem.optional):
-        causes = [
-            _parted(problem, each, customer)
-            or (reaches[each].lack(customer) if each.battery else "")
-            or _unbroken(problem, each, customer)
-            for each in problem.fleet
-        ]
-        if all(causes):
-            yield f"customer {problem.places[customer].label}: {causes[0]}"
-
-
-def _parted(problem: Problem, vehicle: VehicleType, pickup: int) -> str:
-    if (delivery := problem.shipments.get(pickup)) is None:
-        return ""
-    one, other = problem.places[pickup], problem.places[delivery]
-    if not vehicle.skills.issuperset((*one.skills, *other.skills)):
-        return f"no vehicle has the skills both for it and for its delivery, {other.label}"
-    loaded, closes = (
-        problem.terms[pickup].hard_earliest + one.service,
-        problem.terms[delivery].hard_latest,
-    )
-    if excess(loaded, closes):
-        time = problem.show_time(closes)
-        return f"its delivery, {other.label}, closes at {time}, before it can be loaded"
-    return ""
-
-
-def _unbroken(problem: Problem, vehicle: VehicleType, customer: int) -> str:
-    service, windows = problem.places[customer].service, problem.windows[customer]
-
-    def fits(rest: Break) -> bool:
-        return any(
-            rest.earliest + rest.length <= terms.hard_latest
-            or terms.hard_latest > rest.latest
-            or max(terms.hard_earliest, vehicle.start) + service <= rest.latest
-            for terms in windows or [problem.terms[customer]]
-        )
-
-    for rest in (each for each in vehicle.breaks if not fits(each)):
-        times = " and ".join(map(problem.show_time, (rest.earliest, rest.latest)))
-        return f"a break that starts between {times} fits neither before nor after its service"
-    return ""
+    return lambda vehicle, customer: reaches[vehicle].lack(customer) if vehicle.battery else ""
 
 
 class _Reach:
@@ -109,3 +92,13 @@ def _shortest_ways(problem: Problem) -> Callable[[int, int], float]:
     )
     ways = cache(lambda place, is_inward: dijkstra(graph.T if is_inward else graph, indices=place))
     return lambda a, b: ways(b, True)[a] if a in problem.customers else ways(a, False)[b]
+
+
+BATTERY = Rule(
+    "fleet.battery",
+    lambda problem: problem.has_batteries,
+    OF_KNOWN_LOADS,
+    _charge_left,
+    violations=_flat_batteries,
+    obstacle=_out_of_reach,
+)
