@@ -5,11 +5,9 @@ from math import inf
 import numpy as np
 
 from metaroute.engine.shortcuts import CUTS, PLAIN_CUT, rules_that_matter
-from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.costing.data import Data
 from metaroute.kernels.costing.ledger import ENTRY
 from metaroute.kernels.costing.route import new_route
-from metaroute.kernels.decoding import decode, depots, floor, greedy, pairs, shedding, trips
 from metaroute.kernels.decoding.cuts import (
     BASE,
     CUT,
@@ -42,12 +40,8 @@ def _walks_and_vets(data: Data, problem: Problem, method: int) -> tuple[bool, bo
 
 def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
     (walks, vets_vehicles), size = _walks_and_vets(data, problem, method), data.customers + 1
-    if data.best_departure:
-        load(floor.meet_floor)
     assigns_depots = data.chooses_depots or data.chooses_reloads or problem.chooses_ends
     assigns_depots &= method != DIRECT
-    if data.chooses_depots:
-        load(depots.depots_tally)
     return Decoding(
         assigns_depots=assigns_depots,
         ledger=np.zeros((1, len(data.opening_costs)), ENTRY),
@@ -73,21 +67,3 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
         used=np.zeros(len(data.vehicles)),
         free_first=np.zeros(len(data.vehicles)),
     )
-
-
-def load_decoder(decoding: Decoding) -> None:
-    """The kernels that cut its orders."""
-    if decoding.method == SPLIT:
-        load(trips.split)
-    else:
-        load(greedy.cut_plainly if decoding.is_plain else greedy.cut_greedily)
-    if decoding.walks or decoding.vets_vehicles:
-        load(trips.walk_trip, trips.is_unsuited, trips.pass_over_spent_vehicles)
-    if decoding.data.has_optional:
-        load(shedding.shed)
-    if decoding.assigns_depots:
-        load(depots.assign_depots)
-    if decoding.data.has_shipments:
-        load(pairs.form_blocks)
-    if decoding.data.has_batteries:
-        load(decode.add_stations_to)

@@ -34,13 +34,13 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     )
     refuses_early = opens_hard and not rules.wait
     times_matter = delay_may_pay or has_shifts or has_time_costs or refuses_early
-    times_matter = times_matter or data.has_breaks or (data.has_windows and data.soft)
+    times_matter = times_matter or data.has_breaks or (data.has_several_windows and data.soft)
     data.best_departure = rules.best_departure and bool(times_matter or rules.route_plugins)
     data.pauses = rules.pauses and data.best_departure
     data.is_uncertain = changes_costs(problem, data)
     used = rules_that_matter(problem, data)
     # Segments know each of these rules, but not these together.
-    hides_windows = data.has_windows and bool(data.soft or has_shifts or has_time_costs)
+    hides_windows = data.has_several_windows and bool(data.soft or has_shifts or has_time_costs)
     if hides_windows or (refuses_early and not data.pauses) or not SEGMENT_LIMITS.covers(used):
         data.reckoning = BLIND
     elif not SEGMENT_COSTS.covers(used):
@@ -49,7 +49,7 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         is_near = (
             (has_shifts and delay_may_pay)
             or (data.best_departure and data.soft)
-            or data.has_windows
+            or data.has_several_windows
         )
         data.reckoning = NEAR if is_near else EXACT
 
@@ -62,7 +62,9 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         early_rates = visits["early_rate"][opens & (not data.pauses)]
         data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))
     minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
-    has_gaps = data.has_windows and data.soft  # so that a late stop may be on time again later
+    has_gaps = (
+        data.has_several_windows and data.soft
+    )  # so that a late stop may be on time again later
     data.later_is_worse = not (has_gaps or minds_ratings or (charges_waits and not pools_waits))
     if data.shapes.penalty in (LINEAR, EXPONENTIAL, STEP):  # others may be flat in places
         visits["least_late_rate"] = np.maximum(visits["late_rate"], 0.0)

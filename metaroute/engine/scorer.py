@@ -11,7 +11,7 @@ import numpy as np
 
 from metaroute.config.case import Case
 from metaroute.config.keys.settings import UncertaintySettings
-from metaroute.engine.decodings import load_decoder, new_decoding
+from metaroute.engine.decodings import new_decoding
 from metaroute.engine.editing.neighbours import nearest_neighbours, time_spread
 from metaroute.engine.packing.data import pack, plan_of, tour_of
 from metaroute.engine.packing.pasts import pack_pasts
@@ -24,7 +24,7 @@ from metaroute.engine.plugins.route_views import RouteViews
 from metaroute.engine.shortcuts import rules_that_matter
 from metaroute.extension.choice import Choice
 from metaroute.kernels.charging.completion import with_stations
-from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.compiler.jit import load_needed, precompile
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import ROUGH, ROUTE_PLUGIN
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding
@@ -84,6 +84,7 @@ class Scorer:
         self._link_shapes()
         if self.problem.rules.route_plugins:
             self._link_route_plugins()
+        load_needed(self.data)
         in_python = [
             each for each in (model.objective, *model.constraints) if each.component.kernel is None
         ]
@@ -153,8 +154,7 @@ class Scorer:
         """Compile or load its kernels. Call this before the clock starts."""
         method = decoding.method
         if method not in self._scoring:
-            if method != DIRECT:
-                load_decoder(decoding)
+            load_needed(decoding)
             examples = np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros((1, 3))
             self._scoring[method] = precompile(score_genes, decoding, *examples)
         return self._scoring[method]

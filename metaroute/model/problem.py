@@ -202,7 +202,7 @@ class Problem:
         return any(each.breaks for each in self.fleet)
 
     @cached_property
-    def has_windows(self) -> bool:
+    def has_several_windows(self) -> bool:
         """Whether some customer has several."""
         return any(self.windows)
 

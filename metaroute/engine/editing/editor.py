@@ -18,17 +18,13 @@ from metaroute.engine.packing.data import plan_of, tour_of
 from metaroute.engine.scorer import Scorer
 from metaroute.engine.shortcuts import EXACT_SIEVE
 from metaroute.kernels.charging.completion import with_stations
-from metaroute.kernels.compiler.jit import load, precompile
+from metaroute.kernels.compiler.jit import load_needed, precompile
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.data import EXACT, Data
+from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.tally import TIE_BREAK, Tally
-from metaroute.kernels.editing import bounds, carriage, delays, depots, further_loads, pairs
-from metaroute.kernels.editing.pair_positions import add_pair_candidates
-from metaroute.kernels.editing.splice import depots_change, parts_shipments
 from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.editing.workspace import OTHERS, new_workspace
-from metaroute.kernels.improving import fleet, optional, reloads, trip_moves
-from metaroute.kernels.improving.anneal import anneal, complete, exchange_blocks
+from metaroute.kernels.improving.anneal import anneal, complete
 from metaroute.kernels.improving.annealer import Annealer
 from metaroute.model.plan import Plan, Route
 from metaroute.model.rules.depots import shipped_by_depot
@@ -42,34 +38,6 @@ STRICT = 100.0  # times the workspace's first prices: completing a plan should b
 _LATE_GAIN = 0.2  # in customers' worth of cost, where a delay can pay
 _FIRST_MARGIN = 0.2  # likewise; it adapts
 _DOUBT = 10.0  # in prices of a usual delay
-
-
-def _load_optional_kernels(data: Data) -> None:
-    if not data.later_is_worse:
-        load(delays.refresh_delays)
-    if len(data.route_plugins):
-        load(carriage.carriage)
-    if data.has_bars:
-        load(bounds.add_bars)
-    if len(data.load_worths):
-        load(further_loads.refresh_loads, further_loads.spliced_overload)
-    if data.has_reloads:
-        load(bounds.bound_with_reload, trip_moves.trips_near_in_time)
-        load(trip_moves.move_trip, trip_moves.swap_trips, trip_moves.toggle_reload)
-    if len(data.vehicles) > 1:
-        load(fleet.refit_vehicles, fleet.shake_fleet)
-    if data.has_shipments:
-        load(pairs.keep_whole_jobs, pairs.drop_partners, pairs.is_under_way)
-        load(add_pair_candidates, parts_shipments)
-    if data.has_windows:
-        load(bounds.bound_by_windows)
-    if data.chooses_reloads:
-        load(depots.by_nearest_depot, reloads.refit_reloads)
-    if data.chooses_depots:
-        load(depots.restart_depots, depots.refresh_depots, depots.add_depot_prices)
-        load(depots.depots_relief, depots_change)
-    if data.has_optional:
-        load(optional.invite_near, optional.drop_unprofitable)
 
 
 class Editor:
@@ -105,7 +73,7 @@ class Editor:
         )
         if needs_tree(scorer.data):
             import_module("scipy.spatial")  # slow to load, so not on the clock
-        _load_optional_kernels(scorer.data)
+        load_needed(work.data, work)
         precompile(complete, self.annealer, 0)
         precompile(store_tour, work, work.tour)
         if scorer.data.has_batteries:
@@ -117,9 +85,7 @@ class Editor:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        _load_optional_kernels(self._scorer.data)  # a copy may be in another process
-        if self.annealer.exchanges:
-            load(exchange_blocks)
+        load_needed(self.work.data, self.work, self.annealer)  # a copy may be in another process
 
     def _set_tolerances(self) -> None:
         """How far the search distrusts its estimates."""

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from metaroute.engine.scorer import Scorer
-from metaroute.kernels.compiler.jit import load
+from metaroute.kernels.compiler.jit import load_needed
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.shapes import LINEAR
 from metaroute.kernels.editing.workspace import Workspace
-from metaroute.kernels.improving.anneal import exchange_blocks
 from metaroute.kernels.improving.annealer import Annealer
 
 # Moves of blocks for each stop of a route, if all its cost is lateness: where the stops' rates
@@ -65,8 +64,8 @@ def fit_block_moves(state: Annealer, scorer: Scorer) -> int:
     if stops < _FEWEST_STOPS:
         state.exchanges = 0
         return 1
-    load(exchange_blocks)
     has_rates = data.reckoning == EXACT and data.shapes.penalty == LINEAR and data.later_is_worse
     state.exchanges = round(stops * (_MOVES if has_rates else _SLOW_MOVES))
     state.longer_by = inf if data.best_departure else _LONGER_BY * scorer.time_spread
+    load_needed(state)
     return 1 + int(stops / _STOPS_PER_STEP)

@@ -4,9 +4,6 @@ from math import inf
 
 import numpy as np
 
-from metaroute.kernels.charging import completion, detours, labels
-from metaroute.kernels.charging.charges import plan_charges
-from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
 from metaroute.kernels.costing.data import Charging, Data
@@ -21,8 +18,6 @@ _FLOOR_RATE = 0.1  # on dissatisfaction, in customers' worth of cost
 def new_charging(data: Data, problem: Problem) -> Charging:
     if not problem.has_batteries:
         return Charging()
-    load(plan_charges, detours.find_detours, labels.add_stations)
-    load(completion.walk_with_stations, completion.complete_tour)
     stops, rules, worth = data.most_stops + 2, problem.rules, problem.scales.cost
     arcs, known = min(data.places**2, _MOST_ARCS_KEPT), min(64 * data.places**2, _ROUTES_KEPT)
     batteries = [(each.battery, each.capacity) for each in problem.fleet if each.battery]

@@ -13,20 +13,12 @@ from metaroute.engine.packing.records import cargo, pack_jobs, pack_vehicles, pa
 from metaroute.engine.packing.scenarios import new_scenarios
 from metaroute.engine.reckoning import note_reckoning
 from metaroute.engine.shortcuts import NARROW_STAGES, PLAIN_WALK, rules_that_matter
-from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
-from metaroute.kernels.costing import ways
 from metaroute.kernels.costing.data import Data, Shapes
-from metaroute.kernels.costing.loads import further_overload
 from metaroute.kernels.costing.route import FIRST_MARK, MOST_BREAKS, RELOAD
-from metaroute.kernels.costing.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS, shaped_penalty
-from metaroute.kernels.costing.shipments import count_parted
+from metaroute.kernels.costing.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS
 from metaroute.kernels.costing.tally import Tally
-from metaroute.kernels.costing.walk import drive_in_detail
-from metaroute.kernels.costing.windows import weigh_windows
-from metaroute.kernels.scheduling.departure import leave_best, suit_plugins
-from metaroute.kernels.scheduling.rests import rest_best
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 
@@ -93,7 +85,7 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
         has_shipments=bool(problem.shipments),
         has_batteries=problem.has_batteries,
         has_breaks=problem.has_breaks,
-        has_windows=problem.has_windows,
+        has_several_windows=problem.has_several_windows,
         chooses_times=rules.best_departure,
         breaks=np.array([x for each in problem.fleet for x in each.breaks], layout.BREAK),
         arcs=quickest_arcs(speeds, places),
@@ -129,26 +121,13 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
 
 
 def _prepare_walk(data: Data, problem: Problem, replays: bool) -> None:
-    """Only a case that is driven in detail compiles that, and needs room for it."""
-    rules = problem.rules
+    """Only a case that is driven in detail needs room for that."""
     data.is_detailed = replays or not PLAIN_WALK.covers(rules_that_matter(problem, data))
     data.legs = np.zeros(
         (data.most_stops + 1) * (data.is_detailed or data.best_departure), layout.LEG
     )
     data.legs["charge"], data.timing = inf, _timing(data, problem)
     data.charging = new_charging(data, problem)
-    if len(data.legs):
-        load(drive_in_detail)
-    if data.has_shipments:
-        load(count_parted)
-    if data.has_windows:
-        load(weigh_windows)
-    if data.has_breaks:
-        load(ways.note_breaks, ways.pass_with_breaks, ways.leave_with_breaks, rest_best)
-    if data.best_departure:
-        load(leave_best, *[suit_plugins] * bool(rules.route_plugins))
-    if len(data.load_worths):
-        load(further_overload)
 
 
 def _timing(data: Data, problem: Problem) -> layout.Timing:
@@ -172,8 +151,6 @@ def _timing(data: Data, problem: Problem) -> layout.Timing:
 def _shapes(problem: Problem, model: ModelSettings) -> Shapes:
     penalty, satisfaction = model.penalty.component.kernel, model.satisfaction.component.kernel
     options = [model.penalty.options[name] for name in model.penalty.component.parameters]
-    if penalty != LINEAR:
-        load(shaped_penalty)
     has_option = options and penalty not in (None, LINEAR)
     return Shapes(
         penalty=PLUGIN if penalty is None else penalty,

@@ -3,9 +3,7 @@
 import numpy as np
 
 from metaroute.engine.plugins.route_views import RouteViews
-from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.costing.data import BEGINNING, LEG, Data, Pasts
-from metaroute.kernels.scheduling.plugin_calls import after_the_past
 from metaroute.model.plugin_views.itinerary import Leg
 from metaroute.model.plugin_views.sequel import Sequel
 
@@ -27,5 +25,4 @@ def pack_pasts(data: Data, sequel: Sequel) -> RouteViews:
         day=day,
     )
     data.has_pasts = True
-    load(after_the_past)
     return views

@@ -54,7 +54,7 @@ def pack_visits(problem: Problem, model: ModelSettings) -> Array:
     own["release"][own["release"] <= min(each.start for each in problem.fleet)] = -inf
     visits[end:] = own.repeat(sizes)
     _fill_windows(own, problem.terms, problem, model)
-    if problem.has_windows:
+    if problem.has_several_windows:
         _fill_windows(visits[end:], [x for each in problem.windows for x in each], problem, model)
         own["windows"], own["first_window"] = sizes, end + np.cumsum(sizes) - sizes
         own["waits_for_next"] = [

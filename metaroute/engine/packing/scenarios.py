@@ -5,14 +5,11 @@ from math import ceil, inf, log2
 import numpy as np
 
 from metaroute.engine.shortcuts import PLAIN_REPLAY
-from metaroute.kernels.compiler.jit import load
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
 from metaroute.kernels.costing.data import Data, Scenarios
 from metaroute.kernels.costing.shapes import LINEAR
-from metaroute.kernels.costing.walk import drive_in_detail
 from metaroute.kernels.scheduling import replay
-from metaroute.kernels.scheduling.expectation import with_expected_cost
 from metaroute.model.problem import Problem
 from metaroute.model.rules.rule import rules_of
 from metaroute.model.uncertainty import Days, Uncertainty, draw_days, expected_refills
@@ -49,7 +46,6 @@ def search_days(problem: Problem) -> Days:
 
 
 def packed(data: Data, problem: Problem, days: Days, count: int) -> Scenarios:
-    load(drive_in_detail, replay.note_plan, replay.replay_day, replay.add_terms)
     return Scenarios(
         count=count,
         **days._asdict(),
@@ -74,7 +70,6 @@ def new_scenarios(data: Data, problem: Problem) -> Scenarios:
     own.clocks, own.costs = np.zeros((2, days.arriving.shape[1]))
     if risk.is_poisson:
         own.refills, own.refill_steps = _refill_tables(problem)
-    load(with_expected_cost, *[replay.replay_plainly] * own.is_plain)
     return own
 
 

@@ -151,7 +151,7 @@ def _stop_record(costing: Costing, stop: Stop) -> dict[str, Any]:
         record["deliver_to"] = None if delivery is None else problem.places[delivery].id
     if problem.has_parts:
         record |= {"part": place.part, "demand": place.demand}
-    if problem.has_windows:
+    if problem.has_several_windows:
         ends = stop.terms.window.earliest, stop.terms.window.latest
         record |= {
             key: x if abs(x) < inf else None

@@ -79,7 +79,7 @@ def _choose_amounts(data: Data, route: Route) -> None:
         last, waited, slack, room = index, 0.0, inf, vehicle.battery - level
 
 
-@optional
+@optional(lambda data: data.has_batteries)
 def plan_charges(data: Data, route: Route) -> float:
     """Into `data.legs`. Returns the distance that the energy which it lacks would cover."""
     vehicle, lack = data.vehicles[route.vehicle_type], 0.0

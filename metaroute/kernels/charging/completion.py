@@ -3,7 +3,7 @@
 import numpy as np
 
 from metaroute.kernels.charging.labels import add_stations
-from metaroute.kernels.compiler.jit import entry, inline, optional
+from metaroute.kernels.compiler.jit import entry, inline, optional, shared
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import Data, Route
 from metaroute.kernels.costing.route import read_tour
@@ -20,7 +20,7 @@ def _key_of(route: Route) -> int:
     return int(np.int64(key >> np.uint64(1)))
 
 
-@optional
+@optional(lambda data: data.has_batteries)
 def walk_with_stations(data: Data, route: Route, rate: float) -> tuple[Tally, float]:
     """A search meets the same routes again and again, so the last ones are remembered."""
     charging, key = data.charging, _key_of(route)
@@ -42,7 +42,7 @@ def walk_completed(data: Data, route: Route, rate: float) -> tuple[Tally, float]
     return shift.tally, shift.end
 
 
-@optional
+@shared
 def complete_tour(data: Data, route: Route, length: int) -> int:
     """From `Charging.bare` into `Charging.tour`. `route` is room to work in."""
     bare, tour, whole, mark, size = (

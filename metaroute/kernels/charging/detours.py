@@ -6,7 +6,7 @@ found when an arc is first asked for, and kept in a table that some arcs must sh
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import arc
 from metaroute.kernels.costing.data import Data
@@ -72,7 +72,7 @@ def _list_candidates(data: Data, origin: Record, target: Record) -> int:
     return count
 
 
-@optional
+@shared
 def find_detours(data: Data, row: int, origin: int, target: int) -> None:
     """The shortest ones; and last the one that asks least of the battery."""
     found, detours = data.charging.candidates, data.charging.detours

@@ -22,6 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _config: Any = numba.config  # its attributes are made at run time
 _PARTS: dict[Any, Part] = {}  # by what kernels call
+_NEEDS: dict[Any, Callable[[Any], object]] = {}  # likewise, of the optional ones
 # Kernels never meet NaN, but do use infinity.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
@@ -63,8 +64,18 @@ def shared(function: Function) -> Function:
     return _part(function, is_optional=False)
 
 
-def optional(function: Function) -> Function:
-    """A kernel that only some cases call. It is compiled only if Python asks to `load` it."""
+def optional(is_needed: Callable[[Any], object]) -> Callable[[Function], Function]:
+    """A kernel that only some cases call: those whose first argument passes this test."""
+
+    def declare(function: Function) -> Function:
+        _NEEDS[caller := on_request(function)] = is_needed
+        return caller
+
+    return declare
+
+
+def on_request(function: Function) -> Function:
+    """A kernel that is compiled only if Python asks to `load` it."""
     return _part(function, is_optional=True)
 
 
@@ -79,6 +90,14 @@ def load(*kernels: Any) -> None:
         if not part.is_linked:
             _compile(part.dispatcher, part.argument_types)
             part.link()
+
+
+def load_needed(*structs: Struct) -> None:
+    """The optional kernels that take one of these first, and that it needs as it is now."""
+    for struct in structs:
+        kind = numba.typeof(struct)
+        own = [each for each in _NEEDS if _PARTS[each].argument_types[0] == kind]
+        load(*(each for each in own if _NEEDS[each](struct)))
 
 
 def _shared_parts(function: Any, seen: set[int]) -> Iterator[Any]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaroute.kernels.compiler.jit import entry, inline, optional
+from metaroute.kernels.compiler.jit import entry, inline, on_request
 from metaroute.kernels.compiler.struct import Array, FloatTable, Record, Struct
 
 
@@ -43,7 +43,7 @@ def add_arcs(a: Arc, b: Arc) -> Arc:
     return Arc(a.cost + b.cost, a.time + b.time, a.distance + b.distance, a.breach + b.breach)
 
 
-@optional
+@on_request
 def great_circle(longitudes_apart: float, latitude: float, other_latitude: float) -> float:
     """On a sphere of radius 1."""
     east, north = sin(radians(longitudes_apart) / 2), sin(radians(other_latitude - latitude) / 2)

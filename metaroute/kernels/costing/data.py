@@ -294,7 +294,7 @@ class Data(Struct, changing=()):
     has_shipments: bool
     has_batteries: bool
     has_breaks: bool
-    has_windows: bool  # some customer has several
+    has_several_windows: bool
     has_pasts: bool  # it is the rest of a day, and plugins must see the whole
     is_uncertain: bool  # in a way that a search must heed
     is_detailed: bool  # the walk must fill in `legs`

@@ -50,7 +50,7 @@ def further_load(data: Data, stop: int, kind: int) -> Load:
     return load_of(data.deliveries[stop, kind], data.pickups[stop, kind], -inf)
 
 
-@optional
+@optional(lambda data: len(data.load_worths))
 def further_overload(data: Data, route: Route) -> float:
     """Of the kinds beyond the first, in units of that."""
     overload = 0.0

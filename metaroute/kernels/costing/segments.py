@@ -112,7 +112,7 @@ def set_out(data: Data, vehicle: Record, release: float) -> Prefix:
 def serve(data: Data, prefix: Prefix, leg: Arc, visit: Record) -> Prefix:
     """Go on to a customer."""
     charges, dissatisfaction = prefix.charges, prefix.dissatisfaction
-    if data.has_windows:
+    if data.has_several_windows:
         visit = visit_by(data, visit, arrival_after(prefix, leg))
     if data.soft:
         charge, unhappiness = charge_for(data, visit, arrival_after(prefix, leg))

@@ -39,7 +39,7 @@ def _piecewise(data: Data, violation: float) -> float:
     return points[end - 1] + slope * (violation - points[end - 2])
 
 
-@optional
+@optional(lambda data: data.shapes.penalty != LINEAR)
 def shaped_penalty(data: Data, violation: float, rate: float) -> float:
     shape, option = data.shapes.penalty, data.shapes.penalty_options[0]
     if shape == EXPONENTIAL:

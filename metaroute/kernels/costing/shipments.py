@@ -5,7 +5,7 @@ from metaroute.kernels.costing.data import Data, Route
 from metaroute.kernels.costing.route import is_customer, is_reload
 
 
-@optional
+@optional(lambda data: data.has_shipments)
 def count_parted(data: Data, route: Route) -> int:
     """The stops of shipments that are not whole. Afterwards `is_parted` tells which."""
     parted, marks = 0, route.marks

@@ -112,7 +112,7 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
     return Shift(tally, begun, clock, driven.distance, departure)
 
 
-@optional
+@optional(lambda data: len(data.legs))
 def drive_in_detail(data: Data, route: Route) -> Shift:
     """It fills in `data.legs`, and knows every rule."""
     return _drive(data, route, True)

@@ -59,7 +59,7 @@ def _covered(data: Data, road: int, start: float, end: float) -> float:
     return covered
 
 
-@optional
+@optional(lambda data: data.has_breaks)
 def note_breaks(data: Data, route: Route, index: int) -> None:
     """Which of them fall on this leg."""
     vehicle, leg = data.vehicles[route.vehicle_type], data.legs[index]
@@ -71,7 +71,7 @@ def note_breaks(data: Data, route: Route, index: int) -> None:
         leg.break_time += data.breaks[at].length * (placed == index)
 
 
-@optional
+@optional(lambda data: data.has_breaks)
 def pass_with_breaks(data: Data, index: int, clock: float) -> tuple[float, float, float, float]:
     """The arrival; when any breaks after it are over; how long those take; and the overtime."""
     leg, arrival, rested, overtime = data.legs[index], inf, 0.0, 0.0
@@ -86,7 +86,7 @@ def pass_with_breaks(data: Data, index: int, clock: float) -> tuple[float, float
     return min(arrival, ready), ready, rested, overtime
 
 
-@optional
+@optional(lambda data: data.has_breaks)
 def leave_with_breaks(data: Data, index: int, ready: float) -> float:
     leg = data.legs[index]
     time = leg.time

@@ -14,7 +14,7 @@ def _harm(data: Data, visit: Record, ready: float) -> tuple[float, float]:
     return outside, stop_charge(data, visit, ready, start)
 
 
-@optional
+@optional(lambda data: data.has_several_windows)
 def weigh_windows(data: Data, missed: int, ready: float) -> int:
     """The visit of the window just missed, if that is cheaper than the next."""
     if not excess(data.visits[missed + 1].earliest, ready):

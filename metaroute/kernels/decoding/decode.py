@@ -126,7 +126,7 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
     return is_whole and (vehicles > 0 or not is_tour)
 
 
-@optional
+@optional(lambda work: work.method != DIRECT and work.data.has_batteries)
 def add_stations_to(work: Decoding, length: int) -> int:
     for index in range(length):
         work.data.charging.bare[index] = work.tour[index]

@@ -16,7 +16,7 @@ from metaroute.kernels.costing.tally import Tally, excess, violation_of
 from metaroute.kernels.decoding.cuts import VIOLATION_WEIGHT, Decoding
 
 
-@optional
+@optional(lambda work: work.data.chooses_depots)
 def depots_tally(work: Decoding, length: int) -> Tally:
     """It leaves the tour in the ledger."""
     clear_row(work.ledger, 0)
@@ -121,7 +121,7 @@ def _choose_reloads(work: Decoding, mark: int) -> None:
             enter_route(data, route, ledger, 0, 1.0)
 
 
-@optional
+@optional(lambda work: work.assigns_depots)
 def assign_depots(work: Decoding, length: int) -> None:
     routes, at = _price_types(work, length), 0
     for depot in range(work.data.depots):

@@ -42,7 +42,7 @@ def _made_kinder(work: Decoding, cheap_rate: float, kind_rate: float, missing: f
     return between if is_enough and violation_of(between, data.worths) < NOISE else added
 
 
-@optional
+@optional(lambda work: work.data.best_departure)
 def meet_floor(work: Decoding, length: int, cheapest: Tally, allowed: float) -> Tally:
     """The routes' tally. `work.rate` becomes a price of dissatisfaction at which they meet it."""
     cheap, cheap_rate, kind_rate = cheapest, 0.0, _HIGHEST_RATE * work.data.stake

@@ -8,8 +8,10 @@ from metaroute.kernels.costing.route import vehicle_mark
 from metaroute.kernels.costing.segments import clock_of, leaving
 from metaroute.kernels.costing.tally import TOLERANCE, excess
 from metaroute.kernels.decoding.cuts import (
+    DIRECT,
     GREEDY,
     NEW_VEHICLE,
+    SPLIT,
     Decoding,
     Trip,
     survey_fleet,
@@ -44,7 +46,7 @@ def _soonest_trip(work: Decoding, position: int) -> Trip:
     return best
 
 
-@optional
+@optional(lambda work: work.method not in (DIRECT, SPLIT) and not work.is_plain)
 def cut_greedily(work: Decoding) -> int:
     data, start = work.data, 0
     survey_fleet(work, 0)
@@ -58,7 +60,7 @@ def cut_greedily(work: Decoding) -> int:
     return write_cuts(work)
 
 
-@optional
+@optional(lambda work: work.method not in (DIRECT, SPLIT) and work.is_plain)
 def cut_plainly(work: Decoding) -> int:
     """The same for like vehicles on one trip each, limited only by capacity and windows.
 

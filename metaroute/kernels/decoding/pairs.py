@@ -8,7 +8,7 @@ from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.route import add_stop
 from metaroute.kernels.costing.tally import violation_of
-from metaroute.kernels.decoding.cuts import Decoding
+from metaroute.kernels.decoding.cuts import DIRECT, Decoding
 
 _UNSEEN, _UNDER_WAY, _DONE = range(3)
 
@@ -36,7 +36,7 @@ def _fits(work: Decoding, begun: int, end: int, position: int) -> bool:
     return False
 
 
-@optional
+@optional(lambda work: work.method != DIRECT and work.data.has_shipments)
 def form_blocks(work: Decoding) -> None:
     """A block that a further job would take past a limit first makes all its deliveries."""
     data, begun, end, carried = work.data, 0, 0, 0

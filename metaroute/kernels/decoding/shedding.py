@@ -12,7 +12,7 @@ from metaroute.kernels.costing.route import (
     vehicle_mark,
 )
 from metaroute.kernels.costing.tally import violation_of
-from metaroute.kernels.decoding.cuts import VIOLATION_WEIGHT, Decoding
+from metaroute.kernels.decoding.cuts import DIRECT, VIOLATION_WEIGHT, Decoding
 
 
 @kernel
@@ -95,7 +95,7 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
     return _replace(work, worst, end, 0, length), spare
 
 
-@optional
+@optional(lambda work: work.method != DIRECT and work.data.has_optional)
 def shed(work: Decoding, length: int) -> int:
     """Returns the tour's new length. For cost alone, it leaves out no more than a floor allows."""
     data = work.data

@@ -31,7 +31,7 @@ _HOPELESS_BREACH = 3.0
 _LONG_TRIP = 40  # customers
 
 
-@optional
+@optional(lambda work: work.walks or work.vets_vehicles)
 def walk_trip(work: Decoding, trip: Trip, end: int) -> tuple[Tally, float]:
     """The vehicle's tally with this trip, which ends before `end`; and when it is back."""
     route, cuts = work.route, work.cuts
@@ -135,7 +135,7 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
     return end
 
 
-@optional
+@optional(lambda work: work.walks or work.vets_vehicles)
 def is_unsuited(work: Decoding, trip: Trip) -> bool:
     """Whether a trip to its first customer alone would take the vehicle further past a limit."""
     tally, _ = walk_trip(work, trip, _block_end(work, trip.start))
@@ -145,7 +145,7 @@ def is_unsuited(work: Decoding, trip: Trip) -> bool:
     return max(added.overload, max(added.breach, too_long)) > NOISE
 
 
-@optional
+@optional(lambda work: work.walks or work.vets_vehicles)
 def pass_over_spent_vehicles(work: Decoding, position: int) -> None:
     """After a survey: the vehicle free soonest is no use if a limit bars it from another trip."""
     cuts = work.cuts
@@ -162,7 +162,7 @@ def pass_over_spent_vehicles(work: Decoding, position: int) -> None:
             end = cuts[end].start
 
 
-@optional
+@optional(lambda work: work.method == SPLIT)
 def split(work: Decoding) -> int:
     """A shortest path over the cuts (Prins 2004), keeping the cheapest way to reach each.
 

@@ -76,12 +76,12 @@ def _least_by_load(work: Workspace, demand: float, pickup: float, head: int, for
 
 @inline
 def _least_by_clock(
-    work: Workspace, visit: Record, head: int, there: float, on: float, has_windows: bool
+    work: Workspace, visit: Record, head: int, there: float, on: float, has_several_windows: bool
 ) -> float:
     """For legs that take so long."""
     data, a, before = work.data, work.nodes[head], work.prefixes[head]
     arrival = arrival_after(before, NO_ARC) + there
-    visit = visit_by(data, visit, arrival) if has_windows else visit
+    visit = visit_by(data, visit, arrival) if has_several_windows else visit
     own = Clock(visit.ready, visit.hard_latest, visit.due, visit.service, 0.0)
     reached, was_reached = leaving(own, arrival) + on, arrival_after(before, work.legs[head])
     later_warp = max(0.0, reached - max(was_reached, work.suffixes[a.next].clock.closes))
@@ -97,7 +97,9 @@ def _least_by_clock(
 
 
 @inline
-def _bound_listed(work: Workspace, job: int, form: int, kind: int, has_windows: bool) -> None:
+def _bound_listed(
+    work: Workspace, job: int, form: int, kind: int, has_several_windows: bool
+) -> None:
     shortlist, visit, own = work.shortlist, work.data.visits[job], work.nodes[job]
     is_shipment = work.data.has_shipments and work.data.jobs[job].partner > 0
     demand, pickup = visit.demand, 0.0 if is_shipment else visit.pickup  # that stays on board
@@ -119,11 +121,11 @@ def _bound_listed(work: Workspace, job: int, form: int, kind: int, has_windows: 
         least = cost_there + cost_on - a.leg_price
         least += _least_by_load(work, demand, pickup, head, form)
         if work.data.timed:
-            least += _least_by_clock(work, visit, head, time_there, time_on, has_windows)
+            least += _least_by_clock(work, visit, head, time_there, time_on, has_several_windows)
         shortlist.bounds[at] = least
 
 
-@optional
+@optional(lambda work: work.data.has_bars)
 def add_bars(work: Workspace, job: int) -> None:
     data, shortlist, visit = work.data, work.shortlist, work.data.visits[job]
     for at in range(shortlist.head_count):
@@ -134,7 +136,7 @@ def add_bars(work: Workspace, job: int) -> None:
         shortlist.bounds[at] += work.prices.breach * breach
 
 
-@optional
+@optional(lambda work: work.data.has_several_windows)
 def bound_by_windows(work: Workspace, job: int) -> None:
     _bound_listed(work, job, PLAIN, _ASYMMETRIC if work.data.arcs.tabulated else _COMPUTED, True)
 
@@ -156,7 +158,7 @@ def bound_plainly(work: Workspace, job: int) -> None:
         add_depot_prices(work, job)
 
 
-@optional
+@optional(lambda work: work.data.has_reloads)
 def bound_with_reload(work: Workspace, job: int, form: int, is_thorough: bool) -> None:
     """It drops from the list the positions in mid-trip at which the job is sure to fit."""
     data, shortlist, visit, kept = work.data, work.shortlist, work.data.visits[job], 0

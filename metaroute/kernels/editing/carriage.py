@@ -8,7 +8,7 @@ from metaroute.kernels.editing.nodes import is_depot, slot_of, vehicle_of, visit
 from metaroute.kernels.editing.workspace import AFTER_RELOAD, PLAIN, Workspace
 
 
-@optional
+@optional(lambda work: len(work.data.route_plugins))
 def carriage(work: Workspace, job: int, head: int, form: int) -> float:
     data, vehicle, visit = work.data, vehicle_of(work, head), work.data.visits[job]
     per_haul, per_ageing = data.guide.per_haul, data.guide.per_ageing

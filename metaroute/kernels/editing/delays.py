@@ -49,7 +49,7 @@ def later_charges(work: Workspace, node: int, arrival: float, was_reached: float
     return max(0.0, max(of_all, least_rate * (arrival - max(was_reached, clock.due))))
 
 
-@optional
+@optional(lambda work: not work.data.later_is_worse)
 def refresh_delays(work: Workspace, index: int) -> None:
     slot, short, rate = work.slots[index], work.delay_unit, work.prices.dissatisfaction
     following, node = slot.end, work.nodes[slot.end].previous

@@ -13,7 +13,7 @@ from metaroute.kernels.editing.nodes import is_depot, read_stops, slot_of
 from metaroute.kernels.editing.workspace import FIRST_SLOT, OTHERS, TOTAL, Workspace
 
 
-@optional
+@optional(lambda work: work.data.chooses_depots)
 def restart_depots(work: Workspace) -> None:
     """When all routes are empty."""
     depots = work.depots
@@ -22,7 +22,7 @@ def restart_depots(work: Workspace) -> None:
     depots.tally = tally_of_row(work.data, depots.ledger, TOTAL, depots.opening_costs)
 
 
-@optional
+@optional(lambda work: work.data.chooses_depots)
 def refresh_depots(work: Workspace, index: int) -> None:
     """After a route has changed."""
     depots, slot, row = work.depots, work.slots[index], FIRST_SLOT + index
@@ -48,7 +48,7 @@ def opening_price(work: Workspace, vehicle: Record) -> float:
     return _price_to_use(work, first) + (0.0 if last == first else _price_to_use(work, last))
 
 
-@optional
+@optional(lambda work: work.data.chooses_depots)
 def depots_relief(work: Workspace, index: int) -> float:
     """The most that changing this route can save in what the depots cost."""
     ledger, relief = work.depots.ledger, work.prices.breach * work.depots.tally.breach
@@ -58,7 +58,7 @@ def depots_relief(work: Workspace, index: int) -> float:
     return relief
 
 
-@optional
+@optional(lambda work: work.data.chooses_depots)
 def add_depot_prices(work: Workspace, job: int) -> None:
     """To the bounds of the listed positions, for plain insertions."""
     data, shortlist = work.data, work.shortlist
@@ -76,7 +76,7 @@ def add_depot_prices(work: Workspace, job: int) -> None:
             shortlist.bounds[at] += opening_price(work, data.vehicles[slot.vehicle_type])
 
 
-@optional
+@optional(lambda work: work.data.chooses_reloads)
 def by_nearest_depot(
     work: Workspace, vehicle_type: int, origin: int, target: int
 ) -> tuple[int, float, float]:

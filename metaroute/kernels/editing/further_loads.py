@@ -13,7 +13,7 @@ from metaroute.kernels.editing.nodes import is_depot
 from metaroute.kernels.editing.workspace import Workspace
 
 
-@optional
+@optional(lambda work: len(work.data.load_worths))
 def refresh_loads(work: Workspace, index: int) -> float:
     """Returns the route's overload of those kinds."""
     data, nodes, slot, overload = work.data, work.nodes, work.slots[index], 0.0
@@ -35,7 +35,7 @@ def refresh_loads(work: Workspace, index: int) -> float:
     return overload
 
 
-@optional
+@optional(lambda work: len(work.data.load_worths))
 def spliced_overload(work: Workspace, head: int, middle: Route, tail: int) -> float:
     data, overload = work.data, 0.0
     for kind in range(len(data.load_worths)):

@@ -26,7 +26,7 @@ def _carried(work: Workspace, vehicle: Record, prefix: Prefix, node: int) -> flo
     return least + (prefix.charges - work.prefixes[node].charges) * work.data.later_is_worse
 
 
-@optional
+@optional(lambda work: work.data.has_shipments)
 def add_pair_candidates(work: Workspace, job: int, at: int, blink: float) -> None:
     """With the pickup at this listed position."""
     data, shortlist, head = work.data, work.shortlist, int(work.shortlist.heads[at])

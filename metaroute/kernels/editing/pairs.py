@@ -15,7 +15,7 @@ def partner_of(work: Workspace, node: int) -> int:
     return 0 if is_depot(work, node) else work.data.jobs[node].partner
 
 
-@optional
+@optional(lambda data: data.has_shipments)
 def keep_whole_jobs(data: Data, route: Route) -> None:
     """Drop the stops of shipments that it parts."""
     count_parted(data, route)
@@ -27,7 +27,7 @@ def keep_whole_jobs(data: Data, route: Route) -> None:
     end_route(data, route)
 
 
-@optional
+@optional(lambda work: work.data.has_shipments)
 def drop_partners(work: Workspace, index: int) -> None:
     """Of the stops that have been taken off this route."""
     slot = work.slots[index]
@@ -39,7 +39,7 @@ def drop_partners(work: Workspace, index: int) -> None:
         node = following
 
 
-@optional
+@optional(lambda work: work.data.has_shipments)
 def is_under_way(work: Workspace, node: int) -> bool:
     """Whether a shipment is on board after this node."""
     balance = 0

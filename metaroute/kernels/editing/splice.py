@@ -186,7 +186,7 @@ def exact_method(work: Workspace) -> int:
     return RECKONED if work.data.reckoning == EXACT else WALKED
 
 
-@optional
+@optional(lambda work: work.data.chooses_depots)
 def depots_change(work: Workspace, splices: int) -> float:
     """In what the depots cost."""
     ledger = work.depots.ledger
@@ -201,7 +201,7 @@ def depots_change(work: Workspace, splices: int) -> float:
     return weighed(plus(tally, work.depots.tally, -1.0), work.prices)
 
 
-@optional
+@optional(lambda work: work.data.has_shipments)
 def parts_shipments(work: Workspace, splices: int) -> bool:
     for at in range(splices):
         splice = work.second if at else work.first

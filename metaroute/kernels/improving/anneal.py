@@ -188,7 +188,7 @@ def _keep_unless_astray(state: Annealer) -> None:
         note_best(state, True)
 
 
-@optional
+@optional(lambda state: state.exchanges)
 def exchange_blocks(state: Annealer, temperature: float) -> None:
     work, longer = state.work, state.longer_by
     reach = min(_NEAREST, work.neighbours.shape[1])

@@ -73,7 +73,7 @@ def _trade_vehicle(work: Workspace, index: int) -> None:
                 return
 
 
-@optional
+@optional(lambda work: len(work.data.vehicles) > 1)
 def refit_vehicles(work: Workspace) -> None:
     """Give each route that the step has changed the best vehicle left, or trade it a better."""
     walks = work.data.reckoning >= ROUGH
@@ -98,7 +98,7 @@ def refit_vehicles(work: Workspace) -> None:
         _trade_vehicle(work, work.saved[at].slot)
 
 
-@optional
+@optional(lambda work: len(work.data.vehicles) > 1)
 def shake_fleet(work: Workspace) -> bool:
     """After some ruins, force a vehicle choice that greedy insertion would never pay for."""
     if work.saved_count == 0 or uniform(work) >= _SHAKE_RATE:

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Annotated
 
-from metaroute.kernels.compiler.jit import entry, inline, optional, shared
+from metaroute.kernels.compiler.jit import entry, inline, on_request, shared
 from metaroute.kernels.compiler.struct import Array, Struct, record
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.editing.chance import below
@@ -42,7 +42,7 @@ class Neighbourhood(Struct):
     toggled: int  # the customer whom it serves or leaves out, or UNROUTED
 
 
-@optional
+@on_request
 def propose_further(work: Workspace, code: int, u: int, v: int, limit: float) -> int:
     if code in (OR_TWO, OR_THREE):
         return relocate_string(work, u, v, 2 if code == OR_TWO else 3, limit)

@@ -36,7 +36,7 @@ def invite(work: Workspace, job: int) -> None:
     add_unrouted(work, job)
 
 
-@optional
+@optional(lambda work: work.data.has_optional)
 def invite_near(work: Workspace, seed: int, most: float) -> None:
     wanted, chance = 1 + below(work, int(most)), 0.3 + uniform(work)
     for rank in range(-1, work.neighbours.shape[1]):
@@ -55,7 +55,7 @@ def saving(work: Workspace, job: int) -> float:
     return -price_move(work, 1, inf, exact_method(work))
 
 
-@optional
+@optional(lambda work: work.data.has_optional)
 def drop_unprofitable(work: Workspace) -> None:
     """From the routes that the step has changed."""
     stops = work.second.whole.stops

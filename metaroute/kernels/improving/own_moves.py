@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from metaroute.kernels.compiler.calls import call_address
-from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.compiler.jit import inline, kernel, on_request
 from metaroute.kernels.compiler.struct import Array, Record, Struct
 from metaroute.kernels.costing.route import RELOAD, add_stop, is_customer, is_reload
 from metaroute.kernels.editing.nodes import read_stops, slot_of, stop_of, vehicle_of
@@ -72,7 +72,7 @@ def _as_splice(work: Workspace, splice: Splice, desk: Desk, row: int, slot: Reco
     return first < end or nodes[head].next != tail
 
 
-@optional
+@on_request
 def propose_own(work: Workspace, desk: Desk, address: int, routes: int, u: int, v: int) -> int:
     """For a move on one route, or on two."""
     if (work.nodes[u].slot == work.nodes[v].slot) != (routes == 1) or work.data.fault.address:

@@ -34,7 +34,7 @@ def _best_depot(work: Workspace, node: int, is_thorough: bool) -> int:
     return best
 
 
-@optional
+@optional(lambda work: work.data.chooses_reloads)
 def refit_reloads(work: Workspace, at_random: bool) -> None:
     """Give each reload on the routes that the step has changed the best depot."""
     for at in range(work.saved_count):

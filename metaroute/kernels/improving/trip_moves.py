@@ -27,7 +27,7 @@ def _last_of_trip(work: Workspace, node: int) -> int:
     return node
 
 
-@optional
+@optional(lambda work: work.data.has_reloads)
 def trips_near_in_time(work: Workspace, u: int, v: int) -> tuple[int, int]:
     """The first customer of u's trip, and of the trip on v's route that leaves nearest in time."""
     own, other, least = _depot_before(work, u), _depot_before(work, v), inf
@@ -41,7 +41,7 @@ def trips_near_in_time(work: Workspace, u: int, v: int) -> tuple[int, int]:
     return int(work.nodes[own].next), int(work.nodes[other].next)
 
 
-@optional
+@optional(lambda work: work.data.has_reloads)
 def move_trip(work: Workspace, u: int, v: int) -> int:
     """Run the trip that starts with u just before v's trip."""
     nodes, splice = work.nodes, work.first
@@ -67,7 +67,7 @@ def move_trip(work: Workspace, u: int, v: int) -> int:
     return 1
 
 
-@optional
+@optional(lambda work: work.data.has_reloads)
 def swap_trips(work: Workspace, u: int, v: int, with_later: bool) -> int:
     """Two vehicles exchange the trips that start with u and v; `with_later`, all later ones too."""
     nodes = work.nodes
@@ -85,7 +85,7 @@ def swap_trips(work: Workspace, u: int, v: int, with_later: bool) -> int:
     return 2
 
 
-@optional
+@optional(lambda work: work.data.has_reloads)
 def toggle_reload(work: Workspace, u: int) -> int:
     """End the trip after u, or join it to the next; or if there is a choice, reload elsewhere."""
     following = work.nodes[u].next

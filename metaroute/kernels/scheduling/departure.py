@@ -12,7 +12,7 @@ from metaroute.kernels.scheduling.plugin_calls import with_plugins
 from metaroute.kernels.scheduling.stages import free_stages, list_stages, list_times
 
 
-@optional
+@optional(lambda data: data.best_departure)
 def leave_best(data: Data, route: Route, rate: float) -> Shift:
     """With dissatisfaction at this price. The route keeps the holds."""
     for index in range(route.count + 1):
@@ -36,7 +36,7 @@ def _hold_as_chosen(data: Data, route: Route) -> None:
         route.holds[data.timing.stages[at].first] = data.timing.stages[at].departure
 
 
-@optional
+@optional(lambda data: data.best_departure and len(data.route_plugins))
 def suit_plugins(data: Data, route: Route, rate: float) -> Shift:
     """The chosen departures; or if that is better, each trip held in turn, from the last."""
     timing, stages = data.timing, data.timing.stages

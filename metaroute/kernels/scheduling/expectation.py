@@ -68,7 +68,7 @@ def _risk(data: Data, route: Route) -> float:
     return breach
 
 
-@optional
+@optional(lambda data: data.is_uncertain)
 def with_expected_cost(data: Data, route: Route, shift: Shift) -> Shift:
     """For the shift that was scheduled last. Its limits stay those of the planned day."""
     days, parts, added = data.days, data.days.parts, 0.0

@@ -106,7 +106,7 @@ def _search_bounds(data: Data, route: Route) -> None:
         return
     lowest, highest, longest = stage.lowest, stage.highest, _longest(data, route)
     first, last = _start_of(data, free), min(highest, timing.labels[free].ready - longest)
-    if is_uneven(data) or data.has_windows:
+    if is_uneven(data) or data.has_several_windows:
         first, last = lowest, highest
     listed, count = stage.end_time - stage.first_time, 0
     for at in range(listed + timing.label_count - timing.first_last):

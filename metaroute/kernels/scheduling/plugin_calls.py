@@ -35,7 +35,7 @@ def _of_day(
     return _call(data, function, (context, vehicle_type, legs, customers, start, distance))
 
 
-@optional
+@optional(lambda data: data.has_pasts)
 def after_the_past(
     data: Data, route: Route, function: int, context: int, is_limit: bool, start: float
 ) -> float:

@@ -2,7 +2,7 @@
 
 from math import ceil, inf
 
-from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.compiler.jit import inline, kernel, optional, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import arc
 from metaroute.kernels.costing.data import CUSTOMER, Data, Route, Scenarios, leg_between
@@ -18,7 +18,7 @@ from metaroute.kernels.scheduling.plugin_calls import plugin_value
 PENALTY, WAITING, TIME, REFILLS, UNHAPPINESS, TERMS = range(6)
 
 
-@optional
+@shared
 def note_plan(data: Data, days: Scenarios, route: Route) -> float:
     """Before the legs are overwritten. Returns the cost that is the same on every day."""
     vehicle = data.vehicles[route.vehicle_type]
@@ -79,7 +79,7 @@ def _stay(days: Scenarios, plan: Record, day: int, loading_time: float) -> float
     return plan.stay * days.serving[plan.row, day] + plan.refills * refill
 
 
-@optional
+@shared
 def replay_day(data: Data, days: Scenarios, route: Route, day: int) -> None:
     """Adds to `days.parts` and to each stop's count of late days. The legs are then that day's."""
     vehicle, parts = data.vehicles[route.vehicle_type], days.parts
@@ -114,7 +114,7 @@ def replay_day(data: Data, days: Scenarios, route: Route, day: int) -> None:
     parts[TIME] += vehicle.time_cost * (clock - days.planned[0].hold + loading)
 
 
-@optional
+@shared
 def add_terms(data: Data, days: Scenarios, route: Route) -> None:
     """What the cost plugins charge for the day that was replayed last."""
     start = days.planned[0].hold - data.visits[data.vehicles[route.vehicle_type].start].service
@@ -125,7 +125,7 @@ def add_terms(data: Data, days: Scenarios, route: Route) -> None:
         days.parts[TERMS + at] += plugin_value(data, route, data.route_plugins[at], start, distance)
 
 
-@optional
+@optional(lambda data: data.days.is_plain)
 def replay_plainly(data: Data, days: Scenarios, route: Route, first: int, end: int) -> None:
     """Many days at once, stop by stop, where only times vary and all charges are linear."""
     clocks, costs, vehicle = days.clocks, days.costs, data.vehicles[route.vehicle_type]

@@ -85,7 +85,7 @@ def _timed_as_placed(data: Data, route: Route, rate: float) -> Shift:
     return timed_route(data, route, rate)
 
 
-@optional
+@optional(lambda data: data.has_breaks)
 def rest_best(data: Data, route: Route, rate: float) -> Shift:
     """The route keeps the best placing, and its holds."""
     vehicle, placings = data.vehicles[route.vehicle_type], data.timing.placings

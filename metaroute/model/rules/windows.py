@@ -64,5 +64,5 @@ PENALTY_SHAPE = Rule(
     is_announced=False,
 )
 SEVERAL_WINDOWS = Rule(
-    "several windows", lambda problem: problem.has_windows, OF_A_ROUTE, as_before
+    "several windows", lambda problem: problem.has_several_windows, OF_A_ROUTE, as_before
 )
