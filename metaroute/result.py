@@ -159,7 +159,7 @@ class Result:
         suitcase.add_config("config.yaml", self._case.config.packed(suitcase))
         if self._is_geographic:
             texts["routes.geojson"] = json.dumps(self.to_geojson(), ensure_ascii=False)
-        tables = ["timetable.csv", "timetable.xlsx"] + ["logbook.csv"] * bool(self.logbook)
+        tables = ["timetable.csv", "timetable.xlsx"] + (["logbook.csv"] if self.logbook else [])
         drawings = self._figures() if figures else None
         drawn = _figure_files(drawings.kinds if drawings else ())
         names = [*texts, *suitcase.files, *tables, *drawn]

@@ -201,10 +201,8 @@ def _check_move(choice: Choice, case: Case) -> None:
     """At every pair of positions, with a reload in each route."""
     if choice.component.built_in or len(customers := list(case.problem.customers)) < 9:
         return
-    first, second = (
-        [*customers[:2], RELOAD, *customers[2:5]],
-        [customers[5], RELOAD, *customers[6:9]],
-    )
+    first = [*customers[:2], RELOAD, *customers[2:5]]
+    second = [customers[5], RELOAD, *customers[6:9]]
     move = CheckedMove(choice, [RELOAD])
     for routes in ([first, second], [first[:1], second[:1]]):
         given = routes[: move.routes]

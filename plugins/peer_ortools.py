@@ -119,12 +119,13 @@ class OrTools:
                     routing.VehicleVar(index).RemoveValue(vehicle)
         barred = np.pad(self._model.barred_arcs(), (0, self._spare))
         nodes = list(map(self._index.IndexToNode, range(self._index.GetNumberOfIndices())))
-        for index in range(routing.Size() if barred.any() else 0):
-            targets = np.flatnonzero(barred[nodes[index], nodes]).tolist()
-            is_unused = routing.IsStart(index)  # a vehicle that goes straight to its end
-            routing.NextVar(index).RemoveValues(
-                [each for each in targets if not (is_unused and routing.IsEnd(each))]
-            )
+        if barred.any():
+            for index in range(routing.Size()):
+                targets = np.flatnonzero(barred[nodes[index], nodes]).tolist()
+                is_unused = routing.IsStart(index)  # a vehicle that goes straight to its end
+                routing.NextVar(index).RemoveValues(
+                    [each for each in targets if not (is_unused and routing.IsEnd(each))]
+                )
 
     def _add_time(self) -> None:
         model, routing, problem = self._model, self._routing, self._run.problem

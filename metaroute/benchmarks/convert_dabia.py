@@ -67,9 +67,10 @@ def main(source: Path, target: Path) -> None:
         if "speed_zones" in (content := json.loads(path.read_text("utf-8"))):
             convert(content, target / path.stem)
     plans = source / "solutions.json"
-    for solution in json.loads(plans.read_text("utf-8")) if plans.exists() else ():
-        if (folder := target / solution["instance_name"]).is_dir():
-            write_plan(solution, folder)
+    if plans.exists():
+        for solution in json.loads(plans.read_text("utf-8")):
+            if (folder := target / solution["instance_name"]).is_dir():
+                write_plan(solution, folder)
 
 
 if __name__ == "__main__":

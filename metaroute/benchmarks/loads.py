@@ -55,7 +55,7 @@ def recosted(rows: list[Row], model: str, plan: Plan) -> int | None:
         peer.add_client(
             place,
             delivery=[row[kind] for kind in kinds],
-            pickup=[row["pickup"] * (model == "pickups")] * len(kinds),
+            pickup=[row["pickup"] if model == "pickups" else 0] * len(kinds),
             service_duration=row["service"],
             tw_early=row["earliest"],
             tw_late=row["latest"],
@@ -88,7 +88,8 @@ def main(seconds: float) -> None:
         for seed, (model, customers, has_windows) in enumerate(cases):
             rows = random_rows(customers, has_windows, seed)
             outcome = compare(model, rows, Path(folder, f"{seed}.csv"), seconds)
-            print(f"{model}, {customers} customers{', windows' * has_windows}: {outcome}")
+            windows = ", windows" if has_windows else ""
+            print(f"{model}, {customers} customers{windows}: {outcome}")
 
 
 if __name__ == "__main__":

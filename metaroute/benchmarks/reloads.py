@@ -30,7 +30,7 @@ def compare(customers: int, has_windows: bool, table: Path, seconds: float) -> s
         for solver in ("memetic", *PEERS)
     )
     rival = min((each.objective for each in theirs if each.feasible), default=None)
-    own = f"memetic {ours.objective:.0f}" + " (infeasible)" * (not ours.feasible)
+    own = f"memetic {ours.objective:.0f}" + (" (infeasible)" if not ours.feasible else "")
     if rival is None:
         return f"{own}, PyVRP infeasible"
     return f"{own}, the best PyVRP {rival:.0f}: {ours.objective / rival - 1:+.2%}"
@@ -40,7 +40,8 @@ def main(seconds: float) -> None:
     with TemporaryDirectory() as folder:
         for customers, has_windows in product((100, 200), (False, True)):
             outcome = compare(customers, has_windows, Path(folder, "case.csv"), seconds)
-            print(f"{customers} customers{', windows' * has_windows}: {outcome}", flush=True)
+            windows = ", windows" if has_windows else ""
+            print(f"{customers} customers{windows}: {outcome}", flush=True)
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ def _summary(component: Component) -> str:
 
 
 def _listing(registry: Registry, kind: str) -> str:
-    lines = [f"{kind}:"] + ["  none"] * (kind in OPTIONAL_KINDS)
+    lines = [f"{kind}:"] + (["  none"] if kind in OPTIONAL_KINDS else [])
     for component in registry.of_kind(kind):
         lines.append(f"  {component.name:<20} {_summary(component)}".rstrip())
         lines += [
@@ -114,9 +114,9 @@ def reference_page(registry: Registry, kinds: list[str]) -> str:
             for name, default, valid in _options(model)
         ]
     for kind in (each for each in kinds if registry.of_kind(each)):
-        lines += ["", f"## Kind `{kind}`"] + ["", "The name `none` turns it off."] * (
-            kind in OPTIONAL_KINDS
-        )
+        lines += ["", f"## Kind `{kind}`"]
+        if kind in OPTIONAL_KINDS:
+            lines += ["", "The name `none` turns it off."]
         for component in registry.of_kind(kind):
             details = inspect.cleandoc(component.target.__doc__ or "").partition("\n")[2]
             lines += ["", f"### `{component.name}`", "", _summary(component), *details.splitlines()]

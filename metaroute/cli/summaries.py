@@ -8,6 +8,7 @@ from metaroute.cli.console import print_table, say
 from metaroute.config.case import Case
 from metaroute.io.output.results import destination_of, outlook_record
 from metaroute.model.driving.timetable import Stop, Trip
+from metaroute.model.errors import first_few
 from metaroute.model.problem import ANYWHERE, Problem
 from metaroute.model.rules.rule import rules_of
 from metaroute.result import Result
@@ -67,7 +68,7 @@ def describe_case(case: Case) -> None:
         distances += f", with {count(int(travel.missing.sum()), 'arc')} missing"
     if wider := [rule.key for rule in rules_of(problem) if rule.is_announced]:
         windows += f"; with {', '.join(wider)}"
-    stations = f"{count(len(problem.stations), 'station')}, " * problem.has_batteries
+    stations = f"{count(len(problem.stations), 'station')}, " if problem.has_batteries else ""
     demand = sum(place.demand for place in problem.places)
     say(
         f"{problem.name}: {count(len(problem.customers), 'customer')} (demand {demand:,.6g}), "
@@ -95,8 +96,10 @@ def print_result(result: Result) -> None:
         for name, cost in list(costing.parts.items())[: -1 if costing.rest else None]
         if cost or name in ("transport", "penalty", *costing.terms)
     )
-    kind = "expected " * bool(costing.outlook) + result._case.config.model.objective.name
-    rest = f" = total cost + rest {costing.rest:.4f}" * bool(costing.rest and not costing.outlook)
+    kind = ("expected " if costing.outlook else "") + result._case.config.model.objective.name
+    rest = (
+        f" = total cost + rest {costing.rest:.4f}" if costing.rest and not costing.outlook else ""
+    )
     print(f"Objective     {result.objective:.4f} ({kind}){rest}")
     if costing.outlook:
         print_simulation(outlook_record(costing, costing.outlook))
@@ -116,9 +119,7 @@ def print_result(result: Result) -> None:
         opened = (f"{places[x].id} (ships {load:g})" for x, load in costing.shipped.items())
         print(f"Opened        {', '.join(opened) or 'none'}")
     if unserved := [costing.problem.places[each].id for each in costing.unserved]:
-        names = ", ".join(unserved[:_MOST_UNSERVED_PRINTED]) + ", ..." * (
-            len(unserved) > _MOST_UNSERVED_PRINTED
-        )
+        names = first_few(unserved, _MOST_UNSERVED_PRINTED)
         print(f"Unserved      {count(len(unserved), 'customer')}: {names}")
     for change in search.get("replans", ())[-1:]:
         kinds = (f"{len(change[each])} {each}" for each in ("new", "cancelled", "moved"))
@@ -198,14 +199,19 @@ def _print_timetable(result: Result) -> None:
         "veh/trip",
         "stop",
         "window",
-        *["pause"] * result.costing.has_pauses,
+        *(["pause"] if result.costing.has_pauses else []),
         "arrive",
         "start",
         "leave",
     ]
-    columns += ["pickup"] * problem.has_pickups + [f" {kind}" for kind in problem.load_kinds]
-    columns += ["charge"] * problem.has_batteries
-    columns += ["penalty", "satisf."] + ["needs"] * problem.has_skills
+    if problem.has_pickups:
+        columns.append("pickup")
+    columns += [f" {kind}" for kind in problem.load_kinds]
+    if problem.has_batteries:
+        columns.append("charge")
+    columns += ["penalty", "satisf."]
+    if problem.has_skills:
+        columns.append("needs")
     print_table(
         list(map(str.strip, columns)), [[row.get(each, "") for each in columns] for row in rows], 2
     )
@@ -217,16 +223,16 @@ def _break_rows(problem: Problem, leg: Stop | Trip) -> list[dict[str, str]]:
 
 
 def _charge(level: float, taken: float = 0.0) -> str:
-    return f"{level:z.1f}" * (level < inf) + f" +{taken:.1f}" * (taken > 0)
+    return (f"{level:z.1f}" if level < inf else "") + (f" +{taken:.1f}" if taken > 0 else "")
 
 
 def _stop_row(problem: Problem, stop: Stop) -> dict[str, str]:
     place, time = problem.places[stop.place], problem.show_time
     ends = ("" if abs(end) == inf else time(end) for end in stop.terms.window[:4:3])
     return {
-        "stop": "station " * place.is_station
+        "stop": ("station " if place.is_station else "")
         + stop.customer
-        + f", part {place.part}" * (place.part > 0),
+        + (f", part {place.part}" if place.part > 0 else ""),
         "charge": _charge(stop.charge, stop.charged),
         "window": "-".join(ends),
         "pause": time(stop.pause) if stop.pause else "",

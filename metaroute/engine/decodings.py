@@ -45,7 +45,7 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
     return Decoding(
         assigns_depots=assigns_depots,
         ledger=np.zeros((1, len(data.opening_costs)), ENTRY),
-        type_prices=np.zeros((size * assigns_depots, len(data.vehicles))),
+        type_prices=np.zeros((size if assigns_depots else 0, len(data.vehicles))),
         bases=np.zeros(size, BASE),
         is_shut=np.zeros(data.depots),
         data=data,

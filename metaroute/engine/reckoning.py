@@ -62,9 +62,7 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         early_rates = visits["early_rate"][opens & (not data.pauses)]
         data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))
     minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
-    has_gaps = (
-        data.has_several_windows and data.soft
-    )  # so that a late stop may be on time again later
+    has_gaps = data.has_several_windows and data.soft  # a late stop may be on time again later
     data.later_is_worse = not (has_gaps or minds_ratings or (charges_waits and not pools_waits))
     if data.shapes.penalty in (LINEAR, EXPONENTIAL, STEP):  # others may be flat in places
         visits["least_late_rate"] = np.maximum(visits["late_rate"], 0.0)

@@ -106,7 +106,9 @@ class _Simulator:
         expected, risk = float(np.mean(costs)), problem.uncertainty
         if risk and risk.is_poisson and not self._own_costs:
             is_charged = self._objective != LOADED_LEGS
-            exact = sum(there * is_charged + back for there, back in poisson_refills(planned))
+            exact = sum(
+                (there if is_charged else 0.0) + back for there, back in poisson_refills(planned)
+            )
             expected += exact - float(parts["refills"].mean())
         served = sum(map(problem.weight, planned.plan.customers))
         total = served + sum(map(problem.weight, planned.unserved))

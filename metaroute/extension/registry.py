@@ -97,7 +97,9 @@ class Registry:
             return self._catalogue.entries[kind, name]
         if kind == "algorithm" and name in ("ga", "sa-ga", "memetic", "alns", "sa", "tabu", "vns"):
             raise InputError(f"'{name}' is a preset: write 'extends: {name}', or give -c {name}")
-        names = [each.name for each in self.of_kind(kind)] + ["none"] * (kind in OPTIONAL_KINDS)
+        names = [each.name for each in self.of_kind(kind)]
+        if kind in OPTIONAL_KINDS:
+            names.append("none")
         raise InputError(f"unknown {kind} '{name}'; {suggest(name, {*names, *peers})}")
 
 

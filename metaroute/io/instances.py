@@ -114,8 +114,7 @@ def _without_known_titles(bare: list[Sheet], source: str, headers: HeaderReader)
     raise InputError(
         f"{source}: is in no benchmark format that we read, and no row has two titles that we know"
         f" (it starts with {titles}). Name at least two under columns"
-        + f"; if these are right, set {line}"
-        * bool(line)
+        + (f"; if these are right, set {line}" if line else "")
     )
 
 

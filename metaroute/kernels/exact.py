@@ -60,17 +60,18 @@ def fill_tables(tree: Tree, first: int, end: int) -> None:
     for members in range(first, end):
         lowest, fits = members & -members, excess(tree.loads[members], vehicle.capacity) == 0.0
         tree.one_trip[members] = inf
-        for origin in range(data.customers + 1 if fits else 0):
-            place = data.depots + origin if origin < data.customers else vehicle.start
-            least = inf if members else _leg(data, place, vehicle.end).cost
-            for c in range(data.customers):
-                if members >> c & 1:
-                    onward = tree.finish_trip[members ^ (1 << c), c]
-                    least = min(least, _leg(data, place, data.depots + c).cost + onward)
-            if origin < data.customers:
-                tree.finish_trip[members, origin] = least
-            else:
-                tree.one_trip[members] = least
+        if fits:
+            for origin in range(data.customers + 1):
+                place = data.depots + origin if origin < data.customers else vehicle.start
+                least = inf if members else _leg(data, place, vehicle.end).cost
+                for c in range(data.customers):
+                    if members >> c & 1:
+                        onward = tree.finish_trip[members ^ (1 << c), c]
+                        least = min(least, _leg(data, place, data.depots + c).cost + onward)
+                if origin < data.customers:
+                    tree.finish_trip[members, origin] = least
+                else:
+                    tree.one_trip[members] = least
         least, others = (tree.one_trip[members] if members else 0.0), members ^ lowest
         rest = others
         while rest > 0:
@@ -93,16 +94,17 @@ def _is_doomed(tree: Tree, node: Record, bound: float) -> bool:
     """Adds what the clock already makes certain for the customers that this vehicle must serve."""
     data, dissatisfaction = tree.data, node.dissatisfaction
     mine = node.trip | (node.later if node.vehicles == data.vehicles[0].count else 0)
-    for c in range(data.customers if data.timed else 0):
-        if mine >> c & 1:
-            place, arrival = data.visits[data.depots + c], node.clock + tree.quickest_arrival[c]
-            if excess(arrival, place.hard_latest) > 0.0:
-                return True
-            # A plugin's shape is not known to worsen with time.
-            if arrival > place.latest and data.shapes.penalty != PLUGIN:
-                bound += window_penalty(data, place, arrival, arrival)
-            if arrival > place.preferred_end and data.shapes.satisfaction != PLUGIN:
-                dissatisfaction += 1.0 - satisfaction(data, place, arrival)
+    if data.timed:
+        for c in range(data.customers):
+            if mine >> c & 1:
+                place, arrival = data.visits[data.depots + c], node.clock + tree.quickest_arrival[c]
+                if excess(arrival, place.hard_latest) > 0.0:
+                    return True
+                # A plugin's shape is not known to worsen with time.
+                if arrival > place.latest and data.shapes.penalty != PLUGIN:
+                    bound += window_penalty(data, place, arrival, arrival)
+                if arrival > place.preferred_end and data.shapes.satisfaction != PLUGIN:
+                    dissatisfaction += 1.0 - satisfaction(data, place, arrival)
     return _is_hopeless(tree, bound, dissatisfaction)
 
 
@@ -135,9 +137,10 @@ def _next_trip(tree: Tree, node: Record, child: Record) -> bool:
 def _load(tree: Tree, node: Record, child: Record, trip: int, cost: float) -> None:
     data, vehicle = tree.data, tree.data.vehicles[0]
     clock = data.visits[vehicle.start].wait_until if node.fresh else node.clock
-    for c in range(data.customers if data.has_releases else 0):
-        if trip >> c & 1:
-            clock = max(clock, data.visits[data.depots + c].release)
+    if data.has_releases:
+        for c in range(data.customers):
+            if trip >> c & 1:
+                clock = max(clock, data.visits[data.depots + c].release)
     child.trip, child.later, child.place, child.cursor = trip, node.later ^ trip, vehicle.start, 0
     child.stop = vehicle_mark(0) if node.fresh else RELOAD
     child.vehicles = node.vehicles + node.fresh

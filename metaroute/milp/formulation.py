@@ -145,10 +145,8 @@ class Formulation(Program):
     def _add_rating(self, customer: int, start: int) -> int:
         """At most its satisfaction: 0 outside the window, and inside it under both ramps."""
         window: Window = self._problem.terms[customer].window
-        rating, inside = (
-            self.variable(f"rating_{customer}", 0, 1),
-            self.binary(f"inside_{customer}"),
-        )
+        rating = self.variable(f"rating_{customer}", 0, 1)
+        inside = self.binary(f"inside_{customer}")
         self.row([(rating, 1), (inside, -1)], high=0)
         for sign, end, best in (
             (-1, window.earliest, window.preferred_start),

@@ -81,7 +81,7 @@ class Network:
     def cost(self, step: Step) -> float:
         vehicle, travel = self.problem.fleet[step.vehicle_type], self.problem.travel
         legs = (x for x in self._legs(step) if self._counts_returns or x[1] != vehicle.depot)
-        fixed = vehicle.fixed_cost * (step.origin == DEPOT)
+        fixed = vehicle.fixed_cost if step.origin == DEPOT else 0.0
         return fixed + vehicle.cost_factor * sum(travel.cost(*leg) for leg in legs)
 
     def soonest_by(self, step: Step) -> float:

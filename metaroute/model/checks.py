@@ -28,9 +28,10 @@ def place_faults(place: Place) -> Iterator[tuple[str, str]]:
         yield "demand", "a depot cannot have demand"
     if place.is_depot and any((*place.pickups, *place.other_demands)):
         yield "pickup" if any(place.pickups) else "demand", "a depot has nothing to load or unload"
-    for name in () if place.is_depot else _OF_DEPOTS:
-        if 0 < getattr(place, name) < inf:
-            yield name, "only a depot can have one, and this row is a customer"
+    if not place.is_depot:
+        for name in _OF_DEPOTS:
+            if 0 < getattr(place, name) < inf:
+                yield name, "only a depot can have one, and this row is a customer"
     if min((*place.other_demands, *place.other_pickups), default=0) < 0:
         yield "other loads", "a load is negative"
     if place.is_station and any((*place.demands, *place.pickups)):

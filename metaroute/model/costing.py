@@ -203,11 +203,12 @@ class Costing:
             message = f"mean satisfaction {self.satisfaction:.4f} is below {rules.min_satisfaction}"
             yield Violation("satisfaction", short / rated, short, message)
         least = self.problem.on_time or 0.0
-        for place, chance in self.outlook.on_time.items() if self.outlook else ():
-            if short := excess(least, chance):
-                who = f"customer {self.problem.places[place].id}"
-                message = f"{who} is on time on {chance:.1%} of days, not on {least:.1%}"
-                yield Violation("on_time", short, short, message)
+        if self.outlook:
+            for place, chance in self.outlook.on_time.items():
+                if short := excess(least, chance):
+                    who = f"customer {self.problem.places[place].id}"
+                    message = f"{who} is on time on {chance:.1%} of days, not on {least:.1%}"
+                    yield Violation("on_time", short, short, message)
         for name, constraint in rules.constraints.items():
             if amount := excess(constraint(self), 0.0):
                 yield Violation(name, amount, amount, f"{name} is broken by {amount:.4g}")

@@ -1,6 +1,6 @@
 """The errors that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_PROBLEMS_SHOWN = 100
@@ -40,3 +40,7 @@ def suggest(name: object, valid: Iterable[str]) -> str:
     hint = f"did you mean '{folded[nearest[0]]}'? " if nearest else ""
     listed = ", ".join(choices[:30]) + (", ..." if len(choices) > 30 else "")
     return f"{hint}Valid: {listed or 'none'}"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    return ", ".join([*names[:most], "..."] if len(names) > most else names)

@@ -68,7 +68,7 @@ class Place:
     @property
     def label(self) -> str:
         """For messages."""
-        return self.id + f" (row {self.row})" * (self.row > 0)
+        return self.id + (f" (row {self.row})" if self.row > 0 else "")
 
     @property
     def demands(self) -> tuple[float, ...]:

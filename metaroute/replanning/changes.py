@@ -68,7 +68,7 @@ def _options_for(case: Case, options: ReadOptions) -> ReadOptions:
         depots=({"id": _STAND_IN} | dict.fromkeys(axes if is_located else (), 0),),
         sheet=None,
         needs_coordinates=is_located,
-        hours_by=options.hours_by or "the case's hours" * instance.in_hours,
+        hours_by=options.hours_by or ("the case's hours" if instance.in_hours else ""),
         day_starts=night_starts if options.day_starts is None else options.day_starts,
         may_lack_asked=True,
     )

@@ -70,7 +70,8 @@ class Remainder:
         return f"(vehicle {self.pasts.index(past) + 1})"
 
     def _problem(self) -> Problem:
-        whole, kinds = self.whole, _MADE_UP_KINDS * bool(self._open)
+        whole = self.whole
+        kinds = _MADE_UP_KINDS if self._open else ()
         places = (
             *self._depots(),
             *(Place(x.visits[-1].customer, True, **self._blank(x)) for x in self._open),
@@ -80,7 +81,9 @@ class Remainder:
         )
         if kinds:
             places = tuple(map(self._with_made_up_loads, range(len(places)), places))
-        weights = [whole.weight(x) * (at not in self.anchors) for at, x in enumerate(self.sources)]
+        weights = [
+            0.0 if at in self.anchors else whole.weight(x) for at, x in enumerate(self.sources)
+        ]
         problem = replace(
             whole,
             places=places,
@@ -145,8 +148,8 @@ class Remainder:
         if at in self.anchors:
             pickups = len(self.free) + 1.0, -1.0 * len(self.carriers)
         elif at >= self.anchors.stop:
-            demands = 1.0 * self.is_at_a_depot(source), 0.0
-            pickups = 0.0, 1.0 * (source in self.carriers)
+            demands = float(self.is_at_a_depot(source)), 0.0
+            pickups = 0.0, float(source in self.carriers)
         return replace(
             place,
             other_demands=place.other_demands + demands,
@@ -162,7 +165,7 @@ class Remainder:
 
     def _fleet(self) -> Iterator[VehicleType]:
         groups, begun = dict[object, int](), Counter(x.shift.vehicle.group for x in self.pasts)
-        room = (len(self.free) + 1.0, 0.0) * bool(self._open)
+        room = (len(self.free) + 1.0, 0.0) if self._open else ()
         for past in (*self.pasts, None):
             for number, vehicle in enumerate(self.whole.fleet):
                 own = self._going_on(past, vehicle) if past else self._idle(vehicle, begun)
@@ -173,7 +176,7 @@ class Remainder:
 
     def _idle(self, vehicle: VehicleType, begun: Counter[int]) -> VehicleType | None:
         whole, count = self.whole, vehicle.count - begun[vehicle.group]
-        premium = whole.rules.vehicles_first * 2 * len(whole.customers) * whole.stake
+        premium = 2 * len(whole.customers) * whole.stake if whole.rules.vehicles_first else 0.0
         start, fixed_cost = max(vehicle.start, self._at), vehicle.fixed_cost + premium
         is_left = count > 0 and start <= whole.closing(vehicle)
         return (
@@ -201,9 +204,9 @@ class Remainder:
             depot=depot,
             count=1,
             start=start,
-            fixed_cost=vehicle.time_cost * (start - past.ready) * past.is_closed,
+            fixed_cost=vehicle.time_cost * (start - past.ready) if past.is_closed else 0.0,
             skills=vehicle.skills | {self._skill(past)},
-            reloads_at=vehicle.reload_depots * vehicle.multi_trip,
+            reloads_at=vehicle.reload_depots if vehicle.multi_trip else (),
         )
 
 

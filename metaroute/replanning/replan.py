@@ -178,7 +178,7 @@ def _best(options: Sequence[Costing]) -> Costing:
         raise InputError("the matrices differ from those that the plan has been driven by so far")
 
     def rank(costing: Costing) -> tuple[float, int, float]:
-        vehicles = len(costing.shifts) * costing.problem.rules.vehicles_first
+        vehicles = len(costing.shifts) if costing.problem.rules.vehicles_first else 0
         return round(costing.violation, 9), vehicles, float(f"{costing.objective:.11g}")
 
     return min(options, key=rank)

@@ -95,7 +95,7 @@ def titled(instance: str, unnamed: str = "table") -> str:
 
 def title_of(problem: Problem) -> str:
     count = len(problem.customers)
-    return drawable(titled(problem.name, f"{count:,} customer" + "s" * (count != 1)))
+    return drawable(titled(problem.name, f"{count:,} customer" + ("s" if count != 1 else "")))
 
 
 def wrapped(name: str, width: int = 26) -> str:

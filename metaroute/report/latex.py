@@ -143,7 +143,8 @@ def _group_lines(table: Table, widths: dict[int, float]) -> list[str]:
     for title, count in spans([table.groups[at] for at in widths]):
         room = sum(sizes[first : first + count]) + (count - 1) * _PADDING
         cells.append(rf"\multicolumn{{{count}}}{{c}}{{{_cell(_wrapped(title, room), 'c', 'b')}}}")
-        rules += [rf"\cmidrule(lr){{{first + 1}-{first + count}}}"] * bool(title)
+        if title:
+            rules.append(rf"\cmidrule(lr){{{first + 1}-{first + count}}}")
         first += count
     return [" & ".join(cells) + r" \\", "".join(rules)]
 
@@ -160,10 +161,8 @@ def _part(table: Table, widths: dict[int, float], caption: str, label: str) -> s
         for number, row in enumerate(wrapped)
     )
     size = r"\fontsize{8}{10}\selectfont\setlength{\tabcolsep}{3pt}"
-    titled, head = (
-        rf"\caption{{{escaped(caption)}}}\label{{{label}}}",
-        [r"\toprule", *_group_lines(table, widths), header, r"\midrule"],
-    )
+    titled = rf"\caption{{{escaped(caption)}}}\label{{{label}}}"
+    head = [r"\toprule", *_group_lines(table, widths), header, r"\midrule"]
     if sum(max(map(len, row)) for row in wrapped) <= _MOST_LINES:
         lines = [r"\begin{table}[htbp]", titled, rf"\smallskip\centering{size}"]
         lines += [rf"\begin{{tabular}}{{{''.join(sides)}}}", *head, *rows, r"\bottomrule"]

@@ -37,11 +37,9 @@ class Wheel:
 
     def _begin_segment(self, weights: list[float]) -> None:
         self.weights, self._edges = weights, list(accumulate(weights))
-        self.rewards, self._draws, self._left = (
-            [0.0] * len(weights),
-            [0] * len(weights),
-            self._segment,
-        )
+        self.rewards = [0.0] * len(weights)
+        self._draws = [0] * len(weights)
+        self._left = self._segment
 
     def draw(self, rng: Random) -> int:
         if not self._left and self._reaction:
@@ -126,7 +124,9 @@ class OperatorLog:
         child.makers = (*makers, _JUDGED)
 
     def survived(self, population: Iterable[Any]) -> None:
-        for child in population if self.awaits_offspring else ():
+        if not self.awaits_offspring:
+            return
+        for child in population:
             if makers := getattr(child, "makers", ()):
                 parent, child.makers = child.parent, ()
                 is_worse = parent is not None and child.fitness.wvalues < parent.fitness.wvalues

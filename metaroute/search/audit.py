@@ -38,7 +38,7 @@ def audited_costing(run: Run, plan: Plan) -> Costing:
 
 
 def _shown(objective: float, is_feasible: bool) -> str:
-    return f"{objective:.10g}" + " and infeasible" * (not is_feasible)
+    return f"{objective:.10g}" + (" and infeasible" if not is_feasible else "")
 
 
 def _differs(score: Score, costing: Costing) -> bool:

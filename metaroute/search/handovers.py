@@ -148,5 +148,6 @@ class Handovers:
             place, before = problem.places[depot], self._shipped[depot]
             over = excess(before + more, place.depot_capacity)
             violation += (over - excess(before, place.depot_capacity)) / problem.scales.load
-            cost += place.opening_cost * (before <= _NOISE < before + more)
+            if before <= _NOISE < before + more:
+                cost += place.opening_cost
         return Change(violation, cost, 0.0)

@@ -91,7 +91,7 @@ class Stage(Run):
     def _report(self) -> None:
         own, whole = self.budget, self._whole.budget
         # A stage without a name only serves another algorithm, whose generations are its own.
-        counts = own.evaluations, own.improvement_evaluations, own.generation * bool(self.name)
+        counts = own.evaluations, own.improvement_evaluations, own.generation if self.name else 0
         sums = (before + count for before, count in zip(self._before, counts, strict=True))
         whole.evaluations, whole.improvement_evaluations, whole.generation = sums
         if isinstance(self._whole, Stage):

@@ -163,5 +163,5 @@ class Race:
         if not record["feasible"]:
             return WORST_FEASIBLE + 0.5 + 0.5 * record["violation"] / (1 + record["violation"])
         cost, vehicles = self._usual[heat.instance]
-        extra = (record["vehicles"] - vehicles) * cell.case.config.model.vehicles_first
+        extra = record["vehicles"] - vehicles if cell.case.config.model.vehicles_first else 0
         return min(WORST_FEASIBLE, extra + (record["objective"] - cost) / (abs(cost) or 1))

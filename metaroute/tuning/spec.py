@@ -52,8 +52,9 @@ class TuningSpec:
         sections = plain(
             merged.keeping(("input", "columns", "fleet", "travel", "model", "uncertainty"))
         )
-        for key in merged["travel"].keys() & MATRIX_KEYS if "travel" in merged else ():
-            sections["travel"][key] = resolved["travel"][key]
+        if "travel" in merged:
+            for key in merged["travel"].keys() & MATRIX_KEYS:
+                sections["travel"][key] = resolved["travel"][key]
         if "depots" in merged:
             sections["depots"] = resolved.get("depots")
         stop = {key: limit for key, limit in resolved["stop"].items() if limit not in (None, [])}

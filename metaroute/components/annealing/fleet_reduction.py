@@ -118,11 +118,11 @@ def _lower_bound(problem: Problem) -> int:
     needed = [each for each in problem.customers if each not in problem.optional]
     places = [problem.places[each] for each in needed if each not in problem.partners]
     bound = int(bool(needed))
-    for kind in range(
-        0 if any(each.multi_trip for each in problem.fleet) else len(problem.load_kinds)
-    ):
-        load = max(
-            sum(each.demands[kind] for each in places), sum(each.pickups[kind] for each in places)
-        )
-        bound = max(bound, ceil(load / max(each.capacities[kind] for each in problem.fleet) - 1e-6))
+    if any(each.multi_trip for each in problem.fleet):
+        return bound
+    for kind in range(len(problem.load_kinds)):
+        delivered = sum(each.demands[kind] for each in places)
+        collected = sum(each.pickups[kind] for each in places)
+        capacity = max(each.capacities[kind] for each in problem.fleet)
+        bound = max(bound, ceil(max(delivered, collected) / capacity - 1e-6))
     return bound

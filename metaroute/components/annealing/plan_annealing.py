@@ -69,7 +69,8 @@ class PlanAnnealing:
             if is_better(offered, best_score):
                 best, best_score = candidate, offered
             change = cost_change.relative(offered.objective - score.objective)
-            change += _VEHICLE_PRICE * (offered.vehicles - score.vehicles) * (not offered.violation)
+            if not offered.violation:
+                change += _VEHICLE_PRICE * (offered.vehicles - score.vehicles)
             change += price * violation_change.relative(offered.violation - score.violation)
             if criterion:
                 weighed = score.objective + change * (cost_change.size or 1.0)
@@ -109,7 +110,9 @@ class PlanAnnealing:
         """Put a customer beside a neighbour, or swap the two, at not much more built-in cost."""
         scorer, tour = self._run.scorer, array("i", tour_of(plan.routes))
         before = scorer.tour_score(tour)
-        for _ in range(_TRIES if scorer.neighbours.size else 0):
+        if not scorer.neighbours.size:
+            return plan
+        for _ in range(_TRIES):
             customer, moved = rng.choice(scorer.problem.customers), tour[:]
             neighbour = int(rng.choice(scorer.neighbours[customer, :_NEAREST].tolist()))
             if customer not in tour or neighbour not in tour:

@@ -252,10 +252,8 @@ class RuinRecreate:
         )
         jobs = len(self._crew.editors)
         stretch = 1 if jobs == 1 else _TEAMS_STRETCH
-        batch, done = (
-            min(largest_batch, 5 if run.budget.limits.seconds else 300 * stretch * jobs),
-            0,
-        )
+        batch = min(largest_batch, 5 if run.budget.limits.seconds else 300 * stretch * jobs)
+        done = 0
         # One evaluation is kept back, for the loop to cost the child.
         while not run.finished and run.budget.evaluations_left > 1:
             position = max(done / length, (run.budget.spent - begun) / share)

@@ -173,10 +173,8 @@ class VariableNeighbourhoodSearch(Trajectory):
             failures = 0 if judge.loss(score) < 0 else failures + 1
             if not failures:
                 judge.go_to(plan, score)
-        gain, heat = (
-            judge.loss(before[1]),
-            _cooled(self._temperature, self._temperature / 10, position),
-        )
+        gain = judge.loss(before[1])
+        heat = _cooled(self._temperature, self._temperature / 10, position)
         if gain < heat * log(1 - rng.random()):
             judge.go_to(*before)
         shaking.strength = 1 if gain > 0 else shaking.strength % shaking.strongest + 1

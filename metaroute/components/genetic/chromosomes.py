@@ -104,8 +104,8 @@ class Routes:
     def is_valid(self, genes: Sequence[int]) -> bool:
         problem = self._run.problem
         has_vehicles = FIRST_MARK - len(problem.fleet) < min(genes, default=0) <= FIRST_MARK
-        served = [gene for gene in genes if gene >= len(problem.depots) * problem.chooses_reloads]
-        served = [gene for gene in served if gene not in problem.stations]
+        lowest = len(problem.depots) if problem.chooses_reloads else 0
+        served = [gene for gene in genes if gene >= lowest and gene not in problem.stations]
         return has_vehicles and sorted([*served, *problem.optional.difference(served)]) == list(
             problem.customers
         )

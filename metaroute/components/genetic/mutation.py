@@ -79,10 +79,8 @@ def separator(genes: Genes, rng: Random, run: Run) -> None:
 
 
 def add_separator(genes: Genes, rng: Random, problem: Problem) -> None:
-    vehicle_type, used = (
-        rng.randrange(len(problem.fleet)),
-        sum(gene <= FIRST_MARK for gene in genes),
-    )
+    vehicle_type = rng.randrange(len(problem.fleet))
+    used = sum(gene <= FIRST_MARK for gene in genes)
     vehicle = problem.fleet[vehicle_type]
     reloads = vehicle.multi_trip and (used >= vehicle.count or rng.random() < 0.5)
     reload = rng.choice(vehicle.reloads_at) if vehicle.reloads_at else RELOAD

@@ -22,11 +22,9 @@ class RouteExchange:
     """
 
     def __init__(self, run: Run, *, most_routes: Count = 15) -> None:
-        self._run, self._editor, self._most_routes = (
-            run,
-            Editor(run.scorer, anneals=False),
-            most_routes,
-        )
+        self._run = run
+        self._editor = Editor(run.scorer, anneals=False)
+        self._most_routes = most_routes
 
     def __call__(self, first: Genes, second: Genes, rng: Random) -> None:
         one, other = self._run.decode(first), self._run.decode(second)

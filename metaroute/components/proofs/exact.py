@@ -84,9 +84,10 @@ class Exact:
         run, editor = self._run, self._editor
         editor.load((), run.rng)
         run.evaluate(editor.best())
-        for temperature in _WARM_START_TEMPERATURES if self._warm_start else ():
-            if not run.finished:
-                editor.anneal(200, temperature * run.problem.scales.cost)
+        if self._warm_start:
+            for temperature in _WARM_START_TEMPERATURES:
+                if not run.finished:
+                    editor.anneal(200, temperature * run.problem.scales.cost)
         score = run.offer(editor.best())
         if not score.violation:
             self._tree.best_cost = score.objective

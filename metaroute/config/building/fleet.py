@@ -44,7 +44,7 @@ def used_depots(fleet: Fleet, instance: Instance) -> set[str]:
     ]
     refuse(
         f"fleet.{key}: {instance.name} has no depot '{each}';"
-        f" {suggest(each, [*known, *_WORDS[key], *[ANY_DEPOT] * (key != 'depot')])}"
+        f" {suggest(each, [*known, *_WORDS[key], *([] if key == 'depot' else [ANY_DEPOT])])}"
         for key, each in named
         if each not in known
     )
@@ -70,7 +70,7 @@ def _bases(
             for names in (ends, reloads)
         )
         has_choice = vehicle.multi_trip and loading != [home]
-        yield from ((home, last, tuple(loading) * has_choice) for last in lasts)
+        yield from ((home, last, tuple(loading) if has_choice else ()) for last in lasts)
 
 
 def vehicle_types(
@@ -182,7 +182,7 @@ def _capacities(vehicle: VehicleSettings, instance: Instance) -> list[float]:
 def _end(vehicle: VehicleSettings, start: float, instance: Instance) -> float:
     if vehicle.end is None:
         return inf
-    end = vehicle.end + 24 * (instance.is_night and vehicle.end <= start)
+    end = vehicle.end + (24 if instance.is_night and vehicle.end <= start else 0)
     if end < start:
         hint = "; write a time after midnight as 25:00" if instance.clock else ""
         raise InputError(f"fleet.end: {end:g} is before the vehicle may start, at {start:g}{hint}")

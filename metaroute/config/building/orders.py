@@ -21,10 +21,8 @@ def with_shared_loads(places: Places, name: str) -> Places:
         target = by_id.get(named) or by_id.get(named.removesuffix(".0"))  # as pandas writes it
         faults += [f"{name}: {place.label} {x}" for x in _faults(place, target, sources)]
         if target:
-            sources[target.id], prizes = (
-                place,
-                [x.prize for x in (place, target) if x.prize is not None],
-            )
+            sources[target.id] = place
+            prizes = [x.prize for x in (place, target) if x.prize is not None]
             loads = {"demand": place.demand, "other_demands": place.other_demands}
             changed[place.id] = replace(
                 place, deliver_to=target.id, prize=sum(prizes) if prizes else None

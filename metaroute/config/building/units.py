@@ -45,11 +45,12 @@ class _Written(NamedTuple):
 
 def _fleet_times(merged: Section) -> Iterator[tuple[str, Any, Origin]]:
     for vehicle in as_list(merged.get("fleet")):
-        for key in _FLEET_TIMES if isinstance(vehicle, Section) else ():
-            outer, _, inner = key.rpartition(".")
-            for part in as_list(vehicle.get(outer)) if outer else [vehicle]:
-                if isinstance(part, Section) and part.get(inner) is not None:
-                    yield key, part[inner], part.origins[inner]
+        if isinstance(vehicle, Section):
+            for key in _FLEET_TIMES:
+                outer, _, inner = key.rpartition(".")
+                for part in as_list(vehicle.get(outer)) if outer else [vehicle]:
+                    if isinstance(part, Section) and part.get(inner) is not None:
+                        yield key, part[inner], part.origins[inner]
 
 
 def setting_in_hours(merged: Section, given: InputSettings, has_time_matrix: bool) -> str:
@@ -72,8 +73,11 @@ def _written_times(merged: Section, model: ModelSettings) -> Iterator[_Written]:
     travel, written = merged.get("travel") or Section(), merged.get("model") or Section()
     profile = travel.get("speed_profile")
     for pairs in profile.values() if isinstance(profile, dict) else [profile]:
-        for time, _ in () if pairs is None else pairs:
-            yield _Written("travel.speed_profile", time, travel.origins["speed_profile"], "moment")
+        if pairs is not None:
+            for time, _ in pairs:
+                yield _Written(
+                    "travel.speed_profile", time, travel.origins["speed_profile"], "moment"
+                )
     options = {each.name: each.component.options for each in choices_in(model)}
     for key, chosen in written.items():
         for each in (x for x in as_list(chosen) if isinstance(x, Section)):

@@ -121,7 +121,7 @@ def _uses_schema(uses: Uses) -> Schema:
 
 def _kind_schema(kind: str, components: list[Component]) -> Schema:
     """Known names complete and check their options; others may come from plugins, so they pass."""
-    names = [each.name for each in components] + ["none"] * (kind in OPTIONAL_KINDS)
+    names = [each.name for each in components] + (["none"] if kind in OPTIONAL_KINDS else [])
     name = {"anyOf": [*([{"enum": names}] if names else []), {"type": "string"}]}
     cases = []
     for each in components:

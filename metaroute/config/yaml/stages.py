@@ -39,7 +39,7 @@ def _layers(stage: Any, origin: Origin, expand: Callable[[Section], Layers]) -> 
         f"{each.origins[key].label}: stages: all share one '{key}', so set it outside them; a stage"
         " takes extends, algorithm, plugins, share and name"
         for each in (*inherited, own)
-        for key in each.keys() - {*_OWN_KEYS, *_IGNORED_KEYS * (each is not own)}
+        for key in each.keys() - {*_OWN_KEYS, *(_IGNORED_KEYS if each is not own else ())}
     )
     if "name" not in own and (names := stage.get("extends")):
         own.put("name", Path(names if isinstance(names, str) else names[0]).stem, origin)

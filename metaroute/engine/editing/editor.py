@@ -92,9 +92,11 @@ class Editor:
         work, data, scorer = self.work, self.work.data, self._scorer
         worth, travel = data.worths.cost, scorer.problem.travel
         uses_delays = not data.later_is_worse
-        work.shortlist.margin = _FIRST_MARGIN * worth * (uses_delays or scorer.walks_positions)
+        work.shortlist.margin = (
+            _FIRST_MARGIN * worth if uses_delays or scorer.walks_positions else 0.0
+        )
         work.guessed_per_cost = 0.0 if "cost" in travel.matrices else data.guide.per_distance
-        work.late_gain = _LATE_GAIN * worth * (uses_delays or data.reckoning != EXACT)
+        work.late_gain = _LATE_GAIN * worth if uses_delays or data.reckoning != EXACT else 0.0
         if scorer.walks_positions or has_shortcuts(data.arcs, travel):
             work.late_gain = inf
         has_estimates = data.soft or work.shortlist.margin

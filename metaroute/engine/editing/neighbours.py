@@ -78,7 +78,9 @@ class _Nearness:
         self.axes = [radius * each for each in on_sphere] if radius else [x, y]
         prices, times = self.drives(np.array([0]), np.arange(data.depots, data.places)[:100])
         self._per_time = prices.sum() / (times.sum() or np.inf)
-        late_rate = data.visits["late_rate"][data.depots : data.places].clip(0).mean() * data.soft
+        late_rate = (
+            data.visits["late_rate"][data.depots : data.places].clip(0).mean() if data.soft else 0.0
+        )
         self._surcharge = max(0.0, late_rate + data.guide.per_lateness - self._per_time)
         self._per_time += self._surcharge
         self._leaving, self._reaching = _unavoidable_times(data, self._surcharge > 0)
@@ -116,10 +118,8 @@ class _Nearness:
         waiting, soonest = (b["ready"] - a["latest"] - gap).clip(0), a["ready"] + gap
         apart = _WAITING_WEIGHT * waiting + _LATENESS_WEIGHT * (soonest - b["hard_latest"]).clip(0)
         if data.soft:
-            late_rate, late = (
-                b["late_rate"].clip(0) + data.guide.per_lateness,
-                soonest - b["latest"],
-            )
+            late_rate = b["late_rate"].clip(0) + data.guide.per_lateness
+            late = soonest - b["latest"]
             cost += _PENALTY_WEIGHT * (b["early_rate"].clip(0) * waiting + late_rate * late.clip(0))
         if data.soft and data.allowed_dissatisfaction < data.customers:
             too_soon = b["preferred_start"] - a["preferred_end"] - gap

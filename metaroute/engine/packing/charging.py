@@ -74,8 +74,6 @@ def _chains(problem: Problem, shortest: float, longest: float) -> tuple[Array, A
             np.where(lengths <= reach, lengths + TOLERANCE, inf).T, null_value=inf
         )
         found, before = shortest_path(graph, return_predecessors=True)
-        hops, chains = (
-            np.where(chains < inf, hops, before.T),
-            np.where(chains < inf, chains, found.T),
-        )
+        hops = np.where(chains < inf, hops, before.T)
+        chains = np.where(chains < inf, chains, found.T)
     return chains, hops

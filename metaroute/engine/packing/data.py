@@ -71,7 +71,8 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
     places = visits[: len(problem.places)]
     arcs = pack_arcs(travel, travel.unit_cost or float(prices_own_transport), places)
     speeds = pack_speeds(travel, arcs)
-    candidates = problem.places[: len(problem.depots) * rules.chooses_depots]
+    candidates = problem.places[: len(problem.depots)] if rules.chooses_depots else ()
+    for_stations = 4 * customers + 2 * len(problem.stations) + _SPARE_STATIONS
     data = Data(
         visits=visits,
         jobs=pack_jobs(problem),
@@ -80,8 +81,7 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
         customers=customers,
         places=problem.customers.stop,
         stations=len(problem.stations),
-        most_stops=2 * customers
-        + problem.has_batteries * (4 * customers + 2 * len(problem.stations) + _SPARE_STATIONS),
+        most_stops=2 * customers + (for_stations if problem.has_batteries else 0),
         has_shipments=bool(problem.shipments),
         has_batteries=problem.has_batteries,
         has_breaks=problem.has_breaks,
@@ -106,7 +106,7 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
         depot_capacities=np.array([each.depot_capacity for each in candidates], float),
         has_optional=bool(problem.optional),
         all_prizes=sum(problem.places[each].prize or 0.0 for each in problem.optional),
-        vehicle_premium=rules.vehicles_first * 2 * customers * problem.stake,
+        vehicle_premium=2 * customers * problem.stake if rules.vehicles_first else 0.0,
         most_routes=customers + 1,
         route_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
         fault=layout.Fault(arguments=np.zeros(PLUGIN_ARGUMENTS)),
@@ -123,19 +123,17 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
 def _prepare_walk(data: Data, problem: Problem, replays: bool) -> None:
     """Only a case that is driven in detail needs room for that."""
     data.is_detailed = replays or not PLAIN_WALK.covers(rules_that_matter(problem, data))
-    data.legs = np.zeros(
-        (data.most_stops + 1) * (data.is_detailed or data.best_departure), layout.LEG
-    )
+    needs_legs = data.is_detailed or data.best_departure
+    data.legs = np.zeros(data.most_stops + 1 if needs_legs else 0, layout.LEG)
     data.legs["charge"], data.timing = inf, _timing(data, problem)
     data.charging = new_charging(data, problem)
 
 
 def _timing(data: Data, problem: Problem) -> layout.Timing:
-    rules, stages = (
-        problem.rules,
-        (data.most_stops if data.has_batteries else data.customers) * data.best_departure,
-    )
-    room = (_TIMES_PER_STAGE * stages + _SPARE_TIMES) * data.best_departure
+    rules, stages, room = problem.rules, 0, 0
+    if data.best_departure:
+        stages = data.most_stops if data.has_batteries else data.customers
+        room = _TIMES_PER_STAGE * stages + _SPARE_TIMES
     has_own_shapes = PLUGIN in (data.shapes.penalty, data.shapes.satisfaction)
     return layout.Timing(
         is_curved=rules.is_curved and data.soft,

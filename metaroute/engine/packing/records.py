@@ -24,16 +24,14 @@ def cargo(problem: Problem) -> tuple[Array, Array]:
     shipment that is handed over.
     """
     demands = np.array([each.demands for each in problem.places], float)
-    pickups, deliveries = (
-        np.array([x.pickups for x in problem.places], float),
-        list(problem.shipments.values()),
-    )
+    pickups = np.array([x.pickups for x in problem.places], float)
+    deliveries = list(problem.shipments.values())
     pickups[deliveries], demands[deliveries] = -demands[deliveries], 0.0
     return demands, pickups
 
 
 def _own_visits(problem: Problem) -> int:
-    return len(_OWN_VISITS) + len(problem.depots) * problem.chooses_reloads
+    return len(_OWN_VISITS) + (len(problem.depots) if problem.chooses_reloads else 0)
 
 
 def pack_visits(problem: Problem, model: ModelSettings) -> Array:
@@ -79,10 +77,8 @@ def _fill_windows(
         visits[name] = [UNCHARGED if (x := getattr(each, name)) is None else x for each in terms]
     for name, column in zip(Window._fields, np.array([x.window for x in terms]).T, strict=True):
         visits[name] = column
-    visits["stated_start"], visits["stated_end"] = (
-        visits["preferred_start"],
-        visits["preferred_end"],
-    )
+    visits["stated_start"] = visits["preferred_start"]
+    visits["stated_end"] = visits["preferred_end"]
     if model.satisfaction.component.kernel == CRISP:
         visits["preferred_start"], visits["preferred_end"] = visits["earliest"], visits["latest"]
     waits_for = np.maximum(visits["earliest"], visits["hard_earliest"])

@@ -30,8 +30,9 @@ def require(module: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         name = module.partition(".")[0]
-        is_left_out = name == "hygese" and sys.version_info >= (3, 14)
-        way = "it comes with metaroute's 'peers' extra" + " up to Python 3.13" * is_left_out
+        way = "it comes with metaroute's 'peers' extra"
+        if name == "hygese" and sys.version_info >= (3, 14):
+            way += " up to Python 3.13"
         raise InputError(f"{name} is not installed; {way}") from error
 
 
@@ -130,10 +131,12 @@ class IntegerModel:
         scales = {"costs": self.cost, "loads": self.load}
         scales |= {"times": self.time} if self._data.timed else {}
         rounded = [f"{name} to {1 / x.factor:.2g}" for name, x in scales.items() if not x.is_exact]
+        if not rounded:
+            return []
         return [
             f"{self._peer} takes whole numbers, so it sees {' and '.join(rounded)}; limits round"
             " against it, and its plan is costed exactly"
-        ] * bool(rounded)
+        ]
 
     def times(self, speed_factor: float) -> Array:
         return self.time.all_up(self._times / speed_factor)

@@ -121,10 +121,10 @@ class Analysis:
     def left_out(self, shown: list[str]) -> str:
         """A sentence for a caption, if some are."""
         others = [each for each in self.results.variants if each not in shown]
-        named = f"; not {', '.join(others)}" * (len(others) <= _MOST_SHOWN)
+        named = f"; not {', '.join(others)}" if len(others) <= _MOST_SHOWN else ""
         total = len(others) + len(shown)
         said = f" Shown: the first and the {len(shown) - 1} best of {total} variants{named}."
-        return said * bool(others)
+        return said if others else ""
 
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:

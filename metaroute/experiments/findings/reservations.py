@@ -21,7 +21,7 @@ def reservations(analysis: Analysis, pairs: Sequence[tuple[str, str]]) -> list[s
 
 def _listed(names: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(names))
-    *others, last = distinct[:_MOST_NAMED] + ["others"] * (len(distinct) > _MOST_NAMED)
+    *others, last = distinct[:_MOST_NAMED] + (["others"] if len(distinct) > _MOST_NAMED else [])
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -131,7 +131,9 @@ class _Finding:
         rest = (
             f", and {worse} on {lost}" if lost else ", with no significant difference on the rest"
         )
-        return f"on {won} of {len(tests)} instances" + rest * bool(lost or self.measure != SPEED)
+        return f"on {won} of {len(tests)} instances" + (
+            rest if lost or self.measure != SPEED else ""
+        )
 
 
 def _on_outcome(finding: _Finding) -> str:

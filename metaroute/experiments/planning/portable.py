@@ -108,10 +108,8 @@ class _Packer:
     def _config(self, name: str, up: str, origin: Origin) -> str:
         """Its copy lies directly under `inputs`, with a number if its name is taken."""
         path = origin.locate(name)
-        content, files = (
-            dump_yaml(self._moved(load_yaml(path), "../")).encode(),
-            self._suitcase.files,
-        )
+        content = dump_yaml(self._moved(load_yaml(path), "../")).encode()
+        files = self._suitcase.files
         copy, number = f"{INPUTS}/{path.name}", 1
         while files.setdefault(copy, content) != content:
             copy = f"{INPUTS}/{path.stem}-{(number := number + 1)}{path.suffix}"

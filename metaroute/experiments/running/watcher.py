@@ -36,8 +36,9 @@ class Watcher:
             self._done += stored
             return
         if self._say and (to_run or not self._total):
-            runs = f"{'more ' * bool(self._total)}run{'s' * (to_run != 1)}"
-            self._say(f"{to_run:,} {runs} to do; {stored:,} already stored.")
+            more = "more " if self._total else ""
+            runs = "run" if to_run == 1 else "runs"
+            self._say(f"{to_run:,} {more}{runs} to do; {stored:,} already stored.")
         self._total += to_run
         if to_run:
             self._show()
@@ -52,7 +53,7 @@ class Watcher:
         self._show()
 
     def _show(self) -> None:
-        failed = f", {self._failed} failed" * bool(self._failed)
+        failed = f", {self._failed} failed" if self._failed else ""
         if self._bar:
             self._bar.show(
                 self._done / self._total, f"{self._done:,} of {self._total:,} runs{failed}"

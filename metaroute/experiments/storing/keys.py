@@ -45,7 +45,7 @@ def model_key(case: Case) -> str:
         settings["travel"],
         _sources(choices),
         *_readable_columns(case, choices),
-        *[risk] * bool(risk),
+        *([risk] if risk else []),
     )
 
 

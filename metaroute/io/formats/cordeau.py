@@ -63,8 +63,9 @@ def _place(line: Line, is_depot: bool, has_window: bool, faults: Faults) -> Plac
     values = faults.numbers(line, words, f"place {id_}")
     patterns = int(values[5]) if len(values) > 5 else 0
     short_depot = is_depot and not has_window and len(values) >= 4
-    if (len(values) != 6 + patterns + 2 * has_window and not short_depot) or patterns < 0:
-        faults.add(line, f"{len(values) + 1} values instead of {7 + patterns + 2 * has_window}")
+    expected = patterns + (8 if has_window else 6)
+    if (len(values) != expected and not short_depot) or patterns < 0:
+        faults.add(line, f"{len(values) + 1} values instead of {expected + 1}")
         return Place(id_, is_depot)
     if not is_depot and values[4] > 1:
         faults.add(

@@ -19,10 +19,8 @@ def is_prins(head: str) -> bool:
 def read_prins(text: str, source: str, name: str) -> Instance:
     faults, lines = Faults(source), numbered_lines(text)
     first, second = islice(lines, 2)
-    count, depots = (
-        faults.count(first, first.text, "customers"),
-        faults.count(second, second.text, "depots"),
-    )
+    count = faults.count(first, first.text, "customers")
+    depots = faults.count(second, second.text, "depots")
     limits.check_places(count + depots, source)
     points = list(islice(lines, depots + count))
     values = [x for line in lines for x in faults.numbers(line, line.text.split(), "a value")]

@@ -80,8 +80,12 @@ def _check_outline(parts: Parts, kind: str, ends_mid_line: bool) -> None:
     needed = ["EDGE_WEIGHT" if weight_type == "EXPLICIT" else "NODE_COORD"]
     needed += [] if "TSP" in kind or parts.has_end else ["DEPOT"]
     if "PICKUP_AND_DELIVERY" not in parts.sections:
-        needed += ["DEMAND"] * ("TSP" not in kind) + ["TIME_WINDOW"] * ("TW" in kind)
-        needed += ["BACKHAUL"] * (kind in ("VRPB", "VRPSPD", "VRPSPDTW"))
+        if "TSP" not in kind:
+            needed.append("DEMAND")
+        if "TW" in kind:
+            needed.append("TIME_WINDOW")
+        if kind in ("VRPB", "VRPSPD", "VRPSPDTW"):
+            needed.append("BACKHAUL")
     elif "SPD" not in kind:
         faults.add(None, f"PICKUP_AND_DELIVERY_SECTION is not modelled in a file of TYPE {kind}")
     needed += ["PRIZE"] * kind.startswith("PC")

@@ -4,6 +4,7 @@ import re
 
 from metaroute.io import limits
 from metaroute.io.formats.lines import Faults, Line, numbered_lines
+from metaroute.model.errors import first_few
 
 # Given per vehicle in a section, or once for all as a key.
 VEHICLE_FIELDS = {
@@ -112,7 +113,7 @@ class Parts:
         if section in self.sections and missing:
             self.faults.add(
                 next(reversed(self.sections[section]), None),
-                f"{name} has no row for {', '.join(missing[:5])}{', ...' * (len(missing) > 5)}: "
+                f"{name} has no row for {first_few(missing, 5)}: "
                 f"the file is cut off, or {counted_by} ({len(ids)}) is wrong",
             )
         return rows

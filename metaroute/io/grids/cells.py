@@ -179,7 +179,8 @@ class CellParser:
             half = half or {"上午": "a", "下午": "p"}.get(chinese_half)
             hour, minute, second = int(hours), int(minutes or 0), float(seconds or 0)
             if minute < 60 and second < 60 and (not half or hour <= 12):
-                hour = hour % 12 + 12 * (half == "p") if half else hour
+                if half:
+                    hour = hour % 12 + (12 if half == "p" else 0)
                 return hour + minute / 60 + second / 3600
         raise ValueError(f"'{cell}' is not a time; write it as 8.5, 8:30 or 8:30 AM")
 

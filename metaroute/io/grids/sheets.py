@@ -57,9 +57,10 @@ def text_sheet(text: Text, source: str, judge: Judge) -> Sheet | None:
     if scores[" "] > 2 * scores[delimiter]:
         return _spaced_sheet(text, source, judge, scores[" "])
     body = _split(text.text, delimiter, source)
-    for _, cells in body if scores[delimiter] else ():
-        if judge(cells) == scores[delimiter]:
-            return Sheet(source, cells, body, delimiter, not text.text.endswith("\n"))
+    if scores[delimiter]:
+        for _, cells in body:
+            if judge(cells) == scores[delimiter]:
+                return Sheet(source, cells, body, delimiter, not text.text.endswith("\n"))
     return None
 
 

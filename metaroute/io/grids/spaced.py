@@ -68,7 +68,8 @@ def _as_printed(text: str) -> str:
     """With a filler after each character that takes two places."""
     if text.isascii():
         return text.expandtabs()
-    return "".join(each + "\0" * (east_asian_width(each) in "WF") for each in text).expandtabs()
+    widened = (f"{each}\0" if east_asian_width(each) in "WF" else each for each in text)
+    return "".join(widened).expandtabs()
 
 
 def _aligned(top: str, body: Numbered) -> Table | None:

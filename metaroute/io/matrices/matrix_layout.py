@@ -42,7 +42,7 @@ class Layout(NamedTuple):
     @property
     def notes(self) -> tuple[str, ...]:
         cause = "has no ids, so its rows and columns are taken in the table's order"
-        unlabelled = (f"{self.sheet.source} {cause}",) * (not self.is_labelled)
+        unlabelled = (f"{self.sheet.source} {cause}",) if not self.is_labelled else ()
         return self.listed.notes if self.listed else unlabelled
 
 

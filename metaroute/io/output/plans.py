@@ -73,14 +73,12 @@ def format_plan(costing: Costing) -> str:
 def _stops(problem: Problem, route: Route | None) -> str:
     if route is None:
         return ""
-    end, trips = (
-        problem.fleet[route.vehicle_type].ends_at,
-        zip(problem.origins(route), route.paths, strict=True),
-    )
+    end = problem.fleet[route.vehicle_type].ends_at
+    trips = zip(problem.origins(route), route.paths, strict=True)
     stops = [place for depot, trip in trips for place in (depot, *trip)][1:]
     is_chosen = end != ANYWHERE and len(_alike(problem, route.vehicle_type)) > 1
     numbers = {place: number for number, place in enumerate(problem.listing)}
-    return "".join(f" {numbers.get(each, each)}" for each in stops + [end] * is_chosen)
+    return "".join(f" {numbers.get(each, each)}" for each in stops + ([end] if is_chosen else []))
 
 
 def read_plan(path: Path, problem: Problem) -> Plan:

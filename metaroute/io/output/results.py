@@ -198,7 +198,7 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
             if ENDS_AT in used or problem.chooses_reloads:
                 row["trip_ends_at"] = destination_of(problem, trip)
             if problem.has_breaks:
-                rests = (*stop.breaks, *trip.breaks * (stop is trip.visits[-1]))
+                rests = (*stop.breaks, *(trip.breaks if stop is trip.visits[-1] else ()))
                 row["break_start"] = rests[0].start if rests else None
                 row["break_time"] = sum((each.rule.length for each in rests), 0.0)
             is_last = stop is shift.trips[-1].visits[-1]
@@ -248,7 +248,8 @@ def geojson(costing: Costing) -> dict[str, Any]:
     ]
     for vehicle, number, _, trip in _numbered_trips(costing):
         path = [trip.origin, *(stop.place for stop in trip.visits)]
-        path += [trip.destination] * (trip.destination != ANYWHERE)
+        if trip.destination != ANYWHERE:
+            path.append(trip.destination)
         which = {"vehicle": vehicle, "trip": number}
         first, *others = lines = _cut_at_the_antimeridian(list(map(position, path)))
         shape = "MultiLineString" if others else "LineString"

@@ -8,6 +8,7 @@ from metaroute.io.grids.cells import FLAGS, as_text, tidy
 from metaroute.io.options import ReadOptions
 from metaroute.io.tables.headers import Column
 from metaroute.io.tables.synonyms import LOOSE_SYNONYM, NAMED_BY_USER
+from metaroute.model.errors import first_few
 
 _DEPOT_WORDS = {
     *("depot", "d", "warehouse", "hub", "dc", "distribution center", "distribution centre"),
@@ -97,8 +98,8 @@ class DepotFinder:
     def _by_word(self) -> set[int]:
         depots = {row for row, word in self._words.items() if word in _DEPOT_WORDS}
         if depots and (own := self._check_words(depots)):
-            listed = ", ".join(f"'{word}'" for word in own[:10]) + ", ..." * (len(own) > 10)
-            hint = " (to charge at stations, set fleet.battery)" * ("station" in own)
+            listed = first_few([f"'{word}'" for word in own], 10)
+            hint = " (to charge at stations, set fleet.battery)" if "station" in own else ""
             self.notes.append(f"taken as customers: the kinds {listed}{hint}")
         return depots
 

@@ -74,7 +74,8 @@ def as_row(
             fields[field], titles[field] = _in_own_unit(cell, Column.titled(title)), title
         elif title:
             keys = list(map(title_key, header))
-            header += [title] * (title_key(title) not in keys)
+            if title_key(title) not in keys:
+                header.append(title)
             others[[*keys, title_key(title)].index(title_key(title))] = cell
     return DepotRow(depot.where, fields, titles, [others.get(at) for at in range(len(header))])
 

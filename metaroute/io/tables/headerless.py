@@ -43,7 +43,7 @@ def with_header(sheet: Sheet, headers: HeaderReader) -> Sheet | None:
         line = headers.adviser.line(guesses([""] * width, rows, {}))
         raise InputError(
             f"{sheet.source}: has no header row, and its {width} columns are in no order that we"
-            " know; add titles" + f", or number the columns, as in {line}" * bool(line)
+            " know; add titles" + (f", or number the columns, as in {line}" if line else "")
         )
     return replace(sheet, header=list(titles), rows=body, notes=tuple(notes))
 

@@ -195,7 +195,7 @@ class HeaderReader:
         return (
             f"{source}: columns '{one}' and '{other}' are ambiguous: they give the same thing; "
             + (f"choose with {line}" if line else "rename one")
-            + both * (claims[0][0] == "demand" and one != other)
+            + (both if claims[0][0] == "demand" and one != other else "")
         )
 
     def hint(self, title: str, found: dict[str, Column]) -> str:
@@ -212,7 +212,7 @@ class HeaderReader:
         if len(fields) != 1 or (field := fields[0]) in {*found, *OPT_IN, ""}:
             return ""
         line = self.adviser.line([{field: title}])
-        return f" (if it is {field}, set {line})" * bool(line)
+        return f" (if it is {field}, set {line})" if line else ""
 
 
 def _before_a_unit(title: Any) -> tuple[str, int] | None:

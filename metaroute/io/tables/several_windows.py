@@ -33,10 +33,9 @@ class NumberedWindows:
         groups = [x for _, x in sorted(found.items()) if "window" in x or len(x) == 2]
         has_plain = not known.keys().isdisjoint(_FIELDS)
         is_used = bool(groups[1:]) and not has_plain if is_asked is None else is_asked
-        self.notes = [
-            "to read numbered columns as further windows, set input.several_windows: true"
-        ] * (bool(groups) and has_plain and is_asked is None)
-        self._groups = groups * is_used
+        note = "to read numbered columns as further windows, set input.several_windows: true"
+        self.notes = [note] if groups and has_plain and is_asked is None else []
+        self._groups = groups if is_used else []
         self.indices = {column.index for group in self._groups for column in group.values()}
         self.firsts = self._groups.pop(0) if self._groups and not has_plain else {}
 
@@ -68,7 +67,7 @@ def spanning(place: Place) -> Place:
     """From one whose `windows` are only those after the first."""
     if not place.windows:
         return place
-    first = [(place.earliest, place.latest)] * (place.earliest > -inf or place.latest < inf)
+    first = [(place.earliest, place.latest)] if place.earliest > -inf or place.latest < inf else []
     windows = sorted([*first, *place.windows])
     spanned = replace(place, earliest=windows[0][0], latest=max(end for _, end in windows))
     return replace(spanned, windows=tuple(windows) if windows[1:] else ())

@@ -145,7 +145,9 @@ class _Table:
             for field, cause in place_faults(place):
                 may_be_night = units.are_hours_of_the_day and place.earliest > place.latest
                 advice = "; if it crosses midnight, set input.day_starts, such as 12:00"
-                self._fault(row, field, cause + advice * (may_be_night and field == "latest"))
+                self._fault(
+                    row, field, cause + (advice if may_be_night and field == "latest" else "")
+                )
             if place.id and first_rows.setdefault(place.id, row) != row:
                 other = first_rows[place.id]
                 first = self.given[other].where if other in self.given else f"row {other}"
@@ -244,8 +246,7 @@ class _Table:
                 f"{self.sheet.source}: no column for {' and '.join(missing)} among"
                 f" {', '.join(map(as_text, self.sheet.header[:30]))}. Name it under columns, or"
                 " give a matrix as travel.distances"
-                + f". If these are right, set {line}"
-                * bool(line)
+                + (f". If these are right, set {line}" if line else "")
             )
         if len(self.records) == len(self.given):
             raise InputError(f"{self.sheet.source}: has no rows below its header")
@@ -317,7 +318,9 @@ class _Table:
         """Only a row without demand can be one."""
         first = next(iter(self.records.values()))
         axes = [f", {x}: {as_text(first[x]).replace(',', '.')}" for x in self.axes if x in first]
-        ways = [f"set depots: [{{id: Depot{''.join(axes)}}}]" + " with its position" * bool(axes)]
+        ways = [
+            f"set depots: [{{id: Depot{''.join(axes)}}}]" + (" with its position" if axes else "")
+        ]
         if idle:
             ways.append("write depot in a kind column")
             ways.append(f"name its id, as in fleet.depot: {self.ids[idle[0]]}")

@@ -50,13 +50,11 @@ def _until_next_station(data: Data, route: Route, index: int) -> float:
 @kernel
 def _choose_amounts(data: Data, route: Route) -> None:
     vehicle, uses, last = data.vehicles[route.vehicle_type], data.charging.uses, -1
-    here, level, waited, slack, room = (
-        data.visits[vehicle.start],
-        vehicle.first_charge,
-        0.0,
-        inf,
-        0.0,
-    )
+    here = data.visits[vehicle.start]
+    level = vehicle.first_charge
+    waited = 0.0
+    slack = inf
+    room = 0.0
     clock = max(here.wait_until, trip_release(data, route, 0, -inf)) + here.service
     for index in range(route.count):
         visit, level = visit_at(data, route, index), level - uses[index].energy

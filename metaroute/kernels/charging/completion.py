@@ -45,13 +45,11 @@ def walk_completed(data: Data, route: Route, rate: float) -> tuple[Tally, float]
 @shared
 def complete_tour(data: Data, route: Route, length: int) -> int:
     """From `Charging.bare` into `Charging.tour`. `route` is room to work in."""
-    bare, tour, whole, mark, size = (
-        data.charging.bare,
-        data.charging.tour,
-        data.charging.route,
-        0,
-        0,
-    )
+    bare = data.charging.bare
+    tour = data.charging.tour
+    whole = data.charging.route
+    mark = 0
+    size = 0
     while mark < length:
         tour[size], size = bare[mark], size + 1
         mark = read_tour(route, bare, mark, length)

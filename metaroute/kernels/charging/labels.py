@@ -42,9 +42,8 @@ def _reached(
         level, more = level + free, min(more - free, max(0.0, visit.hard_latest - start) / pace)
     cost, spare, rate = now.cost + vehicle.cost_factor * leg.cost, now.spare, now.rate
     if data.soft:
-        cost += stop_charge(data, visit, max(arrival, visit.charged_from), start) * (
-            visit.kind != RELOADING
-        )
+        if visit.kind != RELOADING:
+            cost += stop_charge(data, visit, max(arrival, visit.charged_from), start)
         cost += data.charging.rate * dissatisfaction_at(data, visit, start)
         cost += _SHARE_DELAYED * rate * max(0.0, drawn * pace - spare)
         spare = max(0.0, min(spare - drawn * pace, visit.due - start))

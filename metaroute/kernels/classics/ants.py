@@ -46,7 +46,7 @@ def _remoteness(
     if violation_of(segments.tally_of(data, vehicle, home, 0.0), data.worths) > 0.0:
         return inf
     start = max(arrival, visit.ready)
-    slack = max(0.0, min(visit.due - start, 10 * data.worths.overtime)) * data.timed
+    slack = max(0.0, min(visit.due - start, 10 * data.worths.overtime)) if data.timed else 0.0
     time = (start - arrival + colony.haste * slack) * data.worths.cost / data.worths.overtime
     price = travel_price(data, vehicle, leg) + served.charges - prefix.charges + time
     return max(price, _LEAST_REMOTENESS * data.worths.cost)

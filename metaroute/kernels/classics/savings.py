@@ -62,9 +62,10 @@ def _append(trips: Trips, end: int, comes_first: bool) -> None:
     while customer != NOBODY:
         add_stop(route, customer)
         customer = trips.following[customer]
-    for at in range((route.count - start) // 2 if is_turned else 0):
-        one, other = start + at, route.count - 1 - at
-        route.stops[one], route.stops[other] = route.stops[other], route.stops[one]
+    if is_turned:
+        for at in range((route.count - start) // 2):
+            one, other = start + at, route.count - 1 - at
+            route.stops[one], route.stops[other] = route.stops[other], route.stops[one]
 
 
 @kernel

@@ -75,9 +75,13 @@ def _iterate(hood: Neighbourhood, state: Annealer, tabu: Tabu) -> None:
     work, least, best = hood.work, inf, (0, 0, 0, 0)
     for at in range(work.active_count):
         u = int(work.active[at])
-        for rank in range(reach_of(hood) if uniform(work) < tabu.sample else 0):
+        if uniform(work) >= tabu.sample:
+            continue
+        for rank in range(reach_of(hood)):
             v = near(hood, u, rank)
-            for index in range(len(hood.moves) if u != v else 0):
+            if u == v:
+                continue
+            for index in range(len(hood.moves)):
                 if rank > 0 and needs_one_customer(hood.moves[index].code):
                     continue
                 luck = work.random_state  # some moves draw a vehicle

@@ -72,10 +72,13 @@ def _descend(hood: Neighbourhood, shaking: Shaking) -> None:
         at, shaking.awake_count = below(work, shaking.awake_count), shaking.awake_count - 1
         u, shaking.awake[at] = int(shaking.awake[at]), shaking.awake[shaking.awake_count]
         shaking.is_awake[u], looks = 0, looks + 1
-        goes_on = looks < _MOST_LOOKS * work.active_count and not work.data.hurry.is_on
-        for rank in range(reach_of(hood) if goes_on else 0):
+        if looks >= _MOST_LOOKS * work.active_count or work.data.hurry.is_on:
+            continue
+        for rank in range(reach_of(hood)):
             v = near(hood, u, rank)
-            for index in range(len(hood.moves) if u != v else 0):
+            if u == v:
+                continue
+            for index in range(len(hood.moves)):
                 if rank == 0 or not needs_one_customer(hood.moves[index].code):
                     change = price_neighbour(hood, index, u, v, limit)
                     if change <= limit:

@@ -33,11 +33,9 @@ def fill_visit(
     leg.satisfaction, leg.to_station, leg.due = rating, visit.is_station, visit.due
     leg.service = leg.stay if visit.kind == CUSTOMER else 0.0
     leg.demand, leg.pickup = max(visit.demand, -visit.pickup), max(0.0, visit.pickup)
-    leg.earliest, leg.latest, leg.weight = (
-        visit.earliest,
-        visit.latest,
-        visit.weight * data.mean_weight,
-    )
+    leg.earliest = visit.earliest
+    leg.latest = visit.latest
+    leg.weight = visit.weight * data.mean_weight
     leg.preferred_start, leg.preferred_end = visit.stated_start, visit.stated_end
     leg.early, leg.late = early_and_late(visit, arrival, ready)
 
@@ -49,7 +47,7 @@ def fill_trip(data: Data, first: int, end: int, load: float) -> None:
     for index in range(first, end):
         leg = data.legs[index]
         leg.load, leg.loaded_at, load = max(0.0, load), loaded_at, load - leg.demand
-        load = load * (abs(load) > TOLERANCE) + leg.pickup
+        load = (load if abs(load) > TOLERANCE else 0.0) + leg.pickup
 
 
 @inline

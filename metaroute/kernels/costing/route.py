@@ -25,7 +25,7 @@ def new_route(data: Data) -> Route:
         rests=np.full(MOST_BREAKS, AFTER),
         not_before=-inf,
         over_by=inf,
-        marks=np.zeros(data.places * data.has_shipments),
+        marks=np.zeros(data.places if data.has_shipments else 0),
     )
 
 

@@ -80,7 +80,7 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
         if in_detail:
             own, is_stop = data.legs[index], visit.kind == CUSTOMER
             own.arrival, own.start = arrival if is_stop else ready, start if is_stop else ready
-            own.wait = (start - arrival - rested) * is_stop
+            own.wait = start - arrival - rested if is_stop else 0.0
             fill_visit(data, index, visit, arrival, ready, rating)
         if visit.kind != CUSTOMER:
             if in_detail:
@@ -89,10 +89,8 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
             if visit.kind == RELOADING:
                 start = max(start, _loading_start(data, route, visit, opening))
         driven, waited = add_arcs(driven, leg), waited + (start - arrival)
-        overtime, dissatisfaction = (
-            overtime + outside,
-            dissatisfaction + visit.weight * (1.0 - rating),
-        )
+        overtime = overtime + outside
+        dissatisfaction = dissatisfaction + visit.weight * (1.0 - rating)
         slack = min(slack, waited + max(0.0, visit.due - start))
         here, clock = visit, start + stay
 

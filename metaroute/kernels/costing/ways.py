@@ -68,7 +68,8 @@ def note_breaks(data: Data, route: Route, index: int) -> None:
         placed = route.rests[at - vehicle.first_break]
         leg.first_break += placed < index
         leg.end_break += placed <= index
-        leg.break_time += data.breaks[at].length * (placed == index)
+        if placed == index:
+            leg.break_time += data.breaks[at].length
 
 
 @optional(lambda data: data.has_breaks)
@@ -80,7 +81,7 @@ def pass_with_breaks(data: Data, index: int, clock: float) -> tuple[float, float
         start, reached = max(clock, rest.earliest), arrival_from(data, leg.road, clock, time)
         arrival = reached if arrival == inf and reached < start - NOISE else arrival
         time = max(0.0, time - _covered(data, leg.road, clock, start))
-        clock, rested = start + rest.length, rested + rest.length * (arrival < inf)
+        clock, rested = start + rest.length, rested + (rest.length if arrival < inf else 0.0)
         overtime += excess(start, rest.latest)
     ready = arrival_from(data, leg.road, clock, time)
     return min(arrival, ready), ready, rested, overtime

@@ -72,13 +72,15 @@ def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
     for group in range(len(used)):
         used[group] = 0
     total, violation, mark = NOTHING, 0.0, 0
-    work.rate *= work.may_lack_customers
+    if not work.may_lack_customers:  # a part of a plan keeps the rate of the whole
+        work.rate = 0.0
     while mark < length:
         mark = read_tour(route, tour, mark, length)
         vehicle = data.vehicles[route.vehicle_type]
         total = plus(total, walk_route(data, route, work.rate).tally, 1.0)
-        for index in range(route.count if work.method == DIRECT and not vehicle.multi_trip else 0):
-            violation += is_reload(data, route.stops[index])
+        if work.method == DIRECT and not vehicle.multi_trip:
+            for index in range(route.count):
+                violation += is_reload(data, route.stops[index])
         used[vehicle.group] += 1
         violation += used[vehicle.group] > vehicle.count
     forgone, unserved = _left_out(work, length)
@@ -109,7 +111,7 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
             seen[gene], customers = check, customers + 1
         elif (
             is_tour
-            and gene < data.depots * data.chooses_reloads
+            and gene < (data.depots if data.chooses_reloads else 0)
             and vehicle_mark(gene) < len(data.vehicles)
         ):
             vehicles += gene < RELOAD

@@ -85,11 +85,9 @@ def _shut_depots(work: Decoding, routes: int) -> None:
             if not work.is_shut[depot]:
                 work.is_shut[depot] = 1
                 cost = _assign(work, routes) - work.data.opening_costs[depot]
-                work.is_shut[depot], best, least = (
-                    0,
-                    depot if cost < least else best,
-                    min(cost, least),
-                )
+                work.is_shut[depot] = 0
+                best = depot if cost < least else best
+                least = min(cost, least)
         if best < 0:
             return
         work.is_shut[best] = 1
@@ -103,7 +101,8 @@ def _choose_reloads(work: Decoding, mark: int) -> None:
     for index in range(route.count):
         if not is_reload(data, route.stops[index]):
             continue
-        least, best, books = inf, data.visits[vehicle.reload].stop, 1.0 * data.chooses_depots
+        least, best = inf, data.visits[vehicle.reload].stop
+        books = 1.0 if data.chooses_depots else 0.0
         if books:
             enter_route(data, route, ledger, 0, -1.0)
         for depot in range(data.depots):

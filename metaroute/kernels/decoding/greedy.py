@@ -35,7 +35,7 @@ def _soonest_trip(work: Decoding, position: int) -> Trip:
             back = -inf if is_new else work.cuts[previous].back
             leaves = leaving(clock_of(depot, visit.release), back)
             start = max(leaves + leg_between(data, vehicle, depot, visit).time, visit.wait_until)
-            flaws = 1 * (is_new and work.used[vehicle.group] >= vehicle.count)
+            flaws = 1 if is_new and work.used[vehicle.group] >= vehicle.count else 0
             flaws += excess(visit.demand, vehicle.capacity) > 0.0
             flaws += work.vets_vehicles and is_unsuited(work, trip)
             rank = flaws, is_new and data.vehicle_premium > 0.0, start

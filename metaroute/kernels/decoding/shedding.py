@@ -25,7 +25,7 @@ def _value_without(work: Decoding, mark: int, end: int, skipped: int) -> tuple[f
             add_unless_empty(work.data, route, work.tour[index])
     end_route(work.data, route)
     tally, premium = walk_completed(work.data, route, 0.0)[0], work.data.vehicle_premium
-    return violation_of(tally, work.data.worths), tally.cost + premium * (route.count > 0)
+    return violation_of(tally, work.data.worths), tally.cost + (premium if route.count > 0 else 0.0)
 
 
 @kernel

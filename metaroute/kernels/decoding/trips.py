@@ -102,7 +102,7 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
     base_cost, home = work.cuts[trip.start].cost - _value(work, before), data.visits[vehicle.end]
     if trip.previous == NEW_VEHICLE:
         is_too_many = work.used[vehicle.group] >= vehicle.count
-        base_cost += data.vehicle_premium + is_too_many * VIOLATION_WEIGHT * data.stake
+        base_cost += data.vehicle_premium + (VIOLATION_WEIGHT * data.stake if is_too_many else 0.0)
     tolerated_breach = _HOPELESS_BREACH if work.method == SPLIT else 0.0
     prefix, here, end = work.prefixes[0], home, trip.start
     for position in range(trip.start, data.customers):

@@ -87,9 +87,10 @@ def _add_candidates(work: Workspace, job: int, form: int, request: Request) -> N
 @inline
 def _rival(shortlist: Shortlist, request: Request, route: int) -> int:
     """The entry of `found` that a position on this route has to beat, or else the next free one."""
-    for at in range(shortlist.found_count if request.one_per_route else 0):
-        if shortlist.found[at].route == route:
-            return at
+    if request.one_per_route:
+        for at in range(shortlist.found_count):
+            if shortlist.found[at].route == route:
+                return at
     return min(shortlist.found_count, request.wanted - 1)
 
 
@@ -154,9 +155,10 @@ def _choose_listed(work: Workspace, job: int, request: Request) -> bool:
     """Returns whether the best estimates proved far too low."""
     bound_plainly(work, job)
     _add_candidates(work, job, PLAIN, request)
-    for form in range(PLAIN + 1, FORMS if _tries_reloads(work, request) else 0):
-        bound_with_reload(work, job, form, request.is_thorough)
-        _add_candidates(work, job, form, request)
+    if _tries_reloads(work, request):
+        for form in range(PLAIN + 1, FORMS):
+            bound_with_reload(work, job, form, request.is_thorough)
+            _add_candidates(work, job, form, request)
     hoped, work.shortlist.head_count = work.shortlist.bar + work.shortlist.width, 0
     _price_candidates(work, job, request)
     return work.shortlist.bar > hoped

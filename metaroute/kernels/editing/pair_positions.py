@@ -30,22 +30,18 @@ def _carried(work: Workspace, vehicle: Record, prefix: Prefix, node: int) -> flo
 def add_pair_candidates(work: Workspace, job: int, at: int, blink: float) -> None:
     """With the pickup at this listed position."""
     data, shortlist, head = work.data, work.shortlist, int(work.shortlist.heads[at])
-    vehicle, here, delivery = (
-        vehicle_of(work, head),
-        data.visits[job],
-        data.visits[data.jobs[job].partner],
-    )
+    vehicle = vehicle_of(work, head)
+    here = data.visits[job]
+    delivery = data.visits[data.jobs[job].partner]
     first_leg = leg_between(data, vehicle, visit_of(work, head), here)
     prefix, node, own_best = serve(data, work.prefixes[head], first_leg, here), head, inf
-    fixed = vehicle.fixed_cost * (slot_of(work, head).size == 0)
+    fixed = vehicle.fixed_cost if slot_of(work, head).size == 0 else 0.0
     while shortlist.candidate_count < len(shortlist.handles):
         limit = min(shortlist.bar, own_best) + shortlist.width
         tail, there = int(work.nodes[node].next), leg_between(data, vehicle, here, delivery)
         target, arrival = visit_of(work, tail), arrival_after(prefix, there)
-        direct, onward = (
-            leg_between(data, vehicle, here, target),
-            leg_between(data, vehicle, delivery, target),
-        )
+        direct = leg_between(data, vehicle, here, target)
+        onward = leg_between(data, vehicle, delivery, target)
         detour = prefix.segment.arcs.cost + direct.cost - work.prefixes[tail].segment.arcs.cost
         least = fixed + vehicle.cost_factor * detour + _carried(work, vehicle, prefix, node)
         least += work.prices.overtime * max(0.0, arrival - delivery.hard_latest)
@@ -65,10 +61,8 @@ def add_pair_candidates(work: Workspace, job: int, at: int, blink: float) -> Non
             if estimate < limit and uniform(work) >= blink:
                 shortlist.handles[shortlist.candidate_count] = handle
                 shortlist.estimates[shortlist.candidate_count] = estimate
-                shortlist.candidate_count, own_best = (
-                    shortlist.candidate_count + 1,
-                    min(own_best, estimate),
-                )
+                shortlist.candidate_count = shortlist.candidate_count + 1
+                own_best = min(own_best, estimate)
                 shortlist.bar = (
                     min(shortlist.bar, own_best) if shortlist.trusts_estimates else shortlist.bar
                 )

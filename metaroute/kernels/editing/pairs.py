@@ -45,6 +45,7 @@ def is_under_way(work: Workspace, node: int) -> bool:
     balance = 0
     while not is_depot(work, node):
         job = work.data.jobs[node]
-        balance += (job.partner > 0) * (1 if job.first == node else -1)
+        if job.partner > 0:
+            balance += 1 if job.first == node else -1
         node = work.nodes[node].previous
     return balance > 0

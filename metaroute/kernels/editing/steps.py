@@ -55,8 +55,9 @@ def step_estimate(work: Workspace) -> float:
 @shared
 def step_change(work: Workspace) -> float:
     """The same, exactly. Call it before keeping a step, since it settles the changed routes."""
-    for at in range(0 if work.data.reckoning == EXACT else work.saved_count):
-        settle(work, work.saved[at].slot)
+    if work.data.reckoning != EXACT:
+        for at in range(work.saved_count):
+            settle(work, work.saved[at].slot)
     return step_estimate(work)
 
 

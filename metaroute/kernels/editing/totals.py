@@ -49,7 +49,8 @@ def _sum_forwards(work: Workspace, head: int) -> None:
         release = _release_after(work, node) if is_depot(work, node) and node != end else -inf
         visit = visit_of(work, node)
         if data.soft:
-            rate += late_rate(data, visit) * (segments.arrival_after(prefix, leg) >= visit.latest)
+            if segments.arrival_after(prefix, leg) >= visit.latest:
+                rate += late_rate(data, visit)
             work.late_rates[node] = rate
         prefix = segments.advance(data, vehicle, prefix, leg, visit, release)
         work.prefixes[node], nodes[node].position = prefix, position

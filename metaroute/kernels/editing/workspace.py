@@ -178,7 +178,8 @@ def new_workspace(data: Data) -> Workspace:
     slots = np.zeros(usable + types, SLOT)
     slots["start"] = places + 2 * np.arange(len(slots))
     slots["end"] = slots["start"] + 1
-    first_reload, reloads = places + 2 * len(slots), (2 * customers + 2) * data.has_reloads
+    first_reload = places + 2 * len(slots)
+    reloads = 2 * customers + 2 if data.has_reloads else 0
     nodes = np.zeros(first_reload + reloads, NODE)
     nodes["visit"][:places], nodes["slot"] = np.arange(places), UNROUTED
     for name in ("place", "x", "y"):
@@ -233,7 +234,9 @@ def floor_price(work: Workspace, dissatisfaction: float) -> float:
 @inline
 def timing_rate(work: Workspace) -> float:
     """The price of dissatisfaction in a timetable. Under a floor of 1, any of it misses that."""
-    return work.prices.dissatisfaction + work.floor_weight * (work.allowed_dissatisfaction <= 0.0)
+    return work.prices.dissatisfaction + (
+        work.floor_weight if work.allowed_dissatisfaction <= 0.0 else 0.0
+    )
 
 
 @inline

@@ -60,9 +60,10 @@ def time_step(state: Annealer, started: float, ruined: float) -> None:
 def _seed_among_optional(state: Annealer) -> int:
     """Mostly one who is served, however few those are."""
     work, seed = state.work, random_job(state.work)
-    for _ in range(_SEED_DRAWS if uniform(work) < state.served_seeds else 0):
-        if work.nodes[seed].slot == UNROUTED:
-            seed = random_job(work)
+    if uniform(work) < state.served_seeds:
+        for _ in range(_SEED_DRAWS):
+            if work.nodes[seed].slot == UNROUTED:
+                seed = random_job(work)
     return seed
 
 
@@ -79,9 +80,10 @@ def _bonus(state: Annealer) -> float:
 def _seed_among_broken(state: Annealer) -> int:
     """More likely on a route that breaks a limit, so that this is mended before its price rises."""
     work, seed = state.work, random_job(state.work)
-    for _ in range(BROKEN_DRAWS if price_of_limits(state.total, work.prices) > 0.0 else 0):
-        if price_of_limits(work.tallies[work.nodes[seed].slot], work.prices) == 0.0:
-            seed = random_job(work)
+    if price_of_limits(state.total, work.prices) > 0.0:
+        for _ in range(BROKEN_DRAWS):
+            if price_of_limits(work.tallies[work.nodes[seed].slot], work.prices) == 0.0:
+                seed = random_job(work)
     return seed
 
 
@@ -212,8 +214,9 @@ def exchange_blocks(state: Annealer, temperature: float) -> None:
 def conclude_step(state: Annealer, temperature: float) -> None:
     """Once a step is kept or undone: the quick moves, and the prices."""
     has_moves = state.work.data.customers > 1 and temperature < inf
-    for _ in range(state.quick_moves if has_moves else 0):
-        _quick_move(state, threshold(state.work, temperature))
+    if has_moves:
+        for _ in range(state.quick_moves):
+            _quick_move(state, threshold(state.work, temperature))
     if has_moves and state.exchanges > 0:
         exchange_blocks(state, temperature)
     adjust_prices(state)

@@ -100,7 +100,8 @@ def note_best(state: Annealer, may_hurry: bool) -> None:
     violation = violation_of(state.total, worths)
     violation += excess(work.dissatisfaction, work.allowed_dissatisfaction)
     cost = state.total.cost + TIE_BREAK * worths.cost * work.dissatisfaction
-    if becomes_best(state, violation, work.route_count * (work.data.vehicle_premium > 0.0), cost):
+    vehicles = work.route_count if work.data.vehicle_premium > 0.0 else 0
+    if becomes_best(state, violation, vehicles, cost):
         state.best_length = store_tour(work, state.best)
 
 

@@ -59,12 +59,13 @@ def _least_change(work: Workspace, index: int, vehicle_type: int) -> float:
 def _trade_vehicle(work: Workspace, index: int) -> None:
     """With another route, where that pays and no such vehicle is to spare."""
     slot, offset = work.slots[index], below(work, work.route_count)
-    for rank in range(min(work.route_count, _TRADES_TRIED) if slot.size > 0 else 0):
+    if slot.size == 0:
+        return
+    for rank in range(min(work.route_count, _TRADES_TRIED)):
         other = work.ranked[(offset + rank) % work.route_count]
         own_type, other_type = slot.vehicle_type, work.slots[other].vehicle_type
-        if slot.reloads + work.slots[other].reloads > 0 or _could_change_to(
-            work, index, other_type
-        ):
+        has_reloads = slot.reloads + work.slots[other].reloads > 0
+        if has_reloads or _could_change_to(work, index, other_type):
             continue
         if _least_change(work, index, other_type) + _least_change(work, other, own_type) < 0.0:
             _trading(work, index, other)
@@ -81,7 +82,9 @@ def refit_vehicles(work: Workspace) -> None:
         index = work.saved[at].slot
         slot = work.slots[index]
         best_type, best = slot.vehicle_type, 0.0
-        for vehicle_type in range(len(work.data.vehicles) if slot.size > 0 else 0):
+        if slot.size == 0:
+            continue
+        for vehicle_type in range(len(work.data.vehicles)):
             if vehicle_type == slot.vehicle_type or not _could_change_to(work, index, vehicle_type):
                 continue
             if slot.reloads > 0 and not work.data.vehicles[vehicle_type].multi_trip:
@@ -94,8 +97,9 @@ def refit_vehicles(work: Workspace) -> None:
         if best_type != slot.vehicle_type:
             _retyping(work, work.first, index, best_type)
             apply_move(work, 1)
-    for at in range(0 if walks else work.saved_count):
-        _trade_vehicle(work, work.saved[at].slot)
+    if not walks:
+        for at in range(work.saved_count):
+            _trade_vehicle(work, work.saved[at].slot)
 
 
 @optional(lambda work: len(work.data.vehicles) > 1)

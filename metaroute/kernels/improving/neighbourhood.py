@@ -98,8 +98,9 @@ def price_neighbour(hood: Neighbourhood, index: int, u: int, v: int, limit: floa
     hood.splices = splices
     if splices == 0:
         return inf
-    for at in range(splices if work.route_price else 0):
-        besides += work.route_price * _routes_added(work, work.second if at else work.first)
+    if work.route_price:
+        for at in range(splices):
+            besides += work.route_price * _routes_added(work, work.second if at else work.first)
     roughly = limit - besides + doubt
     work.dissatisfaction += lost  # so that the routes' own change is priced on top of it
     change = price_move(work, splices, roughly, RECKONED) if roughly < inf else -inf

@@ -36,7 +36,7 @@ def _keeps_the_stops(work: Workspace, desk: Desk, routes: int, u: int, v: int) -
         for at in range(desk.rows[NUMBERS, row]):
             stop = desk.rows[row, at]
             if (
-                RELOAD <= stop < work.data.depots * work.data.chooses_reloads
+                RELOAD <= stop < (work.data.depots if work.data.chooses_reloads else 0)
                 and work.data.has_reloads
             ):
                 continue

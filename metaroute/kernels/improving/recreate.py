@@ -69,8 +69,9 @@ def insert_cheapest(work: Workspace, job: int) -> None:
 def _mendable(work: Workspace) -> float:
     """The price of the barred arcs that the step has left, since an insertion may remove those."""
     breach = 0.0
-    for at in range(work.saved_count if work.data.has_bars else 0):
-        breach += work.tallies[work.saved[at].slot].breach
+    if work.data.has_bars:
+        for at in range(work.saved_count):
+            breach += work.tallies[work.saved[at].slot].breach
     return work.prices.breach * breach
 
 

@@ -56,9 +56,10 @@ def _next_seed(rings: Rings, last: int) -> int:
     if uniform(work) < _STAYING_RATE:
         near = int(work.neighbours[last, below(work, _NEAR)])
         seed = near if rings.nodes[near].route != UNROUTED else seed
-    for _ in range(BROKEN_DRAWS if rings.overload > 0.0 else 0):
-        if rings.routes[rings.nodes[seed].route].overload == 0.0:
-            seed = random_job(work)
+    if rings.overload > 0.0:
+        for _ in range(BROKEN_DRAWS):
+            if rings.routes[rings.nodes[seed].route].overload == 0.0:
+                seed = random_job(work)
     return seed
 
 

@@ -57,8 +57,9 @@ def ruin_around(rings: Rings, seed: int, removals: float, longest: float) -> Non
     """Strings around the seed, and perhaps around another customer of its route."""
     (longest, is_twofold), other = drawn_shape(rings.work, longest), seed
     size = rings.routes[rings.nodes[seed].route].size
-    for _ in range(below(rings.work, size + 1) if is_twofold else 0):
-        other = int(rings.nodes[other].next)
+    if is_twofold:
+        for _ in range(below(rings.work, size + 1)):
+            other = int(rings.nodes[other].next)
     places = 2 if other != seed and is_customer(rings, other) else 1
     for index in range(places):
         _remove_strings(rings, other if index else seed, removals / places, longest)

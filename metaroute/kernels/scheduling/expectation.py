@@ -80,7 +80,8 @@ def with_expected_cost(data: Data, route: Route, shift: Shift) -> Shift:
             parts[at] = 0.0
         _replay(data, route, 0, days.count)
         parts[UNHAPPINESS] *= data.dissatisfaction_price
-        parts[REFILLS] *= len(days.refills) == 0
+        if len(days.refills):  # a formula gives them
+            parts[REFILLS] = 0.0
         for at in range(len(parts)):
             added += parts[at] / days.count
         added += steady - shift.tally.cost

@@ -64,8 +64,9 @@ def _learn_demands(data: Data, days: Scenarios, route: Route, day: int) -> float
             refills, there = refills + plan.refills, there + plan.refills * plan.there
             cost += plan.refills * plan.refill_cost
             continue
-        for at in range(first, index + 1 if capacity == inf else first):
-            data.legs[at].load += handed_over
+        if capacity == inf:
+            for at in range(first, index + 1):
+                data.legs[at].load += handed_over
         leg.distance, first = plan.distance + there, index + 1
         handed_over, refills, there = 0.0, 0.0, 0.0
     return cost
@@ -93,16 +94,12 @@ def replay_day(data: Data, days: Scenarios, route: Route, day: int) -> None:
         leg.pause = 0.0 if sets_out else leg.departure - clock
         leg.time = plan.time * (days.arriving if plan.is_customer else days.leaving)[plan.row, day]
         arrival, ready, rested, _ = pass_leg(data, index, leg.departure)
-        visit, leg.stay = (
-            visit_by(data, visit_at(data, route, index), ready),
-            _stay(days, plan, day, loading),
-        )
+        visit = visit_by(data, visit_at(data, route, index), ready)
+        leg.stay = _stay(days, plan, day, loading)
         leg.arrival = ready if leg.to_depot else arrival
         leg.start = ready if leg.to_depot else max(ready, visit.wait_until)
-        leg.wait, clock = (
-            0.0 if leg.to_depot else leg.start - arrival - rested,
-            leg.start + leg.stay,
-        )
+        leg.wait = 0.0 if leg.to_depot else leg.start - arrival - rested
+        clock = leg.start + leg.stay
         rating = satisfaction(data, visit, leg.start) if plan.is_customer else 1.0
         fill_visit(data, index, visit, arrival, ready, rating)
         parts[WAITING] += data.waiting_cost * (leg.wait + leg.pause)
@@ -136,8 +133,8 @@ def replay_plainly(data: Data, days: Scenarios, route: Route, first: int, end: i
         plan, visit = days.planned[index], visit_at(data, route, index)
         drives, services = days.arriving if plan.is_customer else days.leaving, days.serving
         row, hold, time = int(plan.row), plan.hold, plan.time
-        service, stay = plan.stay * plan.is_customer, plan.stay * (not plan.is_customer)
-        pause_cost = waiting_cost * (index > 0 and not data.legs[index - 1].to_depot)
+        service, stay = (plan.stay, 0.0) if plan.is_customer else (0.0, plan.stay)
+        pause_cost = waiting_cost if index > 0 and not data.legs[index - 1].to_depot else 0.0
         opens = visit.wait_until if visit.kind == CUSTOMER else -inf
         earliest, latest, late = visit.earliest, visit.latest, 0
         early_rate, late_rate = max(0.0, visit.early_rate), max(0.0, visit.late_rate)
@@ -149,12 +146,11 @@ def replay_plainly(data: Data, days: Scenarios, route: Route, first: int, end: i
                 0.0, arrival - latest
             )
             idling = pause_cost * (departure - clocks[day]) + waiting_cost * (start - arrival)
-            costs[day], clocks[day] = (
-                costs[day] + penalty + idling,
-                start + stay + service * services[row, first + day],
-            )
+            costs[day] = costs[day] + penalty + idling
+            clocks[day] = start + stay + service * services[row, first + day]
             late += start > latest + TOLERANCE
-        plan.late += late * plan.is_customer
+        if plan.is_customer:
+            plan.late += late
     begun = days.planned[0].hold - data.visits[vehicle.start].service
     for day in range(count):
         days.parts[PENALTY] += costs[day] + vehicle.time_cost * (clocks[day] - begun)

@@ -46,10 +46,8 @@ def _list_legs(data: Data, route: Route, placed: int) -> None:
     shift, rest = drive_in_detail(data, route), data.breaks[vehicle.first_break + placed]
     previous = route.rests[placed - 1] if placed else BEFORE
     may_delay = data.chooses_times or vehicle.max_shift < inf
-    is_begun, is_over = (
-        excess(shift.start, rest.latest) > 0.0,
-        excess(shift.end, rest.latest) == 0.0,
-    )
+    is_begun = excess(shift.start, rest.latest) > 0.0
+    is_over = excess(shift.end, rest.latest) == 0.0
     own.next, own.last, own.may_follow, own.may_precede = 0, -1, is_over and not is_begun, is_begun
     if is_begun or previous == AFTER or (is_over and not data.chooses_times):
         own.may_follow = not is_begun
@@ -89,7 +87,8 @@ def _timed_as_placed(data: Data, route: Route, rate: float) -> Shift:
 def rest_best(data: Data, route: Route, rate: float) -> Shift:
     """The route keeps the best placing, and its holds."""
     vehicle, placings = data.vehicles[route.vehicle_type], data.timing.placings
-    count, at, tried, is_last = vehicle.end_break - vehicle.first_break, 0, 0, True
+    count, at, tried, last_is_best = vehicle.end_break - vehicle.first_break, 0, 0, True
+    choosing_rate = rate if data.chooses_times else 0.0
     is_any_enough = not (data.soft or vehicle.time_cost or len(data.route_plugins))
     if count == 0:
         return _timed_as_placed(data, route, rate)
@@ -103,12 +102,14 @@ def rest_best(data: Data, route: Route, rate: float) -> Shift:
             _list_legs(data, route, at)
         else:
             shift, tried = _timed_as_placed(data, route, rate), tried + 1
-            is_last = tried == 1 or is_better(data, shift, best, rate * data.chooses_times)
-            for each in range(count if is_last else 0):
-                best, placings[each].best = shift, route.rests[each]
+            last_is_best = tried == 1 or is_better(data, shift, best, choosing_rate)
+            if last_is_best:
+                best = shift
+                for each in range(count):
+                    placings[each].best = route.rests[each]
             if is_any_enough and best.tally.overtime == 0.0:
                 break
-    if is_last or not (data.best_departure or data.is_uncertain) or data.fault.address:
+    if last_is_best or not (data.best_departure or data.is_uncertain) or data.fault.address:
         return best
     for each in range(count):
         route.rests[each] = placings[each].best

@@ -91,7 +91,7 @@ def _leaving_for(data: Data, route: Route, stage: Record, index: int, arrival: f
     if not is_uneven(data):
         return arrival - data.legs[index].busy
     for at in range(index, stage.first - 1, -1):
-        arrival = leaving_by(data, at, arrival - data.legs[at].stay * (at < index))
+        arrival = leaving_by(data, at, arrival - (data.legs[at].stay if at < index else 0.0))
     return arrival
 
 

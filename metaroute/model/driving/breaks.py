@@ -43,5 +43,5 @@ def _legs_for_next(
         if may_delay and closings[first] >= own.earliest:
             break
         first += 1
-    dodges = [BEFORE] * (may_delay and holds is None and previous == BEFORE)
-    return [*range(first, last + 1), *[AFTER] * is_over, *dodges]
+    dodges = [BEFORE] if may_delay and holds is None and previous == BEFORE else []
+    return [*range(first, last + 1), *([AFTER] if is_over else []), *dodges]

@@ -26,7 +26,7 @@ def loads_along(problem: Problem, path: tuple[int, ...]) -> list[list[float]]:
     for place in map(problem.places.__getitem__, path):
         left = (load - demand for load, demand in zip(loads[-1], place.demands, strict=True))
         pairs = zip(left, place.pickups, strict=True)
-        loads.append([load * (abs(load) > TOLERANCE) + pickup for load, pickup in pairs])
+        loads.append([(load if abs(load) > TOLERANCE else 0.0) + pickup for load, pickup in pairs])
     return loads
 
 

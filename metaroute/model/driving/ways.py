@@ -30,7 +30,7 @@ class Way(NamedTuple):
             if arrival == inf and (reached := self.profile.arrival(clock, time)) < start - _NOISE:
                 arrival = reached
             time = max(0.0, time - self.profile.covered(clock, start))
-            clock, rested = start + each.length, rested + each.length * (arrival < inf)
+            clock, rested = start + each.length, rested + (each.length if arrival < inf else 0.0)
         ready = self.profile.arrival(clock, time)
         return Passage(min(arrival, ready), ready, rested, tuple(starts))
 

@@ -32,10 +32,8 @@ def _obstacle(problem: Problem, vehicle: VehicleType, pickup: int) -> str:
     one, other = problem.places[pickup], problem.places[delivery]
     if not vehicle.skills.issuperset((*one.skills, *other.skills)):
         return f"no vehicle has the skills both for it and for its delivery, {other.label}"
-    loaded, closes = (
-        problem.terms[pickup].hard_earliest + one.service,
-        problem.terms[delivery].hard_latest,
-    )
+    loaded = problem.terms[pickup].hard_earliest + one.service
+    closes = problem.terms[delivery].hard_latest
     if excess(loaded, closes):
         time = problem.show_time(closes)
         return f"its delivery, {other.label}, closes at {time}, before it can be loaded"

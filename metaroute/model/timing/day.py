@@ -99,12 +99,11 @@ def _critical_arrivals(problem: Problem, leg: TimedLeg) -> Iterator[float]:
         yield from (change, profile.arrival(change, time))
     for each in breaks:
         yield from (each.earliest + each.length, leg.way.passage(each.earliest).ready)
-    for terms in (
-        () if leg.place is None else problem.windows[leg.place] or [problem.terms[leg.place]]
-    ):
-        yield from (*terms.window[:4], terms.hard_earliest)
-        for kink in problem.rules.penalty_kinks:
-            yield from (terms.window.earliest - kink, terms.window.latest + kink)
+    if leg.place is not None:
+        for terms in problem.windows[leg.place] or [problem.terms[leg.place]]:
+            yield from (*terms.window[:4], terms.hard_earliest)
+            for kink in problem.rules.penalty_kinks:
+                yield from (terms.window.earliest - kink, terms.window.latest + kink)
 
 
 class Day:

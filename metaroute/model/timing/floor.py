@@ -149,9 +149,10 @@ class _Search:
             return self._offer(_with(choice, vehicle, between))
 
         low, high = fork.share, 1.0
-        for _ in range(0 if is_enough(low) else _HALVINGS):
-            middle = (low + high) / 2
-            low, high = (low, middle) if is_enough(middle) else (middle, high)
+        if not is_enough(low):
+            for _ in range(_HALVINGS):
+                middle = (low + high) / 2
+                low, high = (low, middle) if is_enough(middle) else (middle, high)
         return fork
 
     def _branches(self, node: _Node, fork: _Fork) -> Iterator[_Node]:

@@ -101,7 +101,8 @@ def _best_label(day: Day, rate: float, bounds: Bounds, parts: int, end: float) -
     for stage, (low, high), times in zip(
         day.stages, bounds, departures_to_try(day, bounds, end), strict=True
     ):
-        times, pause_cost = _divided(times, parts), problem.rules.waiting_cost * stage.is_pause
+        times = _divided(times, parts)
+        pause_cost = problem.rules.waiting_cost if stage.is_pause else 0.0
         if stage is day.stages[0]:
             starts: list[Way] = [(Merits(0, -time_cost * x, 0, -x), x, None) for x in times]
         else:

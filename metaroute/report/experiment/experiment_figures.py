@@ -150,7 +150,7 @@ class Figures:
                 )
                 finite = values[np.isfinite(values)]
                 left_out = len(values) - len(finite)
-                labels.append(names[at] + f"\n({left_out} infeasible)" * bool(left_out))
+                labels.append(names[at] + (f"\n({left_out} infeasible)" if left_out else ""))
                 if finite.size:
                     axes.boxplot(
                         finite,
@@ -271,10 +271,8 @@ class Figures:
                 continue
             cost, _, variant, seed = min(runs)
             cell = self._results.cells[instance, variant]
-            record, sketch = (
-                self._results.record(cell, seed),
-                self._results.store.read(cell["sketch"]),
-            )
+            record = self._results.record(cell, seed)
+            sketch = self._results.store.read(cell["sketch"])
             if record and sketch:
                 keys += draw_routes(
                     axes,

@@ -225,6 +225,6 @@ def _pictures(analysis: Analysis, folder: Path) -> Iterator[Picture]:
 
 
 def _first_of(variants: Sized) -> str:
-    return f" Shown: the first {MOST_DRAWN} of {len(variants)} variants." * (
-        len(variants) > MOST_DRAWN
-    )
+    if len(variants) <= MOST_DRAWN:
+        return ""
+    return f" Shown: the first {MOST_DRAWN} of {len(variants)} variants."

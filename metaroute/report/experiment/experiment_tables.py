@@ -26,9 +26,8 @@ def summary_table(analysis: Analysis) -> Table:
 
     def bounded(each: Summary) -> list[str]:
         bound = bounds[each.instance, each.variant]
-        mark = PROVEN * any(
-            is_proven(x.best, bound) for x in summaries if x.instance == each.instance
-        )
+        is_met = any(is_proven(x.best, bound) for x in summaries if x.instance == each.instance)
+        mark = PROVEN if is_met else ""
         return [
             number(bound) + mark,
             number(bound_gap(each.median, bound) if each.median < inf else None),
@@ -42,8 +41,8 @@ def summary_table(analysis: Analysis) -> Table:
         "median",
         "95% interval",
         "IQR",
-        *["mean gap %"] * has_gaps,
-        *["lower bound", "median's gap to it %"] * has_bounds,
+        *(["mean gap %"] if has_gaps else []),
+        *(["lower bound", "median's gap to it %"] if has_bounds else []),
     ]
     header += ["satisfaction", "evaluations", "in local search", "seconds"]
     rows = [
@@ -55,7 +54,7 @@ def summary_table(analysis: Analysis) -> Table:
             number(each.median),
             " to ".join(map(number, each.median_interval or (None,))),
             number(each.iqr),
-            *[number(each.mean_gap)] * has_gaps,
+            *([number(each.mean_gap)] if has_gaps else []),
             *(bounded(each) if has_bounds else ()),
             number(each.satisfaction, 3),
             number(each.evaluations, 0),
@@ -73,8 +72,8 @@ def summary_table(analysis: Analysis) -> Table:
         header,
         rows,
         note
-        + f" The gap is of the feasible runs, to {references}." * has_gaps
-        + BOUND_NOTE * has_bounds,
+        + (f" The gap is of the feasible runs, to {references}." if has_gaps else "")
+        + (BOUND_NOTE if has_bounds else ""),
         2,
     )
 
@@ -195,7 +194,7 @@ def comparison_table(title: str, tests: list[Comparison], note: str) -> Table | 
             else ""
         )
         counts = f"{test.wins}/{test.pairs - test.wins - test.losses}/{test.losses}"
-        effect = [number(test.a12) + interval] * has_effects
+        effect = [number(test.a12) + interval] if has_effects else []
         rows.append(
             [
                 test.instance,
@@ -216,7 +215,7 @@ def comparison_table(title: str, tests: list[Comparison], note: str) -> Table | 
         "B",
         "outcome",
         "A wins/ties/loses",
-        *["A12 (95% interval)"] * has_effects,
+        *(["A12 (95% interval)"] if has_effects else []),
         "p",
         "p (Holm)",
     ]

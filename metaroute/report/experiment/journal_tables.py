@@ -37,12 +37,12 @@ def journal_tables(analysis: Analysis) -> list[Table]:
     if not entries:
         return []
     is_ranked = len(variants) > 1 and (results.is_recosted or not results.models_differ)
-    remarks = " The best in each row is bold." * is_ranked
+    remarks = " The best in each row is bold." if is_ranked else ""
     if any(entry.lost for row in entries.values() for entry in row):
         remarks += " A star marks a mean that leaves out infeasible runs."
     remarks += analysis.left_out(variants)
     seeds = len(results.manifest["seeds"])
-    runs = f"{seeds} run" + "s" * (seeds != 1)
+    runs = f"{seeds} run" + ("s" if seeds != 1 else "")
     counts_vehicles = any(map(results.vehicles_come_first, entries))
     has_bounds = any("bound" in entry.values for row in entries.values() for entry in row)
 
@@ -59,11 +59,11 @@ def journal_tables(analysis: Analysis) -> list[Table]:
     return [
         table(
             "Costs by instance",
-            ["best", "mean", "SD", "gap %", *["bound", "bound gap %"] * has_bounds],
+            ["best", "mean", "SD", "gap %", *(["bound", "bound gap %"] if has_bounds else [])],
             f"Best, mean and standard deviation of {runs}. The gap is of the mean, to the"
             " instance's reference; where it has none, to the best run."
-            + _FLEET_NOTE * counts_vehicles
-            + BOUND_NOTE * has_bounds,
+            + (_FLEET_NOTE if counts_vehicles else "")
+            + (BOUND_NOTE if has_bounds else ""),
         ),
         table("Plans by instance", ["vehicles", "distance", "seconds"], f"Means of {runs}."),
     ]
@@ -78,7 +78,7 @@ def _entry(analysis: Analysis, instance: str, variant: str) -> _Entry:
     counts_vehicles = results.vehicles_come_first(instance)
 
     def standing(run: Outcome) -> tuple[float, float]:
-        return counts_vehicles * run.row["vehicles"], run.cost
+        return run.row["vehicles"] if counts_vehicles else 0, run.cost
 
     reference = common_reference(results.cells[instance, variant])
     if reference.cost is None:
@@ -134,8 +134,10 @@ def _cells(entries: list[_Entry], measures: Sequence[str], is_ranked: bool) -> l
     def cell(entry: _Entry, measure: str) -> str:
         value = entry.values.get(measure)
         text = number(value, _DIGITS.get(measure, 2))
-        text += "*" * (measure in ("mean", "distance") and value is not None and entry.lost > 0)
-        text += PROVEN * (measure == "best" and is_proven(value or 0.0, entry.values.get("bound")))
+        if measure in ("mean", "distance") and value is not None and entry.lost > 0:
+            text += "*"
+        if measure == "best" and is_proven(value or 0.0, entry.values.get("bound")):
+            text += PROVEN
         is_best = rank(entry, measure) == least[measure] != (inf,)
         return Best(text) if is_ranked and is_best and measure not in _UNRANKED else text
 

@@ -34,7 +34,7 @@ _PRICING = "each point's own model"
 
 
 def sensitivity_blocks(grid: Sensitivity, folder: Path) -> Iterator[Picture | Table]:
-    pooled = " The grid's other keys are pooled." * (len(grid.levels) > 1)
+    pooled = " The grid's other keys are pooled." if len(grid.levels) > 1 else ""
     for name, key in zip(_CURVES, grid.numeric_keys, strict=False):
         note = (
             f"Priced under {_PRICING}. Lines are medians of the feasible runs, and bands lie"

@@ -43,9 +43,9 @@ def difference_table(results: Results) -> Table | None:
     differing = list(filter(tells_apart, keys))
     if len(configs) < 2:
         return None
-    title, note = (
-        "How the variants differ",
-        f"Settings that differ on {results.instances[0]}. The store holds each run's whole config.",
+    title = "How the variants differ"
+    note = (
+        f"Settings that differ on {results.instances[0]}. The store holds each run's whole config."
     )
     if len(configs) > _MOST_VARIANTS_ACROSS:
         rows = [

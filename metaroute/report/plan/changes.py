@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 
 from metaroute.io.output.sketch import sketch_of
 from metaroute.model.costing import Costing
+from metaroute.model.errors import first_few
 from metaroute.report.canvas import drawable
 
 _SHADE, _MOST_NAMED = "#7B3294", 6
@@ -30,7 +31,7 @@ def mark_changes_in_time(
     if old := [(last["moved"][x.customer], row) for x, row in pairs if x.customer in last["moved"]]:
         axes.plot(*np.transpose(old), **_RING, ms=4, color=_SHADE, label="start as planned before")
     if cancelled := [f"{drawable(each, '?'):.20}" for each in last["cancelled"]]:
-        names = ", ".join(cancelled[:_MOST_NAMED]) + ", ..." * (len(cancelled) > _MOST_NAMED)
+        names = first_few(cancelled, _MOST_NAMED)
         axes.set_title(f"{axes.get_title()}\ncancelled: {names}")
 
 

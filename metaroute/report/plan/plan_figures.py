@@ -69,7 +69,7 @@ def headline(costing: Costing) -> str:
     return (
         f"{title_of(costing.problem)}: objective {costing.objective:,.2f}{flag}, satisfaction"
         f" {costing.satisfaction:.1%}"
-    ) + f", {len(costing.unserved):,} unserved" * bool(costing.unserved)
+    ) + (f", {len(costing.unserved):,} unserved" if costing.unserved else "")
 
 
 def routes_figure(costing: Costing, replans: Sequence[dict[str, Any]] = ()) -> Figure:

@@ -44,7 +44,7 @@ def tours_of(plan: Plan, homes: list[int], ends: list[int]) -> list[list[list[in
         home = homes[route.vehicle_type]
         depots = [home, *(route.reloads or [home] * (len(route.trips) - 1))]
         ways = zip(pairwise([*depots, ends[route.vehicle_type]]), route.paths, strict=True)
-        tours.append([[a, *trip, *[b] * (b != ANYWHERE)] for (a, b), trip in ways])
+        tours.append([[a, *trip, *([b] if b != ANYWHERE else [])] for (a, b), trip in ways])
     return tours
 
 
@@ -57,7 +57,7 @@ def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> Leg
         return legend._replace(colours=_counts_by_type(shifts))
     owners = shifts * len(legend.colours) if len(shifts) == 1 else shifts  # it has trips, then
     for handle, shift in zip(legend.colours, owners, strict=False):
-        words = [_type_of(shift)] * is_mixed
+        words = [_type_of(shift)] if is_mixed else []
         if costing.problem.has_skills and shift.vehicle.skills:
             words.append(f"{drawable(', '.join(sorted(shift.vehicle.skills)), ' '):.24}")
         handle.set_label(": ".join(filter(None, [str(handle.get_label()), "; ".join(words)])))
@@ -129,12 +129,10 @@ def draw_routes(
     handles = [
         Line2D([], [], color=colour(at), label=f"{word} {at + 1}") for at in range(len(groups))
     ]
-    keys += [Line2D([], [], color="black", marker="^", linestyle="", label="pickup")] * bool(
-        collects
-    )
-    keys += [Line2D([], [], color=_UNSERVED, marker="X", linestyle="", label="unserved")] * bool(
-        unserved
-    )
+    if collects:
+        keys.append(Line2D([], [], color="black", marker="^", linestyle="", label="pickup"))
+    if unserved:
+        keys.append(Line2D([], [], color=_UNSERVED, marker="X", linestyle="", label="unserved"))
     if any(b < depots for _, b, _ in legs):
         keys.append(Line2D([], [], color="grey", linestyle=_RETURN, label="return to the depot"))
     return Legend(handles if len(groups) <= _MOST_IN_LEGEND else [], keys)
@@ -204,7 +202,7 @@ def add_scale_bar(axes: Any, unit: str) -> None:
     length = _round_length(_LONGEST * max(east - west, height) * per_degree)
     axes.update_datalim([(west, south - _ROOM * (north - south))], updatex=False)
     axes.autoscale_view()
-    text = f"{length:,g} {unit}" + "s" * (unit == "mile" and length != 1)
+    text = f"{length:,g} {unit}" + ("s" if unit == "mile" and length != 1 else "")
     style = {"frameon": False, "sep": 2, "borderpad": 0.5, "fontproperties": {"size": 8}}
     axes.add_artist(
         AnchoredSizeBar(axes.transData, length / per_degree, text, "lower left", **style)

@@ -31,8 +31,8 @@ def timetable_figure(
     rows = np.arange(len(stops)) if labelled else np.repeat(np.arange(1, len(sizes) + 1), sizes)
     count = len(stops) if labelled else len(sizes)
     height = min(14.0, 2.2 + 0.2 * count)
-    figure = new_figure(8, height + _CHARGE_HEIGHT * problem.has_batteries)
-    heights = [height, *[_CHARGE_HEIGHT] * problem.has_batteries]
+    heights = [height, _CHARGE_HEIGHT] if problem.has_batteries else [height]
+    figure = new_figure(8, sum(heights))
     axes, *below = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[
         :, 0
     ]
@@ -128,7 +128,7 @@ def show_clock_times(axes: Any, problem: Problem) -> None:
 def _breaks_by_row(costing: Costing, rows: np.ndarray) -> list[tuple[int, float, float]]:
     """In the row of the stop that follows; on the way to a depot, of the one before."""
     by_stop = [
-        (*stop.breaks, *trip.breaks * (stop is trip.visits[-1]))
+        (*stop.breaks, *(trip.breaks if stop is trip.visits[-1] else ()))
         for trip in costing.trips
         for stop in trip.visits
     ]
@@ -186,9 +186,9 @@ def _mark_trips(axes: Any, costing: Costing, labelled: bool) -> None:
     row = -0.5
     for vehicle, shift in enumerate(costing.shifts if labelled else (), 1):
         for number, trip in enumerate(shift.trips, 1):
-            names = [f"vehicle {vehicle}"] * (len(costing.shifts) > 1) + [f"trip {number}"] * (
-                len(shift.trips) > 1
-            )
+            names = [f"vehicle {vehicle}"] if len(costing.shifts) > 1 else []
+            if len(shift.trips) > 1:
+                names.append(f"trip {number}")
             if len(costing.problem.load_kinds) > 1:
                 peaks = zip(costing.problem.load_kinds, trip.peak_loads, strict=True)
                 names += [f"{drawable(kind)} {load:.4g}" for kind, load in peaks]

@@ -44,10 +44,8 @@ def shares_figure(
 ) -> Figure:
     """For each owner: a bar for its cost alone, and one for its share under each rule."""
     bars = {"alone": alone, **allocations}
-    figure, rows = (
-        new_figure(7.5, min(14, 1.3 + 0.21 * len(alone) * (len(bars) + 1))),
-        np.arange(len(alone)),
-    )
+    figure = new_figure(7.5, min(14, 1.3 + 0.21 * len(alone) * (len(bars) + 1)))
+    rows = np.arange(len(alone))
     axes, height = figure.add_subplot(), 1 / (len(bars) + 1)
     for at, (name, shares) in enumerate(bars.items()):
         shade = colour(at - 1) if at else "#BBBBBB"

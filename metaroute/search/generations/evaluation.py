@@ -203,9 +203,10 @@ class Evaluator:
                 budget.evaluations = before + at
                 self.count(genes[at], score)
         budget.evaluations = before + len(individuals)
-        for each in individuals if run.operators.awaits_offspring else ():
-            is_best = each.fitness.score is run.best_score
-            run.operators.evaluated(each, -each.fitness.wvalues[0], is_best)
+        if run.operators.awaits_offspring:
+            for each in individuals:
+                is_best = each.fitness.score is run.best_score
+                run.operators.evaluated(each, -each.fitness.wvalues[0], is_best)
 
     def _evaluate_by_entries(self, individuals: Sequence[Any], may_stop: bool = False) -> None:
         run, toolbox, before, fitnesses = self._run, self._toolbox, self._run.evaluations, []

@@ -57,9 +57,8 @@ def assemble(run: Run, parts: dict[str, Any], entries: dict[str, Any]) -> Toolbo
         register(f"{step}_rate", _if_in_use(rate, bool(parts[step]), entry, toolbox))
         if parts[f"{step}_rate"].component.takes_standing:
             toolbox.individual_rates.append(f"{step}_rate")
-    toolbox.unused_steps = ["replace"] * bool(parts["acceptance"]) + ["improve"] * bool(
-        parts["improvement"]
-    )
+    steps = {"replace": parts["acceptance"], "improve": parts["improvement"]}
+    toolbox.unused_steps = [step for step, part in steps.items() if part]
     for name, entry in entries.items():
         register(name, entry)
     toolbox.seal(evaluator.follow_edits)

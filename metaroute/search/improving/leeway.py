@@ -35,7 +35,7 @@ def set_leeway(editor: Editor, position: float, is_starting: bool, gap_rate: flo
     state.ceiling, state.is_strict = 1 + 2 * state.tolerated_load, position > _STRICT_FROM
     state.feasible_share = _VAST_FEASIBLE_SHARE if is_vast else _FEASIBLE_SHARE
     state.gain = max(min(1.0, _MOST_AT_FULL_GAIN / work.active_count), fading(_FULL_GAIN_UNTIL))
-    work.prize_factor = 1 + _PRIZE_INFLATION * fading(_TRUE_PRIZES_FROM) * is_starting
+    work.prize_factor = 1 + (_PRIZE_INFLATION * fading(_TRUE_PRIZES_FROM) if is_starting else 0.0)
     work.route_price = (
         _ROUTE_PRICE * gap_rate * work.data.worths.overtime * fading(_FREE_ROUTES_FROM)
     )

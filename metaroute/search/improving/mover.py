@@ -43,7 +43,9 @@ class Mover:
         is_useful[neighbourhood.CHANGE_VEHICLE] = len(data.vehicles) > 1
         is_useful[neighbourhood.SERVE_OR_DROP] = data.has_optional
         is_useful[neighbourhood.MOVE_SHIPMENT] = data.has_shipments
-        reloads = range(RELOAD, data.depots * data.chooses_reloads) if data.has_reloads else ()
+        reloads = (
+            range(RELOAD, data.depots if data.chooses_reloads else 0) if data.has_reloads else ()
+        )
         for choice in self._moves:
             if choice.component.built_in:
                 codes = [(each, 0) for each in choice.build().codes if is_useful.get(each, True)]

@@ -80,7 +80,7 @@ class Trajectory(ABC):
         run.has_one_turn |= is_lone and not steps
         begin_prices(self.mover.editor)
         self.mover.editor.work.route_price = (
-            _VEHICLE_PRICE * run.problem.stake * run.problem.rules.vehicles_first
+            _VEHICLE_PRICE * run.problem.stake if run.problem.rules.vehicles_first else 0.0
         )
         self.leg = 1.0  # the unit of temperatures: a mean leg between customers
         if not run.scorer.kernels_decide:

@@ -162,7 +162,7 @@ class Frontier:
         title = " against ".join(self.objectives[:2]) + "".join(
             f" and {each}" for each in self.objectives[2:]
         )
-        note = "Small markers are the fronts of single runs." * bool(self.indicators)
+        note = "Small markers are the fronts of single runs." if self.indicators else ""
         with styled():
             figure = front_figure(
                 self.objectives, self._values, self._by_method if self.indicators else {}
@@ -171,7 +171,7 @@ class Frontier:
         subject = (
             "The price of satisfaction" if self.objectives == (COST, SATISFACTION) else "A front"
         )
-        method = f"Method: {self.method}." + " The plans are in plans/." * bool(folder)
+        method = f"Method: {self.method}." + (" The plans are in plans/." if folder else "")
         return Page(
             f"{subject}: {self._name}",
             self._findings(),

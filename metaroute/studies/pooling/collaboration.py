@@ -137,7 +137,7 @@ class Collaboration:
             lines.append(f"With shared depots, it costs {cost:,.4f}.{self._saving('That', cost)}")
         lines += self._game.findings(pooling)
         hint = "Groups might do better by keeping their depots; --pooling depots looks at that."
-        return lines + [hint] * (not self.shared)
+        return lines + ([hint] if not self.shared else [])
 
     def _saving(self, subject: str, cost: float) -> str:
         if not (separate := self.separate):

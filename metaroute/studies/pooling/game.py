@@ -102,10 +102,8 @@ class Game:
             False: "the core is not empty: the cost can be shared so that no group would leave",
             None: "only a sample of the groups was solved, so the core may be empty or not",
         }
-        lines, among = (
-            [f"With {pooling}, {core[self.core_is_empty]}."],
-            " solved" * bool(self.orders),
-        )
+        lines = [f"With {pooling}, {core[self.core_is_empty]}."]
+        among = " solved" if self.orders else ""
         if content := [rule for rule, groups in self.leavers.items() if not groups]:
             lines.append(
                 f"With {pooling}, no group of owners{among} would do better by leaving under"
@@ -116,8 +114,10 @@ class Game:
                 f"{' + '.join(each['owners'])} would pay {each['gain']:,.2f} less by leaving"
                 for each in groups[:_MOST_LEAVERS_NAMED]
             ]
-            named += [f"{len(groups) - len(named)} more would gain"] * (len(groups) > len(named))
-            lines += [f"With {pooling}, under {rule}: {'; '.join(named)}."] * bool(groups)
+            if len(groups) > len(named):
+                named.append(f"{len(groups) - len(named)} more would gain")
+            if groups:
+                lines.append(f"With {pooling}, under {rule}: {'; '.join(named)}.")
         return lines
 
     def tables(self, pooling: str) -> list[Table]:
@@ -128,10 +128,10 @@ class Game:
         for row, owner in zip(rows, self.owners, strict=True):
             shares = (each[owner] for each in self.allocations.values())
             row += [f"{number(x)} (saves {number(self.alone(owner) - x)})" for x in shares]
-            row += [number(shapley.standard_error(owner, self.orders, self.costs))] * bool(
-                self.orders
-            )
-        header += ["sampling error"] * bool(self.orders)
+            if self.orders:
+                row.append(number(shapley.standard_error(owner, self.orders, self.costs)))
+        if self.orders:
+            header.append("sampling error")
         note = "Each owner's share under each rule, and what that saves on its cost alone."
         return Table(f"Sharing the cost, with {pooling}", ["owner", "alone", *header], rows, note)
 
@@ -145,7 +145,8 @@ class Game:
             "Under each rule: what the group would gain by leaving, if that is above 0. A bar"
             " divides a group whose parts cost less apart."
         )
-        note += f" Shown: the {len(rows)} largest." * (len(rows) < len(self.costs))
+        if len(rows) < len(self.costs):
+            note += f" Shown: the {len(rows)} largest."
         return Table(f"Groups, with {pooling}", ["group", "cost", *self.allocations], rows, note)
 
 
