@@ -8,13 +8,23 @@ import numpy as np
 from metaroute.engine.packing.scenarios import changes_costs
 from metaroute.engine.shortcuts import SEGMENT_COSTS, SEGMENT_LIMITS, rules_that_matter
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.data import BLIND, CUSTOMER, EXACT, NEAR, ROUGH, UNCHARGED, Data
+from metaroute.kernels.costing.data import (
+    BLIND,
+    CUSTOMER,
+    EXACT,
+    NEAR,
+    ROUGH,
+    STATION,
+    UNCHARGED,
+    Data,
+)
 from metaroute.kernels.costing.shapes import EXPONENTIAL, LINEAR, PLUGIN, STEP
 from metaroute.model.problem import Problem
 
 
 def note_reckoning(data: Data, problem: Problem) -> None:
-    served, vehicles, rules = data.visits["kind"] == CUSTOMER, data.vehicles, problem.rules
+    vehicles, rules = data.vehicles, problem.rules
+    served = np.isin(data.visits["kind"], (CUSTOMER, STATION))
     visits = data.visits[served]  # a copy, with those of stations and of further windows
     is_linear, opens = data.shapes.penalty == LINEAR, visits["earliest"] > -inf
     uncharged = 0.0 if is_linear else UNCHARGED  # other shapes may add a fee

@@ -8,7 +8,7 @@ import numpy as np
 from metaroute.config.keys.settings import ModelSettings
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing import data as layout
-from metaroute.kernels.costing.data import CUSTOMER, END, RELOADING, START, UNCHARGED
+from metaroute.kernels.costing.data import CUSTOMER, END, RELOADING, START, STATION, UNCHARGED
 from metaroute.kernels.costing.route import RELOAD
 from metaroute.kernels.costing.shapes import CRISP
 from metaroute.model.instance import Window
@@ -40,14 +40,16 @@ def pack_visits(problem: Problem, model: ModelSettings) -> Array:
     end, sizes = count + _own_visits(problem) * len(problem.fleet), list(map(len, problem.windows))
     visits = np.zeros(end + sum(sizes), layout.VISIT)
     own = visits[:count]
-    own["place"], own["kind"], own["charged_from"] = np.arange(count), CUSTOMER, -inf
+    own["place"], own["charged_from"] = np.arange(count), -inf
+    own["kind"] = [STATION if each.is_station else CUSTOMER for each in places]
     own["stop"] = own["place"]
     own["charged"] = own["clocked"] = own["measured"] = 1.0
     own["x"], own["y"] = np.reshape(problem.travel.points or [(0, 0)], (-1, 2)).T
-    for name in ("service", "release", "is_station"):
+    for name in ("service", "release"):
         own[name] = [getattr(each, name) for each in places]
     own["demand"], own["pickup"] = (each[:, 0] for each in cargo(problem))
-    own["weight"] = np.divide(problem.weights or 1.0, problem.mean_weight) * ~own["is_station"]
+    own["weight"] = np.divide(problem.weights or 1.0, problem.mean_weight)
+    own["weight"][own["kind"] == STATION] = 0.0
     own["is_backhaul"] = list(map(problem.is_backhaul, range(count)))
     own["release"][own["release"] <= min(each.start for each in problem.fleet)] = -inf
     visits[end:] = own.repeat(sizes)

@@ -4,7 +4,14 @@ from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.arcs import arc
-from metaroute.kernels.costing.data import CUSTOMER, RELOADING, Data, Route, leg_between
+from metaroute.kernels.costing.data import (
+    RELOADING,
+    STATION,
+    Data,
+    Route,
+    is_at_depot,
+    leg_between,
+)
 from metaroute.kernels.costing.route import is_reload, trip_release, visit_at
 from metaroute.kernels.costing.tally import excess
 from metaroute.kernels.costing.ways import has_profiles
@@ -26,7 +33,7 @@ def list_energies(data: Data, route: Route) -> None:
     here, load = data.visits[vehicle.start], 0.0
     for index in range(route.count + 1):
         visit = visit_at(data, route, index)
-        if vehicle.per_load > 0.0 and here.kind != CUSTOMER:
+        if vehicle.per_load > 0.0 and is_at_depot(here):
             load = _trip_demand(data, route, index)
         uses[index].rate = vehicle.per_distance + vehicle.per_load * max(0.0, load)
         uses[index].energy = (
@@ -65,7 +72,7 @@ def _choose_amounts(data: Data, route: Route) -> None:
             start = max(start, trip_release(data, route, index + 1, -inf))
         waited, clock = waited + start - arrival, start + visit.service
         slack = min(slack, waited + max(0.0, visit.due - start))
-        if not visit.is_station:
+        if visit.kind != STATION:
             continue
         if last >= 0 and vehicle.charge_time > 0.0 and not has_profiles(data):
             needed = max(0.0, uses[index + 1].remaining - level)

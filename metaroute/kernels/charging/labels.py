@@ -12,7 +12,15 @@ from metaroute.kernels.charging.detours import detours_row
 from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import Arc
-from metaroute.kernels.costing.data import RELOADING, WIDTH, Data, Progress, Route, leg_between
+from metaroute.kernels.costing.data import (
+    RELOADING,
+    STATION,
+    WIDTH,
+    Data,
+    Progress,
+    Route,
+    leg_between,
+)
 from metaroute.kernels.costing.route import add_stop, trip_release, visit_at
 from metaroute.kernels.costing.shapes import dissatisfaction_at, stop_charge
 from metaroute.kernels.costing.tally import NOISE, TOLERANCE, excess
@@ -49,9 +57,9 @@ def _reached(
         spare = max(0.0, min(spare - drawn * pace, visit.due - start))
         rate += max(0.0, visit.late_rate)
     clock = start - late + visit.service
-    if visit.is_station and vehicle.is_partial and pace > 0.0:
+    if visit.kind == STATION and vehicle.is_partial and pace > 0.0:
         more, spare, rate = vehicle.battery - level, inf, 0.0
-    elif visit.is_station:
+    elif visit.kind == STATION:
         clock, level = clock + (vehicle.battery - level) * pace, vehicle.battery
     cost += vehicle.time_cost * (clock - now.clock) + data.charging.per_distance * leg.distance
     lack = excess(need, drawn) / (vehicle.energy_rate * data.worths.overdistance)

@@ -24,14 +24,14 @@ ALL_LEGS, LOADED_LEGS = range(2)
 
 # A visit is whatever a vehicle does at a place. A customer's has the number of its place; after
 # those come each vehicle type's start, end and reloads, whose `service` is the loading.
-START, CUSTOMER, RELOADING, END = range(4)
+CUSTOMER, STATION, START, RELOADING, END = range(5)  # the last three are at a depot
 # The leg into a visit is `charged`, `clocked` and `measured` by a factor of 1 or 0, so an open
 # route ends at a visit that is free to reach. A start by `due` is late in no sense. The `weight` of
 # a customer's satisfaction is 1 on average. Segments start no service before `ready`, and charge an
 # arrival before `charged_from` as if it came then: a later departure or a pause would see to that.
 # Plugins see the preferred period as it is `stated`, which a crisp satisfaction ignores.
-# A station's visit is of the kind CUSTOMER. A shipment's delivery is a negative `pickup`. A
-# customer with several `windows` has further visits; if it `waits_for_next`, none may be missed.
+# A shipment's delivery is a negative `pickup`. A customer with several `windows` has further
+# visits; if it `waits_for_next`, none may be missed.
 VISIT = record(
     ints="place kind stop windows first_window",
     floats=(
@@ -40,7 +40,7 @@ VISIT = record(
         " earliest preferred_start preferred_end latest alpha early_rate late_rate"
         " least_late_rate stated_start stated_end"
     ),
-    flags="is_backhaul is_station waits_for_next",
+    flags="is_backhaul waits_for_next",
 )
 # A job is what ruin and recreate move: a customer's visit, or a shipment's two. It has the number
 # of its `first` visit, and each of two has the other as its `partner`. Its `prize` is infinite if
@@ -328,6 +328,11 @@ class Data(Struct, changing=()):
 
 
 @inline
+def is_at_depot(visit: Record) -> bool:
+    return visit.kind >= START
+
+
+@inline
 def is_missing(data: Data, origin: Record, target: Record) -> bool:
     is_driven = len(data.missing) > 0 and target.measured > 0.0
     return is_driven and data.missing[origin.place, target.place] > 0
@@ -336,12 +341,12 @@ def is_missing(data: Data, origin: Record, target: Record) -> bool:
 @inline
 def breach_of(data: Data, vehicle: Record, origin: Record, target: Record) -> float:
     """1 if the arc is missing or puts a pickup before a delivery, and 1 for a lacking skill."""
-    if origin.kind == CUSTOMER:
-        is_out_of_turn = origin.is_backhaul > target.is_backhaul and target.kind == CUSTOMER
-    else:
+    if is_at_depot(origin):
         is_out_of_turn = target.is_backhaul
+    else:
+        is_out_of_turn = origin.is_backhaul > target.is_backhaul and not is_at_depot(target)
     is_barred = is_out_of_turn or is_missing(data, origin, target)
-    return 1.0 * is_barred + data.unfit[vehicle.index, target.place]
+    return (1.0 if is_barred else 0.0) + data.unfit[vehicle.index, target.place]
 
 
 @inline

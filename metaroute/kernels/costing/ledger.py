@@ -4,7 +4,7 @@ from typing import Annotated
 
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Array, Floats, record
-from metaroute.kernels.costing.data import CUSTOMER, Data, Route
+from metaroute.kernels.costing.data import Data, Route, is_at_depot
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.tally import Tally, excess
 
@@ -33,7 +33,7 @@ def enter_route(data: Data, route: Route, ledger: Ledger, row: int, times: float
     entry.uses += times
     for index in range(route.count + 1):
         visit = visit_at(data, route, index)
-        if visit.kind == CUSTOMER:
+        if not is_at_depot(visit):
             entry.shipped += times * visit.demand
         else:
             entry = ledger[row, visit.place]

@@ -5,7 +5,7 @@ from math import inf
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import arc
-from metaroute.kernels.costing.data import CUSTOMER, END, Data, Route
+from metaroute.kernels.costing.data import END, STATION, Data, Route, is_at_depot
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.shapes import early_and_late
 from metaroute.kernels.costing.tally import TOLERANCE
@@ -17,7 +17,7 @@ def fill_drive(
     data: Data, vehicle: Record, index: int, origin: Record, target: Record, departure: float
 ) -> None:
     leg, way, roads = data.legs[index], arc(data.speeds.arcs, origin, target), data.speeds.roads
-    leg.origin, leg.place, leg.to_depot = origin.place, target.place, target.kind != CUSTOMER
+    leg.origin, leg.place, leg.to_depot = origin.place, target.place, is_at_depot(target)
     leg.distance, leg.departure = way.distance * target.measured, departure
     leg.extra_address = data.first_extra + target.place * data.extra_bytes
     leg.time = way.time * vehicle.pace * target.clocked
@@ -30,8 +30,8 @@ def fill_visit(
     data: Data, index: int, visit: Record, arrival: float, ready: float, rating: float
 ) -> None:
     leg = data.legs[index]
-    leg.satisfaction, leg.to_station, leg.due = rating, visit.is_station, visit.due
-    leg.service = leg.stay if visit.kind == CUSTOMER else 0.0
+    leg.satisfaction, leg.to_station, leg.due = rating, visit.kind == STATION, visit.due
+    leg.service = leg.stay if not is_at_depot(visit) else 0.0
     leg.demand, leg.pickup = max(visit.demand, -visit.pickup), max(0.0, visit.pickup)
     leg.earliest = visit.earliest
     leg.latest = visit.latest
@@ -53,7 +53,7 @@ def fill_trip(data: Data, first: int, end: int, load: float) -> None:
 @inline
 def start_after(data: Data, visit: Record, index: int) -> float:
     """Of the service or the loading that follows a leg."""
-    if visit.kind == CUSTOMER or visit.kind == END:
+    if not is_at_depot(visit) or visit.kind == END:
         return data.legs[index].start
     return data.legs[index + 1].departure - visit.service
 

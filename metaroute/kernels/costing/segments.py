@@ -13,7 +13,7 @@ from typing import NamedTuple
 from metaroute.kernels.compiler.jit import inline
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import Arc, add_arcs
-from metaroute.kernels.costing.data import CUSTOMER, Data
+from metaroute.kernels.costing.data import Data, is_at_depot
 from metaroute.kernels.costing.loads import Load, closed, load_of, merge_loads
 from metaroute.kernels.costing.shapes import dissatisfaction_at, stop_charge
 from metaroute.kernels.costing.tally import Tally, excess
@@ -131,9 +131,9 @@ def advance(
     data: Data, vehicle: Record, prefix: Prefix, leg: Arc, visit: Record, release: float
 ) -> Prefix:
     """Go on to any visit. `release` is of the trip that would start there."""
-    if visit.kind == CUSTOMER:
-        return serve(data, prefix, leg, visit)
-    return reach_depot(vehicle, prefix, leg, visit, release)
+    if is_at_depot(visit):
+        return reach_depot(vehicle, prefix, leg, visit, release)
+    return serve(data, prefix, leg, visit)
 
 
 @inline

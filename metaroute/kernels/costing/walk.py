@@ -10,7 +10,14 @@ from metaroute.kernels.charging.charges import plan_charges
 from metaroute.kernels.compiler.jit import inline, optional, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import NO_ARC, add_arcs
-from metaroute.kernels.costing.data import CUSTOMER, RELOADING, Data, Route, leg_between
+from metaroute.kernels.costing.data import (
+    CUSTOMER,
+    RELOADING,
+    Data,
+    Route,
+    is_at_depot,
+    leg_between,
+)
 from metaroute.kernels.costing.legs import (
     fill_drive,
     fill_trip,
@@ -52,8 +59,8 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
     begun = _loading_start(data, route, here, 0)
     clock = departure = begun + here.service
     driven, load, opening = NO_ARC, NO_LOAD, 0
-    charges, overtime, dissatisfaction, waited, slack = 0.0, 0.0, 0.0, 0.0, inf
-    lack = plan_charges(data, route) if in_detail and data.has_batteries else 0.0
+    penalties, overtime, dissatisfaction, waited, slack = 0.0, 0.0, 0.0, 0.0, inf
+    lacking_range = plan_charges(data, route) if in_detail and data.has_batteries else 0.0
     for index in range(route.count + 1):
         visit = visit_at(data, route, index)
         leg = leg_between(data, vehicle, here, visit)
@@ -61,46 +68,48 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
         stay, rested = visit.service, 0.0
         if in_detail:
             own = data.legs[index]
-            own.pause = max(0.0, route.holds[index] - clock) if here.kind == CUSTOMER else 0.0
+            own.pause = 0.0 if is_at_depot(here) else max(0.0, route.holds[index] - clock)
             own.stay = stay = stay + own.charged * vehicle.charge_time
             fill_drive(data, vehicle, index, here, visit, clock + own.pause)
             if data.has_breaks:
                 note_breaks(data, route, index)
             arrival, ready, rested, late = pass_leg(data, index, own.departure)
-            charges, overtime = charges + data.waiting_cost * own.pause, overtime + late
+            penalties, overtime = penalties + data.waiting_cost * own.pause, overtime + late
             visit = visit_by(data, visit, ready)
         start, rating = max(ready, visit.wait_until), 1.0
         outside = excess(start, visit.hard_latest) + excess(visit.hard_earliest, start)
-        if visit.kind == CUSTOMER:
-            load = merge_loads(load, load_of(visit.demand, visit.pickup, -inf))
-            if data.soft or outside > 0.0:
-                rating = 1.0 if in_detail and visit.is_station else satisfaction(data, visit, start)
-                charges += window_penalty(data, visit, arrival, ready)
-                charges += data.waiting_cost * (start - arrival - rested)
-        if in_detail:
-            own, is_stop = data.legs[index], visit.kind == CUSTOMER
-            own.arrival, own.start = arrival if is_stop else ready, start if is_stop else ready
-            own.wait = start - arrival - rested if is_stop else 0.0
-            fill_visit(data, index, visit, arrival, ready, rating)
-        if visit.kind != CUSTOMER:
+        if is_at_depot(visit):
             if in_detail:
+                own = data.legs[index]
+                own.arrival, own.start, own.wait = ready, ready, 0.0
+                fill_visit(data, index, visit, arrival, ready, rating)
                 fill_trip(data, opening, index + 1, load.delivery)
             load, opening = closed(load, vehicle.capacity), index + 1
             if visit.kind == RELOADING:
                 start = max(start, _loading_start(data, route, visit, opening))
+        else:
+            load = merge_loads(load, load_of(visit.demand, visit.pickup, -inf))
+            if data.soft or outside > 0.0:
+                rating = satisfaction(data, visit, start) if visit.kind == CUSTOMER else 1.0
+                penalties += window_penalty(data, visit, arrival, ready)
+                penalties += data.waiting_cost * (start - arrival - rested)
+            if in_detail:
+                own = data.legs[index]
+                own.arrival, own.start, own.wait = arrival, start, start - arrival - rested
+                fill_visit(data, index, visit, arrival, ready, rating)
         driven, waited = add_arcs(driven, leg), waited + (start - arrival)
-        overtime = overtime + outside
-        dissatisfaction = dissatisfaction + visit.weight * (1.0 - rating)
+        overtime += outside
+        dissatisfaction += visit.weight * (1.0 - rating)
         slack = min(slack, waited + max(0.0, visit.due - start))
         here, clock = visit, start + stay
 
     length = clock - begun
     cost = vehicle.fixed_cost + vehicle.cost_factor * driven.cost + vehicle.time_cost * length
     tally = Tally(
-        cost + charges + data.dissatisfaction_price * dissatisfaction,
+        cost + penalties + data.dissatisfaction_price * dissatisfaction,
         load.overload + (further_overload(data, route) if len(data.load_worths) else 0.0),
         overtime + excess(length, vehicle.max_shift) + excess(clock, route.over_by),
-        excess(driven.distance, vehicle.max_distance) + lack,
+        excess(driven.distance, vehicle.max_distance) + lacking_range,
         driven.breach + (count_parted(data, route) if in_detail and data.has_shipments else 0),
         dissatisfaction,
     )

@@ -5,7 +5,14 @@ from math import ceil, inf
 from metaroute.kernels.compiler.jit import inline, kernel, optional, shared
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import arc
-from metaroute.kernels.costing.data import CUSTOMER, Data, Route, Scenarios, leg_between
+from metaroute.kernels.costing.data import (
+    CUSTOMER,
+    Data,
+    Route,
+    Scenarios,
+    is_at_depot,
+    leg_between,
+)
 from metaroute.kernels.costing.legs import fill_visit
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.shapes import satisfaction, window_penalty
@@ -25,14 +32,14 @@ def note_plan(data: Data, days: Scenarios, route: Route) -> float:
     here, depot, cost = data.visits[vehicle.start], data.visits[vehicle.start], 0.0
     for index in range(route.count + 1):
         leg, plan, visit = data.legs[index], days.planned[index], visit_at(data, route, index)
-        plan.hold = leg.departure if here.kind != CUSTOMER or leg.pause > 0.0 else -inf
+        plan.hold = leg.departure if is_at_depot(here) or leg.pause > 0.0 else -inf
         plan.time, plan.stay, plan.distance, plan.late = leg.time, leg.stay, leg.distance, 0
-        plan.is_customer = visit.kind == CUSTOMER and not visit.is_station
+        plan.is_customer = visit.kind == CUSTOMER
         plan.row = (visit.place if plan.is_customer else here.place) % len(days.arriving)
         cost += leg_between(data, vehicle, here, visit).cost
         if days.learns_demands and plan.is_customer:
             _note_refill(data, vehicle, plan, visit, data.visits[depot.place])
-        here, depot = visit, depot if visit.kind == CUSTOMER else visit
+        here, depot = visit, depot if not is_at_depot(visit) else visit
     return vehicle.fixed_cost + vehicle.cost_factor * cost
 
 
@@ -135,7 +142,7 @@ def replay_plainly(data: Data, days: Scenarios, route: Route, first: int, end: i
         row, hold, time = int(plan.row), plan.hold, plan.time
         service, stay = (plan.stay, 0.0) if plan.is_customer else (0.0, plan.stay)
         pause_cost = waiting_cost if index > 0 and not data.legs[index - 1].to_depot else 0.0
-        opens = visit.wait_until if visit.kind == CUSTOMER else -inf
+        opens = visit.wait_until if not is_at_depot(visit) else -inf
         earliest, latest, late = visit.earliest, visit.latest, 0
         early_rate, late_rate = max(0.0, visit.early_rate), max(0.0, visit.late_rate)
         for day in range(count):

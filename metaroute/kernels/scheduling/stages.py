@@ -7,7 +7,7 @@ from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
-from metaroute.kernels.costing.data import CUSTOMER, Data, Route
+from metaroute.kernels.costing.data import Data, Route, is_at_depot
 from metaroute.kernels.costing.legs import start_after
 from metaroute.kernels.costing.route import is_reload, visit_at
 from metaroute.kernels.costing.shapes import dissatisfaction_at, window_penalty
@@ -23,14 +23,14 @@ def list_stages(data: Data, route: Route) -> None:
     for index in range(route.count + 1):
         leg, visit = data.legs[index], visit_at(data, route, index)
         from_depot = index == 0 or is_reload(data, route.stops[index - 1])
-        if from_depot or (data.pauses and visit.kind == CUSTOMER):
+        if from_depot or (data.pauses and not is_at_depot(visit)):
             stage, count, busy = timing.stages[count], count + 1, 0.0
             stage.first, stage.departure, stage.opens = index, leg.departure, leg.departure
             stage.pause_cost = 0.0 if from_depot else data.waiting_cost
         stage, leg.busy = timing.stages[count - 1], busy + leg.time
         stage.end, busy = index + 1, leg.busy + leg.stay
         opens = max(visit.preferred_start, visit.hard_earliest)
-        if visit.kind == CUSTOMER and opens > leg.arrival:
+        if not is_at_depot(visit) and opens > leg.arrival:
             stage.opens = max(stage.opens, _leaving_for(data, route, stage, index, opens))
     timing.stage_count, latest, harmless = count, route.over_by, inf
     timing.stages[0].pause_cost = -data.vehicles[route.vehicle_type].time_cost
@@ -77,7 +77,7 @@ def drive_stage(
         visit = visit_by(data, visit_at(data, route, index), ready)
         start = max(ready, visit.wait_until)
         overtime += late + excess(start, visit.hard_latest) + excess(visit.hard_earliest, start)
-        if data.soft and visit.kind == CUSTOMER:
+        if data.soft and not is_at_depot(visit):
             cost += window_penalty(data, visit, arrival, ready)
             cost += data.waiting_cost * (start - arrival - rested)
             cost += data.timing.rate * dissatisfaction_at(data, visit, start)
