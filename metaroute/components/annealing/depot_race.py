@@ -14,6 +14,7 @@ from metaroute.components.annealing.depot_sets import Depots, DepotSets
 from metaroute.engine.editing.editor import Editor
 from metaroute.model.plan import Plan
 from metaroute.model.rules.depots import shipped_by_depot
+from metaroute.search.improving.cooling import Sizes, batches, cooled
 from metaroute.search.improving.leeway import begin_prices, set_leeway
 from metaroute.search.run import Run
 
@@ -83,12 +84,10 @@ class DepotRace:
         begin_prices(editor)
         editor.load(start.routes, rng)
         steps *= len(run.problem.customers)
-        batches, leg = max(_BATCHES, steps // _LARGEST_BATCH), editor.mean_leg()
-        for position in np.linspace(0, 1, batches).tolist():
-            size = int(min(steps // batches + 1, run.budget.evaluations_left - 1))
-            if size < 1 or run.finished:
-                break
+        count, leg = max(_BATCHES, steps // _LARGEST_BATCH), editor.mean_leg()
+        positions, turn = np.linspace(0, 1, count).tolist(), batches(run, Sizes(steps // count + 1))
+        for position, (size, _) in zip(positions, turn, strict=False):
             set_leeway(editor, position, True)
-            editor.anneal(size, leg * _HOTTEST * (_COLDEST / _HOTTEST) ** position)
+            editor.anneal(size, cooled(leg * _HOTTEST, leg * _COLDEST, position))
             run.budget.count_improvement(size)
         return editor.best()

@@ -1,6 +1,7 @@
 """Removing routes from a starting plan, where vehicles come first or cost much."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from math import ceil, inf
 from random import Random
 
@@ -11,6 +12,7 @@ from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.improving.absences import Absences, begin_fitting, fit_in
 from metaroute.model.plan import Plan
 from metaroute.model.problem import Problem
+from metaroute.search.improving.cooling import Batch, Sizes, batches
 from metaroute.search.run import Run
 
 _STEPS_PER_BATCH = 200
@@ -18,7 +20,7 @@ _STEPS_PER_CUSTOMER = 3000  # for the whole reduction, if no budget says how muc
 _LATER_SHARE = 0.05  # of the first plan's effort, for each further starting plan
 _FORBIDDING, _STRICT_PRICES = 1e4, 1e12  # in customers' worth of cost
 _PRICES, _TEMPERATURE = (30.0, 100.0, 10.0), 1.0  # likewise
-_BATCHES_PER_TURN = 20
+_BATCHES_PER_SPELL = 20
 _COSTLY_VEHICLE = 4.0  # in customers' worth of cost; an annealing hardly ever gives one up
 
 
@@ -56,14 +58,14 @@ class FleetReduction:
     def __call__(self, plan: Plan, rng: Random) -> Plan:
         run, data = self._run, self._run.scorer.data
         score = run.offer(plan)
-        batches = self._batches(self._share * (1 if self._is_first else _LATER_SHARE))
+        turn = self._batches(self._share * (1 if self._is_first else _LATER_SHARE))
         fewest = self._fewest_possible if self._is_first else len((run.best or plan).routes)
         self._is_first = False
         while score.violation or len(plan.routes) > fewest:
             allowed = data.most_routes
             data.most_routes = allowed if score.violation else len(plan.routes) - 1
             try:
-                found = self._fitted(plan, batches, rng) if data.most_routes else Plan(())
+                found = self._fitted(plan, turn, rng) if data.most_routes else Plan(())
             finally:
                 data.most_routes = allowed
             if found is None or (score := run.offer(found)).violation:
@@ -71,41 +73,31 @@ class FleetReduction:
             plan = found
         return plan if len(plan.routes) <= data.most_routes or run.best is None else run.best
 
-    def _batches(self, share: float) -> Iterator[int]:
-        """Numbers of steps, until this share of the budget is spent."""
+    def _batches(self, share: float) -> Iterator[Batch]:
+        """Until this share of the budget is spent."""
         run, until = self._run, self._run.budget.spent + share
-        left = share * _STEPS_PER_CUSTOMER * len(run.problem.customers)
-        left = left if run.expected_evaluations == inf else inf
-        size = max(
-            1,
-            min(
-                _STEPS_PER_BATCH,
-                run.scorer.nominal_rate // 300,
-                share * run.expected_evaluations // 100,
-            ),
-        )
-        while left > 0 and run.budget.spent < until and not run.finished:
-            if (steps := int(min(size, run.budget.evaluations_left - 1))) < 1:
-                return
-            left -= steps
-            yield steps
+        expected, length = run.expected_evaluations, inf
+        if expected == inf:
+            length = share * _STEPS_PER_CUSTOMER * len(run.problem.customers)
+        size = min(_STEPS_PER_BATCH, run.scorer.nominal_rate // 300, share * expected // 100)
+        return takewhile(lambda _: run.budget.spent < until, batches(run, Sizes(size), length))
 
-    def _fitted(self, plan: Plan, batches: Iterator[int], rng: Random) -> Plan | None:
+    def _fitted(self, plan: Plan, turn: Iterator[Batch], rng: Random) -> Plan | None:
         """Into the routes that are allowed now. The shortest make way."""
         run, annealing, waiting = self._run, self._annealing, self._waiting
         routes = sorted(plan.routes, key=lambda each: -len(each.customers))
         is_sound = not run.scorer.score(plan).violation
         begin_fitting(self._absences, waiting.take_up(routes if is_sound else (), rng))
         annealing.load(routes, rng)
-        for number, steps in enumerate(batches):
-            turn = number // _BATCHES_PER_TURN
-            if turn % 4 < 3:
+        for number, (steps, _) in enumerate(turn):
+            spell = number // _BATCHES_PER_SPELL
+            if spell % 4 < 3:
                 run.budget.count_improvement(max(1, fit_in(self._absences, steps)))
                 run.scorer.raise_plugin_failure()
                 if not self._absences.absent_count:
                     return waiting.plan()
             else:
-                annealing.scale_prices(_PRICES[turn // 4 % len(_PRICES)])
+                annealing.scale_prices(_PRICES[spell // 4 % len(_PRICES)])
                 annealing.anneal(steps, _TEMPERATURE * run.problem.scales.cost)
                 run.budget.count_improvement(steps)
                 if not annealing.annealer.best_violation:

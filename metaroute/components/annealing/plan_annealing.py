@@ -9,20 +9,17 @@ from random import Random
 from metaroute.components.genetic.mutation import add_separator, insertion, inversion, separator
 from metaroute.engine.editing.editor import STRICT, Editor
 from metaroute.engine.packing.data import tour_of
-from metaroute.engine.scorer import Score
 from metaroute.model.plan import Plan
 from metaroute.search.adaptive import SEGMENT, Wheel
+from metaroute.search.improving.judge import Easing, Judge
 from metaroute.search.improving.stepping import Criterion, Recipe, stepper
-from metaroute.search.incumbent import is_better
 from metaroute.search.run import Run
 
 _TRIES = 20  # for a proposal that the kernels' own model finds plausible
 _NEAREST = 10
 _NOISE = 1e-9  # relative
 _URGENT_CUTS = 0.3  # their share of the proposals while no feasible plan is known
-_VEHICLE_PRICE = 10.0  # if they come first, in usual changes of cost
-_PRICE_STEP = 1.003
-_URGENT_PRICE_STEP = 1.05  # while no feasible plan is known
+_EASING = Easing(1 / 1.003, lowest=1e-3)
 
 
 class _UsualSize:
@@ -54,34 +51,27 @@ class PlanAnnealing:
         """Each step has its position from 0 to 1, and its temperature in legs of this cost."""
         run = self._run
         criterion = self._criterion and Criterion(self._criterion, run)
-        best = current = plan
-        best_score = score = run.scorer.score(plan)
-        # A plugin's units are unknown, so each change is measured against the usual one.
-        cost_change, violation_change, price = _UsualSize(), _UsualSize(), 1.0
+        judge, usual_change = Judge(run, plan, run.scorer.score(plan), _EASING), _UsualSize()
+        judge.in_units, judge.violation_in_units = usual_change.relative, _UsualSize().relative
         for position, temperature in schedule:
             self._heat = leg * temperature
             # Most constraints hold on short enough routes, which the kernels would never choose.
-            is_urgent = best_score.violation and rng.random() < _URGENT_CUTS
+            is_urgent = judge.best_score.violation and rng.random() < _URGENT_CUTS
             chosen = len(self._proposals) - 1 if is_urgent else self._wheel.draw(rng)
-            candidate = self._proposals[chosen](current, rng)
+            candidate = self._proposals[chosen](judge.plan, rng)
             run.budget.count_improvement(1)
-            offered = score if candidate == current else run.offer(candidate)
-            if is_better(offered, best_score):
-                best, best_score = candidate, offered
-            change = cost_change.relative(offered.objective - score.objective)
-            if not offered.violation:
-                change += _VEHICLE_PRICE * (offered.vehicles - score.vehicles)
-            change += price * violation_change.relative(offered.violation - score.violation)
+            score = judge.score if candidate == judge.plan else judge.rate(candidate)
+            loss = judge.loss(score)
             if criterion:
-                weighed = score.objective + change * (cost_change.size or 1.0)
-                accepted = criterion(weighed, score.objective, position, rng)
+                weighed = judge.score.objective + loss * (usual_change.size or 1.0)
+                accepted = criterion(weighed, judge.score.objective, position, rng)
             else:
-                accepted = change <= -temperature * log(1 - rng.random())
-            self._wheel.rewards[chosen] += change < -_NOISE and not is_urgent
+                accepted = loss <= -temperature * log(1 - rng.random())
+            self._wheel.rewards[chosen] += loss < -_NOISE and not is_urgent
             if accepted:
-                current, score = candidate, offered
-            price = _adjusted(price, score, best_score)
-        return best
+                judge.go_to(candidate, score)
+            judge.adapt_price()
+        return judge.best
 
     def _rebuilt(self, plan: Plan, rng: Random) -> Plan:
         """A small ruin-and-recreate that the kernels accept."""
@@ -139,10 +129,3 @@ class PlanAnnealing:
         tour = array("i", tour_of(plan.routes))
         add_separator(tour, rng, self._run.problem)
         return self._run.scorer.tidied(tour)
-
-
-def _adjusted(price: float, current: Score, best: Score) -> float:
-    """The price of a violation is steered until half the steps are feasible."""
-    if not current.violation:
-        return max(price / _PRICE_STEP, 1e-3)
-    return min(price * (_URGENT_PRICE_STEP if best.violation else _PRICE_STEP), 1e12)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from math import ceil, inf
 from random import Random
-from time import perf_counter
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
@@ -21,6 +20,7 @@ from metaroute.extension.fields import Amount, Count, Positive, Share, Uses
 from metaroute.model.plan import Plan
 from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
 from metaroute.search.improving import regions
+from metaroute.search.improving.cooling import Sizes, batches, cooled
 from metaroute.search.improving.crew import Team, Worker
 from metaroute.search.improving.leeway import begin_prices, set_leeway
 from metaroute.search.improving.stepping import FusedStepper, OpenStepper, Recipe, is_fused
@@ -230,7 +230,6 @@ class RuinRecreate:
         """Batches of steps, each with its position from 0 to 1 and its temperature.
 
         It takes this `part` of the plan's turn, and starts at `hottest` if that is given.
-        An annealing that the budget would cut short is compressed, so that it still ends cold.
         """
         run, begun, starting = self._run, self._run.budget.spent, self._run.generation == 0
         hottest = self._hottest() if hottest is None else hottest
@@ -245,26 +244,16 @@ class RuinRecreate:
                 own_share = 1 - run.closing_share
                 share -= run.closing_share
             length, share = inf, min(share, part * own_share)
-        if share <= 0:
-            return
-        largest_batch = min(
-            largest_batch, max(5, min(length, share * run.expected_evaluations) / _FEWEST_BATCHES)
-        )
         jobs = len(self._crew.editors)
         stretch = 1 if jobs == 1 else _TEAMS_STRETCH
-        batch = min(largest_batch, 5 if run.budget.limits.seconds else 300 * stretch * jobs)
-        done = 0
-        # One evaluation is kept back, for the loop to cost the child.
-        while not run.finished and run.budget.evaluations_left > 1:
-            position = max(done / length, (run.budget.spent - begun) / share)
-            if position >= 1:
-                return
-            steps, started = int(min(batch, run.budget.evaluations_left - 1)), perf_counter()
-            yield steps, position, hottest * min(1.0, coldest / (hottest or 1.0)) ** position
-            done += steps
-            if run.budget.limits.seconds:  # otherwise the clock must not steer the search
-                in_time = steps * stretch * _SECONDS_PER_BATCH / (perf_counter() - started)
-                batch = max(1, min(in_time, 4 * steps, largest_batch))
+        all_steps = min(length, share * run.expected_evaluations)
+        sizes = Sizes(
+            first=5 if run.budget.limits.seconds else 300 * stretch * jobs,
+            largest=min(largest_batch, max(5, all_steps / _FEWEST_BATCHES)),
+            seconds=stretch * _SECONDS_PER_BATCH,
+        )
+        for steps, position in batches(run, sizes, length, share):
+            yield steps, position, cooled(hottest, coldest, position)
 
 
 def _rehearsal(recipe: Recipe, run: Run) -> _Rehearsal | None:

@@ -13,8 +13,9 @@ from metaroute.extension.fields import Amount, Count, Positive, Uses
 from metaroute.kernels.classics import annealing, tabu, vns
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.model.plan import Plan
+from metaroute.search.improving.cooling import cooled
 from metaroute.search.improving.leeway import set_leeway
-from metaroute.search.improving.trajectory import USUAL_MOVES, Judge, Trajectory
+from metaroute.search.improving.trajectory import USUAL_MOVES, JudgeOfMoves, Trajectory
 from metaroute.search.run import Run
 
 Moves = Annotated[Any, Uses("move", many=True)]
@@ -23,10 +24,6 @@ Neighbours = Annotated[int, Field(ge=1, le=100)]
 _MOVES_PER_STEP = 10  # of annealing, for each customer
 _MOST_LINKS = 2**21
 _JUDGED_NEIGHBOURS = 20  # that a step of tabu search or VNS rates under a whole-plan plugin
-
-
-def _cooled(start: float, end: float, position: float) -> float:
-    return start * min(1.0, end / (start or 1.0)) ** position
 
 
 @component("improvement", "sa")
@@ -58,12 +55,12 @@ class SimulatedAnnealing(Trajectory):
         route_price = editor.work.route_price
         set_leeway(editor, position, is_starting=self.run.generation == 0)
         editor.work.route_price = route_price
-        temperature = self.leg * _cooled(*self._temperatures, position)
+        temperature = self.leg * cooled(*self._temperatures, position)
         annealing.anneal_moves(self.mover.hood, editor.annealer, moves, temperature)
 
-    def judged_step(self, judge: Judge, position: float, rng: Random) -> None:
+    def judged_step(self, judge: JudgeOfMoves, position: float, rng: Random) -> None:
         plan, score = judge.neighbour(1)
-        if judge.loss(score) <= -_cooled(*self._temperatures, position) * log(1 - rng.random()):
+        if judge.loss(score) <= -cooled(*self._temperatures, position) * log(1 - rng.random()):
             judge.go_to(plan, score)
 
 
@@ -111,7 +108,7 @@ class TabuSearch(Trajectory):
         self._memory.diversification = self._diversification * self.leg * customers
         tabu.tabu_search(self.mover.hood, self.mover.editor.annealer, self._memory, steps)
 
-    def judged_step(self, judge: Judge, position: float, rng: Random) -> None:
+    def judged_step(self, judge: JudgeOfMoves, position: float, rng: Random) -> None:
         """Here it is the last plans that are tabu."""
 
         def is_allowed(plan: Plan) -> bool:
@@ -159,12 +156,12 @@ class VariableNeighbourhoodSearch(Trajectory):
         vns.wake_all(self.mover.hood, self._shaking)
 
     def advance(self, steps: int, position: float) -> None:
-        heat = self.leg * _cooled(self._temperature, self._temperature / 10, position)
+        heat = self.leg * cooled(self._temperature, self._temperature / 10, position)
         vns.shake_and_descend(
             self.mover.hood, self.mover.editor.annealer, self._shaking, steps, heat
         )
 
-    def judged_step(self, judge: Judge, position: float, rng: Random) -> None:
+    def judged_step(self, judge: JudgeOfMoves, position: float, rng: Random) -> None:
         shaking, before = self._shaking, (judge.plan, judge.score)
         judge.go_to(*judge.neighbour(shaking.strength))
         failures = 0
@@ -174,7 +171,7 @@ class VariableNeighbourhoodSearch(Trajectory):
             if not failures:
                 judge.go_to(plan, score)
         gain = judge.loss(before[1])
-        heat = _cooled(self._temperature, self._temperature / 10, position)
+        heat = cooled(self._temperature, self._temperature / 10, position)
         if gain < heat * log(1 - rng.random()):
             judge.go_to(*before)
         shaking.strength = 1 if gain > 0 else shaking.strength % shaking.strongest + 1

@@ -31,7 +31,7 @@ def fill_visit(
 ) -> None:
     leg = data.legs[index]
     leg.satisfaction, leg.to_station, leg.due = rating, visit.kind == STATION, visit.due
-    leg.service = leg.stay if not is_at_depot(visit) else 0.0
+    leg.service = 0.0 if is_at_depot(visit) else leg.stay
     leg.demand, leg.pickup = max(visit.demand, -visit.pickup), max(0.0, visit.pickup)
     leg.earliest = visit.earliest
     leg.latest = visit.latest

@@ -23,7 +23,9 @@ def _carried(work: Workspace, vehicle: Record, prefix: Prefix, node: int) -> flo
         0.0, own.load.peak + onward.delivery - max(vehicle.capacity, peak)
     )
     least += prices.overtime * (own.clock.warp - old.clock.warp)
-    return least + (prefix.charges - work.prefixes[node].charges) * work.data.later_is_worse
+    if work.data.later_is_worse:
+        least += prefix.charges - work.prefixes[node].charges
+    return least
 
 
 @optional(lambda work: work.data.has_shipments)

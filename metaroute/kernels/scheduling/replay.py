@@ -39,7 +39,7 @@ def note_plan(data: Data, days: Scenarios, route: Route) -> float:
         cost += leg_between(data, vehicle, here, visit).cost
         if days.learns_demands and plan.is_customer:
             _note_refill(data, vehicle, plan, visit, data.visits[depot.place])
-        here, depot = visit, depot if not is_at_depot(visit) else visit
+        here, depot = visit, visit if is_at_depot(visit) else depot
     return vehicle.fixed_cost + vehicle.cost_factor * cost
 
 
@@ -142,7 +142,7 @@ def replay_plainly(data: Data, days: Scenarios, route: Route, first: int, end: i
         row, hold, time = int(plan.row), plan.hold, plan.time
         service, stay = (plan.stay, 0.0) if plan.is_customer else (0.0, plan.stay)
         pause_cost = waiting_cost if index > 0 and not data.legs[index - 1].to_depot else 0.0
-        opens = visit.wait_until if not is_at_depot(visit) else -inf
+        opens = -inf if is_at_depot(visit) else visit.wait_until
         earliest, latest, late = visit.earliest, visit.latest, 0
         early_rate, late_rate = max(0.0, visit.early_rate), max(0.0, visit.late_rate)
         for day in range(count):

@@ -44,9 +44,8 @@ def difference_table(results: Results) -> Table | None:
     if len(configs) < 2:
         return None
     title = "How the variants differ"
-    note = (
-        f"Settings that differ on {results.instances[0]}. The store holds each run's whole config."
-    )
+    first = results.instances[0]
+    note = f"Settings that differ on {first}. The store holds each run's whole config."
     if len(configs) > _MOST_VARIANTS_ACROSS:
         rows = [
             [variant, *(config.get(key, "–") for key in differing)]

@@ -14,6 +14,8 @@ from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.editing.steps import undo
 from metaroute.model.plan import Plan
 from metaroute.search.adaptive import BASIC_MOVES
+from metaroute.search.improving.cooling import Batch, Sizes, batches
+from metaroute.search.improving.judge import VEHICLE_PRICE, Easing, Judge
 from metaroute.search.improving.leeway import begin_prices
 from metaroute.search.improving.mover import Mover
 from metaroute.search.incumbent import is_better
@@ -33,42 +35,35 @@ _STEPS_OF_A_CHILD = 100
 _BATCH_SECONDS, _BATCH_EVALUATIONS = 0.004, 300
 _TRACE_STEP = 0.01  # of the budget, between looks at the best plan
 _KERNELS_SHARE = 0.3  # under a whole-plan plugin, they first search by the built-in model
-_VEHICLE_PRICE = 10.0  # if they come first, in stakes
+_EASING = Easing(0.997, lowest=0.1)
 
 
-class Judge:
-    """Under a whole-plan objective or constraint, the kernels only propose, and this rates."""
+class JudgeOfMoves(Judge):
+    """It also draws the random moves that it rates."""
 
     def __init__(self, run: Run, mover: Mover, plan: Plan, rng: Random) -> None:
-        self._run, self._mover, self._rng = run, mover, rng
-        self.best, self._best_score, self._price = plan, run.offer(plan), 1.0
-        self.go_to(plan, self._best_score)
+        super().__init__(run, plan, run.offer(plan), _EASING)
+        self._mover, self._rng = mover, rng
+        mover.load(plan, rng)
         changes = (abs(self.neighbour(1)[1].objective - self.score.objective) for _ in range(15))
-        self.unit = median(changes) / 3 or 1.0  # as a leg is to the usual move
+        unit = median(changes) / 3 or 1.0  # as a leg is to the usual move
+        self.in_units = lambda change: change / unit
 
     def go_to(self, plan: Plan, score: Score) -> None:
-        self.plan, self.score = plan, score
+        super().go_to(plan, score)
         self._mover.load(plan, self._rng)
 
     def neighbour(self, moves: int) -> tuple[Plan, Score]:
         """So many random moves away."""
-        run, mover = self._run, self._mover
+        mover = self._mover
         wander(mover.hood, moves)
         plan = mover.editor.plan()
         undo(mover.editor.work)
         mover.editor.work.priced = 0
         mover.count(0.0)
-        if is_better(score := run.offer(plan), self._best_score):
-            self.best, self._best_score = plan, score
-        rise = 1.003 if not self._best_score.violation else 1.05
-        self._price = min(max(self._price * (rise if self.score.violation else 0.997), 0.1), 1e12)
+        score = self.rate(plan)
+        self.adapt_price()
         return plan, score
-
-    def loss(self, score: Score) -> float:
-        """Against the current plan, in units. The price of a violation adapts."""
-        vehicles = _VEHICLE_PRICE * (score.vehicles - self.score.vehicles)
-        violation = self._price * (score.violation - self.score.violation)
-        return (score.objective - self.score.objective) / self.unit + vehicles + violation
 
 
 class Trajectory(ABC):
@@ -80,7 +75,7 @@ class Trajectory(ABC):
         run.has_one_turn |= is_lone and not steps
         begin_prices(self.mover.editor)
         self.mover.editor.work.route_price = (
-            _VEHICLE_PRICE * run.problem.stake if run.problem.rules.vehicles_first else 0.0
+            VEHICLE_PRICE * run.problem.stake if run.problem.rules.vehicles_first else 0.0
         )
         self.leg = 1.0  # the unit of temperatures: a mean leg between customers
         if not run.scorer.kernels_decide:
@@ -95,7 +90,7 @@ class Trajectory(ABC):
         """Take steps in the kernels. `position` goes from 0 to 1 over a plan's turn."""
 
     @abstractmethod
-    def judged_step(self, judge: Judge, position: float, rng: Random) -> None:
+    def judged_step(self, judge: JudgeOfMoves, position: float, rng: Random) -> None:
         """The same step in Python."""
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
@@ -117,29 +112,20 @@ class Trajectory(ABC):
         plan = best if is_better(run.offer(best), score) else plan
         if not is_judged:
             return plan
-        judge = Judge(run, mover, plan, rng)
+        judge = JudgeOfMoves(run, mover, plan, rng)
         for _, position in self._batches(1.0, largest=1):
             self.judged_step(judge, position, rng)
         return judge.best
 
-    def _batches(self, part: float, largest: float = inf) -> Iterator[tuple[int, float]]:
-        """Each with its position. A turn that the budget would cut short is compressed."""
-        run, budget, begun = self.run, self.run.budget, self.run.budget.spent
+    def _batches(self, part: float, largest: float = inf) -> Iterator[Batch]:
+        """For this part of the plan's turn."""
+        run = self.run
         is_lone = run.population_size == 1 and run.expected_evaluations < inf
         length = part * (self._steps or (inf if is_lone else _STEPS_OF_A_CHILD))
-        batch, done, share = 1, 0, part * (1 - begun)
-        while share > 0 and not run.finished and budget.evaluations_left > 1:
-            if (position := max(done / length, (budget.spent - begun) / share)) >= 1:
-                return
-            steps = int(max(1, min(batch, largest, length / 20, length - done)))
-            started, evaluations = perf_counter(), budget.evaluations
-            yield steps, position
-            done += steps
-            if budget.limits.seconds:  # otherwise the clock must not steer the search
-                growth = min(_BATCH_SECONDS, budget.limits.seconds / 50) / (
-                    perf_counter() - started
-                )
-            else:
-                wanted = min(_BATCH_EVALUATIONS, run.expected_evaluations / 50)
-                growth = wanted / max(1, budget.evaluations - evaluations)
-            batch = max(1, int(steps * min(4.0, growth)))
+        sizes = Sizes(
+            first=1,
+            largest=min(largest, length / 20),
+            seconds=min(_BATCH_SECONDS, (run.budget.limits.seconds or inf) / 50),
+            evaluations=min(_BATCH_EVALUATIONS, run.expected_evaluations / 50),
+        )
+        return batches(run, sizes, length, part * (1 - run.budget.spent))
