@@ -1,8 +1,10 @@
 """From the fleet's settings to vehicle types."""
 
 from collections.abc import Iterator
+from dataclasses import fields
 from itertools import pairwise
 from math import inf
+from typing import Any
 
 from metaroute.config.keys.settings import VehicleSettings
 from metaroute.io import limits
@@ -90,33 +92,30 @@ def vehicle_types(
             start = max(
                 home.earliest, home.hard_earliest, on_its_day(vehicle.start, instance) or 0.0
             )
-            types.append(
-                VehicleType(
-                    name=names[group],
-                    depot=depot,
-                    group=group,
-                    count=min(vehicle.vehicles or customers, limits.PLACES),
-                    capacity=capacity,
-                    multi_trip=vehicle.multi_trip,
-                    start=start,
-                    max_shift=inf if vehicle.max_shift is None else vehicle.max_shift,
-                    max_distance=vehicle.max_distance or inf,
-                    fixed_cost=vehicle.fixed_cost,
-                    cost_factor=vehicle.cost_factor,
-                    loading_time=vehicle.loading_time,
-                    extra=Extra(zeros | vehicle.extra, source="the keys of fleet.extra"),
-                    ends_at=ends_at,
-                    reloads_at=reloads_at,
-                    battery=_battery(vehicle),
-                    breaks=_breaks(vehicle, instance),
-                    end=_end(vehicle, start, instance),
-                    time_cost=vehicle.time_cost,
-                    speed_factor=vehicle.speed_factor,
-                    other_capacities=tuple(other_capacities),
-                    skills=frozenset(each.casefold() for each in vehicle.skills or ()),
-                )
-            )
+            worked_out = {
+                "name": names[group],
+                "depot": depot,
+                "group": group,
+                "count": min(vehicle.vehicles or customers, limits.PLACES),
+                "capacity": capacity,
+                "start": start,
+                "extra": Extra(zeros | vehicle.extra, source="the keys of fleet.extra"),
+                "ends_at": ends_at,
+                "reloads_at": reloads_at,
+                "battery": _battery(vehicle),
+                "breaks": _breaks(vehicle, instance),
+                "end": _end(vehicle, start, instance),
+                "other_capacities": tuple(other_capacities),
+                "skills": frozenset(each.casefold() for each in vehicle.skills or ()),
+            }
+            types.append(VehicleType(**_as_given(vehicle) | worked_out))
     return tuple(types)
+
+
+def _as_given(vehicle: VehicleSettings) -> dict[str, Any]:
+    """A key that is set fills the field of the same name."""
+    given = {each.name: getattr(vehicle, each.name, None) for each in fields(VehicleType)}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _battery(vehicle: VehicleSettings) -> Battery | None:

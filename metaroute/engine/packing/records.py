@@ -16,7 +16,6 @@ from metaroute.model.problem import ANYWHERE, Battery, Problem, Terms, VehicleTy
 
 _OWN_VISITS = START, END, RELOADING  # of each vehicle type
 _NO_BATTERY = Battery(inf, 0.0, 0.0, 0.0, False)
-_COPIED = "group count multi_trip capacity cost_factor fixed_cost time_cost max_shift max_distance"
 
 
 def cargo(problem: Problem) -> tuple[Array, Array]:
@@ -137,7 +136,7 @@ def pack_vehicles(problem: Problem) -> Array:
     for at, name in enumerate(("start", "end", "reload")):
         vehicles[name] = len(problem.places) + _own_visits(problem) * vehicles["index"] + at
     vehicles["pace"] = [1 / each.speed_factor for each in problem.fleet]
-    for name in _COPIED.split():
+    for name in ("group", "count", "multi_trip", *layout.COPIED.split()):
         vehicles[name] = [getattr(each, name) for each in problem.fleet]
     batteries = [each.battery or _NO_BATTERY for each in problem.fleet]
     for name in ("per_distance", "per_load", "charge_time", "is_partial"):

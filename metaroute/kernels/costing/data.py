@@ -47,13 +47,11 @@ VISIT = record(
 # it must be served. The last four fields decide the order of insertion.
 JOB = record(ints="first partner", floats="prize weight load remoteness opens closes")
 # `start`, `reload` and `end` are visits; any reloads at each depot follow `reload`.
-# `pace` is 1 over the speed factor.
+# `pace` is 1 over the speed factor. The fields that are `COPIED` have the same names in the model.
+COPIED = "capacity cost_factor fixed_cost time_cost max_shift max_distance"
 VEHICLE = record(
     ints="index group count multi_trip start reload end first_break end_break is_partial",
-    floats=(
-        "capacity cost_factor fixed_cost time_cost pace max_shift max_distance"
-        " battery first_charge per_distance per_load charge_time energy_rate"
-    ),
+    floats=f"{COPIED} pace battery first_charge per_distance per_load charge_time energy_rate",
 )
 BREAK = record(floats="length earliest latest")
 BEFORE, AFTER = -1, 2**31 - 1  # as the leg of a break that the shift does without
