@@ -15,7 +15,7 @@ WIDER = [
     *("pauses", "weights", "dissatisfaction"),
     *("reloads_at", "any_end", "choose_depots"),
 ]
-RICHER = ["shipments", "battery", "partial", "windows", "breaks", "split"]
+RICHER = ["shipments", "battery", "partial", "windows", "breaks", "split", "max_stops"]
 
 
 def widened(instance, features, rng):
@@ -158,6 +158,9 @@ def _enriched(instance, features, rng):
             nothing = {"demand": 0.0, "other_demands": (0.0,) * len(places[one].other_demands)}
             places[one] = replace(places[one], deliver_to=places[other].id, **empty)
             places[other] = replace(places[other], **empty, **nothing)
+    if "max_stops" in features:
+        for vehicle in fleet:
+            vehicle["max_stops"] = rng.choice([2, 3, 5])
     for vehicle in fleet if "breaks" in features else ():
         opens, more = rng.randint(30, 140), rng.choice([0, 0, 1])
         vehicle["break"] = [

@@ -62,6 +62,7 @@ class VehicleType:
     reloads_at: tuple[int, ...] = ()  # the usual one first; empty if only its own depot will do
     battery: Battery | None = None
     breaks: tuple[Break, ...] = ()  # in order
+    max_stops: float = inf
 
     @property
     def reload_depots(self) -> tuple[int, ...]:

@@ -83,6 +83,7 @@ class _VehicleKeys(Settings):
     start: Time | None = _key(None, "When work may begin. Default: when the depot opens, or 0.")
     max_shift: Duration | None = _key(None, "The longest time from first loading to last return.")
     max_distance: Positive | None = _key(None, "The furthest that one vehicle drives.")
+    max_stops: Count | None = _key(None, "The most customers that one vehicle serves in its day.")
     fixed_cost: Amount = _key(0.0, "Paid for each vehicle used.")
     cost_factor: Amount = _key(1.0, "Multiplies the cost of this type's arcs.")
     loading_time: Duration = _key(0.0, "Spent at the depot before each trip.")
@@ -107,7 +108,9 @@ class _VehicleKeys(Settings):
         None, "Makes it electric. Once any type has this key, the table's stations count."
     )
 
-    @field_validator("vehicles", "capacity", "end", "max_shift", "max_distance", mode="before")
+    @field_validator(
+        "vehicles", "capacity", "end", "max_shift", "max_distance", "max_stops", mode="before"
+    )
     @classmethod
     def _infinity_is_no_limit(cls, value: Any) -> Any:
         return None if is_infinite(value) else value

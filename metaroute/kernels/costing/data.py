@@ -48,7 +48,7 @@ VISIT = record(
 JOB = record(ints="first partner", floats="prize weight load remoteness opens closes")
 # `start`, `reload` and `end` are visits; any reloads at each depot follow `reload`.
 # `pace` is 1 over the speed factor. The fields that are `COPIED` have the same names in the model.
-COPIED = "capacity cost_factor fixed_cost time_cost max_shift max_distance"
+COPIED = "capacity cost_factor fixed_cost time_cost max_shift max_distance max_stops"
 VEHICLE = record(
     ints="index group count multi_trip start reload end first_break end_break is_partial",
     floats=f"{COPIED} pace battery first_charge per_distance per_load charge_time energy_rate",

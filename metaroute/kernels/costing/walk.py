@@ -25,7 +25,7 @@ from metaroute.kernels.costing.legs import (
     harmless_departure,
 )
 from metaroute.kernels.costing.loads import NO_LOAD, closed, further_overload, load_of, merge_loads
-from metaroute.kernels.costing.route import trip_release, visit_at
+from metaroute.kernels.costing.route import is_customer, trip_release, visit_at
 from metaroute.kernels.costing.shapes import satisfaction, window_penalty
 from metaroute.kernels.costing.shipments import count_parted
 from metaroute.kernels.costing.tally import Tally, excess
@@ -49,6 +49,18 @@ def _loading_start(data: Data, route: Route, depot: Record, index: int) -> float
     release = trip_release(data, route, index, -inf)
     held = max(route.not_before, route.holds[index] - depot.service)
     return max(depot.wait_until, max(release, held))
+
+
+@inline
+def _further_breach(data: Data, vehicle: Record, route: Route) -> float:
+    """Of the rules that are counted in stops."""
+    breach = count_parted(data, route) if data.has_shipments else 0.0
+    if route.count > vehicle.max_stops:
+        served = 0
+        for index in range(route.count):
+            served += is_customer(data, route.stops[index])
+        breach += excess(served, vehicle.max_stops)
+    return breach
 
 
 @inline
@@ -110,7 +122,7 @@ def _drive(data: Data, route: Route, in_detail: bool) -> Shift:
         load.overload + (further_overload(data, route) if len(data.load_worths) else 0.0),
         overtime + excess(length, vehicle.max_shift) + excess(clock, route.over_by),
         excess(driven.distance, vehicle.max_distance) + lacking_range,
-        driven.breach + (count_parted(data, route) if in_detail and data.has_shipments else 0),
+        driven.breach + (_further_breach(data, vehicle, route) if in_detail else 0.0),
         dissatisfaction,
     )
     departure += min(waited, slack)

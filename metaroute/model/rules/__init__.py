@@ -30,6 +30,7 @@ from metaroute.model.rules.satisfaction import DISSATISFACTION, FLOOR, WEIGHTS
 from metaroute.model.rules.shifts import END, MAX_SHIFT, TIME_COST
 from metaroute.model.rules.shipments import SHIPMENTS
 from metaroute.model.rules.skills import SKILLS
+from metaroute.model.rules.stops import MAX_STOPS
 from metaroute.model.rules.uncertainty import ON_TIME, RANDOM_DEMAND, UNCERTAINTY
 from metaroute.model.rules.waiting import DEPARTURE, NO_WAITING, PAUSES, WAITING_COST
 from metaroute.model.rules.windows import (
