@@ -63,6 +63,17 @@ def write(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def table(write):
+    """Write a table with a depot at (0, 0), these rows, and any `more` titles."""
+
+    def write_table(rows, more=""):
+        depot = ",,depot" if more.startswith(",kind") else ""
+        return write("t.csv", f"id,x,y,demand{more}\nDepot,0,0{depot}\n{rows}")
+
+    return write_table
+
+
+@pytest.fixture
 def own_components(monkeypatch):
     """The components that a test defines are forgotten after it."""
     Registry()  # or the built-ins would load into the copy, and be lost with it

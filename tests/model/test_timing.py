@@ -47,7 +47,9 @@ def crowded(place, rng):
 def timed_case(seed, customers, penalties=STRAIGHT, more=(), **overrides):
     """With a plan that is about in order of time, and often a floor or a shift that binds on it."""
     rng = random.Random(seed)
-    wider = [each for each in ("time_cost", "speed_factor", "end", "ends_at") if rng.random() < 0.3]
+    features = [
+        each for each in ("time_cost", "speed_factor", "end", "ends_at") if rng.random() < 0.3
+    ]
     settings = {
         "model__pauses": rng.random() < 0.5,
         "model__penalty": rng.choice(penalties) | {"early": rng.choice([0, 0.5, 3, None])},
@@ -56,7 +58,9 @@ def timed_case(seed, customers, penalties=STRAIGHT, more=(), **overrides):
         "model__satisfaction_weight": rng.choice([None, "demand"]),
         "model__costs": [{"name": "dissatisfaction", "price": 20}] * (rng.random() < 0.2),
     }
-    case = random_case(seed, customers, wider=["departure", *wider, *more], **settings | overrides)
+    case = random_case(
+        seed, customers, features=["departure", *features, *more], **settings | overrides
+    )
     if rng.random() < 0.5:
         places = tuple(
             each if each.is_depot else crowded(each, rng) for each in case.instance.places

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from random_plugins import random_plugin_case
-from random_wider import RICHER, WIDER
+from random_rules import RARER_FEATURES, USUAL_FEATURES
 from support import command, random_case
 
 from metaroute import (
@@ -90,7 +90,7 @@ def test_compiled_plugins_see_the_past_as_the_reference_does(seed, monkeypatch):
         "metaroute.replanning.replan.search", lambda run: runs.append(run) or search(run)
     )
     fleet = {"fleet__multi_trip": True, "fleet__vehicles": 3, "model__departure": "earliest"}
-    case = random_plugin_case(seed, 12, wider=["pickups"], stop={"evaluations": 300}, **fleet)
+    case = random_plugin_case(seed, 12, features=["pickups"], stop={"evaluations": 300}, **fleet)
     standing = solve_case(case)
     for stop in sorted(standing.costing.stops, key=lambda each: each.departure)[:6]:
         replan(standing, max(0.0, stop.departure) + 0.01, **QUICK)
@@ -152,11 +152,17 @@ def test_the_past_never_changes(first, tmp_path):
     for seed in range(first, first + 10):
         rng = random.Random(seed)
         unwanted = ("backhauls", "missing", "roads", "ends_at", "reloads_at")
-        wider = [x for x in (*WIDER, *RICHER) if rng.random() < 0.15 and x not in unwanted]
-        wider = list(dict.fromkeys([*wider, *rng.sample(["pickups", "battery", "partial"], 1)]))
+        features = [
+            x
+            for x in (*USUAL_FEATURES, *RARER_FEATURES)
+            if rng.random() < 0.15 and x not in unwanted
+        ]
+        features = list(
+            dict.fromkeys([*features, *rng.sample(["pickups", "battery", "partial"], 1)])
+        )
         make = random_plugin_case if seed % 20 == 19 else random_case
         fleet = {"fleet__multi_trip": seed % 3 > 0, "fleet__vehicles": 3}
-        case = make(18 * seed, 9, wider=wider, stop={"evaluations": 300}, **fleet)
+        case = make(18 * seed, 9, features=features, stop={"evaluations": 300}, **fleet)
         try:
             result = solve_case(case)
         except InputError:  # some customer is out of reach

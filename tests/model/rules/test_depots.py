@@ -82,14 +82,14 @@ def test_opening_costs_count_only_when_asked_for(line):
 @pytest.mark.parametrize("seed", range(80))
 @pytest.mark.sampled(every=7)
 def test_the_optimum_of_small_cases(seed):
-    case = random_case(seed, 3, wider=FEATURES[seed % 4], stop={"evaluations": 4000})
+    case = random_case(seed, 3, features=FEATURES[seed % 4], stop={"evaluations": 4000})
     assert_optimal(case, case.cost(search(Run(case, 0))))
 
 
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.sampled(every=3)
 def test_plans_come_back_from_their_files(seed, write):
-    case = random_case(seed, 7, wider=FEATURES[seed % 4])
+    case = random_case(seed, 7, features=FEATURES[seed % 4])
     costing = case.cost(random_plan(case.problem, random.Random(seed)))
     read = read_plan(write("plan.sol", format_plan(costing)), case.problem)
     assert sorted(read.routes) == sorted(costing.plan.routes)

@@ -1,6 +1,6 @@
 """Small cases under a floor that binds, with their optima from every route and way to join them.
 
-`python tests/brute_force.py 500` counts the optima that the default search misses.
+`python tests/helpers/brute_force.py 500` counts the optima that the default search misses.
 """
 
 import random
@@ -67,17 +67,17 @@ def floor_cases(seeds):
         # Reloads multiply the routes to try.
         size = (
             5
-            if any(each.multi_trip for each in random_case(seed, 6, wider=()).problem.fleet)
+            if any(each.multi_trip for each in random_case(seed, 6, features=()).problem.fleet)
             else 6
         )
-        front = true_front(random_case(seed, size, wider=(), model__min_satisfaction=0))
+        front = true_front(random_case(seed, size, features=(), model__min_satisfaction=0))
         if len(front) > 1:
             at = rng.randrange(1, len(front))
             (cost, unhappiness), (_, too_unhappy) = front[at], front[at - 1]
             floor = 1 - (unhappiness + 0.9 * rng.random() * (too_unhappy - unhappiness)) / size
             target = cost * (1 + 1e-9)  # only to end the search early
             settings = {"model__min_satisfaction": min(1.0, floor), "stop__target": target}
-            yield random_case(seed, size, wider=(), **settings), cost, seed
+            yield random_case(seed, size, features=(), **settings), cost, seed
 
 
 def misses(cases):

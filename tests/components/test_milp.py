@@ -14,7 +14,7 @@ from metaroute.config.case import load_case, user_layers
 
 def linear_case(seed, customers, config, one_type):
     """A random case, without what the program does not take."""
-    instance = random_case(seed, customers, one_type=one_type, wider=()).instance
+    instance = random_case(seed, customers, one_type=one_type, features=()).instance
     for vehicle in instance.settings["fleet"]:
         vehicle |= {"max_shift": None, "max_distance": None}
     rates = {key: instance.settings["model"]["penalty"][key] for key in ("early", "late")}

@@ -62,7 +62,7 @@ def test_each_moves_predicted_change_is_the_references():
     for seed in range(60):
         make = random_plugin_case if seed == 9 else random_case
         run, rng = (
-            Run(make(seed, 9, wider=[["prizes"], None, ["shipments"], None][seed % 4]), 0),
+            Run(make(seed, 9, features=[["prizes"], None, ["shipments"], None][seed % 4]), 0),
             random.Random(seed),
         )
         names, problem = [*USUAL_MOVES, "reverse", "tails"], run.problem

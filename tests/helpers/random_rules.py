@@ -1,4 +1,4 @@
-"""The features of the wider model, added at random to a random case."""
+"""The features of the model, added at random to a random case."""
 
 from dataclasses import replace
 from math import inf
@@ -9,16 +9,16 @@ from metaroute.model.extra import Extra
 from metaroute.model.rules.rule import rules_of
 from metaroute.model.rules.uncertainty import LEARNT_DEMANDS
 
-WIDER = [
+USUAL_FEATURES = [
     *("departure", "time_cost", "speed_factor", "end", "ends_at", "profile", "roads", "loads"),
     *("pickups", "backhauls", "skills", "unserved", "prizes", "vehicles_first", "missing"),
     *("pauses", "weights", "dissatisfaction"),
     *("reloads_at", "any_end", "choose_depots"),
 ]
-RICHER = ["shipments", "battery", "partial", "windows", "breaks", "split", "max_stops"]
+RARER_FEATURES = ["shipments", "battery", "partial", "windows", "breaks", "split", "max_stops"]
 
 
-def widened(instance, features, rng):
+def with_features(instance, features, rng):
     fleet, travel, model = (instance.settings[key] for key in ("fleet", "travel", "model"))
     places, matrices, kinds = list(instance.places), dict(instance.matrices), ()
     if {"reloads_at", "any_end", "choose_depots"} & set(features) and not matrices:
@@ -111,7 +111,11 @@ def widened(instance, features, rng):
             matrices["distance"] = np.where(draws.random(size) < 0.15, inf, distances)
             np.fill_diagonal(matrices["distance"], 0)
     instance = replace(instance, places=tuple(places), matrices=matrices, load_kinds=kinds)
-    return _enriched(instance, set(features), rng) if set(features) & set(RICHER) else instance
+    return (
+        _with_rarer(instance, set(features), rng)
+        if set(features) & set(RARER_FEATURES)
+        else instance
+    )
 
 
 def random_uncertainty(case, rng, **more):
@@ -129,7 +133,7 @@ def random_uncertainty(case, rng, **more):
     } | more
 
 
-def _enriched(instance, features, rng):
+def _with_rarer(instance, features, rng):
     fleet, model = instance.settings["fleet"], instance.settings["model"]
     places, matrices = list(instance.places), instance.matrices
     customers = [at for at, place in enumerate(places) if not place.is_depot]

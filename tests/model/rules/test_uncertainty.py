@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from random_plugins import random_plugin_case
-from random_wider import RICHER, WIDER, random_uncertainty
+from random_rules import RARER_FEATURES, USUAL_FEATURES, random_uncertainty
 from scipy.stats import norm, poisson
 from support import case_of, command, one_route, random_case, random_plan
 
@@ -111,10 +111,14 @@ def test_a_seed_gives_one_result_and_all_plans_the_same_days(table):
 def test_the_kernels_replay_as_the_reference_does(first):
     for seed in range(first, first + 30):
         rng = random.Random(seed)
-        wider = [each for each in (*WIDER, *RICHER) if rng.random() < rng.choice([0.03, 0.25])]
+        features = [
+            each
+            for each in (*USUAL_FEATURES, *RARER_FEATURES)
+            if rng.random() < rng.choice([0.03, 0.25])
+        ]
         make = random_plugin_case if seed % 30 == 29 else random_case
-        risk = random_uncertainty(make(18 * seed, wider=wider), rng)
-        case = make(18 * seed, wider=wider, uncertainty=risk, model__min_satisfaction=0)
+        risk = random_uncertainty(make(18 * seed, features=features), rng)
+        case = make(18 * seed, features=features, uncertainty=risk, model__min_satisfaction=0)
         problem, plan = case.problem, random_plan(case.problem, rng)
         planned = case.cost(plan)
         outlook, (days,) = outlook_of(case, planned, 3, 0), fresh_days(planned, 3, 0)

@@ -22,7 +22,7 @@ ONCE = {"stop": {"evaluations": 1}}
 @pytest.mark.parametrize("preset", ["memetic", "aco", "savings", "sa", "vns"])
 @pytest.mark.sampled(every=6)
 def test_kernels_in_a_hurry_still_give_a_plan_that_is_scored_rightly(preset, seed):
-    case = random_case(seed, 12, [preset, {"stop": {"evaluations": 60}}], wider=())
+    case = random_case(seed, 12, [preset, {"stop": {"evaluations": 60}}], features=())
     run = Run(case, 0)
     run.scorer.data.hurry.is_on = True
     plan = search(run)

@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from random_wider import WIDER, widened
+from random_rules import USUAL_FEATURES, with_features
 
 from metaroute import Plan, Route
 from metaroute.cli.main import main
@@ -22,7 +22,7 @@ from metaroute.model.extra import Extra
 from metaroute.model.instance import Instance, Place
 from metaroute.model.route_memory import RouteMemory
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAPER_TABLE = (ROOT / "configs" / "zhu2020.csv").read_text("utf-8")
 TABLE_4 = {
     "constrained": "Route #1: 10 18 7 13 0 4 1 2 0 3 16 8 6 0 5 11 17 15 0 14 12 9\n",
@@ -68,10 +68,10 @@ def case_of(instance, config=None, **overrides):
     return load_case(instance, user_layers(config, dotted))
 
 
-def random_case(seed, customers=None, config=None, one_type=False, wider=None, **overrides):
+def random_case(seed, customers=None, config=None, one_type=False, features=None, **overrides):
     """A small case with a random selection of the model's features.
 
-    `wider` names those of the wider model; by default, half the cases draw some.
+    `features` names further ones; by default, half the cases draw some.
     """
     rng = random.Random(seed)
 
@@ -173,9 +173,9 @@ def random_case(seed, customers=None, config=None, one_type=False, wider=None, *
         },
     }
     instance = Instance("random", tuple(places), matrices, settings)
-    if wider is None and not one_type and own.random() < 0.5:
-        wider = [each for each in WIDER if own.random() < 0.25]
-    return case_of(widened(instance, wider or (), own), config, **overrides)
+    if features is None and not one_type and own.random() < 0.5:
+        features = [each for each in USUAL_FEATURES if own.random() < 0.25]
+    return case_of(with_features(instance, features or (), own), config, **overrides)
 
 
 def _with_some_stations(problem, trip, rng):

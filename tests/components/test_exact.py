@@ -51,7 +51,7 @@ def test_a_stopped_proof_gives_a_plan_and_a_true_bound():
     [
         (generate(21), {}, "the limit is 20"),
         (generate(5, owners=2), {}, "several depots"),
-        (generate(5), {"fleet.max_shift": 20}, "shifts"),
+        (generate(5), {"fleet.max_shift": 20}, "fleet.max_shift"),
     ],
 )
 def test_refusals(instance, settings, cause):

@@ -5,7 +5,7 @@ import random
 import pytest
 from metaroute.model.obstacles import obstacles
 from random_plugins import random_plugin_case
-from random_wider import RICHER, WIDER
+from random_rules import RARER_FEATURES, USUAL_FEATURES
 from support import assert_optimal, random_case, random_plan
 from weighing import assert_score_is_the_references, plan_tally
 
@@ -19,9 +19,13 @@ from metaroute.search.solver import search
 
 def drawn(feature, seed, customers=None, config=None, share=0.25, **overrides):
     rng = random.Random(f"{feature} {seed}")
-    wider = [each for each in (*WIDER, *RICHER) if each == feature or rng.random() < share]
+    features = [
+        each
+        for each in (*USUAL_FEATURES, *RARER_FEATURES)
+        if each == feature or rng.random() < share
+    ]
     make = random_plugin_case if seed % 20 == 19 else random_case
-    return make(18 * rng.getrandbits(16), customers, config, wider=wider, **overrides), rng
+    return make(18 * rng.getrandbits(16), customers, config, features=features, **overrides), rng
 
 
 def is_possible(problem):
@@ -29,7 +33,7 @@ def is_possible(problem):
 
 
 @pytest.mark.parametrize("first", range(0, 60, 20))
-@pytest.mark.parametrize("feature", RICHER)
+@pytest.mark.parametrize("feature", RARER_FEATURES)
 @pytest.mark.sampled(every=7)
 def test_features_drawn_together_hold_the_kernels_to_the_reference(feature, first):
     for seed in range(first, first + 20):
@@ -54,14 +58,14 @@ def test_features_drawn_together_hold_the_kernels_to_the_reference(feature, firs
 def test_memetic_matches_brute_force(feature, first):
     for seed in range(first, first + 4):
         rng = random.Random(f"{feature} {seed}")
-        wider = [feature, *(each for each in WIDER if rng.random() < 0.1)]
+        features = [feature, *(each for each in USUAL_FEATURES if rng.random() < 0.1)]
         size = 3 if feature == "split" else 4
-        case = random_case(rng.getrandbits(20), size, wider=wider, stop={"evaluations": 3000})
+        case = random_case(rng.getrandbits(20), size, features=features, stop={"evaluations": 3000})
         assert_optimal(case, case.cost(search(Run(case, 0))))
 
 
 @pytest.mark.parametrize("decoder", ["greedy", "split"])
-@pytest.mark.parametrize("feature", RICHER)
+@pytest.mark.parametrize("feature", RARER_FEATURES)
 @pytest.mark.sampled(every=12)
 def test_a_decoded_plan_owes_nothing_to_the_one_before(feature, decoder):
     for seed in range(12):
@@ -73,7 +77,7 @@ def test_a_decoded_plan_owes_nothing_to_the_one_before(feature, decoder):
         assert not [fault for plan in plans for fault in plan_faults(case.problem, plan)], seed
 
 
-@pytest.mark.parametrize("feature", RICHER)
+@pytest.mark.parametrize("feature", RARER_FEATURES)
 @pytest.mark.parametrize("preset", ["memetic", "alns", "sa-ga", "tabu", "aco", "own-operators"])
 @pytest.mark.sampled(every=7)
 def test_every_algorithm_takes_each_feature(preset, feature):
