@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from metaroute.cli.combinations import combinations
 from metaroute.cli.console import print_json
 from metaroute.config.case import user_layers
 from metaroute.config.keys.schema import config_schema, describe, field_schema
@@ -125,4 +126,4 @@ def reference_page(registry: Registry, kinds: list[str]) -> str:
                 lines += [
                     f"| `{name}` | `{default}` | {valid} |" for name, default, valid in options
                 ]
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, "", *combinations(registry)]) + "\n"

@@ -88,7 +88,7 @@ class Registry:
         return sorted(found, key=lambda x: (not x.built_in, first_path(x.target.__module__)))
 
     def find(self, kind: str, name: str) -> Component:
-        peers = _peers() if kind == "algorithm" else {}
+        peers = bundled_peers() if kind == "algorithm" else {}
         if name in peers and (kind, name) not in self._catalogue.entries:
             self._add_file(peers[name])
         if (kind, name) not in self._catalogue.entries and "." in name:
@@ -104,7 +104,7 @@ class Registry:
 
 
 @cache
-def _peers() -> dict[str, Path]:
+def bundled_peers() -> dict[str, Path]:
     """The bundled peer solvers, which load when they are named."""
     files = bundled_folder("plugins").glob("peer_*.py")
     return {file.stem.removeprefix("peer_"): file for file in files}
@@ -149,8 +149,8 @@ def _reduced(component: Component) -> tuple[Any, ...]:
 
 def _from_file(path: str, content: bytes, kind: str, name: str) -> Component:
     """A bundled peer is loaded as it is today, since it uses private modules."""
-    if name in _peers() and re.search(rf"plugins[/\\]peer_{name}\.py$", path):
-        path, content = str(_peers()[name]), read_bytes(_peers()[name])
+    if name in bundled_peers() and re.search(rf"plugins[/\\]peer_{name}\.py$", path):
+        path, content = str(bundled_peers()[name]), read_bytes(bundled_peers()[name])
     return run_plugin_file(path, content).catalogue.entries[kind, name]
 
 
