@@ -1,6 +1,7 @@
 """The manual's tables of what cannot combine, from the declarations of the rules."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from metaroute.extension.registry import Registry, bundled_peers
 from metaroute.model.rules.rule import RULES, Handles, Rule
@@ -22,7 +23,8 @@ def combinations(registry: Registry) -> Iterator[str]:
         if rules:
             yield f"| {name} | {', '.join(map(_shown, rules))} |"
     names = "exact", "milp", *sorted(bundled_peers())
-    yield from _solver_table([registry.find("algorithm", each).target.handles for each in names])
+    solvers: list[Any] = [registry.find("algorithm", each).target for each in names]
+    yield from _solver_table([each.handles for each in solvers])
 
 
 def _solver_table(solvers: list[Handles]) -> Iterator[str]:

@@ -92,7 +92,7 @@ def vehicle_types(
             start = max(
                 home.earliest, home.hard_earliest, on_its_day(vehicle.start, instance) or 0.0
             )
-            worked_out = {
+            worked_out: dict[str, Any] = {
                 "name": names[group],
                 "depot": depot,
                 "group": group,
