@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from metaroute.engine.packing.scenarios import changes_costs
-from metaroute.engine.shortcuts import SEGMENT_COSTS, SEGMENT_LIMITS, rules_that_matter
+from metaroute.engine.shortcuts import SEGMENT_COSTS, SEGMENT_LIMITS, SKETCHES, rules_that_matter
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import (
     BLIND,
@@ -20,6 +20,8 @@ from metaroute.kernels.costing.data import (
 )
 from metaroute.kernels.costing.shapes import EXPONENTIAL, LINEAR, PLUGIN, STEP
 from metaroute.model.problem import Problem
+
+_MOST_UNSKETCHED = 12  # customers; so few have few routes, which are soon all known
 
 
 def note_reckoning(data: Data, problem: Problem) -> None:
@@ -63,15 +65,20 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         )
         data.reckoning = NEAR if is_near else EXACT
 
+    has_choices = data.best_departure or data.has_breaks
+    data.sketches = has_choices and data.customers > _MOST_UNSKETCHED and SKETCHES.covers(used)
+
+    minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
     # Leaving later spares some waits. Segments know only how much waiting is left, and not where.
     pools_waits = (rules.wait and has_shifts) or data.best_departure
     if data.best_departure:
         visits["ready"] = np.maximum(visits["earliest"], visits["hard_earliest"])
     if pools_waits:
         visits["charged_from"] = visits["ready"]
+        if minds_ratings and data.sketches:  # such a vehicle also aims at the preferred periods
+            visits["charged_from"] = np.maximum(visits["ready"], visits["preferred_start"])
         early_rates = visits["early_rate"][opens & (not data.pauses)]
         data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))
-    minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
     has_gaps = data.has_several_windows and data.soft  # a late stop may be on time again later
     data.later_is_worse = not (has_gaps or minds_ratings or (charges_waits and not pools_waits))
     if data.shapes.penalty in (LINEAR, EXPONENTIAL, STEP):  # others may be flat in places

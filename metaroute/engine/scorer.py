@@ -40,6 +40,8 @@ from metaroute.model.route_memory import RouteMemory
 from metaroute.model.rules.rule import Rule
 from metaroute.model.uncertainty import Days
 
+PLAIN_RATE = 150_000  # the nominal rate of a case that segments know
+
 
 class Score(NamedTuple):
     """What a plan is worth, before any constraint handler."""
@@ -233,9 +235,10 @@ class Scorer:
         if days.count:
             effort = days.count * (1 if days.is_plain else 10) * (4 if len(days.checks) else 1)
             return max(1, min(50_000, 2_000_000 // effort))
-        if self.walks_positions and self.data.best_departure:
-            return 10_000 if self.data.soft else 30_000
-        return 100_000 if self.walks_positions else 150_000
+        rate = PLAIN_RATE // 3 if self.walks_positions else PLAIN_RATE
+        if self.data.best_departure and self.data.soft:
+            return rate // (4 if self.walks_positions else 2)
+        return rate
 
     @cached_property
     def neighbours(self) -> Array:

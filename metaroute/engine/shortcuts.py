@@ -65,6 +65,11 @@ NARROW_STAGES = Handles(
     *(*_ROUTING, *_PENALTIES, *_WHOLE_SHIFT, *_CARGO, *_WALKED_COSTS, *_WALKED_LIMITS),
     *(rules.DISSATISFACTION, rules.OWN_LIMITS),
 )
+SKETCHES = Handles(
+    "sketches",
+    *(*_SUMMED, *_CARGO, *_WALKED_COSTS, *_WALKED_TIMES, *_WALKED_LIMITS),
+    *(rules.OWN_LIMITS, rules.MAX_STOPS),
+)
 PARTS = Handles(
     "annealing a part of the plan",
     *(Trait.ONE_ROUTE, rules.FLOOR, rules.CHOOSE_DEPOTS),

@@ -172,7 +172,7 @@ def broken_limits(tally):
 
 def test_each_moves_predicted_change_is_the_references():
     checked = Counter()
-    for seed in range(200):
+    for seed in range(260):
         case, rng = case_with_every_feature(seed), random.Random(seed)
         problem, editor = case.problem, Editor(Scorer(case), anneals=False)
         work, data = editor.work, editor.work.data

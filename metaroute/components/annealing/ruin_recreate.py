@@ -35,7 +35,8 @@ _SLOPPY_SIZE = 5  # customers; sloppy steps grow rare with the square of the siz
 _TRACE_STEP = 0.01  # of the budget, between looks at an annealing's best plan
 _REPORTS = 10  # times in one annealing that the run hears of its plans
 # With no other plan to draw on, it hears of a lone one far more often, once that has cooled.
-_STEPS_PER_LONE_REPORT, _COOL_FROM = 3, 0.55  # the steps are for each customer
+_LONE_REPORTS, _COOL_FROM = 50_000, 0.55  # the first in a nominal second, over the customers
+_LINGERING = 2  # a power on the position: with few steps, the hot ones decide most
 # A starting plan is first annealed without any whole-plan plugin, or by the mean times.
 _PREPARING_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of the kernels, in about the time that the plugin takes for one plan
@@ -178,7 +179,7 @@ class RuinRecreate:
         run = self._run
         crew.load(plan, rng)
         leg, reports, traced = self._attuned(crew), 0, run.budget.spent
-        reported, spacing = 0, _STEPS_PER_LONE_REPORT * len(run.problem.customers)
+        reported, spacing = 0, run.scorer.nominal_rate * len(run.problem.customers) / _LONE_REPORTS
         gap_rate = run.scorer.gap_rate
         if gap_rate and not self._spares_vehicles(rng):
             gap_rate = 0.0
@@ -252,8 +253,9 @@ class RuinRecreate:
             largest=min(largest_batch, max(5, all_steps / _FEWEST_BATCHES)),
             seconds=stretch * _SECONDS_PER_BATCH,
         )
+        power = _LINGERING if run.scorer.data.sketches and run.scorer.walks_positions else 1
         for steps, position in batches(run, sizes, length, share):
-            yield steps, position, cooled(hottest, coldest, position)
+            yield steps, position, cooled(hottest, coldest, position**power)
 
 
 def _rehearsal(recipe: Recipe, run: Run) -> _Rehearsal | None:

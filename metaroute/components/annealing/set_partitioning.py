@@ -20,7 +20,7 @@ _NODE_LIMIT = 50
 _TIME_SHARE = 0.04  # of a budget in seconds, for each call of the solver
 _WIDEST_GAP = 0.0075  # from the linear bound; beyond it, the solver takes long and finds nothing
 _MOST_FAILURES = 2  # rounds in a row that ran into a limit and found nothing
-_SHORTEST_BUDGET = 100_000  # evaluations; in fewer, loading and calling the solver cannot pay
+_SHORTEST_BUDGET = 2 / 3  # in nominal seconds; in less, calling the solver cannot pay
 _MOST_CUSTOMERS_ALONE = 2000  # a larger plan has more routes than the solver is given
 _CLOSING_SHARE = 0.03
 _LARGEST_COST = 1e8
@@ -41,7 +41,8 @@ class SetPartitioning:
     Up to `times` in a run, an integer program chooses among the `most_routes` most promising
     routes. A population of one plan uses it once, on the routes from the second half of its
     annealing. It does nothing with two vehicles or fewer, with a whole-plan plugin, or with a
-    budget under 100,000 evaluations. It gives up if the program is too hard again and again.
+    budget under 100,000 evaluations, or fewer where each is slow. It gives up if the program is
+    too hard again and again.
     """
 
     def __init__(self, run: Run, *, times: Count = 5, most_routes: Count = 1000) -> None:
@@ -52,7 +53,7 @@ class SetPartitioning:
         vehicles = sum(vehicle.count for vehicle in run.problem.fleet)
         is_vast = run.population_size == 1 and len(run.problem.customers) > _MOST_CUSTOMERS_ALONE
         has_choice = vehicles > 2 and not is_vast
-        is_affordable = run.expected_evaluations >= _SHORTEST_BUDGET
+        is_affordable = run.expected_evaluations >= _SHORTEST_BUDGET * run.scorer.nominal_rate
         if has_choice and is_affordable and ROUTE_POOL.covers(run.scorer.used_rules):
             import scipy.optimize  # slow to load, so only if needed, and not on the clock
 

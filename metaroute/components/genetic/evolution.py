@@ -7,6 +7,7 @@ from pydantic import Field
 
 from metaroute.components.annealing.ruin_recreate import slowdown
 from metaroute.engine.editing.lean_editor import evaluations_per_second
+from metaroute.engine.scorer import PLAIN_RATE
 from metaroute.extension.component import component
 from metaroute.extension.fields import Count, Uses
 from metaroute.model.errors import InputError
@@ -109,11 +110,7 @@ def _default_steps(run: Run) -> int:
     if scorer.calls_python or not scorer.kernels_decide:
         return _SECONDS_IN_PYTHON * scorer.nominal_rate
     steps = min(max(_STEPS_PER_CUSTOMER * len(run.problem.customers), _FEWEST_STEPS), _MOST_STEPS)
-    # A step with costs or limits takes about three times as long; with departures to choose, ten.
-    by_model = 1 if not scorer.walks_positions else 10 if scorer.data.best_departure else 3
-    if scorer.data.best_departure and scorer.data.soft:
-        by_model = max(by_model, 2)
-    return steps // max(run.slowdown, by_model)
+    return int(steps / max(run.slowdown, PLAIN_RATE / scorer.nominal_rate))
 
 
 def _fitted_population(run: Run) -> int:

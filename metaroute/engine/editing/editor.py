@@ -205,7 +205,9 @@ class Editor:
         types = work.slots["vehicle_type"][nodes["slot"]]
         costs = data.vehicles["cost_factor"][types] * legs["cost"]
         costs += data.vehicles["time_cost"][types] * legs["time"]
-        costs += data.guide.per_distance * legs["distance"]
+        on_board = work.suffixes["load"]["delivery"][nodes["next"]]
+        costs += (data.guide.per_distance + data.guide.per_haul * on_board) * legs["distance"]
+        costs += (data.timing.plugins_per_time + data.guide.per_ageing * on_board) * legs["time"]
         costs /= 1 - data.unfit[:, data.depots : data.places].mean() or 1.0
         travel = usual_mean(costs[(nodes["next"] < data.places) & (nodes["slot"] >= 0)])
         return travel + delay_price(work, self._scorer) or data.worths.cost

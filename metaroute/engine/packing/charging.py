@@ -11,7 +11,7 @@ from metaroute.kernels.costing.route import new_route
 from metaroute.kernels.costing.tally import TIE_BREAK, TOLERANCE
 from metaroute.model.problem import Problem
 
-_MOST_ARCS_KEPT, _DETOURS, _CANDIDATES, _ROUTES_KEPT = 2**18, 8, 66, 2**16
+_MOST_ARCS_KEPT, _DETOURS, _CANDIDATES = 2**18, 8, 66
 _FLOOR_RATE = 0.1  # on dissatisfaction, in customers' worth of cost
 
 
@@ -19,7 +19,7 @@ def new_charging(data: Data, problem: Problem) -> Charging:
     if not problem.has_batteries:
         return Charging()
     stops, rules, worth = data.most_stops + 2, problem.rules, problem.scales.cost
-    arcs, known = min(data.places**2, _MOST_ARCS_KEPT), min(64 * data.places**2, _ROUTES_KEPT)
+    arcs = min(data.places**2, _MOST_ARCS_KEPT)
     batteries = [(each.battery, each.capacity) for each in problem.fleet if each.battery]
     total = sum(place.demand for place in problem.places)
     shortest = min(
@@ -45,9 +45,6 @@ def new_charging(data: Data, problem: Problem) -> Charging:
         route=new_route(data),
         bare=np.zeros(stops),
         tour=np.zeros(data.most_stops),
-        known_keys=np.zeros(known),
-        known_tallies=np.zeros(known),
-        known_ends=np.zeros(known),
     )
 
 

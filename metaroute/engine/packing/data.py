@@ -23,6 +23,7 @@ from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 
 _SPARE_STATIONS = 100  # visits to them, in a plan
+_ROUTES_KEPT = 2**16
 _LEAST_GAIN, _ROUNDING = 1e-10, 1e-14  # relative
 _TIMES_PER_STAGE, _SPARE_TIMES = 16, 20_000  # a route shares them all out among its stages
 
@@ -127,6 +128,8 @@ def _prepare_walk(data: Data, problem: Problem, replays: bool) -> None:
     data.legs = np.zeros(data.most_stops + 1 if needs_legs else 0, layout.LEG)
     data.legs["charge"], data.timing = inf, _timing(data, problem)
     data.charging = new_charging(data, problem)
+    rows = min(_ROUTES_KEPT, 64 << 2 * data.places.bit_length()) if len(data.legs) else 0
+    data.known = layout.KnownRoutes(keys=np.zeros(rows, layout.KNOWN), tallies=np.zeros(rows))
 
 
 def _timing(data: Data, problem: Problem) -> layout.Timing:

@@ -21,6 +21,7 @@ def add_plugins_to_guide(data: Data, problem: Problem) -> None:
     charges_travel = data.arcs.unit_cost * data.vehicles["cost_factor"].max() > 0
     if not (fitted.per_distance or charges_travel or data.vehicles["time_cost"].any()):
         fitted = fitted._replace(per_distance=scales.cost / scales.distance)
+    data.timing.plugins_per_time = fitted.per_waiting
     data.guide = Guide(*np.add(data.guide, fitted))
 
 

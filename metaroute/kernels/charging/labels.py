@@ -9,7 +9,7 @@ from math import inf
 
 from metaroute.kernels.charging.charges import list_energies
 from metaroute.kernels.charging.detours import detours_row
-from metaroute.kernels.compiler.jit import inline, kernel, shared
+from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import Arc
 from metaroute.kernels.costing.data import (
@@ -27,7 +27,8 @@ from metaroute.kernels.costing.tally import NOISE, TOLERANCE, excess
 from metaroute.kernels.costing.windows import visit_by
 
 _BROKEN = 1e3  # the price of a customer's worth of a broken limit, in stakes
-_LAX_WIDTH = 3  # labels kept for a route that must break a limit
+_FEW_LABELS = 3  # kept in a sketch, and for a route that must break a limit
+_SKETCHED_DETOURS = 2
 _SHARE_DELAYED = 0.5  # of the stops since a station, that a longer charge is guessed to make late
 
 
@@ -98,7 +99,7 @@ def _keep(data: Data, pace: float, index: int, new: Progress, link: tuple[int, i
             labels[kept], links[kept] = labels[at], links[at]
             worst, kept = kept if labels[kept].cost > labels[worst].cost else worst, kept + 1
     use.count = kept - first
-    if use.count < (WIDTH if charging.is_strict else _LAX_WIDTH):
+    if use.count < (WIDTH if charging.is_strict and not data.timing.is_sketch else _FEW_LABELS):
         use.count += 1
     elif new.cost < labels[worst].cost or new.level + new.more > _fullest(data, first, kept):
         kept = worst
@@ -141,7 +142,7 @@ def _extend(
     if not is_short or visit.measured == 0.0:
         return
     row = detours_row(data, here, visit)
-    for column in range(charging.detours.shape[1]):
+    for column in range(_SKETCHED_DETOURS if data.timing.is_sketch else charging.detours.shape[1]):
         detour = charging.detours[row, column]
         if detour.first == 0:
             break
@@ -196,7 +197,7 @@ def _best_label(data: Data, route: Route) -> int:
     return best
 
 
-@shared
+@optional(lambda data: data.has_batteries)
 def add_stations(data: Data, route: Route) -> None:
     """From a route that has none, into `Charging.route`."""
     charging, whole, best = data.charging, data.charging.route, -1

@@ -2,13 +2,13 @@
 
 from math import inf
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import entry, inline, kernel
 from metaroute.kernels.compiler.struct import Array, Floats, Ints, Struct
 from metaroute.kernels.costing.arcs import arc
 from metaroute.kernels.costing.data import Data, Route, travel_price
 from metaroute.kernels.costing.route import add_stop
 from metaroute.kernels.costing.tally import violation_of
+from metaroute.kernels.scheduling.known_routes import walk_completed
 
 NOBODY = -1
 _BARRED = 1e6  # the price of a customer's worth of a broken limit, in stakes

@@ -56,7 +56,8 @@ VEHICLE = record(
 BREAK = record(floats="length earliest latest")
 BEFORE, AFTER = -1, 2**31 - 1  # as the leg of a break that the shift does without
 # The legs that a break has yet to be tried on, whether it may lie outside the shift, and its best.
-PLACING = record(ints="next last best", flags="may_precede may_follow")
+# A sketch tries a `guess` first.
+PLACING = record(ints="next last best guess", flags="may_precede may_follow has_guess")
 # Plugins see neither its road and breaks, nor the last five floats. `time` is before any speed
 # profile, `stay` includes charging, and `busy` is the driving and service since its stage began.
 LEG = record(
@@ -99,6 +100,7 @@ PLANNED = record(
     floats="hold time stay distance refills refill_cost refill_time there back",
     flags="is_customer",
 )
+KNOWN = record(floats="rate end", addresses="key")  # of a route: its hash, and how it was timed
 CHECK = record(ints="days safe")  # of so many days, a customer may be late on so many
 
 # How well segments reckon what the walk finds. They are EXACT; or NEAR enough to choose by, so that
@@ -163,9 +165,13 @@ class Charging(Struct):
     route: Route
     bare: Ints
     tour: Ints
-    known_keys: Annotated[Array, np.int64, 1]  # of routes costed lately
-    known_tallies: Annotated[Array, Tally, 1]
-    known_ends: Floats
+
+
+class KnownRoutes(Struct, changing=()):
+    """Those costed lately, each in the row that its key gives. The rows are a power of 2."""
+
+    keys: Annotated[Array, KNOWN, 1]
+    tallies: Annotated[Array, Tally, 1]
 
 
 class Scenarios(Struct):
@@ -238,7 +244,9 @@ class Timing(Struct):
 
     is_curved: bool  # a penalty or a satisfaction is not piecewise linear in time
     is_free: bool  # only the stops' windows make one time better than another
+    is_sketch: bool  # quick choices will do
     rate: float  # on dissatisfaction
+    plugins_per_time: float  # about what they add for each unit of a shift's length
     stages: Annotated[Array, STAGE, 1]
     stage_count: int
     placings: Annotated[Array, PLACING, 1]  # by break
@@ -296,6 +304,7 @@ class Data(Struct, changing=()):
     has_pasts: bool  # it is the rest of a day, and plugins must see the whole
     is_uncertain: bool  # in a way that a search must heed
     is_detailed: bool  # the walk must fill in `legs`
+    sketches: bool  # the walk is slow, so a search first sketches a change
 
     unfit: FlagTable  # by vehicle type and place
     missing: FlagTable  # by origin and target; empty, if all arcs exist
@@ -321,6 +330,7 @@ class Data(Struct, changing=()):
     timing: Timing
     breaks: Annotated[Array, BREAK, 1]
     charging: Charging
+    known: KnownRoutes
     days: Scenarios
     pasts: Pasts
 

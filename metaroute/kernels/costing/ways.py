@@ -33,6 +33,20 @@ def arrival_from(data: Data, road: int, clock: float, time: float) -> float:
         clock, time, period = change, time - (change - clock) * factor, period + 1
 
 
+@inline
+def delay_factor(data: Data, road: int, departure: float, arrival: float) -> float:
+    """How much later a drive ends, for each unit that it starts later."""
+    if not has_profiles(data):
+        return 1.0
+    speeds, first = data.speeds, 0
+    while speeds.changes[road, first] <= departure:
+        first += 1
+    last = first
+    while speeds.changes[road, last] <= arrival:
+        last += 1
+    return speeds.factors[road, first] / speeds.factors[road, last]
+
+
 @kernel
 def departure_for(data: Data, road: int, arrival: float, time: float) -> float:
     if arrival == inf or not has_profiles(data):

@@ -2,7 +2,6 @@
 
 from math import inf
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.ledger import clear_row, enter_route, tally_of_row
 from metaroute.kernels.costing.route import (
@@ -14,6 +13,7 @@ from metaroute.kernels.costing.route import (
 )
 from metaroute.kernels.costing.tally import Tally, excess, violation_of
 from metaroute.kernels.decoding.cuts import VIOLATION_WEIGHT, Decoding
+from metaroute.kernels.scheduling.known_routes import walk_completed
 
 
 @optional(lambda work: work.data.chooses_depots)

@@ -4,11 +4,11 @@ Of a shipment's two genes, the earlier stands for its pickup. A *block* is a str
 with some shipment under way throughout, and no trip may end within one.
 """
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.route import add_stop
 from metaroute.kernels.costing.tally import violation_of
 from metaroute.kernels.decoding.cuts import DIRECT, Decoding
+from metaroute.kernels.scheduling.known_routes import walk_completed
 
 _UNSEEN, _UNDER_WAY, _DONE = range(3)
 

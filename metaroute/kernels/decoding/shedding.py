@@ -2,7 +2,6 @@
 
 from math import inf
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import kernel, optional
 from metaroute.kernels.costing.route import (
     RELOAD,
@@ -13,6 +12,7 @@ from metaroute.kernels.costing.route import (
 )
 from metaroute.kernels.costing.tally import violation_of
 from metaroute.kernels.decoding.cuts import DIRECT, VIOLATION_WEIGHT, Decoding
+from metaroute.kernels.scheduling.known_routes import walk_completed
 
 
 @kernel

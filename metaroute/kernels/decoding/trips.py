@@ -2,7 +2,6 @@
 
 from math import inf
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.data import is_missing, leg_between
 from metaroute.kernels.costing.route import RELOAD, add_stop
@@ -25,6 +24,7 @@ from metaroute.kernels.decoding.cuts import (
     survey_fleet,
     write_cuts,
 )
+from metaroute.kernels.scheduling.known_routes import walk_completed
 
 # A limit may hold again on a longer trip, so the split goes on for this many customers' worth.
 _HOPELESS_BREACH = 3.0

@@ -20,7 +20,7 @@ from metaroute.kernels.editing.insertion import handle_of, may_reload, parts_of,
 from metaroute.kernels.editing.listing import list_near, list_promising
 from metaroute.kernels.editing.nodes import visit_of
 from metaroute.kernels.editing.pair_positions import add_pair_candidates
-from metaroute.kernels.editing.splice import GUESSED, RECKONED, WALKED, price_move
+from metaroute.kernels.editing.splice import GUESSED, RECKONED, SKETCHED, WALKED, price_move
 from metaroute.kernels.editing.workspace import FORMS, PLAIN, Shortlist, Workspace, floor_change
 
 EVERYWHERE = -1  # as a reach
@@ -111,6 +111,9 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
     """Best estimate first, and into `found` if they earn it."""
     shortlist, found, usable = work.shortlist, work.shortlist.found, len(work.ranked)
     walks = work.data.reckoning >= (NEAR if request.is_thorough else ROUGH)
+    method = WALKED if walks else RECKONED
+    if walks and work.data.sketches and not request.is_thorough:
+        method = SKETCHED
     for last in range(shortlist.candidate_count - 1, -1, -1):
         best = _lowest(shortlist.estimates, last + 1)
         handle, estimate = shortlist.handles[best], shortlist.estimates[best]
@@ -128,7 +131,7 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
         to_beat = found[at].change if at < shortlist.found_count else inf
         if shortlist.width > 0.0 and estimate <= bar + shortlist.width:
             splice_in(work, job, handle)
-            change = price_move(work, 1, to_beat, WALKED if walks else RECKONED)
+            change = price_move(work, 1, to_beat, method)
         elif shortlist.width > 0.0:
             continue
         if change < to_beat or at == shortlist.found_count:
@@ -137,7 +140,8 @@ def _price_candidates(work: Workspace, job: int, request: Request) -> None:
             while at > 0 and found[at - 1].change > change:
                 found[at], at = found[at - 1], at - 1
             found[at].change, found[at].route, found[at].handle = change, route, handle
-            found[at].bar = estimate + _unforeseen(work, index) if walks else change
+            unforeseen = min(_unforeseen(work, index), max(0.0, change - estimate))
+            found[at].bar = estimate + unforeseen if walks else change
             found[at].after, shortlist.best_tally = visit_of(work, head).place, work.first.tally
     shortlist.candidate_count, shortlist.bar = 0, _bar_of(shortlist, request.wanted - 1)
 

@@ -2,7 +2,6 @@
 
 from math import inf
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import inline, kernel, optional, shared
 from metaroute.kernels.costing import segments
 from metaroute.kernels.costing.data import CUSTOMER, EXACT, Route, leg_between
@@ -22,6 +21,7 @@ from metaroute.kernels.editing.delays import later_charges
 from metaroute.kernels.editing.further_loads import spliced_overload
 from metaroute.kernels.editing.nodes import idle_slot, is_depot, slot_of, stop_of, visit_of
 from metaroute.kernels.editing.routes import fill_gap, make_way
+from metaroute.kernels.editing.sketches import is_hopeless, sketch_of
 from metaroute.kernels.editing.steps import save_route
 from metaroute.kernels.editing.totals import settle
 from metaroute.kernels.editing.workspace import (
@@ -30,13 +30,15 @@ from metaroute.kernels.editing.workspace import (
     TRIAL,
     Splice,
     Workspace,
+    floor_change,
     floor_price,
     timing_rate,
 )
+from metaroute.kernels.scheduling.known_routes import sketch, walk_completed
 
 # How a splice is priced: from segments, with the later stops' charges RECKONED stop by stop, or
-# GUESSED at a glance where that is near enough; or it is WALKED.
-GUESSED, RECKONED, WALKED = range(3)
+# GUESSED at a glance where that is near enough; or it is SKETCHED, or WALKED.
+GUESSED, RECKONED, SKETCHED, WALKED = range(4)
 
 
 @inline
@@ -211,12 +213,30 @@ def parts_shipments(work: Workspace, splices: int) -> bool:
     return False
 
 
+@optional(lambda work: work.data.sketches)
+def sketched_change(work: Workspace, splices: int) -> float:
+    added = NOTHING
+    for at in range(splices):
+        splice = work.second if at else work.first
+        added = plus(added, sketch_of(work, work.nodes[splice.head].slot), -1.0)
+        write_out(work, splice)
+        splice.tally = sketch(work.data, splice.whole, timing_rate(work))
+        added = plus(added, splice.tally, 1.0)
+    change = weighed(added, work.prices) + floor_change(work, added.dissatisfaction)
+    return change + (depots_change(work, splices) if work.data.chooses_depots else 0.0)
+
+
 @shared
 def price_move(work: Workspace, splices: int, limit: float, method: int) -> float:
     """The change from the first splice, or from both; perhaps infinity, if above `limit`.
 
-    Only a caller that keeps shipments whole may ask for a guess.
+    Only a caller that keeps shipments whole may ask for a guess or a sketch.
     """
+    if method == SKETCHED:
+        return sketched_change(work, splices)
+    is_screened = method == WALKED and work.data.sketches and limit < inf
+    if is_screened and is_hopeless(work, sketched_change(work, splices), limit):
+        return inf
     now, walks = NOTHING, method == WALKED
     for at in range(splices):
         index = work.nodes[(work.second if at else work.first).head].slot

@@ -2,7 +2,6 @@
 
 from math import inf
 
-from metaroute.kernels.charging.completion import walk_completed
 from metaroute.kernels.compiler.jit import inline, shared
 from metaroute.kernels.costing import segments
 from metaroute.kernels.costing.data import EXACT, NEAR
@@ -13,6 +12,7 @@ from metaroute.kernels.editing.depots import refresh_depots
 from metaroute.kernels.editing.further_loads import refresh_loads
 from metaroute.kernels.editing.nodes import is_depot, read_stops, slot_of, vehicle_of, visit_of
 from metaroute.kernels.editing.workspace import Workspace, timing_rate
+from metaroute.kernels.scheduling.known_routes import walk_completed
 
 
 @inline
@@ -75,7 +75,7 @@ def refresh(work: Workspace, head: int, tail: int) -> None:
     if is_estimated:
         tally = plus(plus(work.tallies[index], work.reckoned[index], -1.0), reckoned, 1.0)
     set_tally(work, index, tally)
-    work.reckoned[index], slot.is_estimated = reckoned, is_estimated
+    work.reckoned[index], slot.is_estimated, slot.is_sketched = reckoned, is_estimated, False
     set_in_use(work, index, slot.size > 0)
     if data.chooses_depots:
         refresh_depots(work, index)

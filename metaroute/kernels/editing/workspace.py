@@ -6,7 +6,7 @@ the slots that plans use comes an *idle* one for each vehicle type, which always
 that a new route is priced like any other.
 """
 
-from math import inf
+from math import floor, frexp, inf, ldexp
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from metaroute.kernels.costing.segments import Prefix, Segment
 from metaroute.kernels.costing.tally import Tally
 
 UNROUTED = -1
+_RATE_STEPS = 16  # a rate is rounded to about a tenth of itself
 FORMS = 3  # of insertion
 PLAIN, THEN_RELOAD, AFTER_RELOAD = range(FORMS)
 # The rows of the depots' ledger. OTHERS is for the routes that other workers have.
@@ -36,9 +37,10 @@ NODE = record(
 )
 # `rank` is its position in `Workspace.ranked`; `saved_in` the last step that saved it, and
 # `ruined_in` the last `Workspace.ruin` that took a string from it. It `is_estimated` while its
-# tally awaits the walk.
+# tally awaits the walk, and it `is_sketched` while its row of `Workspace.sketches` holds.
 SLOT = record(
-    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use is_estimated"
+    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use is_estimated",
+    flags="is_sketched",
 )
 SAVED = record(ints="slot vehicle_type first end")
 # What arriving later would add: at the node alone, as found for this `arrival`; and from there on.
@@ -125,6 +127,8 @@ class Workspace(Struct):
     slots: Annotated[Array, SLOT, 1]
     reckoned: Annotated[Array, Tally, 1]  # by slot: what its segments say
     tallies: Annotated[Array, Tally, 1]  # the same, or the walk's where that differs
+    sketches: Annotated[Array, Tally, 1]
+    sketch_error: float  # by how much they usually miss a step's change
     ranked: Ints  # the slots that are not idle, those in use first
     route_count: int
     used: Ints  # vehicles per group
@@ -218,7 +222,7 @@ def new_workspace(data: Data) -> Workspace:
         route=new_route(data),
         **zeros(len(nodes), "legs prefixes suffixes late_rates"),
         **zeros((len(nodes), len(data.load_worths)), "prefix_loads suffix_loads"),
-        **zeros(len(slots), "reckoned tallies saved saved_tallies gaps"),
+        **zeros(len(slots), "reckoned tallies sketches saved saved_tallies gaps"),
         **zeros(types, "used reserved"),
         **zeros(customers, "unrouted unrouted_keys"),
         **zeros(data.most_stops + customers + 8, "saved_stops tour"),
@@ -233,10 +237,12 @@ def floor_price(work: Workspace, dissatisfaction: float) -> float:
 
 @inline
 def timing_rate(work: Workspace) -> float:
-    """The price of dissatisfaction in a timetable. Under a floor of 1, any of it misses that."""
-    return work.prices.dissatisfaction + (
-        work.floor_weight if work.allowed_dissatisfaction <= 0.0 else 0.0
-    )
+    """The price of dissatisfaction in a timetable. It moves in jumps, so that known routes last."""
+    rate = work.prices.dissatisfaction
+    if work.allowed_dissatisfaction <= 0.0:  # any of it misses the floor
+        rate += work.floor_weight
+    fraction, exponent = frexp(rate)
+    return ldexp(floor(_RATE_STEPS * fraction + 0.5) / _RATE_STEPS, exponent)
 
 
 @inline

@@ -7,9 +7,10 @@ from metaroute.kernels.compiler.jit import entry, inline, kernel, optional, shar
 from metaroute.kernels.costing.tally import price_of_limits
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.nodes import slot_of
+from metaroute.kernels.editing.sketches import is_step_within
 from metaroute.kernels.editing.steps import begin_step, step_change, step_estimate, undo_step
 from metaroute.kernels.editing.tours import load_tour
-from metaroute.kernels.editing.workspace import UNROUTED
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace
 from metaroute.kernels.improving.annealer import (
     Annealer,
     add_up,
@@ -100,6 +101,13 @@ def _ruin(state: Annealer, removals: float) -> None:
         invite_near(work, seed, state.invitations)
 
 
+@inline
+def _is_within(work: Workspace, limit: float, must_settle: bool) -> bool:
+    if work.data.sketches and not must_settle:
+        return is_step_within(work, limit)
+    return step_change(work) <= limit
+
+
 @kernel
 def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     """A *sloppy* step removes more, chooses badly on purpose, and shows its plan even if undone.
@@ -128,7 +136,7 @@ def _ruin_and_recreate(state: Annealer, limit: float) -> bool:
     if is_whole and work.data.chooses_reloads:
         refit_reloads(work, is_sloppy and uniform(work) < 0.5)
     time_step(state, started, ruined)
-    if is_whole and step_change(work) <= limit and not strays(state):
+    if is_whole and _is_within(work, limit, is_sloppy) and not strays(state):
         return True
     if is_whole and is_sloppy:
         note_best(state, True)

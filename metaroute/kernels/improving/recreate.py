@@ -8,6 +8,7 @@ from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.chooser import Request, choose
 from metaroute.kernels.editing.insertion import handle_of, insert, may_reload
 from metaroute.kernels.editing.nodes import idle_slot, may_open
+from metaroute.kernels.editing.sketches import note_sketch
 from metaroute.kernels.editing.steps import step_estimate
 from metaroute.kernels.editing.totals import set_tally
 from metaroute.kernels.editing.workspace import AFTER_RELOAD, PLAIN, THEN_RELOAD, Workspace
@@ -61,7 +62,9 @@ def cheapest_change(work: Workspace, job: int, reach: int, blink: float) -> floa
 @inline
 def insert_cheapest(work: Workspace, job: int) -> None:
     insert(work, job, work.shortlist.found[0].handle)
-    if work.data.reckoning >= ROUGH:  # the chooser has walked it
+    if work.data.reckoning >= ROUGH and work.data.sketches:  # the chooser has priced it
+        note_sketch(work, work.nodes[job].slot, work.shortlist.best_tally)
+    elif work.data.reckoning >= ROUGH:
         set_tally(work, work.nodes[job].slot, work.shortlist.best_tally)
 
 

@@ -3,12 +3,14 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import AFTER, BEFORE, Data, Route
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.tally import TOLERANCE, excess
 from metaroute.kernels.costing.walk import Shift, drive_in_detail
 from metaroute.kernels.scheduling.departure import is_better, leave_best, leave_earliest
 from metaroute.kernels.scheduling.plugin_calls import with_plugins
+from metaroute.kernels.scheduling.sliding import leave_roughly
 
 _JUST_AFTER = 3 * TOLERANCE
 
@@ -16,6 +18,8 @@ _JUST_AFTER = 3 * TOLERANCE
 @inline
 def timed_route(data: Data, route: Route, rate: float) -> Shift:
     """With its breaks where they are."""
+    if data.best_departure and data.timing.is_sketch:
+        return leave_roughly(data, route, rate)
     if data.best_departure:
         return leave_best(data, route, rate)
     shift = leave_earliest(data, route)
@@ -49,6 +53,7 @@ def _list_legs(data: Data, route: Route, placed: int) -> None:
     is_begun = excess(shift.start, rest.latest) > 0.0
     is_over = excess(shift.end, rest.latest) == 0.0
     own.next, own.last, own.may_follow, own.may_precede = 0, -1, is_over and not is_begun, is_begun
+    own.has_guess = False
     if is_begun or previous == AFTER or (is_over and not data.chooses_times):
         own.may_follow = not is_begun
         return
@@ -60,13 +65,33 @@ def _list_legs(data: Data, route: Route, placed: int) -> None:
             break
         own.next += 1
     own.may_precede = may_delay and previous == BEFORE
+    if data.timing.is_sketch:
+        own.guess, own.has_guess = _guess(data, own, rest), True
+
+
+@inline
+def _guess(data: Data, own: Record, rest: Record) -> int:
+    """Outside the shift, if that comes easily. Else on the last leg with the longest wait."""
+    if own.may_follow:
+        return AFTER
+    if own.may_precede and data.legs[0].start - data.legs[0].time + rest.length > rest.latest:
+        return BEFORE
+    best, longest = own.last, 0.0
+    for index in range(own.next, own.last + 1):
+        leg = data.legs[index]
+        wait = min(leg.wait, leg.start - rest.earliest)
+        if wait >= longest:
+            best, longest = index, wait
+    return best
 
 
 @inline
 def _place_next(data: Data, route: Route, at: int) -> bool:
     """Give this break its next option, if it has one left."""
     own = data.timing.placings[at]
-    if own.next <= own.last:
+    if own.has_guess:
+        route.rests[at], own.has_guess = own.guess, False
+    elif own.next <= own.last:
         route.rests[at], own.next = own.next, own.next + 1
     elif own.may_follow:
         route.rests[at], own.may_follow = AFTER, False
@@ -89,7 +114,8 @@ def rest_best(data: Data, route: Route, rate: float) -> Shift:
     vehicle, placings = data.vehicles[route.vehicle_type], data.timing.placings
     count, at, tried, last_is_best = vehicle.end_break - vehicle.first_break, 0, 0, True
     choosing_rate = rate if data.chooses_times else 0.0
-    is_any_enough = not (data.soft or vehicle.time_cost or len(data.route_plugins))
+    costs_differ = data.soft or vehicle.time_cost > 0.0 or len(data.route_plugins) > 0
+    is_any_enough = data.timing.is_sketch or not costs_differ
     if count == 0:
         return _timed_as_placed(data, route, rate)
     _list_legs(data, route, 0)
