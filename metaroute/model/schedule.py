@@ -8,15 +8,18 @@ from typing import TypeVar
 from metaroute.model.driving.breaks import placements
 from metaroute.model.driving.departure import earliest
 from metaroute.model.driving.service import excess
-from metaroute.model.driving.timetable import Kept, Shift, drive
+from metaroute.model.driving.timetable import Kept, Rests, Shift, drive
 from metaroute.model.plan import Route
 from metaroute.model.plugin_views.route_rules import with_terms
+from metaroute.model.plugin_views.watching import plugins_ignore_times
 from metaroute.model.problem import Problem
 from metaroute.model.timing.best import best_timetable, unbounded
 from metaroute.model.timing.day import Day, Merits, Timetable, is_better, merits_of
 from metaroute.model.timing.floor import meeting_floor
 
 Item = TypeVar("Item")
+
+_UNKNOWN = Merits(-1.0, 0.0, 0.0, 0.0)  # as a bound: nothing is better
 
 
 def _best(options: Iterable[Item], merits: Callable[[Item], Merits], rate: float = 0.0) -> Item:
@@ -29,11 +32,26 @@ def _best(options: Iterable[Item], merits: Callable[[Item], Merits], rate: float
 
 def _timed(problem: Problem, route: Route, rate: float) -> tuple[Day, Timetable]:
     """With its breaks where they suit it best, at this price of dissatisfaction."""
-    days = (
-        Day(problem, route, partial(with_terms, problem), x) for x in placements(problem, route)
-    )
-    timed = ((day, best_timetable(day, rate, unbounded(day)) or day.held(())) for day in days)
-    return _best(timed, lambda each: each[1].merits, rate)
+    options, timed = list(placements(problem, route)), dict[Rests, tuple[Day, Timetable]]()
+    bounds = {x: _least_merits(problem, route, x) if options[1:] else _UNKNOWN for x in options}
+    for rests in sorted(options, key=bounds.__getitem__):
+        if not any(is_better(each.merits, bounds[rests], rate) for _, each in timed.values()):
+            day = Day(problem, route, partial(with_terms, problem), rests)
+            timed[rests] = day, best_timetable(day, rate, unbounded(day)) or day.held(())
+    return _best((timed[x] for x in options if x in timed), lambda each: each[1].merits, rate)
+
+
+def _least_merits(problem: Problem, route: Route, rests: Rests) -> Merits:
+    """That any timetable has with the breaks so placed, since none is less late than this one."""
+    if problem.rules.penalty_name != "linear" or problem.rules.own or problem.has_several_windows:
+        return _UNKNOWN
+    shift = with_terms(problem, drive(problem, route, (), rests))
+    if not plugins_ignore_times(problem, shift):
+        return _UNKNOWN
+    late = [stop for trip in shift.trips for stop in trip.stops if stop.late]
+    cost = sum(stop.late * (stop.terms.late_rate or 0.0) for stop in late)
+    cost += sum(shift.terms[each.name] for each in problem.rules.cost_plugins)
+    return Merits(0.0, cost, sum(stop.weight for stop in late), 0.0)
 
 
 def costed_shift(

@@ -3,7 +3,6 @@
 import random
 
 import pytest
-from metaroute.model.obstacles import obstacles
 from random_plugins import random_plugin_case
 from random_rules import RARER_FEATURES, USUAL_FEATURES
 from support import assert_optimal, random_case, random_plan
@@ -13,7 +12,8 @@ from metaroute import Run
 from metaroute.api import solve_case
 from metaroute.engine.editing.editor import Editor
 from metaroute.engine.scorer import Scorer
-from metaroute.model.checks import impossible_customers, plan_faults
+from metaroute.model.checks import impossible_customers, obstacles, plan_faults
+from metaroute.model.rules.depots import lacking_capacity
 from metaroute.search.solver import search
 
 
@@ -29,7 +29,7 @@ def drawn(feature, seed, customers=None, config=None, share=0.25, **overrides):
 
 
 def is_possible(problem):
-    return not [*impossible_customers(problem), *obstacles(problem)]
+    return not [*lacking_capacity(problem), *impossible_customers(problem), *obstacles(problem)]
 
 
 @pytest.mark.parametrize("first", range(0, 60, 20))

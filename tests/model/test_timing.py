@@ -9,7 +9,7 @@ from math import inf
 
 import numpy as np
 import pytest
-from support import PENALTIES, case_of, command, one_route, random_case
+from support import PENALTIES, case_of, command, one_route, random_case, random_plan
 from timing_program import least_timing_cost
 
 from metaroute import (
@@ -27,6 +27,8 @@ from metaroute import (
 from metaroute.engine.scorer import Scorer
 from metaroute.experiments.storing.keys import run_key
 from metaroute.model.driving.timetable import drive
+from metaroute.model.plugin_views.route_rules import RouteFunction
+from metaroute.model.plugin_views.watching import plugins_ignore_times
 from metaroute.model.violations import timing_violations
 from metaroute.studies.fronts.aims import with_floor
 
@@ -363,3 +365,34 @@ def test_holds_within_a_trip_make_pauses(write):
     problem = case_of(two_stops(write, "0,50", "0,150")).problem
     (trip,) = drive(problem, Route(0, ((1, 2),)), [5, 40]).trips
     assert trip.departures == [5, 40] and [stop.pause for stop in trip.stops] == [0, 25]
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled(every=4)
+def test_skipping_placements_and_sweeps_changes_no_cost(seed, monkeypatch):
+    case = random_case(seed, 6, features=["pauses", "breaks"], model__costs=["fuel"])
+    plan = random_plan(case.problem, random.Random(seed))
+    quick = case.cost(plan)
+    expected = quick.objective, quick.violation, quick.satisfaction
+    for module in ("schedule", "timing.day"):
+        monkeypatch.setattr(f"metaroute.model.{module}.plugins_ignore_times", lambda *_: False)
+    full = case.cost(plan)
+    assert (full.objective, full.violation, full.satisfaction) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("cost", "ignores"),
+    [
+        (lambda route: sum(leg.distance * leg.load for leg in route.legs), True),
+        (lambda route: route.end, False),
+        (lambda route: sum(leg.wait for leg in route.legs if leg.demand), False),
+        (lambda route: route.legs[0][7], False),
+        (lambda route: [*route.legs[0]][7], False),
+        (lambda route: route.legs[0]._asdict()["start"], False),
+    ],
+)
+def test_a_cost_that_reads_a_time_in_any_way_is_noticed(table, cost, ignores):
+    problem = case_of(table("A,1,0,1\n")).problem
+    rules = replace(problem.rules, costs=(RouteFunction("own", cost, False),))
+    shift = drive(problem, Route(0, ((1,),)))
+    assert plugins_ignore_times(replace(problem, rules=rules), shift) == ignores

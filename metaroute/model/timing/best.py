@@ -23,7 +23,7 @@ def unbounded(day: Day) -> Bounds:
 def best_timetable(day: Day, rate: float, bounds: Bounds) -> Timetable | None:
     """With dissatisfaction at this price. Under plugins, the bounds hold only for its start."""
     departures = cheapest(day, rate, bounds)
-    if departures is None or not day.problem.rules.route_plugins:
+    if departures is None or not _needs_sweeps(day):
         return None if departures is None else day.held(departures)
     best = day.judged(earliest(day.problem, day.route, day.rests))
     for holds in ([-inf] * len(departures), departures)[: len(departures)]:
@@ -31,6 +31,14 @@ def best_timetable(day: Day, rate: float, bounds: Bounds) -> Timetable | None:
         best = found if is_better(found.merits, best.merits, rate) else best
     built_in = day.held(departures)
     return built_in if is_better(built_in.merits, best.merits, rate) else best
+
+
+def _needs_sweeps(day: Day) -> bool:
+    """They also refine a curve's minimum, and break the ties that a floor chooses between."""
+    rules = day.problem.rules
+    if not rules.route_plugins:
+        return False
+    return rules.is_curved or rules.shares_floor or not day.plugins_ignore_times
 
 
 class _Sweep:

@@ -6,12 +6,14 @@ it changes its course. Between two of them, all its times move in a straight lin
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
 from metaroute.model.driving.service import excess, service_at
 from metaroute.model.driving.timetable import Rests, Shift, drive
 from metaroute.model.plan import Route
+from metaroute.model.plugin_views.watching import plugins_ignore_times
 from metaroute.model.problem import Problem
 from metaroute.model.timing.legs import TimedLeg, departure_for, latest_departures, timed_legs
 from metaroute.model.violations import timing_violations
@@ -19,6 +21,7 @@ from metaroute.model.violations import timing_violations
 Costed = Callable[[Shift], Shift]  # adds the terms and limits
 
 NOISE = 1e-9
+_MOST_STOPS_KEPT = 20_000  # in the timetables that one day remembers
 
 
 class Merits(NamedTuple):
@@ -112,7 +115,8 @@ class Day:
     def __init__(self, problem: Problem, route: Route, costed: Costed, rests: Rests = ()) -> None:
         self.problem, self.route, self._costed, self.rests = problem, route, costed, rests
         self.vehicle = problem.fleet[route.vehicle_type]
-        legs = timed_legs(problem, drive(problem, route, (), rests))
+        self._at_once, self._held = drive(problem, route, (), rests), dict[object, Timetable]()
+        legs = timed_legs(problem, self._at_once)
         latest = latest_departures(legs, [leg.deadline for leg in legs])
         outward = [at for at, leg in enumerate(legs) if leg.place is not None]
         from_depots = {at for at in outward if legs[at - 1].place is None}
@@ -123,12 +127,20 @@ class Day:
         ]
         self._first_stops = list(map(outward.index, firsts))  # of each stage
 
+    @cached_property
+    def plugins_ignore_times(self) -> bool:
+        return plugins_ignore_times(self.problem, self._at_once)
+
     def held(self, holds: Sequence[float]) -> Timetable:
-        """With no stage leaving before its hold."""
-        by_stop = [-inf] * sum(map(len, self.route.paths))
-        for at, hold in zip(self._first_stops, holds, strict=False):
-            by_stop[at] = hold
-        return self.judged(drive(self.problem, self.route, by_stop, self.rests))
+        """With no stage leaving before its hold. Each price of dissatisfaction asks again."""
+        if (key := tuple(holds)) not in self._held:
+            by_stop = [-inf] * sum(map(len, self.route.paths))
+            for at, hold in zip(self._first_stops, holds, strict=False):
+                by_stop[at] = hold
+            if len(self._held) * len(by_stop) > _MOST_STOPS_KEPT:
+                self._held.clear()
+            self._held[key] = self.judged(drive(self.problem, self.route, by_stop, self.rests))
+        return self._held[key]
 
     def judged(self, shift: Shift) -> Timetable:
         shift = self._costed(shift)
