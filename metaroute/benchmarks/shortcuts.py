@@ -75,6 +75,7 @@ def trials() -> dict[str, Trial]:
     plain, timed, large = generated(300), generated(200, 60), generated(400, 60)
     segments = without(shortcuts.SEGMENT_COSTS, shortcuts.SEGMENT_LIMITS, shortcuts.EXACT_SIEVE)
     pausing, by_split = SOFT | {"model.pauses": True}, HARD | {"algorithm.decoder": "split"}
+    cold_chain = SOFT | {"model.departure": "best", "model.costs": ["fuel", "spoilage"]}
     return {
         "lean": Trial(without(shortcuts.LEAN), plain, {}),
         "segments": Trial(segments, timed, HARD),
@@ -85,7 +86,7 @@ def trials() -> dict[str, Trial]:
         "split by segments": Trial(without(*shortcuts.CUTS[SPLIT]), timed, by_split, "sa-ga"),
         "fewer departures": Trial(without(shortcuts.NARROW_STAGES), timed, pausing),
         "many days at once": Trial(without(shortcuts.PLAIN_REPLAY), timed, RISK),
-        "mean times first": Trial(returning(None, ruin_recreate, "_rehearsal"), timed, RISK),
+        "sketches": Trial(without(shortcuts.SKETCHES), timed, cold_chain),
         "regions": Trial(without(shortcuts.PARTS), generated(400), {}, seconds=8.0),
         "set partitioning": Trial(without(shortcuts.ROUTE_POOL), timed, HARD, seconds=4.0),
         "moves of blocks": Trial(

@@ -20,6 +20,7 @@ from metaroute.kernels.costing.data import (
 )
 from metaroute.kernels.costing.shapes import EXPONENTIAL, LINEAR, PLUGIN, STEP
 from metaroute.model.problem import Problem
+from metaroute.model.rules import RANDOM_DEMAND
 
 _MOST_UNSKETCHED = 12  # customers; so few have few routes, which are soon all known
 
@@ -65,8 +66,9 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         )
         data.reckoning = NEAR if is_near else EXACT
 
-    has_choices = data.best_departure or data.has_breaks
-    data.sketches = has_choices and data.customers > _MOST_UNSKETCHED and SKETCHES.covers(used)
+    has_days = data.is_uncertain and RANDOM_DEMAND not in used
+    is_slow = data.best_departure or data.has_breaks or has_days
+    data.sketches = is_slow and data.customers > _MOST_UNSKETCHED and SKETCHES.covers(used)
 
     minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)
     # Leaving later spares some waits. Segments know only how much waiting is left, and not where.
@@ -75,7 +77,7 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         visits["ready"] = np.maximum(visits["earliest"], visits["hard_earliest"])
     if pools_waits:
         visits["charged_from"] = visits["ready"]
-        if minds_ratings and data.sketches:  # such a vehicle also aims at the preferred periods
+        if minds_ratings and data.sketches and data.best_departure:  # it aims at preferred periods
             visits["charged_from"] = np.maximum(visits["ready"], visits["preferred_start"])
         early_rates = visits["early_rate"][opens & (not data.pauses)]
         data.guide = data.guide._replace(per_waiting=_waiting_rate(problem, early_rates))

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -10,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaroute.config.case import Case
-from metaroute.config.keys.settings import UncertaintySettings
 from metaroute.engine.decodings import new_decoding
 from metaroute.engine.editing.neighbours import nearest_neighbours, time_spread
 from metaroute.engine.packing.data import pack, plan_of, tour_of
@@ -114,26 +112,11 @@ class Scorer:
         """For an `Editor` that works beside others. Only the plain walk needs no scratch space."""
         if not len(self.data.legs) and not self._plugins:
             return self
-        twin = self._copy_for(self._case)
-        twin._original = self
+        self._copies.append(twin := Scorer(self._case))
+        twin._original, twin.data.hurry = self, self.data.hurry
+        twin.limit_routes(self.data.most_routes)
+        twin.allow_dissatisfaction(self.data.allowed_dissatisfaction)
         return twin
-
-    def by_the_means(self) -> "Scorer | None":
-        """For the planned day alone, if that is quicker and has the same limits and loads."""
-        risk = self.problem.uncertainty
-        if not (risk and self.data.days.count) or risk.on_time or risk.demand:
-            return None
-        config = replace(self._case.config, uncertainty=UncertaintySettings())
-        case = replace(self._case, config=config)
-        vars(case)["problem"] = replace(self.problem, uncertainty=None)
-        return self._copy_for(case)
-
-    def _copy_for(self, case: Case) -> "Scorer":
-        self._copies.append(copy := Scorer(case))
-        copy.data.hurry = self.data.hurry
-        copy.limit_routes(self.data.most_routes)
-        copy.allow_dissatisfaction(self.data.allowed_dissatisfaction)
-        return copy
 
     def limit_routes(self, most: int) -> None:
         self.data.most_routes = most
@@ -233,7 +216,8 @@ class Scorer:
         if not self.kernels_decide:
             return max(1, 3_000 // (risk.scenarios if risk else 1))
         if days.count:
-            effort = days.count * (1 if days.is_plain else 10) * (4 if len(days.checks) else 1)
+            count = days.sketched if self.data.sketches else days.count
+            effort = count * (2 if days.is_plain else 10) * (2 if len(days.checks) else 1)
             return max(1, min(50_000, 2_000_000 // effort))
         rate = PLAIN_RATE // 3 if self.walks_positions else PLAIN_RATE
         if self.data.best_departure and self.data.soft:

@@ -58,7 +58,7 @@ PLAIN_WALK = Handles("the walk without detail", *_SUMMED, rules.PICKUPS, rules.S
 PLAIN_REPLAY = Handles(
     "many days at once",
     *(*_ROUTING, *_PENALTIES, *_WHOLE_SHIFT, *_CARGO, *_WALKED_LIMITS),
-    *(rules.WAITING_COST, rules.OWN_LIMITS, rules.UNCERTAINTY),
+    *(rules.WAITING_COST, rules.OWN_COSTS, rules.OWN_LIMITS, rules.UNCERTAINTY),
 )
 NARROW_STAGES = Handles(
     "trying fewer departures",

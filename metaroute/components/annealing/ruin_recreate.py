@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from math import ceil, inf
 from random import Random
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -13,7 +13,6 @@ from metaroute.components.annealing.fleet_reduction import FleetReduction, reduc
 from metaroute.components.annealing.plan_annealing import PlanAnnealing
 from metaroute.engine.editing.editor import QUICK_MOVES, Editor
 from metaroute.engine.editing.lean_editor import quickest_editor
-from metaroute.engine.scorer import Scorer
 from metaroute.extension.choice import Choice
 from metaroute.extension.component import component
 from metaroute.extension.fields import Amount, Count, Positive, Share, Uses
@@ -37,11 +36,9 @@ _REPORTS = 10  # times in one annealing that the run hears of its plans
 # With no other plan to draw on, it hears of a lone one far more often, once that has cooled.
 _LONE_REPORTS, _COOL_FROM = 50_000, 0.55  # the first in a nominal second, over the customers
 _LINGERING = 2  # a power on the position: with few steps, the hot ones decide most
-# A starting plan is first annealed without any whole-plan plugin, or by the mean times.
+# A starting plan is first annealed without any whole-plan plugin.
 _PREPARING_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of the kernels, in about the time that the plugin takes for one plan
-_REHEARSED = 0.5  # in child temperatures: a plan by the mean times needs only mending
-_SHORT_BUDGET = 1000  # steps for each customer; with more, the mean times give no head start
 
 _PACKED_REMOVALS = 2 / 3  # of the usual: each removal from a packed day moves all its later trips
 _SPARING_SHARE = 0.4
@@ -49,13 +46,6 @@ _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none n
 
 Crew = Worker | Team | regions.Regions
 Schedule = Iterator[tuple[int, float, float]]
-
-
-class _Rehearsal(NamedTuple):
-    """Who anneals by the mean times, and how many of its steps take as long as one on scenarios."""
-
-    crew: Crew
-    steps_per_evaluation: int
 
 
 @component("improvement")
@@ -109,16 +99,14 @@ class RuinRecreate:
         self._recipe = Recipe(
             ruin, recreate, ruin_weights, recreate_weights, adaptation, acceptance
         )
-        self._run, self._crew = run, _crew(self._recipe, run, run.scorer)
-        self._rehearsal = _rehearsal(self._recipe, run)
+        self._run, self._crew = run, _crew(self._recipe, run)
         is_lone = run.population_size == 1 and run.expected_evaluations < inf
         run.has_one_turn |= is_lone and not is_fused(ruin, recreate, acceptance)  # so no regions
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
         if run.scorer.gap_rate and run.scorer.data.has_reloads:
             removals = max(1.0, removals * _PACKED_REMOVALS)
-        rehearsing = self._rehearsal.crew.editors if self._rehearsal else []
-        for editor in (*self._crew.editors, *rehearsing):
+        for editor in self._crew.editors:
             begin_prices(editor)
             state = editor.annealer
             # Taking out most of a small plan is starting afresh, and slow.
@@ -145,16 +133,12 @@ class RuinRecreate:
             self._regions = self._regions_for(plan)
         elif self._regions:
             return self._anneal(self._regions, plan, self._schedule(inf), 1, rng)
-        if self._rehearsal and run.generation == 0:
-            plan = self._prepared(*self._rehearsal, plan, rng)
-            schedule = self._schedule(inf, 1 - _PREPARING_SHARE, _REHEARSED * self._temperatures[1])
-            return self._anneal(self._crew, plan, schedule, 1, rng)
         if run.scorer.kernels_decide:
             return self._anneal(self._crew, plan, self._schedule(inf), 1, rng)
         rest = 1.0
         if run.generation == 0:
             rest -= _PREPARING_SHARE
-            plan = self._prepared(self._crew, _STEPS_PER_JUDGEMENT // run.slowdown, plan, rng)
+            plan = self._prepared(plan, rng)
         else:
             self._crew.load(plan, rng)
         schedule = self._schedule(1, rest, self._temperatures[1])
@@ -167,10 +151,11 @@ class RuinRecreate:
             return regions.Regions(self._crew.editors, steppers, run)
         return None
 
-    def _prepared(self, crew: Crew, steps_per_evaluation: int, plan: Plan, rng: Random) -> Plan:
-        """Annealed under a simpler and far quicker model; or as it was, if that did not help."""
+    def _prepared(self, plan: Plan, rng: Random) -> Plan:
+        """Annealed under the built-in model alone; or as it was, if that did not help."""
         run, schedule = self._run, self._schedule(inf, _PREPARING_SHARE)
-        annealed = self._anneal(crew, plan, schedule, max(1, steps_per_evaluation), rng)
+        steps_per_evaluation = max(1, _STEPS_PER_JUDGEMENT // run.slowdown)
+        annealed = self._anneal(self._crew, plan, schedule, steps_per_evaluation, rng)
         return annealed if is_better(run.offer(annealed), run.scorer.score(plan)) else plan
 
     def _anneal(
@@ -258,17 +243,8 @@ class RuinRecreate:
             yield steps, position, cooled(hottest, coldest, position**power)
 
 
-def _rehearsal(recipe: Recipe, run: Run) -> _Rehearsal | None:
-    is_short = run.expected_evaluations < _SHORT_BUDGET * len(run.problem.customers)
-    is_compiled = run.scorer.kernels_decide and is_fused(
-        recipe.ruins, recipe.recreates, recipe.criterion
-    )
-    if not (is_short and is_compiled and (means := run.scorer.by_the_means())):
-        return None
-    return _Rehearsal(_crew(recipe, run, means), means.nominal_rate // run.scorer.nominal_rate)
-
-
-def _crew(recipe: Recipe, run: Run, scorer: Scorer) -> Worker | Team:
+def _crew(recipe: Recipe, run: Run) -> Worker | Team:
+    scorer = run.scorer
     if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
         return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
     jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1

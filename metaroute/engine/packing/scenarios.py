@@ -18,6 +18,7 @@ FRESH, _EVENED, _FURTHER = range(3)  # streams of days
 _DRAWS_TO_EVEN = 2**17
 _CHECKED_DAYS, _GROWTH = 4096, 4  # at most, for `on_time`; and from one check to the next
 _CHANCE_OF_ERROR = 0.002  # that a check passes a customer who is late too often
+_SKETCHED, _SKETCHED_FOR_CHANCES = 16, 32  # days; half as many, if they go one by one
 _MOST_CELLS = 2**22  # in a table; beyond that, places share rows
 _REFILL_POINTS, _LOADS_TABULATED = 2048, 3
 
@@ -67,6 +68,9 @@ def new_scenarios(data: Data, problem: Problem) -> Scenarios:
     own = packed(data, problem, days, risk.scenarios * _samples_matter(problem, data))
     own.checks, own.allowed_lateness = checks, 1 - (risk.on_time or 0.0)
     own.is_plain = data.shapes.penalty == LINEAR and PLAIN_REPLAY.covers(rules_of(problem))
+    wanted = _SKETCHED_FOR_CHANCES if risk.on_time else _SKETCHED
+    wanted = wanted if own.is_plain else wanted // 2
+    own.sketched = own.count if risk.demand else min(own.count, wanted)
     own.clocks, own.costs = np.zeros((2, days.arriving.shape[1]))
     if risk.is_poisson:
         own.refills, own.refill_steps = _refill_tables(problem)

@@ -178,6 +178,7 @@ class Scenarios(Struct):
     """Days that go differently: the tables of the reference's `Days`, and room to replay them."""
 
     count: int  # of the first days, on which a route is costed
+    sketched: int  # likewise, in a sketch
     arriving: FloatTable
     leaving: FloatTable
     refilling: FloatTable
@@ -188,7 +189,7 @@ class Scenarios(Struct):
     refill_steps: Floats
     checks: Annotated[Array, CHECK, 1]
     allowed_lateness: float  # a share of the days
-    is_plain: bool
+    is_plain: bool  # but for any cost plugins, many days can be replayed at once
     planned: Annotated[Array, PLANNED, 1]
     parts: Floats
     clocks: Floats  # by day

@@ -8,6 +8,7 @@ from metaroute.kernels.costing.tally import Tally, plus
 from metaroute.kernels.costing.walk import Shift, drive_in_detail
 from metaroute.kernels.scheduling.replay import (
     REFILLS,
+    TERMS,
     UNHAPPINESS,
     add_terms,
     note_plan,
@@ -37,8 +38,12 @@ def _refills_by_formula(data: Data, route: Route) -> float:
 @kernel
 def _replay(data: Data, route: Route, first: int, end: int) -> None:
     days = data.days
-    if days.is_plain:
+    if days.is_plain and (first > 0 or len(days.parts) == TERMS or data.timing.is_sketch):
         replay_plainly(data, days, route, first, end)
+        if first == 0:  # a sketch takes any cost plugins as they are on the planned day
+            add_terms(data, days, route)
+            for at in range(TERMS, len(days.parts)):
+                days.parts[at] *= end
         return
     for day in range(first, end):
         if not data.fault.address:
@@ -68,6 +73,16 @@ def _risk(data: Data, route: Route) -> float:
     return breach
 
 
+@inline
+def _sketched_risk(data: Data, route: Route, seen: int) -> float:
+    """By the few days that were replayed."""
+    breach = 0.0
+    for index in range(route.count):
+        over = data.days.planned[index].late / seen - data.days.allowed_lateness
+        breach += _LEAST_BREACH + over if over > 0.0 else 0.0
+    return breach
+
+
 @optional(lambda data: data.is_uncertain)
 def with_expected_cost(data: Data, route: Route, shift: Shift) -> Shift:
     """For the shift that was scheduled last. Its limits stay those of the planned day."""
@@ -75,18 +90,21 @@ def with_expected_cost(data: Data, route: Route, shift: Shift) -> Shift:
     if data.best_departure:
         drive_in_detail(data, route)
     steady = note_plan(data, days, route)
-    if days.count:
+    count = days.sketched if data.timing.is_sketch else days.count
+    if count:
         for at in range(len(parts)):
             parts[at] = 0.0
-        _replay(data, route, 0, days.count)
+        _replay(data, route, 0, count)
         parts[UNHAPPINESS] *= data.dissatisfaction_price
         if len(days.refills):  # a formula gives them
             parts[REFILLS] = 0.0
         for at in range(len(parts)):
-            added += parts[at] / days.count
+            added += parts[at] / count
         added += steady - shift.tally.cost
     added += _refills_by_formula(data, route) if len(days.refills) else 0.0
-    breach = _risk(data, route) if len(days.checks) else 0.0
+    breach = 0.0
+    if len(days.checks):
+        breach = _sketched_risk(data, route, count) if data.timing.is_sketch else _risk(data, route)
     tally = plus(shift.tally, Tally(added, 0.0, 0.0, 0.0, breach, 0.0), 1.0)
     return Shift(tally, shift.start, shift.end, shift.distance, shift.harmless_departure)
 

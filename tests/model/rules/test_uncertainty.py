@@ -27,6 +27,9 @@ from metaroute import (
 from metaroute.engine.packing.scenarios import search_days
 from metaroute.engine.scorer import Scorer
 from metaroute.engine.simulation import fresh_days, outlook_of
+from metaroute.kernels.compiler.jit import entry
+from metaroute.kernels.costing.route import new_route
+from metaroute.kernels.scheduling.known_routes import sketch, walk_completed
 from metaroute.model.replay import on_day
 from metaroute.testing import check_component
 
@@ -163,13 +166,24 @@ def test_on_time_holds_on_days_that_the_search_never_saw():
     assert {each.kind for each in plain.costing.violations} == {"on_time"}
 
 
-def test_a_short_search_takes_quick_steps_by_the_means_first():
-    def steps(evaluations, **more):
-        config = [TRAFFIC, {"stop": {"evaluations": evaluations}, "uncertainty": more}]
-        return solve("zhu2020", config).search["operators"]["strings"]["calls"]
+@pytest.mark.parametrize("costs", [[], ["spoilage"]])
+def test_a_sketch_on_all_days_differs_only_by_its_plugins(costs):
+    """It takes those as they are on the planned day."""
+    risk = {"travel_time": {"name": "lognormal", "cv": 0.4}, "scenarios": 16}
+    case = case_of(generate(20, seed=1), model__costs=costs, uncertainty=risk)
+    scorer, stops = Scorer(case), [1, 2, 3, 4, 5]
+    route = new_route(scorer.data)
+    route.count, route.stops[:5] = 5, stops
+    sketched, walked = _sketch_and_walk(scorer.data, route)
+    plain = Scorer(case_of(case.instance, uncertainty=risk))
+    terms = case_of(case.instance, model__costs=costs).cost(one_route(stops)).terms
+    assert sketched == pytest.approx(_sketch_and_walk(plain.data, route)[1] + sum(terms.values()))
+    assert (sketched == pytest.approx(walked, rel=1e-9)) == (not costs)
 
-    assert steps(2000) > 3000
-    assert steps(2000, on_time=0.5) <= 2000 and steps(20_000) <= 20_000
+
+@entry
+def _sketch_and_walk(data, route):
+    return sketch(data, route, 0.0).cost, walk_completed(data, route, 0.0)[0].cost
 
 
 def test_with_no_spread_the_plan_and_cost_are_the_certain_ones():
