@@ -5,6 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
+from metaroute.engine.packing.charging import stations_save_waits
 from metaroute.engine.packing.scenarios import changes_costs
 from metaroute.engine.shortcuts import SEGMENT_COSTS, SEGMENT_LIMITS, SKETCHES, rules_that_matter
 from metaroute.kernels.compiler.struct import Array
@@ -67,7 +68,8 @@ def note_reckoning(data: Data, problem: Problem) -> None:
         data.reckoning = NEAR if is_near else EXACT
 
     has_days = data.is_uncertain and RANDOM_DEMAND not in used
-    is_slow = data.best_departure or data.has_breaks or has_days
+    has_choices = data.best_departure or data.has_breaks or stations_save_waits(data, problem)
+    is_slow = has_choices or has_days
     data.sketches = is_slow and data.customers > _MOST_UNSKETCHED and SKETCHES.covers(used)
 
     minds_ratings = is_rated and (rules.min_satisfaction > 0 or rules.dissatisfaction_price > 0)

@@ -10,9 +10,11 @@ from metaroute.kernels.costing.data import Charging, Data
 from metaroute.kernels.costing.route import new_route
 from metaroute.kernels.costing.tally import TIE_BREAK, TOLERANCE
 from metaroute.model.problem import Problem
+from metaroute.model.rules import EARLINESS, WAITING_COST
+from metaroute.model.rules.rule import rules_of
 
 _MOST_ARCS_KEPT, _DETOURS, _CANDIDATES = 2**18, 8, 66
-_FLOOR_RATE = 0.1  # on dissatisfaction, in customers' worth of cost
+_FLOOR_RATE = 0.5  # on dissatisfaction, in customers' worth of cost: as an annealing first sets it
 
 
 def new_charging(data: Data, problem: Problem) -> Charging:
@@ -34,6 +36,8 @@ def new_charging(data: Data, problem: Problem) -> Charging:
         + worth * (_FLOOR_RATE if rules.min_satisfaction else TIE_BREAK),
         per_distance=worth / problem.scales.distance * (1.0 if is_travel_free else TIE_BREAK),
         longest_range=longest,
+        has_shortcuts=_has_shortcuts(problem),
+        waits_cost=stations_save_waits(data, problem),
         chains=chains,
         hops=hops,
         detours=np.zeros((arcs, _DETOURS), layout.LINK),
@@ -45,6 +49,21 @@ def new_charging(data: Data, problem: Problem) -> Charging:
         route=new_route(data),
         bare=np.zeros(stops),
         tour=np.zeros(data.most_stops),
+    )
+
+
+def stations_save_waits(data: Data, problem: Problem) -> bool:
+    """Waiting costs, and the vehicles cannot simply leave later."""
+    used = rules_of(problem)
+    waits_cost = EARLINESS in used or WAITING_COST in used
+    return problem.has_batteries and waits_cost and not data.best_departure
+
+
+def _has_shortcuts(problem: Problem) -> bool:
+    return any(
+        (table[:, [station]] + table[[station]] < table - TOLERANCE).any()
+        for table in problem.travel.matrices.values()
+        for station in problem.stations
     )
 
 

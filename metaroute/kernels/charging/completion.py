@@ -1,10 +1,19 @@
 """Routes are edited and cut without their stations, which are chosen when they are costed."""
 
 from metaroute.kernels.charging.labels import add_stations
-from metaroute.kernels.compiler.jit import entry, shared
+from metaroute.kernels.charging.spare_stations import add_spare_stations
+from metaroute.kernels.compiler.jit import entry, optional, shared
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import Data, Route
 from metaroute.kernels.costing.route import read_tour
+
+
+@optional(lambda data: data.has_batteries)
+def choose_stations(data: Data, route: Route) -> None:
+    """From a route that has none, into `Charging.route`."""
+    add_stations(data, route)
+    if (data.charging.has_shortcuts or data.charging.waits_cost) and not data.timing.is_sketch:
+        add_spare_stations(data, data.charging.route)
 
 
 @shared
@@ -18,7 +27,7 @@ def complete_tour(data: Data, route: Route, length: int) -> int:
     while mark < length:
         tour[size], size = bare[mark], size + 1
         mark = read_tour(route, bare, mark, length)
-        add_stations(data, route)
+        choose_stations(data, route)
         fits = size + whole.count + length - mark <= len(tour)
         written = whole if fits else route
         for index in range(written.count):

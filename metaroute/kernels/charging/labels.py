@@ -9,7 +9,7 @@ from math import inf
 
 from metaroute.kernels.charging.charges import list_energies
 from metaroute.kernels.charging.detours import detours_row
-from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.compiler.jit import inline, kernel
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.arcs import Arc
 from metaroute.kernels.costing.data import (
@@ -197,7 +197,7 @@ def _best_label(data: Data, route: Route) -> int:
     return best
 
 
-@optional(lambda data: data.has_batteries)
+@kernel
 def add_stations(data: Data, route: Route) -> None:
     """From a route that has none, into `Charging.route`."""
     charging, whole, best = data.charging, data.charging.route, -1

@@ -153,6 +153,8 @@ class Charging(Struct):
     rate: float  # on dissatisfaction
     per_distance: float
     longest_range: float
+    has_shortcuts: bool  # some way by a station is shorter than the arc
+    waits_cost: bool  # so a station may be a cheaper place to pass the time
     chains: FloatTable  # between stations, the length of the shortest chain of hops
     hops: IntTable  # and its first hop
     detours: Annotated[Array, LINK, 2]  # a row for an arc

@@ -72,6 +72,7 @@ def _held(data: Data, route: Route, index: int, time: float) -> Shift:
 def _merits(data: Data, shift: Shift, rate: float) -> tuple[float, float, float, float]:
     tally = shift.tally
     violation = tally.overtime / data.worths.overtime + tally.breach
+    violation += tally.overdistance / data.worths.overdistance
     cost = tally.cost + rate * tally.dissatisfaction
     return violation, cost, tally.dissatisfaction, shift.end - shift.start
 

@@ -5,7 +5,7 @@ A search meets the same routes again and again, so the last ones are remembered.
 
 import numpy as np
 
-from metaroute.kernels.charging.labels import add_stations
+from metaroute.kernels.charging.completion import choose_stations
 from metaroute.kernels.compiler.jit import inline, optional
 from metaroute.kernels.costing.data import Data, Route
 from metaroute.kernels.costing.tally import Tally
@@ -29,7 +29,7 @@ def recall_or_walk(data: Data, route: Route, rate: float, is_sketch: bool) -> tu
     if entry.key != key or entry.rate != rate:
         data.timing.is_sketch = is_sketch
         if data.has_batteries:
-            add_stations(data, route)
+            choose_stations(data, route)
         shift = walk_route(data, data.charging.route if data.has_batteries else route, rate)
         data.timing.is_sketch = False
         entry.key, entry.rate, entry.end = 0 if data.fault.address else key, rate, shift.end

@@ -61,3 +61,19 @@ def test_an_empty_battery_shows_as_zero(table):
     path = table("A,0.1,0,1\nB,0.3,0,1\n")
     result = evaluate(path, one_route([1, 2]), {"fleet": {"battery": {"capacity": 0.6}}})
     assert result.feasible and str(result.costing.trips[0].charge) == "0.0"
+
+
+@EITHER
+def test_a_vehicle_charges_rather_than_be_early(table, preset):
+    """At the station it takes on 5 units at 8 each, and so reaches A at 50."""
+    places = table("A,10,0,1,customer,50-60\nS,5,0,,station\n", ",kind,window")
+    result = solve(places, [preset, SHORT, with_battery(capacity=100, charge_time=8)])
+    assert result.objective == 20 and [x.customer for x in result.costing.visits] == ["S", "A"]
+
+
+@EITHER
+def test_a_station_is_taken_as_a_short_cut(table, write, preset):
+    places = table("A,10,0,1,customer\nS,5,0,,station\n", ",kind")
+    matrix = write("d.csv", ",Depot,A,S\nDepot,0,30,4\nA,10,0,9\nS,9,5,0\n")
+    config = [preset, SHORT, with_battery(capacity=100)]
+    assert solve(places, config, overrides={"travel.distances": matrix}).objective == 4 + 5 + 10
