@@ -75,7 +75,8 @@ def trials() -> dict[str, Trial]:
     plain, timed, large = generated(300), generated(200, 60), generated(400, 60)
     segments = without(shortcuts.SEGMENT_COSTS, shortcuts.SEGMENT_LIMITS, shortcuts.EXACT_SIEVE)
     pausing, by_split = SOFT | {"model.pauses": True}, HARD | {"algorithm.decoder": "split"}
-    cold_chain = SOFT | {"model.departure": "best", "model.costs": ["fuel", "spoilage"]}
+    costs = [{"name": "fuel", "per_load": 0.005}, {"name": "spoilage", "price": 0.5}]
+    cold_chain = SOFT | {"model.departure": "best", "model.costs": costs}
     return {
         "lean": Trial(without(shortcuts.LEAN), plain, {}),
         "segments": Trial(segments, timed, HARD),
