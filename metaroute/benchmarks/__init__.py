@@ -1,4 +1,4 @@
 """Measurements that an experiment file cannot express. docs/benchmarks.md runs each.
 
-It may import `model`, `io` and `config`.
+It may import `model`, `kernels`, `io`, `config`, `engine` and `components`.
 """

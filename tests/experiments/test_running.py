@@ -20,6 +20,7 @@ from metaroute.config.yaml.text import dump_yaml
 from metaroute.experiments.planning.grid import plan_cells
 from metaroute.experiments.planning.spec import load_spec
 from metaroute.experiments.storing.store import Store
+from metaroute.extension.registry import bundled_peers
 
 BASE = {
     "instances": ["zhu2020"],
@@ -245,8 +246,13 @@ def test_bundled_experiments_are_valid(name):
     assert len(set(keys(name))) >= 4
 
 
+def benchmark_in(path):
+    has_peers = any(each in path.read_text("utf-8") for each in bundled_peers())
+    return pytest.param(path.stem, marks=[pytest.mark.extras] if has_peers else [])
+
+
 @pytest.mark.parametrize(
-    "name", sorted(path.stem for path in (ROOT / "configs" / "benchmarks").glob("*.yaml"))
+    "name", [benchmark_in(x) for x in sorted((ROOT / "configs" / "benchmarks").glob("*.yaml"))]
 )
 @pytest.mark.sampled(every=3)
 def test_bundled_benchmarks_are_valid(data, name):
