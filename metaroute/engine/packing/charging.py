@@ -14,6 +14,7 @@ from metaroute.model.rules import EARLINESS, WAITING_COST
 from metaroute.model.rules.rule import rules_of
 
 _MOST_ARCS_KEPT, _DETOURS, _CANDIDATES = 2**18, 8, 66
+_MOST_WAYS = 10**8
 _FLOOR_RATE = 0.5  # on dissatisfaction, in customers' worth of cost: as an annealing first sets it
 
 
@@ -60,8 +61,10 @@ def stations_save_waits(data: Data, problem: Problem) -> bool:
 
 
 def _has_shortcuts(problem: Problem) -> bool:
+    """In a large case, only the ways from some of the places are looked at."""
+    rows = slice(None, None, 1 + len(problem.places) ** 2 * len(problem.stations) // _MOST_WAYS)
     return any(
-        (table[:, [station]] + table[[station]] < table - TOLERANCE).any()
+        (table[rows, [station]] + table[[station]] < table[rows] - TOLERANCE).any()
         for table in problem.travel.matrices.values()
         for station in problem.stations
     )
