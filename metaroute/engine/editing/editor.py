@@ -85,6 +85,8 @@ class Editor:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        slots = len(self.work.slots)  # one that 0.3.0 pickled has no room for sketches
+        self.work.sketches, self.work.is_sketched = np.zeros((2, slots))
         load_needed(self.work.data, self.work, self.annealer)  # a copy may be in another process
 
     def _set_tolerances(self) -> None:

@@ -20,7 +20,7 @@ _MEMORY = 0.02  # the weight of the last error in the usual one
 def note_sketch(work: Workspace, index: int, tally: Tally) -> None:
     """It also stands for the route's tally, while that awaits the walk."""
     slot = work.slots[index]
-    work.sketches[index], slot.is_sketched = tally, True
+    work.sketches[index], work.is_sketched[index] = tally, True
     if slot.is_estimated:
         set_tally(work, index, tally)
         slot.is_estimated = True
@@ -29,7 +29,7 @@ def note_sketch(work: Workspace, index: int, tally: Tally) -> None:
 @kernel
 def sketch_of(work: Workspace, index: int) -> Tally:
     slot, route = work.slots[index], work.route
-    if not slot.is_sketched:
+    if not work.is_sketched[index]:
         route.vehicle_type, route.count = slot.vehicle_type, read_stops(work, slot, route.stops, 0)
         note_sketch(work, index, sketch(work.data, route, timing_rate(work)))
     return work.sketches[index]

@@ -75,7 +75,7 @@ def refresh(work: Workspace, head: int, tail: int) -> None:
     if is_estimated:
         tally = plus(plus(work.tallies[index], work.reckoned[index], -1.0), reckoned, 1.0)
     set_tally(work, index, tally)
-    work.reckoned[index], slot.is_estimated, slot.is_sketched = reckoned, is_estimated, False
+    work.reckoned[index], slot.is_estimated, work.is_sketched[index] = reckoned, is_estimated, False
     set_in_use(work, index, slot.size > 0)
     if data.chooses_depots:
         refresh_depots(work, index)

@@ -37,10 +37,9 @@ NODE = record(
 )
 # `rank` is its position in `Workspace.ranked`; `saved_in` the last step that saved it, and
 # `ruined_in` the last `Workspace.ruin` that took a string from it. It `is_estimated` while its
-# tally awaits the walk, and it `is_sketched` while its row of `Workspace.sketches` holds.
+# tally awaits the walk.
 SLOT = record(
-    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use is_estimated",
-    flags="is_sketched",
+    ints="vehicle_type size reloads rank start end saved_in ruined_in in_use is_estimated"
 )
 SAVED = record(ints="slot vehicle_type first end")
 # What arriving later would add: at the node alone, as found for this `arrival`; and from there on.
@@ -128,6 +127,7 @@ class Workspace(Struct):
     reckoned: Annotated[Array, Tally, 1]  # by slot: what its segments say
     tallies: Annotated[Array, Tally, 1]  # the same, or the walk's where that differs
     sketches: Annotated[Array, Tally, 1]
+    is_sketched: Ints  # by slot: whether that is of its present route
     sketch_error: float  # by how much they usually miss a step's change
     ranked: Ints  # the slots that are not idle, those in use first
     route_count: int
@@ -222,7 +222,7 @@ def new_workspace(data: Data) -> Workspace:
         route=new_route(data),
         **zeros(len(nodes), "legs prefixes suffixes late_rates"),
         **zeros((len(nodes), len(data.load_worths)), "prefix_loads suffix_loads"),
-        **zeros(len(slots), "reckoned tallies sketches saved saved_tallies gaps"),
+        **zeros(len(slots), "reckoned tallies sketches is_sketched saved saved_tallies gaps"),
         **zeros(types, "used reserved"),
         **zeros(customers, "unrouted unrouted_keys"),
         **zeros(data.most_stops + customers + 8, "saved_stops tour"),

@@ -1,8 +1,8 @@
 """Good departures at little cost: each stage, from the last, slides later for as long as that pays.
 
 A stage that catches up with the next one pushes it along. Where all costs are convex in time, that
-gives the best timetable (Dumas, Soumis and Desrosiers 1990). Else it gives a real one that is near:
-every penalty is taken as linear, and the guide's rates stand in for the plugins.
+gives the best timetable. Else it gives a real one that is near: every penalty is taken as linear,
+and the guide's rates stand in for the plugins.
 """
 
 from math import inf
