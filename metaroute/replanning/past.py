@@ -6,6 +6,7 @@ from functools import cached_property
 from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
 from metaroute.model.plan import Route, Trips
 from metaroute.model.problem import ANYWHERE, Problem
+from metaroute.model.timing.day import NOISE
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def past_of(problem: Problem, route: Route, shift: Shift, at: float) -> Past | N
     bound at least for its first customer.
     """
     loading = shift.vehicle.loading_time
-    if not (begun := sum(trip.departure - loading < at for trip in shift.trips)):
+    if not (begun := sum(trip.departure - loading < at - NOISE for trip in shift.trips)):
         return None
     trip, path = shift.trips[begun - 1], route.paths[begun - 1]
     finished = sum(each.departure < at for each in trip.visits)

@@ -113,12 +113,17 @@ def test_a_plugin_that_fails_on_the_whole_day_is_named(write, own_components):
         replan(standing, 15, [order("N", 12, demand=0, pickup=1)], **QUICK)
 
 
+ROUNDING = 1e-9  # a loading that starts at the very moment has not begun
+
+
 def done_by(result, at):
     """For each vehicle, all that it has begun: loadings, drives with their stops, and breaks."""
     days = set()
     for shift in result.costing.shifts:
         events = [("break", x.start) for x in shift.breaks if x.start < at]
-        for trip in (x for x in shift.trips if x.departure - shift.vehicle.loading_time < at):
+        for trip in (
+            x for x in shift.trips if x.departure - shift.vehicle.loading_time < at - ROUNDING
+        ):
             events.append(("load", trip.origin, trip.departure, trip.load, *trip.other_loads))
             for leaves, x in zip(trip.departures, trip.visits, strict=True):
                 facts = (x.customer, x.arrival, x.start, x.departure, x.load, x.charge, x.charged)
@@ -140,7 +145,7 @@ def trips_of(result, at):
         for shift in result.costing.shifts
         for trip in shift.trips
         for x in trip.stops
-        if trip.departure - shift.vehicle.loading_time < at
+        if trip.departure - shift.vehicle.loading_time < at - ROUNDING
         if any(problem.places[x.place].demands) and x.place not in problem.partners
     }
 
