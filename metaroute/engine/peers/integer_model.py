@@ -38,7 +38,11 @@ def require(module: str) -> Any:
 
 def refuse_unpassed(peer: str, cases: Mapping[str, object]) -> None:
     """Those that hold, of the special cases of rules that the peer is otherwise given."""
-    refuse(_UNPASSED.format(name=peer, rule=case) for case, holds in cases.items() if holds)
+    refuse(_unpassed(peer, cases))
+
+
+def _unpassed(peer: str, cases: Mapping[str, object]) -> list[str]:
+    return [_UNPASSED.format(name=peer, rule=case) for case, holds in cases.items() if holds]
 
 
 def stop_by_seconds_alone(run: Any, peer: str) -> None:
@@ -80,8 +84,8 @@ class IntegerModel:
         self._peer, self._no_limit = handles.name, no_limit
         self._problem, data = scorer.problem, scorer.data
         limits.check_places(len(self._problem.places), self._peer, limits.MATRIX_PLACES)
-        handles.require(self._problem, scorer.used_rules)
-        refuse_unpassed(self._peer, _unusual_fleets(self._problem))
+        refusals = handles.refusals(self._problem, scorer.used_rules)
+        refuse([*refusals, *_unpassed(self._peer, _unusual_fleets(self._problem))])
         self.has_soft_windows = rules.LATENESS in scorer.used_rules
         self._data = data
         self._scale_all()

@@ -132,16 +132,15 @@ class Handles:
     def covers(self, used: Sequence[Rule]) -> bool:
         return not any(self._lacking(used))
 
-    def require(self, problem: Problem, used: Sequence[Rule] | None = None) -> None:
+    def require(self, problem: Problem) -> None:
         """Refuse, by its name, each rule of the problem that is not handled."""
-        causes = []
-        for rule, *others in self._lacking(rules_of(problem) if used is None else used):
+        refuse(self.refusals(problem, rules_of(problem)))
+
+    def refusals(self, problem: Problem, used: Sequence[Rule]) -> Iterator[str]:
+        for rule, *others in self._lacking(used):
             beside = "".join(f" together with {each.key}" for each in others)
             for name in rule.named_in(problem):
-                causes.append(
-                    rule.advised(self._refusal.format(name=self.name, rule=name + beside))
-                )
-        refuse(causes)
+                yield rule.advised(self._refusal.format(name=self.name, rule=name + beside))
 
     def _lacking(self, used: Sequence[Rule]) -> Iterator[tuple[Rule, ...]]:
         yield from ((rule,) for rule in used if not self.takes(rule))
