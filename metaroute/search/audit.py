@@ -1,12 +1,13 @@
 """The last net: a search's own score of its plan, held against the reference."""
 
 import logging
-from math import isclose
+from math import inf, isclose
 
 from metaroute.engine.scorer import Score
 from metaroute.engine.simulation import costed, fresh_days
 from metaroute.model.costing import Costing
 from metaroute.model.plan import Plan
+from metaroute.model.problem import Problem
 from metaroute.model.replay import on_day
 from metaroute.search.run import Run
 
@@ -25,12 +26,15 @@ def audited_costing(run: Run, plan: Plan) -> Costing:
     if run.scorer.own_objective:
         score = score._replace(objective=costing.objective)
     if _differs(score, costing):
+        otherwise = "please report this"
+        if not times_are_exact(costing.problem):
+            otherwise = "the search chose other departures for it than the report did"
         message = (
             f"WARNING: the search scored its plan {_shown(score.objective, not score.violation)},"
             f" but it is {_shown(costing.objective, costing.feasible)}. The plan is reported"
             " rightly, but was chosen by another model. A plugin may give changing answers, or"
-            " other ones once compiled (NUMBA_DISABLE_JIT=1 shows that); if none does, please"
-            " report this"
+            " other ones once compiled (NUMBA_DISABLE_JIT=1 shows that); if none does,"
+            f" {otherwise}"
         )
         run.add_notes(message)
         logging.getLogger("metaroute").warning(message)
@@ -44,8 +48,17 @@ def _shown(objective: float, is_feasible: bool) -> str:
 def _differs(score: Score, costing: Costing) -> bool:
     problem, is_feasible = costing.problem, not score.violation
     noise = _EXACT * problem.scales.cost + _ROUNDING * problem.stake * len(problem.customers)
-    if problem.rules.best_departure:  # the kernels' times are real ones, but may not be the best
-        least = costing.objective - _WITH_CHOSEN_TIMES * abs(costing.objective) - noise
-        return is_feasible and (not costing.feasible or score.objective < least)
-    is_same = isclose(score.objective, costing.objective, rel_tol=_EXACT, abs_tol=noise)
+    is_exact = times_are_exact(problem)
+    if not (is_exact or is_feasible):  # two timetables may break a limit alike, at any costs
+        return costing.feasible
+    tolerance = _EXACT if is_exact else _WITH_CHOSEN_TIMES
+    is_same = isclose(score.objective, costing.objective, rel_tol=tolerance, abs_tol=noise)
     return not is_same or is_feasible != costing.feasible
+
+
+def times_are_exact(problem: Problem) -> bool:
+    """Whether the kernels and the reference must find equally good timetables."""
+    rules = problem.rules
+    is_limited = any(each.max_shift < inf for each in problem.fleet)
+    is_hard = rules.is_curved or rules.min_satisfaction or rules.route_plugins or is_limited
+    return not (rules.best_departure and is_hard)

@@ -44,7 +44,7 @@ def test_features_drawn_together_hold_the_kernels_to_the_reference(feature, firs
         editor = Editor(scorer)
         editor.load(plan.routes, rng)
         for temperature in (1e6, 0.0):
-            editor.anneal(16, temperature)
+            editor.anneal(30, temperature)  # the prices change once in 50 steps
             plan = editor.plan()
             assert not list(plan_faults(problem, plan)), seed
             assert "shipment" not in {each.kind for each in case.cost(plan).violations}, seed

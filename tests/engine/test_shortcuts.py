@@ -71,7 +71,7 @@ def check_annealing(case, monkeypatch):
     editor.scale_prices(10.0)
     editor.load((), rng)
     for temperature in (50.0, 0.0):
-        editor.anneal(25, temperature)
+        editor.anneal(30, temperature)  # the prices change once
         assert not list(plan_faults(case.problem, editor.plan()))
         if scorer.kernels_decide and not case.problem.uncertainty:
             expected = plan_tally(case.problem, editor.plan(), editor.work)

@@ -10,14 +10,15 @@ from metaroute.kernels.compiler.jit import entry
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.route import new_route
 from metaroute.kernels.costing.tally import Tally
-from metaroute.kernels.editing.workspace import timing_rate
 from metaroute.kernels.scheduling.schedule import walk_route
 from metaroute.model.costing import Costing
 from metaroute.model.driving.service import excess
 from metaroute.model.driving.timetable import drive
 from metaroute.model.plan import Plan
 from metaroute.model.rules.depots import depot_violations
+from metaroute.search.audit import times_are_exact
 
+WORST_TIMING = 0.1  # as docs/architecture.md states
 OVERTIME = {"window", "end", "depot_hours", "break"}
 
 
@@ -65,7 +66,7 @@ def route_tally(problem, route, work):
     if data.reckoning == EXACT:
         timed, warp, overtime = _put_back_on_time(problem, route)
     elif data.best_departure:
-        holds = [kernel_holds(route, data, timing_rate.py_func(work))]
+        holds = [kernel_holds(route, data, work.timing_rate)]
     costing = Costing(timed, Plan((route,)), holds=holds)
     (shift,), sums = costing.shifts, dict.fromkeys(("load", "distance", "breach"), 0.0)
     for kind, amount, weight, _ in costing.violations:
@@ -108,15 +109,15 @@ def weighed(work, tally):
 
 
 def assert_score_is_the_references(score, costing):
-    """Where the kernels' choice of times is not exact, it must still be no better than the best."""
-    problem, rules = costing.problem, costing.problem.rules
-    expected = (costing.objective, costing.violation, costing.satisfaction)
-    is_limited = any(each.max_shift < np.inf for each in problem.fleet)
-    is_harder = rules.is_curved or rules.min_satisfaction or rules.route_plugins or is_limited
-    if not (rules.best_departure and is_harder):
+    """Where the choice of times is not exact, a feasible plan may differ by WORST_TIMING."""
+    if times_are_exact(costing.problem):
+        expected = (costing.objective, costing.violation, costing.satisfaction)
         assert score == pytest.approx(expected, rel=1e-8, abs=1e-6)
-    elif not rules.route_plugins:
-        assert bool(score.violation) != costing.feasible
-        assert score.violation or score.objective >= costing.objective * (1 - 1e-4) - 1e-7
     else:
-        assert score.violation or costing.feasible
+        assert bool(score.violation) != costing.feasible
+        assert score.violation or abs(timing_error(score, costing)) <= WORST_TIMING
+
+
+def timing_error(score, costing):
+    """As a share of the costs' sizes, since a plugin may charge less than 0."""
+    return (score.objective - costing.objective) / (sum(map(abs, costing.parts.values())) or 1.0)

@@ -237,7 +237,7 @@ def test_ruin_and_recreate_keeps_the_plan_whole_and_its_totals_true(seed):
     state = editor.annealer
     editor.load(random_plan(case.problem, rng).routes, rng)
     for temperature in (1e6, 10.0, 0.0):
-        editor.anneal(16, temperature)  # at 50 steps, chosen times would change with the prices
+        editor.anneal(30, temperature)  # the prices change once in 50 steps
         plan = editor.plan()
         assert not list(plan_faults(case.problem, plan))
         assert not {"fleet", "multi_trip"} & {each.kind for each in case.cost(plan).violations}

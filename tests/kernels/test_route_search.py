@@ -13,7 +13,6 @@ from metaroute.api import solve_case
 from metaroute.engine.editing.editor import Editor
 from metaroute.engine.scorer import Scorer
 from metaroute.kernels.decoding import cuts
-from metaroute.kernels.editing.workspace import timing_rate
 from metaroute.model.checks import plan_faults
 from metaroute.search.solver import search
 
@@ -67,9 +66,9 @@ def test_the_workspace_keeps_true_totals(first):
         editor = Editor(Scorer(case))
         editor.load(random_plan(case.problem, rng).routes, rng)
         for temperature in (1e6, 10.0, 0.0):
-            editor.anneal(16, temperature)  # at 50 steps, chosen times would change with the prices
+            editor.anneal(70, temperature)  # so the prices change
             plan, state, work = editor.plan(), editor.annealer, editor.work
-            holds, rate = None, timing_rate.py_func(work)
+            holds, rate = None, work.timing_rate
             if work.data.best_departure:
                 holds = [kernel_holds(route, work.data, rate) for route in plan.routes]
             costing = case.cost(plan, holds)

@@ -5,31 +5,40 @@ import pickle
 import random
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
 import pytest
 from support import PENALTIES, case_of, command, one_route, random_case, random_plan
 from timing_program import least_timing_cost
+from weighing import WORST_TIMING, timing_error
 
 from metaroute import (
     Costing,
     InputError,
     Plan,
     Route,
+    Run,
     component,
     evaluate,
     frontier,
+    generate,
     load_result,
     run_experiment,
     solve,
 )
+from metaroute.engine.editing.editor import Editor
 from metaroute.engine.scorer import Scorer
 from metaroute.experiments.storing.keys import run_key
 from metaroute.model.driving.timetable import drive
-from metaroute.model.plugin_views.route_rules import RouteFunction
+from metaroute.model.plugin_views.route_rules import RouteFunction, with_terms
 from metaroute.model.plugin_views.watching import plugins_ignore_times
+from metaroute.model.timing.best import best_timetable, unbounded
+from metaroute.model.timing.day import Day
 from metaroute.model.violations import timing_violations
+from metaroute.search.audit import audited_costing
+from metaroute.search.solver import search
 from metaroute.studies.fronts.aims import with_floor
 
 CURVED = [each for each in PENALTIES if each["name"] in ("exponential", "quadratic")]
@@ -150,17 +159,57 @@ def test_under_speed_profiles_no_other_holds_are_cheaper():
 
 
 @pytest.mark.parametrize(
-    ("penalties", "more"), [(STRAIGHT, []), (CURVED, []), (STRAIGHT, ["roads"])]
+    ("penalties", "more", "settings"),
+    [
+        (STRAIGHT, [], {}),
+        (CURVED, [], {}),
+        (STRAIGHT, ["roads"], {}),
+        (STRAIGHT, [], {"model__costs": ["fuel", "refrigeration", "spoilage"]}),
+    ],
 )
-def test_the_kernels_find_times_that_are_as_feasible_and_mostly_as_cheap(penalties, more):
+@pytest.mark.sampled(every=3)
+def test_the_kernels_find_times_that_are_as_feasible_and_about_as_cheap(penalties, more, settings):
     gaps = []
-    for seed in range(100):
-        case, plan = timed_case(seed, 6, penalties, more)
+    for seed in range(200):
+        case, plan = timed_case(seed, 6, penalties, more, **settings)
         costing, score = case.cost(plan), Scorer(case).score(plan)
         if timing_cost(costing) < inf:
             assert score.violation == pytest.approx(costing.violation, abs=1e-6), seed
-            gaps.append(score.objective / costing.objective - 1)
-    assert min(gaps) > -1e-4 and np.quantile(gaps, 0.8) < 1e-3
+            gaps.append(timing_error(score, costing))
+    assert min(gaps) > -1e-3 and max(gaps) < WORST_TIMING and np.quantile(gaps, 0.9) < 1e-3
+
+
+@pytest.mark.parametrize("factor", [0.98, 1.02])
+def test_the_audit_sees_a_score_that_is_too_low_or_too_high(factor):
+    run = Run(case_of("zhu2020", model__departure="best", stop__evaluations=500), 0)
+    plan = search(run)
+    audited_costing(run, plan)
+    assert not run.notes
+    run.incumbent.score = run.best_score._replace(objective=factor * run.best_score.objective)
+    audited_costing(run, plan)
+    assert "WARNING" in run.notes[0] and "other departures" in run.notes[0]
+
+
+def test_every_route_is_timed_anew_once_the_price_of_dissatisfaction_has_moved():
+    settings = {"model__departure": "best", "model__min_satisfaction": 0.97}
+    case = case_of(generate(40), model__penalty={"early": 1, "late": 1}, **settings)
+    editor, rates = Editor(Scorer(case)), set()
+    work = editor.work
+    editor.rate_dissatisfaction(0.05)
+    editor.load((), random.Random(0))
+    for _ in range(15):
+        editor.anneal(200, 0.0)
+        rates.add(work.timing_rate)
+        assert work.timing_rate == pytest.approx(work.prices.dissatisfaction, rel=0.101)
+        shifts = [costed_at(case.problem, each, work.timing_rate) for each in editor.plan().routes]
+        total = editor.annealer.total
+        assert total.dissatisfaction == pytest.approx(sum(x.dissatisfaction for x in shifts))
+    assert len(rates) > 2
+
+
+def costed_at(problem, route, rate):
+    day = Day(problem, route, partial(with_terms, problem))
+    return best_timetable(day, rate, unbounded(day)).shift
 
 
 def test_a_large_plan_meets_every_floor_that_leaving_at_once_does():

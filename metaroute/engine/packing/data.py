@@ -19,6 +19,7 @@ from metaroute.kernels.costing.data import Data, Shapes
 from metaroute.kernels.costing.route import FIRST_MARK, MOST_BREAKS, RELOAD
 from metaroute.kernels.costing.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS
 from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.scheduling.labels import CURVE_PARTS
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
 
@@ -145,7 +146,7 @@ def _timing(data: Data, problem: Problem) -> layout.Timing:
         stages=np.zeros(stages, layout.STAGE),
         times=np.zeros(room),
         starts=np.zeros(room // _TIMES_PER_STAGE),
-        labels=np.zeros(2 * room, layout.LABEL),
+        labels=np.zeros(2 * room * (CURVE_PARTS if rules.is_curved else 1), layout.LABEL),
     )
 
 

@@ -10,8 +10,8 @@ from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import Data, Route, leg_between
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.tally import TOLERANCE
-from metaroute.kernels.scheduling.departure import is_better
 from metaroute.kernels.scheduling.schedule import walk_route
+from metaroute.kernels.scheduling.sweeps import is_better
 
 _TRIED = 2  # stations on each leg
 

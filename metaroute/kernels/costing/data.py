@@ -254,6 +254,7 @@ class Timing(Struct):
     stage_count: int
     placings: Annotated[Array, PLACING, 1]  # by break
     times: Floats
+    parts: int  # into which the gap between two of them is cut
     starts: Floats
     labels: Annotated[Array, LABEL, 1]
     first_last: int  # of the last stage's labels

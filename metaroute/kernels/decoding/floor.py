@@ -2,7 +2,7 @@
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import kernel, optional
+from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.costing.route import read_tour
 from metaroute.kernels.costing.tally import NOISE, NOTHING, Tally, excess, plus, violation_of
 from metaroute.kernels.costing.walk import drive_in_detail
@@ -12,6 +12,7 @@ from metaroute.kernels.scheduling.schedule import walk_route
 
 _HIGHEST_RATE = 1e6  # in customers' worth of cost
 _MOST_PRICES, _GAP, _MARKUP = 10, 1e-7, 1.001
+_HALVINGS = 9
 
 
 @kernel
@@ -21,6 +22,15 @@ def _tour_tally(work: Decoding, length: int, rate: float) -> Tally:
         mark = read_tour(work.route, work.tour, mark, length)
         total = plus(total, walk_route(work.data, work.route, rate).tally, 1.0)
     return total
+
+
+@inline
+def _draw_back(work: Decoding, share: float) -> None:
+    """The route's holds go this share of the way to the cheap ones."""
+    route = work.route
+    for index in range(route.count):
+        if work.holds[index] > -inf:
+            route.holds[index] += share * (work.holds[index] - route.holds[index])
 
 
 @kernel
@@ -33,13 +43,19 @@ def _made_kinder(work: Decoding, cheap_rate: float, kind_rate: float, missing: f
     added = plus(walk_route(data, route, kind_rate).tally, cheap, -1.0)
     if -added.dissatisfaction <= missing or data.fault.address:
         return added
-    share = missing / -added.dissatisfaction
-    for index in range(route.count):
-        if work.holds[index] > -inf:
-            route.holds[index] += (1.0 - share) * (work.holds[index] - route.holds[index])
-    between = plus(with_plugins(data, route, drive_in_detail(data, route)).tally, cheap, -1.0)
-    is_enough = between.dissatisfaction + missing < NOISE and between.cost < added.cost
-    return between if is_enough and violation_of(between, data.worths) < NOISE else added
+    share = low = missing / -added.dissatisfaction  # which is enough unless a rating jumps
+    high = placed = 1.0
+    for _ in range(_HALVINGS):
+        _draw_back(work, 1.0 - share / placed)
+        between = plus(with_plugins(data, route, drive_in_detail(data, route)).tally, cheap, -1.0)
+        if between.dissatisfaction + missing < NOISE and violation_of(between, data.worths) < NOISE:
+            added, high = between if between.cost < added.cost else added, share
+        else:
+            low = share
+        if low == high:
+            break
+        placed, share = share, (low + high) / 2
+    return added
 
 
 @optional(lambda work: work.data.best_departure)

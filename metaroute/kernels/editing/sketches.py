@@ -9,7 +9,7 @@ from metaroute.kernels.costing.tally import NOTHING, Tally, plus, weighed
 from metaroute.kernels.editing.nodes import read_stops
 from metaroute.kernels.editing.steps import step_change, step_estimate
 from metaroute.kernels.editing.totals import set_tally
-from metaroute.kernels.editing.workspace import Workspace, floor_change, timing_rate
+from metaroute.kernels.editing.workspace import Workspace, floor_change
 from metaroute.kernels.scheduling.known_routes import sketch
 
 _DOUBTS = 1.0  # usual errors by which a sketch may miss a limit, and still be walked
@@ -31,7 +31,7 @@ def sketch_of(work: Workspace, index: int) -> Tally:
     slot, route = work.slots[index], work.route
     if not work.is_sketched[index]:
         route.vehicle_type, route.count = slot.vehicle_type, read_stops(work, slot, route.stops, 0)
-        note_sketch(work, index, sketch(work.data, route, timing_rate(work)))
+        note_sketch(work, index, sketch(work.data, route, work.timing_rate))
     return work.sketches[index]
 
 
@@ -46,7 +46,7 @@ def _saved_sketch(work: Workspace, at: int) -> Tally:
     route.vehicle_type, route.count = saved.vehicle_type, saved.end - saved.first
     for index in range(route.count):
         route.stops[index] = work.saved_stops[saved.first + index]
-    return sketch(work.data, route, timing_rate(work))
+    return sketch(work.data, route, work.timing_rate)
 
 
 @optional(lambda work: work.data.sketches)

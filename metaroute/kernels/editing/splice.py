@@ -32,7 +32,6 @@ from metaroute.kernels.editing.workspace import (
     Workspace,
     floor_change,
     floor_price,
-    timing_rate,
 )
 from metaroute.kernels.scheduling.known_routes import sketch, walk_completed
 
@@ -175,7 +174,7 @@ def _spliced_tally(work: Workspace, splice: Splice, limit: float, method: int) -
     if method == WALKED or _spoils_segments(work, splice):
         write_out(work, splice)
         if method == WALKED:
-            return walk_completed(work.data, splice.whole, timing_rate(work))[0]
+            return walk_completed(work.data, splice.whole, work.timing_rate)[0]
         idle = idle_slot(work, middle.vehicle_type)
         head, middle, tail = idle.start, splice.whole, idle.end
         if middle.count == 0:
@@ -220,7 +219,7 @@ def sketched_change(work: Workspace, splices: int) -> float:
         splice = work.second if at else work.first
         added = plus(added, sketch_of(work, work.nodes[splice.head].slot), -1.0)
         write_out(work, splice)
-        splice.tally = sketch(work.data, splice.whole, timing_rate(work))
+        splice.tally = sketch(work.data, splice.whole, work.timing_rate)
         added = plus(added, splice.tally, 1.0)
     change = weighed(added, work.prices) + floor_change(work, added.dissatisfaction)
     return change + (depots_change(work, splices) if work.data.chooses_depots else 0.0)

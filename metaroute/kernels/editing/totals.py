@@ -11,7 +11,7 @@ from metaroute.kernels.editing.delays import late_rate, refresh_delays
 from metaroute.kernels.editing.depots import refresh_depots
 from metaroute.kernels.editing.further_loads import refresh_loads
 from metaroute.kernels.editing.nodes import is_depot, read_stops, slot_of, vehicle_of, visit_of
-from metaroute.kernels.editing.workspace import Workspace, timing_rate
+from metaroute.kernels.editing.workspace import Workspace
 from metaroute.kernels.scheduling.known_routes import walk_completed
 
 
@@ -107,4 +107,4 @@ def settle(work: Workspace, index: int) -> None:
     slot, route = work.slots[index], work.route
     if slot.is_estimated:
         route.vehicle_type, route.count = slot.vehicle_type, read_stops(work, slot, route.stops, 0)
-        set_tally(work, index, walk_completed(work.data, route, timing_rate(work))[0])
+        set_tally(work, index, walk_completed(work.data, route, work.timing_rate)[0])

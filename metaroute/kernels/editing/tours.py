@@ -9,7 +9,7 @@ from metaroute.kernels.editing.pairs import keep_whole_jobs
 from metaroute.kernels.editing.routes import add_unrouted, clear_route, fill_gap, make_way
 from metaroute.kernels.editing.steps import begin_step
 from metaroute.kernels.editing.totals import settle
-from metaroute.kernels.editing.workspace import UNROUTED, Workspace
+from metaroute.kernels.editing.workspace import UNROUTED, Workspace, wanted_timing_rate
 
 
 @shared
@@ -22,6 +22,7 @@ def load_tour(work: Workspace, length: int) -> None:
     for index in range(usable):
         work.ranked[index] = work.slots[index].rank = index
     work.dissatisfaction, work.unserved, work.forgone = 0.0, 0.0, 0.0
+    work.timing_rate = wanted_timing_rate(work)
     if work.data.chooses_depots:
         restart_depots(work)
     mark = 0

@@ -6,7 +6,7 @@ the slots that plans use comes an *idle* one for each vehicle type, which always
 that a new route is priced like any other.
 """
 
-from math import floor, frexp, inf, ldexp
+from math import inf
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -22,7 +22,6 @@ from metaroute.kernels.costing.segments import Prefix, Segment
 from metaroute.kernels.costing.tally import Tally
 
 UNROUTED = -1
-_RATE_STEPS = 16  # a rate is rounded to about a tenth of itself
 FORMS = 3  # of insertion
 PLAIN, THEN_RELOAD, AFTER_RELOAD = range(FORMS)
 # The rows of the depots' ledger. OTHERS is for the routes that other workers have.
@@ -144,6 +143,7 @@ class Workspace(Struct):
     # the floor, so that a step feels it coming.
     prices: Tally
     floor_weight: float  # on missing the floor
+    timing_rate: float  # the price of dissatisfaction at which all routes have chosen their times
     guessed_per_cost: float  # the guide's price of distance, if the table of costs holds that
     is_sieve_exact: bool  # for plain insertions
     doubt: float  # by how much segments may overstate the lateness that a change causes
@@ -236,13 +236,10 @@ def floor_price(work: Workspace, dissatisfaction: float) -> float:
 
 
 @inline
-def timing_rate(work: Workspace) -> float:
-    """The price of dissatisfaction in a timetable. It moves in jumps, so that known routes last."""
-    rate = work.prices.dissatisfaction
-    if work.allowed_dissatisfaction <= 0.0:  # any of it misses the floor
-        rate += work.floor_weight
-    fraction, exponent = frexp(rate)
-    return ldexp(floor(_RATE_STEPS * fraction + 0.5) / _RATE_STEPS, exponent)
+def wanted_timing_rate(work: Workspace) -> float:
+    """What a route's timetable should pay for dissatisfaction, at the present prices."""
+    has_no_room = work.allowed_dissatisfaction <= 0.0  # so any of it misses the floor
+    return work.prices.dissatisfaction + (work.floor_weight if has_no_room else 0.0)
 
 
 @inline

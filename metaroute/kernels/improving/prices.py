@@ -2,7 +2,9 @@
 
 from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.costing.tally import LIMITS, TOLERANCE, Tally
-from metaroute.kernels.improving.annealer import Annealer
+from metaroute.kernels.editing.totals import settle
+from metaroute.kernels.editing.workspace import wanted_timing_rate
+from metaroute.kernels.improving.annealer import Annealer, add_up
 
 _URGENCY = 1.1  # a further rise in price while a feasible plan is overdue
 _ADJUSTMENT, _STEPS_PER_ADJUSTMENT = 0.07, 50
@@ -12,6 +14,7 @@ _FLOOR_SURCHARGE = 0.25  # on that rate, below the floor
 # Once the floor's own price holds the plan, that rate fades. A small plan needs this, since its
 # best may be one that no rate favours; a larger one is then left without a guide.
 _MOST_AT_FADING_RATE = 50  # customers
+_STALE_RATE = 0.1  # times are chosen anew once their price is off by this share
 _OVERLOAD, _OVERTIME, _OVERDISTANCE, _BREACH, _FLOOR = range(1, len(Tally._fields))
 
 
@@ -47,6 +50,19 @@ def _dissatisfaction_rate(state: Annealer) -> float:
     return rate
 
 
+@inline
+def _retime(state: Annealer) -> None:
+    work, rate = state.work, wanted_timing_rate(state.work)
+    if abs(rate - work.timing_rate) <= _STALE_RATE * rate:
+        return
+    work.timing_rate = rate
+    for rank in range(work.route_count):
+        index = work.ranked[rank]
+        work.slots[index].is_estimated, work.is_sketched[index] = True, False
+        settle(work, index)
+    add_up(state)
+
+
 @shared
 def adjust_prices(state: Annealer) -> None:
     """Call after every step."""
@@ -65,3 +81,5 @@ def adjust_prices(state: Annealer) -> None:
             _adjusted(state, prices.breach, _BREACH),
             _dissatisfaction_rate(state),
         )
+        if work.data.chooses_times:
+            _retime(state)

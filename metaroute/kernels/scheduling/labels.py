@@ -6,11 +6,13 @@ To be quick, it tries fewer starts where the limit on a shift binds, and follows
 from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel
+from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import Data, Route
-from metaroute.kernels.costing.tally import NOISE, excess
+from metaroute.kernels.costing.tally import NOISE, TIE_BREAK, excess
 from metaroute.kernels.costing.ways import is_uneven
 from metaroute.kernels.scheduling.stages import drive_stage, free_stages, list_times, narrow_stages
 
+CURVE_PARTS = 4  # between two turning points, at first
 _SAME_TIME = 1e-8
 _HALVINGS, _PROBE = 8, 0.002  # of the steps along a curve; the second shows whether they could pay
 
@@ -23,13 +25,28 @@ def _is_less(overtime: float, cost: float, other_overtime: float, other_cost: fl
 
 
 @inline
+def _time_to_try(data: Data, stage: Record, index: int) -> float:
+    """Its listed times, with each gap cut into equal parts. After the last comes infinity."""
+    times, parts = data.timing.times, data.timing.parts
+    at, part = (index, 0) if parts == 1 else divmod(index, parts)
+    at += stage.first_time
+    if part == 0:
+        return times[at] if at < stage.end_time else inf
+    if at + 1 >= stage.end_time:
+        return inf
+    return times[at] + part / parts * (times[at + 1] - times[at])
+
+
+@inline
 def _label_stage(data: Data, route: Route, at: int, first: int, end: int) -> int:
     """After one of labels[first:end], which are in order of time. Returns where its own end."""
     timing, stage, labels = data.timing, data.timing.stages[at], data.timing.labels
-    count, index, most = end, int(stage.first_time), (at + 1) * (len(labels) // timing.stage_count)
+    count, index, most = end, 0, (at + 1) * (len(labels) // timing.stage_count)
     best, overtime, cost = -1, inf, inf  # of the best so far, had it paused from time 0
-    while (index < stage.end_time or first < end) and count < most:
-        time = timing.times[index] if index < stage.end_time else inf
+    while count < most:
+        time = _time_to_try(data, stage, index)
+        if time == inf and first == end:
+            break
         if first < end and labels[first].ready <= time + _SAME_TIME:
             label, first = labels[first], first + 1
             own_cost = label.cost - stage.pause_cost * label.ready
@@ -106,7 +123,8 @@ def _search_bounds(data: Data, route: Route) -> None:
         return
     lowest, highest, longest = stage.lowest, stage.highest, _longest(data, route)
     first, last = _start_of(data, free), min(highest, timing.labels[free].ready - longest)
-    if is_uneven(data) or data.has_several_windows:
+    ratings_count = timing.rate > 2 * TIE_BREAK * data.worths.cost
+    if is_uneven(data) or data.has_several_windows or ratings_count:  # costs are not convex
         first, last = lowest, highest
     listed, count = stage.end_time - stage.first_time, 0
     for at in range(listed + timing.label_count - timing.first_last):
@@ -148,6 +166,7 @@ def choose_departures(data: Data, route: Route) -> None:
     """Into the stages."""
     timing, vehicle = data.timing, data.vehicles[route.vehicle_type]
     timing.overtime = timing.cost = inf
+    timing.parts = CURVE_PARTS if timing.is_curved else 1
     if timing.is_free and vehicle.time_cost == 0.0:
         narrow_stages(data)
         best = _best_label(data, route, inf)
@@ -156,7 +175,7 @@ def choose_departures(data: Data, route: Route) -> None:
     if timing.cost == inf:
         free_stages(data)
         _search_bounds(data, route)
-    reach = _widest_choice(data) if timing.is_curved else 0.0
+    reach, timing.parts = _widest_choice(data) if timing.is_curved else 0.0, 1
     if reach > _SAME_TIME and _gains_within(data, route, _PROBE * reach):
         for _ in range(_HALVINGS):
             reach /= 2

@@ -8,9 +8,10 @@ from metaroute.kernels.costing.data import AFTER, BEFORE, Data, Route
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.tally import TOLERANCE, excess
 from metaroute.kernels.costing.walk import Shift, drive_in_detail
-from metaroute.kernels.scheduling.departure import is_better, leave_best, leave_earliest
+from metaroute.kernels.scheduling.departure import leave_best, leave_earliest
 from metaroute.kernels.scheduling.plugin_calls import with_plugins
 from metaroute.kernels.scheduling.sliding import leave_roughly
+from metaroute.kernels.scheduling.sweeps import is_better
 
 _JUST_AFTER = 3 * TOLERANCE
 

@@ -67,6 +67,12 @@ def narrow_stages(data: Data) -> None:
 
 
 @inline
+def hold_as_chosen(data: Data, route: Route) -> None:
+    for at in range(data.timing.stage_count):
+        route.holds[data.timing.stages[at].first] = data.timing.stages[at].departure
+
+
+@inline
 def drive_stage(
     data: Data, route: Route, stage: Record, clock: float
 ) -> tuple[float, float, float]:
