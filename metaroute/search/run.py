@@ -47,6 +47,7 @@ class Run:
     """
 
     has_one_turn = False  # a lone plan's improvement takes the whole budget
+    unimproved: Sequence[Any] = ()  # the child that is being improved, and those that will be next
 
     def __init__(self, case: Case, seed: int, rng: random.Random | None = None) -> None:
         self.case, self.seed, self.rng = case, seed, rng or random.Random(seed)
@@ -122,6 +123,12 @@ class Run:
         flag = " (infeasible)" if self.best_score.violation else ""
         best = f", best {self.best_score.objective:.4f}{flag}" if self.best else ""
         return f"{self.evaluations:,} evaluations{best}"
+
+    @property
+    def usable_jobs(self) -> int:
+        """Threads gain nothing while any part of a step runs as Python."""
+        is_compiled = self.scorer.kernels_decide and not self.scorer.calls_python
+        return self.jobs if is_compiled and self.slowdown == 1 else 1
 
     @property
     def expected_evaluations(self) -> float:

@@ -9,6 +9,7 @@ from support import case_of, command
 
 from metaroute import InputError, Run, component, generate, solve
 from metaroute.model.checks import plan_faults
+from metaroute.search.improving.crew import Rivals
 
 JOB_CASES = {
     "lean parts": (plain_instance(120), {}),
@@ -34,6 +35,16 @@ def test_a_seed_and_a_number_of_jobs_give_one_result(name, jobs, monkeypatch):
     assert first.feasible and not list(plan_faults(first.costing.problem, first.plan))
     assert first.objective < 1.25 * alone.objective and not first.search["notes"]
     assert first.config["algorithm"]["jobs"] == jobs
+
+
+@pytest.mark.parametrize("population", [4, 5])
+def test_each_job_anneals_a_child_of_its_own(population, monkeypatch):
+    loaded, load = [], Rivals.load
+    monkeypatch.setattr(Rivals, "load", lambda *all: (loaded.append(all[1]), load(*all)))
+    config = budget(20_000) | {"algorithm": {"population": population}}
+    first, second = (solve(plain_instance(40), config, seed=1, jobs=2) for _ in range(2))
+    assert first.plan == second.plan and first.feasible and first.search["evaluations"] <= 20_000
+    assert len(loaded) == 2 * (2 + first.search["generations"]) and loaded[0][0] != loaded[0][1]
 
 
 def test_a_plugins_failure_in_another_job_is_named():

@@ -20,7 +20,7 @@ from metaroute.model.plan import Plan
 from metaroute.search.adaptive import REACTION, REWARDS, SEGMENT, Adaptation, Choosing, Rewards
 from metaroute.search.improving import regions
 from metaroute.search.improving.cooling import Sizes, batches, cooled
-from metaroute.search.improving.crew import Team, Worker
+from metaroute.search.improving.crew import Rivals, Team, Worker, mean_leg
 from metaroute.search.improving.leeway import begin_prices, set_leeway
 from metaroute.search.improving.stepping import FusedStepper, OpenStepper, Recipe, is_fused
 from metaroute.search.incumbent import is_better
@@ -44,7 +44,7 @@ _PACKED_REMOVALS = 2 / 3  # of the usual: each removal from a packed day moves a
 _SPARING_SHARE = 0.4
 _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
 
-Crew = Worker | Team | regions.Regions
+Crew = Worker | Team | Rivals | regions.Regions
 Schedule = Iterator[tuple[int, float, float]]
 
 
@@ -115,6 +115,7 @@ class RuinRecreate:
             state.quick_moves = quick_moves
             state.sloppy_rate = min(0.5, (_SLOPPY_SIZE / len(run.problem.customers)) ** 2)
         self._regions: regions.Regions | None = None
+        self._ready: list[tuple[Plan, Plan]] = []  # the next children, and what became of them
         has_choice = run.problem.rules.chooses_depots and len(run.problem.depots) > 1
         self._race = DepotRace(run, depot_share) if has_choice and depot_share else None
         self._reduction = FleetReduction(run, fleet_share) if reduction_pays(run.problem) else None
@@ -124,17 +125,16 @@ class RuinRecreate:
         return PlanAnnealing(self._recipe, self._run)
 
     def __call__(self, plan: Plan, rng: Random) -> Plan:
-        run = self._run
-        if self._race and run.generation == 0:
-            plan = self._race(plan, rng)
-        if self._reduction and run.generation == 0:
-            plan = self._reduction(plan, rng)
+        run, crew = self._run, self._crew
+        if isinstance(crew, Team) and (annealed := self._beside_the_next(crew, plan, rng)):
+            return annealed
         if run.generation == 0:
+            plan = self._started(plan, rng)
             self._regions = self._regions_for(plan)
-        elif self._regions:
-            return self._anneal(self._regions, plan, self._schedule(inf), 1, rng)
         if run.scorer.kernels_decide:
-            return self._anneal(self._crew, plan, self._schedule(inf), 1, rng)
+            own = self._regions if self._regions and run.generation > 0 else crew
+            own.load(plan, rng)
+            return self._anneal(own, self._schedule(inf), 1, rng)[0]
         rest = 1.0
         if run.generation == 0:
             rest -= _PREPARING_SHARE
@@ -142,7 +142,27 @@ class RuinRecreate:
         else:
             self._crew.load(plan, rng)
         schedule = self._schedule(1, rest, self._temperatures[1])
-        return self._judged(plan, (each[1:] for each in schedule), self._crew.mean_leg(), rng)
+        return self._judged(plan, (each[1:] for each in schedule), mean_leg(crew.editors), rng)
+
+    def _started(self, plan: Plan, rng: Random) -> Plan:
+        plan = self._race(plan, rng) if self._race else plan
+        return self._reduction(plan, rng) if self._reduction else plan
+
+    def _beside_the_next(self, team: Team, plan: Plan, rng: Random) -> Plan | None:
+        """If enough children wait, each job anneals one of them, and theirs are kept ready."""
+        run, jobs = self._run, len(team.editors)
+        if self._ready and self._ready[0][0] == plan:
+            return self._ready.pop(0)[1]
+        plans = [run.decode(each) for each in run.unimproved[:jobs]]
+        if len(plans) < jobs or plans[0] != plan or run.population_size == 1:
+            return None
+        rivals = Rivals(team.editors, team.steppers)
+        rivals.load([self._started(x, rng) for x in plans] if run.generation == 0 else plans, rng)
+        first, *others = self._anneal(rivals, self._schedule(inf, jobs), 1, rng)
+        self._ready = list(zip(plans[1:], others, strict=True))
+        for each in others:  # the budget may end before their turn
+            run.offer(each)
+        return first
 
     def _regions_for(self, plan: Plan) -> regions.Regions | None:
         run, steppers = self._run, [x for x in self._crew.steppers if isinstance(x, FusedStepper)]
@@ -155,14 +175,15 @@ class RuinRecreate:
         """Annealed under the built-in model alone; or as it was, if that did not help."""
         run, schedule = self._run, self._schedule(inf, _PREPARING_SHARE)
         steps_per_evaluation = max(1, _STEPS_PER_JUDGEMENT // run.slowdown)
-        annealed = self._anneal(self._crew, plan, schedule, steps_per_evaluation, rng)
+        self._crew.load(plan, rng)
+        (annealed,) = self._anneal(self._crew, schedule, steps_per_evaluation, rng)
         return annealed if is_better(run.offer(annealed), run.scorer.score(plan)) else plan
 
     def _anneal(
-        self, crew: Crew, plan: Plan, schedule: Schedule, steps_per_evaluation: int, rng: Random
-    ) -> Plan:
+        self, crew: Crew, schedule: Schedule, steps_per_evaluation: int, rng: Random
+    ) -> list[Plan]:
+        """The best of each plan that the crew has loaded."""
         run = self._run
-        crew.load(plan, rng)
         leg, reports, traced = self._attuned(crew), 0, run.budget.spent
         reported, spacing = 0, run.scorer.nominal_rate * len(run.problem.customers) / _LONE_REPORTS
         gap_rate = run.scorer.gap_rate
@@ -181,13 +202,15 @@ class RuinRecreate:
                 is_due = position > _COOL_FROM and run.evaluations - reported >= spacing
             if is_due and run.listeners.on_plan:
                 reported = run.evaluations
-                run.announce(crew.plan())
+                for each in crew.plans():
+                    run.announce(each)
             if run.budget.spent - traced >= _TRACE_STEP:
                 traced = run.budget.spent
-                run.offer(crew.best())
+                for each in crew.bests():
+                    run.offer(each)
         for editor in crew.editors:
             set_leeway(editor, 1.0, False)
-        return crew.best()
+        return crew.bests()
 
     def _spares_vehicles(self, rng: Random) -> bool:
         """Where they reload, more of them save no driving. Else some starting plans try it."""
@@ -200,7 +223,7 @@ class RuinRecreate:
         with self._run.budget.paused():
             for editor in crew.editors:
                 editor.attune()
-        return crew.mean_leg()
+        return mean_leg(crew.editors)
 
     def _hottest(self) -> float:
         """A lone plan's children get only what its closing steps leave, and so stay cold."""
@@ -247,7 +270,7 @@ def _crew(recipe: Recipe, run: Run) -> Worker | Team:
     scorer = run.scorer
     if not is_fused(recipe.ruins, recipe.recreates, recipe.criterion):
         return Worker(editor := Editor(scorer), OpenStepper(recipe, editor, run))
-    jobs = run.jobs if scorer.kernels_decide and not scorer.calls_python else 1
+    jobs = run.usable_jobs
     editors = [quickest_editor(scorer.for_another_thread() if at else scorer) for at in range(jobs)]
     steppers = [FusedStepper(recipe, each, run) for each in editors]
     run.jobs_used = max(run.jobs_used, jobs)

@@ -1,6 +1,6 @@
 """The generation loop as an algorithm. Its options are the keys under `algorithm`."""
 
-from math import inf
+from math import ceil, inf
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -35,8 +35,9 @@ class Evolution:
 
     The population and the offspring are shared out among the `islands`. Every
     `migration_interval` generations, an island's worst make way for the best `migrants` of the one
-    before it (`ring`), of all the others (`complete`), or of one drawn at `random`. `jobs` cores
-    share each annealing of `ruin_recreate`.
+    before it (`ring`), of all the others (`complete`), or of one drawn at `random`. With several
+    `jobs`, `ruin_recreate` anneals that many children at once, so there are at least as many. If
+    there is only one plan, the jobs share its annealing.
     """
 
     def __init__(
@@ -87,6 +88,8 @@ def _toolbox(run: Run, parts: dict[str, Any], entries: dict[str, Any]) -> Toolbo
         run.budget.default_to(evaluations=_default_steps(run))
     size = max(islands, _fitted_population(run)) if population == "auto" else population
     offspring = parts["offspring"] or size
+    if parts["improvement"] and size > 1:
+        offspring = max(offspring, min(size, run.usable_jobs))
     if size < islands:
         raise InputError(f"algorithm.islands: a population of {size} cannot fill {islands}")
     if (size + offspring) * len(run.problem.customers) > _MOST_GENES:
@@ -120,11 +123,11 @@ def _fitted_population(run: Run) -> int:
     # Exchanging whole days of trips is more disruptive, so each plan must be better first.
     if run.scorer.data.has_reloads and sum(vehicle.count for vehicle in run.problem.fleet) > 1:
         each *= 1.5
-    least = min(each, regions.LEAST_BUDGET * customers)
+    least, jobs = min(each, regions.LEAST_BUDGET * customers), run.usable_jobs
     if limits.seconds and run.scorer.kernels_decide and _FASTEST * limits.seconds > least:
         trial = min(_LONGEST_TRIAL, limits.seconds / 50)
         rate, run.budget.head_start = evaluations_per_second(run.scorer, trial)
         steps = min(limits.evaluations or inf, limits.seconds * rate / run.slowdown)
-    run.affordable_steps = steps
+    run.affordable_steps = steps = min(limits.evaluations or inf, jobs * steps)
     size = int(min(steps / each, _LARGEST_FITTED))
-    return size if size >= _SMALLEST_FITTED else 1
+    return jobs * ceil(size / jobs) if size >= _SMALLEST_FITTED else 1

@@ -65,14 +65,16 @@ def improved(toolbox: Toolbox, offspring: Population) -> Population:
     if not rate:
         return offspring
     standings, done = Standings(run.population), list[Individual]()
-    for child in offspring:
+    for at, child in enumerate(offspring):
         if (done or run.generation) and run.finished:
             break
+        run.unimproved = offspring[at : at + run.jobs] if rate >= 1 and not per_individual else ()
         if per_individual:
             rate = toolbox.improvement_rate(standings.of(child))
         if run.rng.random() < rate:
             child = run.genome.adopted(toolbox.improve(child))
         done += toolbox.evaluate_all([child])  # now, while the budget still allows it
+    run.unimproved = ()
     return done
 
 

@@ -1,4 +1,4 @@
-"""Who does one annealing: a single worker, or a team of them on several cores."""
+"""Who anneals: a single worker, a team that shares one plan, or rivals with a plan each."""
 
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
@@ -35,14 +35,32 @@ class Worker:
     def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
         self.stepper.anneal(steps, temperature, position, rng)
 
-    def mean_leg(self) -> float:
-        return self.editor.mean_leg()
+    def plans(self) -> list[Plan]:
+        return [self.editor.plan()]
 
-    def plan(self) -> Plan:
-        return self.editor.plan()
+    def bests(self) -> list[Plan]:
+        return [self.editor.best()]
 
-    def best(self) -> Plan:
-        return self.editor.best()
+
+class Rivals:
+    """Each job anneals a plan of its own, which wastes the least."""
+
+    def __init__(self, editors: list[Editor], steppers: list[FusedStepper]) -> None:
+        self.editors, self.steppers = editors, steppers
+
+    def load(self, plans: list[Plan], rng: Random) -> None:
+        for editor, plan in zip(self.editors, plans, strict=True):
+            editor.take_part(None)
+            editor.load(plan.routes, rng)
+
+    def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
+        anneal_side_by_side(self.editors, self.steppers, steps, temperature)
+
+    def plans(self) -> list[Plan]:
+        return [each.plan() for each in self.editors]
+
+    def bests(self) -> list[Plan]:
+        return [each.best() for each in self.editors]
 
 
 class Team:
@@ -72,31 +90,28 @@ class Team:
         self._steps += steps
         anneal_side_by_side(self.editors, self.steppers, steps, temperature)
 
-    def mean_leg(self) -> float:
-        return sum(each.mean_leg() for each in self.editors) / len(self.editors)
-
-    def plan(self) -> Plan:
+    def plans(self) -> list[Plan]:
         if self._is_parted:
-            return _joined([each.plan() for each in self.editors])
-        return min(self.editors, key=Editor.weighed_cost).plan()
+            return [_joined([each.plan() for each in self.editors])]
+        return [min(self.editors, key=Editor.weighed_cost).plan()]
 
-    def best(self) -> Plan:
+    def bests(self) -> list[Plan]:
         plans = [each.best() for each in self.editors]
         for plan in [_joined(plans)] if self._is_parted else plans:
             score = self._run.scorer.score(plan)
             if self._best is None or is_better(score, self._best[1]):
                 self._best = plan, score
         assert self._best
-        return self._best[0]
+        return [self._best[0]]
 
     def _regroup(self, rng: Random) -> None:
-        self.best()
+        self.bests()
         works = [each.work for each in self.editors]
         prices = list(map(geometric_mean, zip(*(each.prices for each in works), strict=True)))
         floor_weight = geometric_mean(each.floor_weight for each in works)
         for work in works:
             work.prices, work.floor_weight = Tally._make(prices), floor_weight
-        self._hand_out(self.plan(), rng)
+        self._hand_out(self.plans()[0], rng)
 
     def _hand_out(self, plan: Plan, rng: Random) -> None:
         problem, jobs, self._steps = self._run.problem, len(self.editors), 0
@@ -127,6 +142,10 @@ class Team:
             filled = sum(map(bool, parts))  # so that none stays empty
             parts[max(min(wanted, filled), jobs - len(routes) + at)].append(route)
         return parts
+
+
+def mean_leg(editors: list[Editor]) -> float:
+    return sum(each.mean_leg() for each in editors) / len(editors)
 
 
 def is_divisible(problem: Problem) -> bool:

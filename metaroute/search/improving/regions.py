@@ -79,14 +79,11 @@ class Regions:
     def anneal(self, steps: int, temperature: float, position: float, rng: Random) -> None:
         anneal_side_by_side(self.editors, self._steppers, steps, temperature)
 
-    def mean_leg(self) -> float:
-        return sum(each.mean_leg() for each in self.editors) / len(self.editors)
+    def plans(self) -> list[Plan]:
+        return [self._with([each.plan() for each in self.editors])]
 
-    def plan(self) -> Plan:
-        return self._with([each.plan() for each in self.editors])
-
-    def best(self) -> Plan:
-        return self._with([each.best() for each in self.editors])
+    def bests(self) -> list[Plan]:
+        return [self._with([each.best() for each in self.editors])]
 
     def _with(self, parts: list[Plan]) -> Plan:
         return Plan((*self._rest, *(route for part in parts for route in part.routes)))
