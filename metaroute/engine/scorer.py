@@ -208,6 +208,11 @@ class Scorer:
         return float((rates * (visits["charged_from"] < visits["earliest"])).mean())
 
     @property
+    def packs_days(self) -> bool:
+        """Vehicles reload and must not be early, so a change to one trip moves all later ones."""
+        return bool(self.gap_rate and self.data.has_reloads)
+
+    @property
     def nominal_rate(self) -> int:
         """Evaluations a second: a guess, since a measured rate would make runs irreproducible."""
         days, risk = self.data.days, self.problem.uncertainty

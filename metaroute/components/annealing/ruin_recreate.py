@@ -40,7 +40,7 @@ _LINGERING = 2  # a power on the position: with few steps, the hot ones decide m
 _PREPARING_SHARE = 0.3
 _STEPS_PER_JUDGEMENT = 30  # of the kernels, in about the time that the plugin takes for one plan
 
-_PACKED_REMOVALS = 2 / 3  # of the usual: each removal from a packed day moves all its later trips
+_PACKED_REMOVALS, _PACKED_STEPS = 0.55, 5  # times the usual: packed days settle slowly
 _SPARING_SHARE = 0.4
 _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
 
@@ -54,8 +54,9 @@ class RuinRecreate:
 
     Each step draws one `ruin` and one `recreate`, by their weights. With `choice: adaptive`, the
     weights follow success, as in the mutation `mix`. The default pair is that of Christiaens and
-    Vanden Berghe (2020). It removes about `removals` customers, and two thirds as many where
-    vehicles reload and earliness costs. After each step, `quick_moves` small moves are tried.
+    Vanden Berghe (2020). It removes about `removals` customers. After each step, `quick_moves`
+    small moves are tried. Where vehicles reload and earliness costs, it removes about half as many,
+    and a child gets five times its `steps`.
 
     A step is kept by the rule of simulated annealing. A temperature of 1 is the mean cost of a leg
     between two customers, with the lateness that it causes, and 0 turns the annealing off. You can
@@ -104,7 +105,8 @@ class RuinRecreate:
         run.has_one_turn |= is_lone and not is_fused(ruin, recreate, acceptance)  # so no regions
         self._start_share, self._child_steps = start_share, steps * len(run.problem.customers)
         self._temperatures = start_temperature, child_temperature, end_temperature
-        if run.scorer.gap_rate and run.scorer.data.has_reloads:
+        if run.scorer.packs_days:
+            self._child_steps *= _PACKED_STEPS
             removals = max(1.0, removals * _PACKED_REMOVALS)
         for editor in self._crew.editors:
             begin_prices(editor)

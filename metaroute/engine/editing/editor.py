@@ -89,6 +89,10 @@ class Editor:
         self.work.sketches, self.work.is_sketched = np.zeros((2, slots))
         load_needed(self.work.data, self.work, self.annealer)  # a copy may be in another process
 
+    @property
+    def scorer(self) -> Scorer:
+        return self._scorer
+
     def _set_tolerances(self) -> None:
         """How far the search distrusts its estimates."""
         work, data, scorer = self.work, self.work.data, self._scorer

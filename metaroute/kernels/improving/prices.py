@@ -12,7 +12,7 @@ _LEAST_PRICE, _MOST_PRICE = 1e-2, 1e5  # for a customer's worth of violation, in
 _LEAST_RATE, _MOST_RATE, _RATE_GAIN = 1e-3, 100.0, 0.3  # of dissatisfaction's; likewise
 _FLOOR_SURCHARGE = 0.25  # on that rate, below the floor
 # Once the floor's own price holds the plan, that rate fades. A small plan needs this, since its
-# best may be one that no rate favours; a larger one is then left without a guide.
+# best may be one that no rate favours; a larger one would be left without a guide.
 _MOST_AT_FADING_RATE = 50  # customers
 _STALE_RATE = 0.1  # times are chosen anew once their price is off by this share
 _OVERLOAD, _OVERTIME, _OVERDISTANCE, _BREACH, _FLOOR = range(1, len(Tally._fields))
@@ -32,7 +32,7 @@ def _adjusted(state: Annealer, price: float, limit: int) -> float:
 
 @inline
 def _dissatisfaction_rate(state: Annealer) -> float:
-    """It keeps the plan hovering at the floor. Missing that costs much only when strict.
+    """It keeps the plan hovering at the floor. When strict, missing that may come to cost much.
 
     A floor of 1 leaves no room to hover in, so it is priced like any other limit throughout.
     """
@@ -41,11 +41,10 @@ def _dissatisfaction_rate(state: Annealer) -> float:
         return work.prices.dissatisfaction
     share = state.broken_steps[_FLOOR] / _STEPS_PER_ADJUSTMENT
     rate = work.prices.dissatisfaction * (1.0 + _ADJUSTMENT * _RATE_GAIN * (share - 0.5))
-    if state.is_strict and work.active_count > _MOST_AT_FADING_RATE:
-        rate = max(rate, work.prices.dissatisfaction)
     rate = min(max(rate, _LEAST_RATE * worth), _MOST_RATE * work.data.stake)
     work.floor_weight = _adjusted(state, work.floor_weight, _FLOOR)
-    if not state.is_strict and work.data.allowed_dissatisfaction > 0.0:
+    may_hover = work.active_count > _MOST_AT_FADING_RATE and state.best_violation == 0.0
+    if (may_hover or not state.is_strict) and work.data.allowed_dissatisfaction > 0.0:
         work.floor_weight = _FLOOR_SURCHARGE * rate
     return rate
 

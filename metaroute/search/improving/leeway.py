@@ -7,6 +7,7 @@ _FIRST_PRICES, _FIRST_DISSATISFACTION_RATE = 10.0, 0.5
 # A little overload while hot lets tightly packed routes trade customers. A vast plan gets too few
 # steps for each customer to win back what mending that costs.
 _TOLERATED_LOAD, _STRICT_FROM, _VAST = 0.7, 0.8, 2000
+_PACKED_TOLERATED_LOAD = 0.2  # in a packed day, there is no time for the trip that would mend it
 _FEASIBLE_SHARE, _VAST_FEASIBLE_SHARE = 0.4, 0.9
 # A larger plan answers a change of price more slowly, so quick prices would only swing.
 _MOST_AT_FULL_GAIN, _FULL_GAIN_UNTIL = 150, 0.05
@@ -31,7 +32,8 @@ def set_leeway(editor: Editor, position: float, is_starting: bool, gap_rate: flo
         return max(0.0, 1 - position / end)
 
     is_vast = work.data.customers > _VAST
-    state.tolerated_load = 0.0 if is_vast else _TOLERATED_LOAD * fading(_STRICT_FROM)
+    tolerated = _PACKED_TOLERATED_LOAD if editor.scorer.packs_days else _TOLERATED_LOAD
+    state.tolerated_load = 0.0 if is_vast else tolerated * fading(_STRICT_FROM)
     state.ceiling, state.is_strict = 1 + 2 * state.tolerated_load, position > _STRICT_FROM
     state.feasible_share = _VAST_FEASIBLE_SHARE if is_vast else _FEASIBLE_SHARE
     state.gain = max(min(1.0, _MOST_AT_FULL_GAIN / work.active_count), fading(_FULL_GAIN_UNTIL))
