@@ -72,7 +72,7 @@ SKETCHES = Handles(
 )
 PARTS = Handles(
     "annealing a part of the plan",
-    *(Trait.ONE_ROUTE, rules.FLOOR, rules.CHOOSE_DEPOTS),
+    *(Trait.ONE_ROUTE, rules.FLOOR, rules.CHOOSE_DEPOTS, rules.OPTIONAL),
     *(rules.OWN_OBJECTIVE, rules.OWN_CONSTRAINTS),
 )
 ROUTE_POOL = Handles(

@@ -78,13 +78,25 @@ def test_a_small_late_route_is_solved(seed):
     assert solve_case(case).objective == pytest.approx(least)
 
 
-@pytest.mark.parametrize(("floor", "jobs"), [(0, 1), (0.9, 1), (0.9, 2)])
-def test_regions_only_ever_improve_a_plan(monkeypatch, floor, jobs):
-    for name, value in {"STEPS": 20, "LEAST_BUDGET": 100, "_CUSTOMERS": 40}.items():
+@pytest.mark.parametrize(
+    ("model", "jobs"),
+    [
+        ({}, 1),
+        ({"min_satisfaction": 0.9}, 1),
+        ({"min_satisfaction": 0.9}, 2),
+        ({"unserved_cost": 12}, 2),
+        ({"unserved_cost": 8, "min_satisfaction": 0.6}, 1),
+    ],
+)
+def test_regions_only_ever_improve_a_plan(monkeypatch, model, jobs):
+    small = {"_STEPS": 20, "_LEAST_BUDGET": 100, "_LEAST_WITH_PRIZES": 100, "_CUSTOMERS": 40}
+    for name, value in small.items():
         monkeypatch.setattr(regions, name, value)
     fleet = {"vehicles": None, "multi_trip": False}
-    config = {"fleet": fleet, "model": {"min_satisfaction": floor}, "stop": {"evaluations": 25_000}}
+    config = {"fleet": fleet, "model": model, "stop": {"evaluations": 25_000}}
     result = solve(generate(200, seed=1), config, seed=0, jobs=jobs)
     best = result.logbook.select("best")
     assert result.feasible and len(best) > 5
     assert best == sorted(best, reverse=True) and result.objective < best[0]
+    assert not list(plan_faults(result.costing.problem, result.plan))
+    assert bool(result.costing.unserved) == ("unserved_cost" in model)

@@ -42,6 +42,7 @@ _STEPS_PER_JUDGEMENT = 30  # of the kernels, in about the time that the plugin t
 
 _PACKED_REMOVALS, _PACKED_STEPS = 0.55, 5  # times the usual: packed days settle slowly
 _SPARING_SHARE = 0.4
+_PRIZE_HEAT = 2.5  # on the start temperature: whole routes must come and go
 _LUKEWARM = 2.5  # in end temperatures: where regions are annealed again, none need freeze through
 
 Crew = Worker | Team | Rivals | regions.Regions
@@ -62,7 +63,8 @@ class RuinRecreate:
     between two customers, with the lateness that it causes, and 0 turns the annealing off. You can
     name another rule as `acceptance`. A generation of that rule is 100 steps.
 
-    The starting plans share `start_share` of the budget, and cool from `start_temperature`. Each
+    The starting plans share `start_share` of the budget, and cool from `start_temperature`, or
+    from 2.5 times that if customers are optional. Each
     child then gets `steps` for each customer, and cools from `child_temperature`. A population of
     one plan anneals for nearly the whole budget instead. But if that plan is large and the budget
     is long, it takes only `start_share`, and each child anneals a few neighbouring routes again.
@@ -134,7 +136,7 @@ class RuinRecreate:
             plan = self._started(plan, rng)
             self._regions = self._regions_for(plan)
         if run.scorer.kernels_decide:
-            own = self._regions if self._regions and run.generation > 0 else crew
+            own = self._regions if self._regions and run.generation > 0 and plan.routes else crew
             own.load(plan, rng)
             return self._anneal(own, self._schedule(inf), 1, rng)[0]
         rest = 1.0
@@ -193,7 +195,7 @@ class RuinRecreate:
             gap_rate = 0.0
         for evaluations, position, temperature in schedule:
             for editor in crew.editors:
-                set_leeway(editor, position, run.generation == 0, gap_rate)
+                set_leeway(editor, position, run.generation == 0 or crew is self._regions, gap_rate)
             steps = ceil(evaluations * steps_per_evaluation / crew.editors[0].step_worth)
             crew.anneal(steps, leg * temperature, position, rng)
             run.budget.count_improvement(evaluations)
@@ -231,7 +233,7 @@ class RuinRecreate:
         """A lone plan's children get only what its closing steps leave, and so stay cold."""
         run, (start, child, end) = self._run, self._temperatures
         if run.generation == 0 or self._regions:
-            return start
+            return start * (_PRIZE_HEAT if run.problem.optional else 1.0)
         is_closing = run.population_size == 1 and run.budget.spent >= 1 - run.closing_share
         return min(child, end) if is_closing else child
 
@@ -247,8 +249,7 @@ class RuinRecreate:
         coldest = self._temperatures[2]
         length, share = part * self._child_steps, 1 - begun
         if self._regions:
-            coldest *= _LUKEWARM
-            length = regions.STEPS * sum(each.work.active_count for each in self._regions.editors)
+            coldest, length = _LUKEWARM * coldest, self._regions.steps
         if starting and run.expected_evaluations < inf:
             own_share = self._start_share / run.population_size
             if run.population_size == 1 and not self._regions:

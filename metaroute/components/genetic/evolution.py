@@ -123,7 +123,7 @@ def _fitted_population(run: Run) -> int:
     # Exchanging whole days of trips is more disruptive, so each plan must be better first.
     if run.scorer.data.has_reloads and sum(vehicle.count for vehicle in run.problem.fleet) > 1:
         each *= 3.5 if run.scorer.packs_days else 1.5
-    least, jobs = min(each, regions.LEAST_BUDGET * customers), run.usable_jobs
+    least, jobs = min(each, regions.least_budget(run.problem)), run.usable_jobs
     if limits.seconds and run.scorer.kernels_decide and _FASTEST * limits.seconds > least:
         trial = min(_LONGEST_TRIAL, limits.seconds / 50)
         rate, run.budget.head_start = evaluations_per_second(run.scorer, trial)

@@ -7,7 +7,7 @@ from importlib import import_module
 from math import inf
 from random import Random
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,17 @@ STRICT = 100.0  # times the workspace's first prices: completing a plan should b
 _LATE_GAIN = 0.2  # in customers' worth of cost, where a delay can pay
 _FIRST_MARGIN = 0.2  # likewise; it adapts
 _DOUBT = 10.0  # in prices of a usual delay
+
+
+class Part(NamedTuple):
+    """Of a plan."""
+
+    routes: list[Route]
+    unserved: list[int]  # the optional customers whom its routes may take on
+
+    @property
+    def customers(self) -> list[int]:
+        return [*Plan(tuple(self.routes)).customers, *self.unserved]
 
 
 class Editor:
@@ -87,6 +98,8 @@ class Editor:
         vars(self).update(state)
         slots = len(self.work.slots)  # one that 0.3.0 pickled has no room for sketches
         self.work.sketches, self.work.is_sketched = np.zeros((2, slots))
+        if not len(self.work.is_elsewhere):  # likewise
+            self.work.is_elsewhere = np.zeros(self.work.data.places)
         load_needed(self.work.data, self.work, self.annealer)  # a copy may be in another process
 
     @property
@@ -121,12 +134,15 @@ class Editor:
         work.prices = work.prices._replace(dissatisfaction=rate * work.data.worths.cost)
 
     def take_part(
-        self, routes: Sequence[Route] | None, plan: Plan = _NO_PLAN, job: int = 0, jobs: int = 1
+        self, part: Part | None, plan: Plan = _NO_PLAN, job: int = 0, jobs: int = 1
     ) -> None:
-        """See only these routes of the plan and a share of its spare vehicles, or else all."""
+        """See only this part of the plan and a share of its spare vehicles, or else all."""
         work, problem = self.work, self._scorer.problem
-        active = problem.customers if routes is None else Plan(tuple(routes)).customers
+        routes = part.routes if part else None
+        active = part.customers if part else problem.customers
         work.active[: len(active)], work.active_count = active, len(active)
+        work.is_elsewhere[:] = True
+        work.is_elsewhere[work.active[: len(active)]] = False
         work.reserved[:], work.allowed_dissatisfaction = 0, work.data.allowed_dissatisfaction
         work.depots.ledger[OTHERS] = 0
         if routes is not None and work.data.chooses_depots:

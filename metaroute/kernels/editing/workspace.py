@@ -107,6 +107,7 @@ class Workspace(Struct):
     # The jobs in play and what the floor allows them: all, or one worker's part of the plan.
     active: Ints
     active_count: int
+    is_elsewhere: Ints  # by place: in no route here, but not for this worker to serve
     allowed_dissatisfaction: float
 
     # By node. A prefix ends with its node, a suffix starts with it, and a leg leaves it.
@@ -199,6 +200,7 @@ def new_workspace(data: Data) -> Workspace:
         data=data,
         active=np.arange(data.depots, places),
         active_count=customers,
+        is_elsewhere=np.zeros(places),
         allowed_dissatisfaction=data.allowed_dissatisfaction,
         nodes=nodes,
         delays=np.full(0 if data.later_is_worse else len(nodes), -inf),

@@ -41,7 +41,8 @@ def invite_near(work: Workspace, seed: int, most: float) -> None:
     wanted, chance = 1 + below(work, int(most)), 0.3 + uniform(work)
     for rank in range(-1, work.neighbours.shape[1]):
         job = seed if rank < 0 else work.neighbours[seed, rank]
-        if work.nodes[job].slot == UNROUTED and (rank < 0 or uniform(work) < chance):
+        is_free = work.nodes[job].slot == UNROUTED and not work.is_elsewhere[job]
+        if is_free and (rank < 0 or uniform(work) < chance):
             invite(work, job)
             wanted -= 1
             if wanted == 0:

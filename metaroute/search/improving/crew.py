@@ -6,7 +6,7 @@ from random import Random
 from statistics import geometric_mean
 from time import perf_counter
 
-from metaroute.engine.editing.editor import Editor
+from metaroute.engine.editing.editor import Editor, Part
 from metaroute.engine.scorer import Score
 from metaroute.engine.shortcuts import PARTS
 from metaroute.kernels.costing.tally import Tally
@@ -20,6 +20,7 @@ from metaroute.search.run import Run
 _FEWEST_ROUTES, _FEWEST_CUSTOMERS = 5, 250  # in a part; smaller ones lose too much at their borders
 _STEPS_PER_REGROUPING = 10  # for each customer
 _CONTESTS = 10  # in one annealing
+_NEAREST = 20
 
 
 class Worker:
@@ -117,13 +118,13 @@ class Team:
         problem, jobs, self._steps = self._run.problem, len(self.editors), 0
         most = min(len(plan.routes) / _FEWEST_ROUTES, len(problem.customers) / _FEWEST_CUSTOMERS)
         self._is_parted = is_divisible(problem) and jobs <= most
-        parts = self._parts(plan, rng) if self._is_parted else [list(plan.routes)] * jobs
-        for at, (editor, routes) in enumerate(zip(self.editors, parts, strict=True)):
-            editor.take_part(routes if self._is_parted else None, plan, at, jobs)
-            editor.load(routes, rng)
+        parts = with_unserved(self._run, plan, self._parts(plan, rng)) if self._is_parted else []
+        for at, editor in enumerate(self.editors):
+            editor.take_part(parts[at] if parts else None, plan, at, jobs)
+            editor.load(parts[at].routes if parts else plan.routes, rng)
             editor.annealer.knows_feasible |= bool(self._best and not self._best[1].violation)
-        if self._is_parted and problem.rules.min_satisfaction:
-            share_floor(self.editors, sum(each.work.dissatisfaction for each in self.editors))
+        if self._is_parted:
+            share_floor(self._run, plan, self.editors)
 
     def _parts(self, plan: Plan, rng: Random) -> list[list[Route]]:
         """Of about equal size, by how much nearer routes are to one random place than another."""
@@ -136,7 +137,7 @@ class Team:
             return sum(cost(one, each) - cost(other, each) for each in middle)
 
         routes, parts = sorted(plan.routes, key=side), [list[Route]() for _ in range(jobs)]
-        sizes, total = [len(each.customers) for each in routes], len(self._run.problem.customers)
+        sizes, total = [len(each.customers) for each in routes], len(plan.customers)
         for at, (route, size, end) in enumerate(zip(routes, sizes, accumulate(sizes), strict=True)):
             wanted = int((end - size / 2) * jobs / total)
             filled = sum(map(bool, parts))  # so that none stays empty
@@ -153,8 +154,25 @@ def is_divisible(problem: Problem) -> bool:
     return PARTS.covers(rules_of(problem))
 
 
-def share_floor(editors: list[Editor], dissatisfaction: float) -> None:
+def with_unserved(run: Run, plan: Plan, groups: list[list[Route]]) -> list[Part]:
+    """Each customer who is left out goes to the first group of routes that passes nearby."""
+    if not run.problem.optional:
+        return [Part(routes, []) for routes in groups]
+    free, parts = set(run.problem.optional).difference(plan.customers), []
+    for routes in groups:
+        nearby = run.scorer.neighbours[Plan(tuple(routes)).customers, :_NEAREST]
+        own = free.intersection(nearby.ravel().tolist())
+        own.update([run.problem.partners[each] for each in own if each in run.problem.partners])
+        parts.append(Part(routes, sorted(own)))
+        free -= own
+    return parts
+
+
+def share_floor(run: Run, plan: Plan, editors: list[Editor]) -> None:
     """Each part may keep what it has, and gets an equal share of what the plan has to spare."""
+    if not run.problem.rules.min_satisfaction:
+        return
+    dissatisfaction = (1 - run.scorer.score(plan).satisfaction) * len(run.problem.customers)
     spare = editors[0].work.data.allowed_dissatisfaction - dissatisfaction
     for editor in editors:
         editor.allow(editor.work.dissatisfaction + spare / len(editors))

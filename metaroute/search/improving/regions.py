@@ -12,22 +12,35 @@ from random import Random
 from metaroute.engine.editing.editor import Editor
 from metaroute.kernels.compiler.struct import Array
 from metaroute.model.plan import Plan, Route
-from metaroute.search.improving.crew import anneal_side_by_side, is_divisible, share_floor
+from metaroute.model.problem import Problem
+from metaroute.search.improving.crew import (
+    anneal_side_by_side,
+    is_divisible,
+    share_floor,
+    with_unserved,
+)
 from metaroute.search.improving.stepping import FusedStepper
 from metaroute.search.run import Run
 
-STEPS = 150  # of a region's annealing, for each customer
+_STEPS = 150  # of a region's annealing, for each customer
 _CUSTOMERS, _FEWEST_ROUTES = 100, 6  # in a region of the usual size
 _SIZES = 0.6, 1.4  # times the usual one
 _FEWEST_REGIONS = 1.8  # in a plan
-LEAST_BUDGET = 14 * STEPS  # for each customer; a shorter one is better spent on a single annealing
+_LEAST_BUDGET = 14 * _STEPS  # for each customer; less is better spent on a single annealing
+_LEAST_WITH_PRIZES = 3 * _STEPS  # one annealing seldom finds which routes are worth driving
 _NEAREST = 20
+
+
+def least_budget(problem: Problem) -> float:
+    return (_LEAST_WITH_PRIZES if problem.optional else _LEAST_BUDGET) * len(problem.customers)
 
 
 def regions_pay(run: Run, plan: Plan) -> bool:
     customers = len(run.problem.customers)
-    regions = min(customers / _CUSTOMERS, len(plan.routes) / _FEWEST_ROUTES)
-    is_affordable = LEAST_BUDGET * customers <= run.affordable_steps < inf
+    # A starting plan says little about how many optional customers will be served.
+    routes = inf if run.problem.optional else len(plan.routes)
+    regions = min(customers / _CUSTOMERS, routes / _FEWEST_ROUTES)
+    is_affordable = least_budget(run.problem) <= run.affordable_steps < inf
     return is_divisible(run.problem) and regions >= _FEWEST_REGIONS and is_affordable
 
 
@@ -52,6 +65,7 @@ class Regions:
     def __init__(self, editors: list[Editor], steppers: list[FusedStepper], run: Run) -> None:
         self._all_editors, self._steppers, self._run = editors, steppers, run
         self.editors, self._rest = editors, list[Route]()
+        self.steps = 0  # for the annealing of those that are loaded
 
     def load(self, plan: Plan, rng: Random) -> None:
         run, parts = self._run, list[list[Route]]()
@@ -60,12 +74,11 @@ class Regions:
             parts.append(self._region(rng))
             self._rest = [each for each in self._rest if each not in parts[-1]]
         self.editors = self._all_editors[: len(parts)]
-        for at, (editor, routes) in enumerate(zip(self.editors, parts, strict=True)):
-            editor.take_part(routes, plan, at, len(parts))
-            editor.load(routes, rng)
-        if run.problem.rules.min_satisfaction:
-            satisfaction = run.scorer.score(plan).satisfaction
-            share_floor(self.editors, (1 - satisfaction) * len(run.problem.customers))
+        self.steps = _STEPS * sum(len(route.customers) for part in parts for route in part)
+        for at, part in enumerate(with_unserved(run, plan, parts)):
+            self.editors[at].take_part(part, plan, at, len(parts))
+            self.editors[at].load(part.routes, rng)
+        share_floor(run, plan, self.editors)
 
     def _region(self, rng: Random) -> list[Route]:
         size, routes, customers = rng.uniform(*_SIZES), list[Route](), 0
