@@ -44,7 +44,8 @@ _ROUTING = *_BASIC, *_FLEETS, *_UNEVEN, *_BARS
 _SUMMED = *_ROUTING, *_SOFT, *_WHOLE_SHIFT  # what segments add up, with one kind of delivery
 
 LEAN = Handles(
-    "the lean search", *_HARMLESS, rules.DISSATISFACTION, rules.RELEASES, rules.SPEED_FACTOR
+    "the lean search",
+    *(*_HARMLESS, rules.DISSATISFACTION, rules.RELEASES, rules.SPEED_FACTOR, rules.SEVERAL_TYPES),
 )
 EXACT_SIEVE = Handles(
     "the sieve as a price",

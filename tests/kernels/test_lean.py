@@ -51,7 +51,12 @@ def test_the_lean_kernels_keep_the_plan_whole_and_its_cost_true(seed):
         "detour": rng.choice([1, 1.3]),
         "cost": rng.choice([1, 3]),
     }
-    case = case_of(plain_instance(size, seed, **fleet), travel=travel)
+    others = [
+        {"name": name, "capacity": rng.choice([6, 9, 30]), "vehicles": rng.choice([None, 1, 3])}
+        | {"fixed_cost": rng.choice([0, 20, 90]), "cost_factor": rng.choice([0.7, 1, 2])}
+        for name in "abc"[: seed % 4]
+    ]
+    case = case_of(plain_instance(size, seed), {"fleet": [fleet, *others]}, travel=travel)
     scorer = Scorer(case)
     assert LeanEditor.suits(scorer)
     editor = LeanEditor(scorer)

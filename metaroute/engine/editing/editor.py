@@ -96,10 +96,9 @@ class Editor:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        slots = len(self.work.slots)  # one that 0.3.0 pickled has no room for sketches
+        slots = len(self.work.slots)  # one that 0.3.0 pickled lacks these arrays
         self.work.sketches, self.work.is_sketched = np.zeros((2, slots))
-        if not len(self.work.is_elsewhere):  # likewise
-            self.work.is_elsewhere = np.zeros(self.work.data.places)
+        self.work.is_elsewhere = np.zeros(self.work.data.places)
         load_needed(self.work.data, self.work, self.annealer)  # a copy may be in another process
 
     @property

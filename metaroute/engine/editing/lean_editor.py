@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from random import Random
 from time import perf_counter
+from typing import Any
 
 from metaroute.engine.editing.editor import CLOCK_ADDRESS, Editor
 from metaroute.engine.packing.arcs import has_shortcuts
 from metaroute.engine.packing.data import plan_of
 from metaroute.engine.scorer import Scorer
 from metaroute.engine.shortcuts import LEAN
-from metaroute.kernels.compiler.jit import precompile
+from metaroute.kernels.compiler.jit import load_needed, precompile
 from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.lean.anneal import anneal, take_up
 from metaroute.kernels.lean.rings import new_rings, write_tour
@@ -25,9 +26,15 @@ class LeanEditor(Editor):
     def __init__(self, scorer: Scorer) -> None:
         super().__init__(scorer, anneals=False)
         self._rings = new_rings(self.work)
+        load_needed(self._rings)
         precompile(take_up, self.annealer, self._rings, 0)
         precompile(anneal, self.annealer, self._rings, 0, 0.0)
         precompile(write_tour, self._rings, self.work.tour)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._rings = new_rings(self.work)  # every annealing loads them anew
+        load_needed(self._rings)
 
     @staticmethod
     def suits(scorer: Scorer) -> bool:
@@ -36,14 +43,13 @@ class LeanEditor(Editor):
             return False
         is_measurable = data.arcs.tabulated or not data.arcs.sphere_radius
         is_metric = data.arcs.symmetric and not has_shortcuts(data.arcs, problem.travel)
-        return bool(is_measurable and is_metric and problem.fleet[0].cost_factor > 0)
+        has_one_depot = len({each.depot for each in problem.fleet}) == 1
+        is_paid = min(each.cost_factor for each in problem.fleet) > 0
+        return bool(is_measurable and is_metric and has_one_depot and is_paid)
 
     def load(self, routes: Sequence[Route], rng: Random) -> None:
         super().load(routes, rng)
         work = self.work
-        self._rings.most_routes = min(
-            work.data.vehicles["count"][0] - work.reserved[0], len(work.ranked)
-        )
         take_up(self.annealer, self._rings, store_tour(work, work.tour))
 
     def anneal(self, steps: int, temperature: float) -> None:
@@ -56,8 +62,9 @@ class LeanEditor(Editor):
     def mean_leg(self) -> float:
         rings, places = self._rings, self.work.data.places
         nodes = rings.nodes[:places]
-        legs = nodes["leg_cost"][(nodes["next"] < places) & (nodes["route"] >= 0)]
-        return usual_mean(legs * rings.cost_factor) or self.work.data.worths.cost
+        legs = nodes["leg_cost"] * rings.routes["cost_factor"][nodes["route"]]
+        is_between_customers = (nodes["next"] < places) & (nodes["route"] >= 0)
+        return usual_mean(legs[is_between_customers]) or self.work.data.worths.cost
 
 
 def quickest_editor(scorer: Scorer) -> Editor:

@@ -18,11 +18,11 @@ from metaroute.kernels.improving.annealer import (
 from metaroute.kernels.improving.prices import adjust_prices
 from metaroute.kernels.lean.crossing import try_crossing
 from metaroute.kernels.lean.ejection import try_ejection
+from metaroute.kernels.lean.fleet import refit_vehicles, shake_fleet
 from metaroute.kernels.lean.recreate import recreate
 from metaroute.kernels.lean.rings import (
     Rings,
     begin_step,
-    cost,
     load_tour,
     undo_step,
     weighed_cost,
@@ -37,10 +37,10 @@ _STAYING_RATE, _NEAR = 0.5, 20
 def _note_best(state: Annealer, rings: Rings, may_hurry: bool) -> None:
     if rings.overload < TOLERANCE:  # it is a running sum
         rings.overload = 0.0
-    state.total = Tally(cost(rings), rings.overload, 0.0, 0.0, 0.0, 0.0)
+    state.total = Tally(rings.cost, rings.overload, 0.0, 0.0, 0.0, 0.0)
     if may_hurry and is_hurried(state):
         return
-    if becomes_best(state, rings.overload / rings.data.worths.overload, 0, cost(rings)):
+    if becomes_best(state, rings.overload / rings.data.worths.overload, 0, rings.cost):
         state.best_length = write_tour(rings, state.best)
 
 
@@ -66,11 +66,16 @@ def _next_seed(rings: Rings, last: int) -> int:
 @kernel
 def _step(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
     started, before = now(state), weighed_cost(rings)
-    transport, overload = rings.transport, rings.overload
+    cost, overload = rings.cost, rings.overload
     begin_step(rings)
     ruin_around(rings, seed, state.removals, state.longest_string)
     ruined = now(state)
-    is_whole = recreate(rings, state.reach, state.blink, before + allowance)
+    is_mixed = len(rings.spare) > 1
+    is_patient = is_mixed and shake_fleet(rings)
+    is_whole = recreate(rings, state.reach, state.blink, inf if is_patient else before + allowance)
+    if is_whole and is_mixed:
+        refit_vehicles(rings)
+        is_whole = weighed_cost(rings) <= before + allowance
     time_step(state, started, ruined)
     if is_whole and rings.overload <= max(overload, _most_overload(state)) + TOLERANCE:
         state.accepted_steps += 1
@@ -78,7 +83,7 @@ def _step(state: Annealer, rings: Rings, seed: int, allowance: float) -> None:
         _note_best(state, rings, True)
     else:
         undo_step(rings)
-        rings.transport, rings.overload = transport, overload  # without the rounding
+        rings.cost, rings.overload = cost, overload  # without the rounding
 
 
 @inline

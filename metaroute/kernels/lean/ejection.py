@@ -29,7 +29,7 @@ _NOBODY = -1
 def _spared(rings: Rings, customer: int) -> float:
     node = rings.nodes[customer]
     legs = rings.nodes[node.previous].leg_cost + node.leg_cost
-    return legs - arc(rings, node.previous, node.next)
+    return rings.routes[node.route].cost_factor * (legs - arc(rings, node.previous, node.next))
 
 
 @inline
@@ -40,18 +40,18 @@ def _elsewhere(rings: Rings, customer: int, gap: int, most: float, weight: float
     price = load_price(rings, nodes[gap].route, demand, weight)
     if price < most and nodes[gap].route != slot:
         for node in (gap, depot_node(rings, nodes[gap].route)):
-            base = measure(rings, own, nodes[node]) + price
-            best = beside(rings, own, node, base, best, NEW_ROUTE)
+            distance = measure(rings, own, nodes[node])
+            best = beside(rings, own, node, distance, price, best, NEW_ROUTE)
     for rank in range(min(_MOST_NEIGHBOURS, neighbours.shape[1])):
         neighbour = int(neighbours[customer, rank])
         if nodes[neighbour].route == slot or nodes[neighbour].route == UNROUTED:
             continue
         distance = measure(rings, own, nodes[neighbour])
-        if distance > best.change and rank >= _FEWEST_NEIGHBOURS:
+        if rings.least_cost_factor * distance > best.change and rank >= _FEWEST_NEIGHBOURS:
             break
         price = load_price(rings, nodes[neighbour].route, demand, weight)
         if price < best.change:
-            best = beside(rings, own, neighbour, distance + price, best, NEW_ROUTE)
+            best = beside(rings, own, neighbour, distance, price, best, NEW_ROUTE)
     return best
 
 
@@ -62,9 +62,9 @@ def _eject(rings: Rings, joined: int, gap: int, limit: float, may_overload: bool
     If it `may_overload`, it must mend its old route, and the load of its new one is not priced.
     Returns who was moved.
     """
-    nodes, weight = rings.nodes, rings.work.prices.overload / rings.cost_factor
+    nodes, weight = rings.nodes, rings.work.prices.overload
     slot, leaving, head = nodes[joined].route, _NOBODY, NEW_ROUTE
-    most, overload = (limit - weighed_cost(rings)) / rings.cost_factor, rings.routes[slot].overload
+    most, overload = limit - weighed_cost(rings), rings.routes[slot].overload
     least_demand, weight_there = (overload, 0.0) if may_overload else (0.0, weight)
     customer = int(nodes[depot_node(rings, slot)].next)
     while is_customer(rings, customer):
@@ -94,11 +94,11 @@ def try_ejection(rings: Rings, u: int, v: int, limit: float, most_overload: floa
     if a.route == b.route or rings.routes[a.route].size == 1:
         return False
     # Of two moves that pay together, one pays by itself but for the load.
-    most = _spared(rings, u) + limit / 2 / rings.cost_factor
-    _, head = beside(rings, own, v, measure(rings, own, b), Offer(most, NEW_ROUTE), NEW_ROUTE)
+    most = _spared(rings, u) + limit / 2
+    _, head = beside(rings, own, v, measure(rings, own, b), 0.0, Offer(most, NEW_ROUTE), NEW_ROUTE)
     if head == NEW_ROUTE:
         return False
-    transport, overload, gap = rings.transport, rings.overload, int(a.previous)
+    cost, overload, gap = rings.cost, rings.overload, int(a.previous)
     limit += weighed_cost(rings)
     begin_step(rings)
     remove(rings, u)
@@ -110,5 +110,5 @@ def try_ejection(rings: Rings, u: int, v: int, limit: float, most_overload: floa
     if weighed_cost(rings) <= limit and rings.overload <= max(overload, most_overload):
         return True
     undo_step(rings)
-    rings.transport, rings.overload = transport, overload  # without the rounding
+    rings.cost, rings.overload = cost, overload  # without the rounding
     return False

@@ -8,13 +8,16 @@ from metaroute.kernels.costing.tally import excess
 from metaroute.kernels.editing.chance import uniform
 from metaroute.kernels.editing.workspace import UNROUTED
 from metaroute.kernels.improving.recreate import order_unrouted
+from metaroute.kernels.lean.fleet import cheapest_spare
 from metaroute.kernels.lean.rings import (
     Rings,
     Ruler,
+    arc,
     depot_node,
     empty_route,
     insert,
     measure,
+    retype,
     ruler,
     weighed_cost,
 )
@@ -28,14 +31,14 @@ _COSTLY, _ROUTES_SCANNED = 3.0, 40
 
 
 class Offer(NamedTuple):
-    change: float  # in arc costs
+    change: float  # in weighed cost
     head: int
 
 
 @inline
 def load_price(rings: Rings, slot: int, demand: float, weight: float) -> float:
     route = rings.routes[slot]
-    return weight * (excess(route.load + demand, rings.capacity) - route.overload)
+    return weight * (excess(route.load + demand, route.capacity) - route.overload)
 
 
 @inline
@@ -45,49 +48,58 @@ def _better(best: Offer, change: float, head: int, skipped: int) -> Offer:
 
 
 @inline
-def beside(rings: Rings, own: Ruler, node: int, base: float, best: Offer, skipped: int) -> Offer:
-    """On either side of a node. `base` is the arc to it, and the price of the load."""
+def beside(
+    rings: Rings, own: Ruler, node: int, distance: float, price: float, best: Offer, skipped: int
+) -> Offer:
+    """On either side of a node that is so far away. `price` is that of the load."""
     middle = rings.nodes[node]
-    before = rings.nodes[middle.previous]
-    after = measure(rings, own, rings.nodes[middle.next]) - middle.leg_cost
-    best = _better(best, base + after, node, skipped)
-    ahead = measure(rings, own, before) - before.leg_cost
-    return _better(best, base + ahead, int(middle.previous), skipped)
+    before, factor = rings.nodes[middle.previous], rings.routes[middle.route].cost_factor
+    after = distance + measure(rings, own, rings.nodes[middle.next]) - middle.leg_cost
+    best = _better(best, factor * after + price, node, skipped)
+    ahead = distance + measure(rings, own, before) - before.leg_cost
+    return _better(best, factor * ahead + price, int(middle.previous), skipped)
 
 
 @kernel
 def _cheapest(rings: Rings, customer: int, reach: int, skipped: int) -> Offer:
     """Beside neighbours until they are too far to pay, in the step's gaps, and on depot legs."""
     nodes, neighbours, own = rings.nodes, rings.work.neighbours, ruler(rings, customer)
-    demand, weight = nodes[customer].demand, rings.work.prices.overload / rings.cost_factor
+    demand, weight = nodes[customer].demand, rings.work.prices.overload
     from_depot = measure(rings, own, nodes[depot_node(rings, 0)])
-    best = Offer(inf, NEW_ROUTE)
-    if rings.route_count < rings.most_routes:
-        best = Offer(2 * from_depot + rings.fixed_cost / rings.cost_factor, NEW_ROUTE)
+    best = Offer(cheapest_spare(rings, 2 * from_depot, demand)[0], NEW_ROUTE)
     for index in range(rings.gap_count):
         a = nodes[rings.gaps[index]]
         if a.route != UNROUTED and a.next != rings.gaps[index]:
             detour = measure(rings, own, a) + measure(rings, own, nodes[a.next]) - a.leg_cost
             price = load_price(rings, a.route, demand, weight)
-            best = _better(best, detour + price, int(rings.gaps[index]), skipped)
+            price += rings.routes[a.route].cost_factor * detour
+            best = _better(best, price, int(rings.gaps[index]), skipped)
     distance = 0.0
     for rank in range(min(2 * reach, neighbours.shape[1])):
         neighbour = int(neighbours[customer, rank])
         distance = measure(rings, own, nodes[neighbour])
-        if distance > best.change and rank >= _FEWEST_NEIGHBOURS:
+        if rings.least_cost_factor * distance > best.change and rank >= _FEWEST_NEIGHBOURS:
             break
         if nodes[neighbour].route != UNROUTED:
             price = load_price(rings, nodes[neighbour].route, demand, weight)
             if price < best.change:
-                best = beside(rings, own, neighbour, distance + price, best, skipped)
-    is_costly = best.change > _COSTLY * distance
+                best = beside(rings, own, neighbour, distance, price, best, skipped)
+    is_costly = best.change > _COSTLY * rings.least_cost_factor * distance
     everywhere = is_costly and uniform(rings.work) * rings.slot_count < _ROUTES_SCANNED
     for index in range(rings.slot_count if everywhere else rings.changed_count):
         slot = index if everywhere else rings.changed[index]
         price = load_price(rings, slot, demand, weight)
         if price < best.change and rings.routes[slot].size > 0:
-            best = beside(rings, own, depot_node(rings, slot), from_depot + price, best, skipped)
+            best = beside(rings, own, depot_node(rings, slot), from_depot, price, best, skipped)
     return best
+
+
+@inline
+def _new_route(rings: Rings, customer: int) -> int:
+    slot = empty_route(rings)
+    length = 2 * arc(rings, customer, depot_node(rings, slot))
+    retype(rings, slot, cheapest_spare(rings, length, rings.nodes[customer].demand)[1])
+    return depot_node(rings, slot)
 
 
 @kernel
@@ -101,10 +113,8 @@ def recreate(rings: Rings, reach: int, blink: float, limit: float) -> bool:
             if uniform(rings.work) >= blink:
                 break
             skipped = head
-        if change == inf or weighed_cost(rings) + rings.cost_factor * change > limit:
+        if change == inf or weighed_cost(rings) + change > limit:
             return False
-        insert(
-            rings, customer, depot_node(rings, empty_route(rings)) if head == NEW_ROUTE else head
-        )
+        insert(rings, customer, _new_route(rings, customer) if head == NEW_ROUTE else head)
         note_gap(rings, customer)
     return True
