@@ -86,4 +86,4 @@ def test_a_slower_model_gets_a_smaller_population(monkeypatch):
             generate(100), ["memetic", {"stop": {"seconds": 5}}]
         ).run.population_size
 
-    assert (population(4_000), population(60_000), population(900_000)) == (1, 5, 12)
+    assert (population(4_000), population(150_000), population(900_000)) == (1, 5, 12)

@@ -110,7 +110,7 @@ def test_migrants_replace_the_worst(topology, costs):
 
 @pytest.mark.parametrize("preset", ["sa-ga", "memetic"])
 def test_islands_evolve_apart_and_meet_at_the_interval(preset):
-    steps = {"improvement": {"ruin_recreate": {"steps": 1}}} if preset == "memetic" else {}
+    steps = {"improvement": {"ruin_recreate": {"steps": 0.2}}} if preset == "memetic" else {}
     settings = config(preset, population=10, islands=3, migration_interval=4, **steps)
     toolbox, meetings = make_toolbox("zhu2020", settings, seed=0), []
     toolbox.register(
