@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from metaroute import Plan, Route, Run, component
+from metaroute import InputError, Plan, Route, Run, component
 from metaroute.engine.peers.integer_model import (
     UNLIMITED,
     IntegerModel,
@@ -32,6 +32,9 @@ class PyVRP:
     fall a tenth every `solutions_between_updates` iterations, so a run of seconds ends before they
     settle. A long `history_length` likewise accepts worse plans for longer than such a run can
     afford. The config `pyvrp-short` shortens both.
+
+    If vehicles come first, each has a high price. With a `fleet_share`, PyVRP's `minimise_fleet`
+    also gets that share of the budget first. It takes one vehicle type and no optional customers.
     """
 
     handles = passed_to(
@@ -54,9 +57,14 @@ class PyVRP:
         target_feasible: Share = 0.65,
         max_penalty: Annotated[float, Field(ge=0.1, le=1e9)] = 100_000.0,
         history_length: Count = 300,
+        fleet_share: Share = 0.0,
     ) -> None:
         self._run, self._pyvrp = run, require("pyvrp")
-        self._history_length = history_length
+        self._history_length, self._fleet_share = history_length, fleet_share
+        if fleet_share and not run.problem.rules.vehicles_first:
+            raise InputError("pyvrp: fleet_share needs model.vehicles_first")
+        if fleet_share and (len(run.problem.fleet) > 1 or run.problem.optional):
+            raise InputError("pyvrp: fleet_share needs one vehicle type, and no optional customers")
         self._penalties = self._pyvrp.PenaltyParams(
             solutions_between_updates,
             penalty_increase,
@@ -176,9 +184,13 @@ class PyVRP:
             history_length=self._history_length, callbacks=Progress()
         )
         params = pyvrp.SolveParams(ils=search, penalty=self._penalties)
-        result = pyvrp.solve(
-            self._data, lambda _: run.finished, run.seed % 2**32, collect_stats=False, params=params
-        )
+        data, seed = self._data, run.seed % 2**32
+        if self._fleet_share:
+            fleet = pyvrp.minimise_fleet(
+                data, lambda _: run.finished or run.progress >= self._fleet_share, seed, params
+            )
+            data = data.replace(vehicle_types=[fleet])
+        result = pyvrp.solve(data, lambda _: run.finished, seed, collect_stats=False, params=params)
         return to_plan(result.best)
 
     def _plan(self, solution: Any) -> Plan:

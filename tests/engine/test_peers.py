@@ -89,3 +89,17 @@ def test_hgs_solves_capacities_at_any_scale_and_refuses_the_rest():
         assert theirs.feasible and theirs.objective == pytest.approx(ours.objective, rel=1e-3)
     with pytest.raises(InputError, match="hgs does not pass reloads"):
         solve(plain_instance(20, multi_trip=True), "hgs")
+
+
+@pytest.mark.extras
+def test_pyvrp_can_minimise_its_fleet_first(monkeypatch):
+    pyvrp, fleets = pytest.importorskip("pyvrp"), []
+    minimise = pyvrp.minimise_fleet
+    monkeypatch.setattr(
+        pyvrp, "minimise_fleet", lambda *x: fleets.append(minimise(*x)) or fleets[0]
+    )
+    config = {"algorithm": {"inherit": False, "name": "pyvrp", "fleet_share": 0.5}} | budget(400)
+    result = solve(plain_instance(30), config | {"model": {"vehicles_first": True}})
+    assert result.feasible and len(result.plan.routes) <= fleets[0].num_available < 30
+    with pytest.raises(InputError, match=r"fleet_share needs model\.vehicles_first"):
+        solve(plain_instance(30), config)
