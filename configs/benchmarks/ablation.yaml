@@ -3,8 +3,8 @@ format: 1
 title: memetic, one part at a time
 instances:
   - {path: $METAROUTE_DATA/solomon/RC2*.txt, family: solomon, stop: {seconds: 2.5}}
-  - {path: $METAROUTE_DATA/mixed-fleet/*FSMF*.vrp, family: mixed-fleet, stop: {seconds: 10}}
-  - {path: $METAROUTE_DATA/site-dependent/PR03.vrp, family: site-dependent, stop: {seconds: 10}}
+  - {path: $METAROUTE_DATA/mixed-fleet/*FSMFD.vrp, family: mixed-fleet, stop: {seconds: 10}}
+  - {path: "$METAROUTE_DATA/site-dependent/PR0[1-6].vrp", family: site-dependent, stop: {seconds: 10}}
 seeds: [31, 32, 33]
 variants:
   memetic: {}

@@ -5,4 +5,4 @@ instances:
   - {path: $METAROUTE_DATA/solomon/*.txt, family: solomon}
 seeds: [11]
 stop: {seconds: 5}
-variants: [sa, tabu, vns, aco]
+variants: [memetic, sa, tabu, vns, aco, sa-ga-as-classic]

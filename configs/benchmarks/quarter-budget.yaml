@@ -8,5 +8,5 @@ instances:
   - {path: $METAROUTE_DATA/multi-trip/*, family: multi-trip, stop: {seconds: 2.5}}
   - {path: $METAROUTE_DATA/multi-depot/*, family: multi-depot, stop: {seconds: 7.5}}
   - {path: $METAROUTE_DATA/mixed-fleet/*, family: mixed-fleet, stop: {seconds: 5}}
-seeds: [11, 12]
+seeds: [11]
 variants: [memetic]

@@ -2,6 +2,6 @@
 format: 1
 title: memetic against HGS
 instances: [$METAROUTE_DATA/x/*.vrp]
-seeds: [11, 12]
+seeds: [11]
 stop: {seconds: 60}
 variants: [memetic, hgs]

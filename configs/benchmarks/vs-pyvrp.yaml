@@ -8,7 +8,7 @@ instances:
   - {path: $METAROUTE_DATA/multi-trip/*, family: multi-trip, stop: {seconds: 10}}
   - {path: $METAROUTE_DATA/multi-depot/*, family: multi-depot, stop: {seconds: 30}}
   - {path: $METAROUTE_DATA/mixed-fleet/*, family: mixed-fleet, stop: {seconds: 20}}
-seeds: [11, 12]
+seeds: [11]
 variants:
   memetic: {}
   pyvrp-short: {extends: pyvrp-short}

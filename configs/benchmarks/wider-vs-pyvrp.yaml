@@ -5,7 +5,7 @@ instances:
   - {path: $METAROUTE_DATA/prizes/*.vrp, family: prizes, stop: {seconds: 30}}
   - {path: $METAROUTE_DATA/site-dependent/*.vrp, family: site-dependent, stop: {seconds: 20}}
   - {path: $METAROUTE_DATA/backhauls/*.vrp, family: backhauls, stop: {seconds: 20}}
-seeds: [11, 12]
+seeds: [11]
 variants:
   memetic: {}
   pyvrp-short: {extends: pyvrp-short}

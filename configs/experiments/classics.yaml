@@ -7,4 +7,5 @@ instances:
   - generate: {customers: 100, layout: scattered, seed: 12}
 seeds: 15
 stop: {seconds: 1}
-variants: [sa-ga, sa, tabu, vns, aco, pso, savings, milp, ga-pso, aco-pso, aco-ga, tabu-ga]
+variants:
+  [sa-ga, sa-ga-as-classic, memetic, sa, tabu, vns, aco, pso, savings, milp, ga-pso, aco-pso, aco-ga, tabu-ga]

@@ -3,12 +3,12 @@ format: 1
 title: Tuning the particle swarm
 extends: pso
 instances:
-  - path: $METAROUTE_DATA/solomon/R[12]03.txt
-  - path: $METAROUTE_DATA/solomon/RC[12]03.txt
+  - path: $METAROUTE_DATA/solomon-tuning/R[12]03.txt
+  - path: $METAROUTE_DATA/solomon-tuning/RC[12]03.txt
   - generate: {customers: 60, layout: scattered, seed: 101}
   - generate: {customers: 60, layout: clustered, seed: 102}
 test_instances:
-  - path: $METAROUTE_DATA/solomon/C103.txt
+  - path: $METAROUTE_DATA/solomon-tuning/C103.txt
   - generate: {customers: 60, layout: scattered, seed: 201}
 stop: {seconds: 1.5}
 runs: 180
