@@ -17,11 +17,13 @@ from metaroute.engine.scorer import Score
 from metaroute.model.costing import Costing
 from metaroute.model.instance import Window
 from metaroute.model.plan import Plan
-from metaroute.model.plugin_views.itinerary import Itinerary, Leg
+from metaroute.model.plugin_views.itinerary import Itinerary, Leg, PlanView
+from metaroute.model.plugin_views.report import Report
 from metaroute.search.generations.rates import Standing
 from metaroute.search.individual import Individual
 
 Genes = MutableSequence[Any]
+Row = dict[str, Any]
 
 __all__ = [
     "Acceptance",
@@ -46,9 +48,15 @@ __all__ = [
     "Mutation",
     "Objective",
     "Penalty",
+    "PlanCost",
+    "PlanLimit",
+    "PlanTimetable",
+    "PlanView",
     "Position",
     "Recreate",
     "Replacement",
+    "Report",
+    "Row",
     "Ruin",
     "Satisfaction",
     "Schedule",
@@ -56,6 +64,8 @@ __all__ = [
     "Selection",
     "Standing",
     "Stopping",
+    "Table",
+    "Timetable",
 ]
 
 
@@ -70,6 +80,38 @@ class Cost(Protocol):
 class Limit(Protocol):
     def __call__(self, route: Itinerary, /) -> float:
         """How far one vehicle's day breaks it, in any unit; 0 or less if it holds."""
+
+
+class Timetable(Protocol):
+    def __call__(self, route: Itinerary, /) -> float | None:
+        """Set each leg's `arrival` and `start`. They come timed by the built-in rules.
+
+        It may also set `departure`, `service`, `origin`, `distance` and `mode`. It returns nothing,
+        or how far the route is impossible.
+        """
+
+
+class PlanCost(Protocol):
+    def __call__(self, plan: PlanView, /) -> float:
+        """What all routes together add to the cost. There is at least one."""
+
+
+class PlanLimit(Protocol):
+    def __call__(self, plan: PlanView, /) -> float:
+        """How far all routes together break it, in any unit; 0 or less if it holds."""
+
+
+class PlanTimetable(Protocol):
+    def __call__(self, plan: PlanView, /) -> float | None:
+        """As a `Timetable`, for all routes at once."""
+
+
+class Table(Protocol):
+    def __call__(self, rows: list[Row], /) -> Iterable[Row]:
+        """The rows to plan for. Keep each row, or name its id as the `source` of those made of it.
+
+        With a further parameter named `fleet`, it gets the vehicle types.
+        """
 
 
 class Objective(Protocol):

@@ -170,7 +170,8 @@ class Result:
         write_snapshot(folder, self._case.instance, self.trace)
         timetable = self.timetable()
         write_records(folder / "timetable.csv", timetable)
-        write_xlsx(folder / "timetable.xlsx", timetable, "timetable")
+        sheets = [("timetable", timetable), *self.costing.report.tables.items()]
+        write_xlsx(folder / "timetable.xlsx", sheets)
         if self.logbook:
             write_records(folder / "logbook.csv", self.logbook)
         if drawings:

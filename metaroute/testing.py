@@ -7,26 +7,31 @@ def test_my_crossover():
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
-from math import inf
+from math import inf, isclose
 from random import Random
 from types import FunctionType
 from typing import Any
 
 from metaroute.api import search_case, solve_case
+from metaroute.config.building.rewriting import ROW_KEYS
 from metaroute.config.case import Case, PathLike
 from metaroute.config.generator import generate
 from metaroute.engine.plugins.move_plugins import CheckedMove
 from metaroute.extension.choice import Choice, blaming
-from metaroute.extension.component import KINDS, MODEL_KINDS, Component
+from metaroute.extension.component import Component
 from metaroute.extension.fingerprint import names_in
+from metaroute.extension.kinds import KINDS, MODEL_KINDS, PLAN_KINDS, TIMETABLE_KINDS
 from metaroute.extension.registry import Registry
 from metaroute.io.origin import here
 from metaroute.kernels.costing.route import RELOAD
+from metaroute.model.costing import Costing
+from metaroute.model.driving.timetable import Shift
 from metaroute.model.errors import InputError, PluginError, suggest
 from metaroute.model.extra import Extra, attribute_name
 from metaroute.model.instance import Instance, Window
-from metaroute.model.plan import Route
+from metaroute.model.plan import Plan, Route
 from metaroute.model.schedule import costed_shift
 from metaroute.model.uncertainty import Uncertainty, draw_days
 from metaroute.search.generations.rates import Standing
@@ -38,6 +43,11 @@ _SIZES = (1, 2, 9)
 _KEYS = {
     "cost": "model.costs",
     "limit": "model.limits",
+    "timetable": "model.timetable",
+    "plan_cost": "model.costs",
+    "plan_limit": "model.limits",
+    "plan_timetable": "model.timetable",
+    "table": "input.rewrite",
     "objective": "model.objective",
     "constraint": "model.constraints",
     "penalty": "model.penalty",
@@ -118,6 +128,9 @@ def _extra_names(component: Component, options: dict[str, Any]) -> list[str]:
     module = vars(inspect.getmodule(component.target) or inspect)
     helpers = [each.__code__ for each in module.values() if isinstance(each, FunctionType)]
     names = set(texts).union(*map(names_in, [*component.codes, *helpers]))
+    if component.kind == "table":  # it reads them as row["name"]
+        constants = (x for code in component.codes for x in code.co_consts)
+        names = {each for each in constants if isinstance(each, str)}.difference(ROW_KEYS)
     return sorted(name for name in names if name and name == attribute_name(name))
 
 
@@ -185,9 +198,10 @@ def _check_route_rule(choice: Choice, case: Case) -> None:
         cut = rng.randrange(len(order))
         routes += [Route(0, (order,)), Route(0, tuple(filter(None, (order[:cut], order[cut:]))))]
 
-    def values(route: Route) -> tuple[dict[str, float], ...]:
+    def values(route: Route) -> tuple[Any, ...]:
         shift = costed_shift(problem, route)
-        return shift.terms, shift.limits
+        _require_forwards(choice, [shift])
+        return shift, shift.terms, shift.limits
 
     forwards, backwards = list(map(values, routes)), list(map(values, routes[::-1]))
     _require(
@@ -195,6 +209,40 @@ def _check_route_rule(choice: Choice, case: Case) -> None:
         choice,
         "gives one route two values; it must depend on the route alone, and keep no state",
     )
+
+
+def _require_forwards(choice: Choice, shifts: Sequence[Shift]) -> None:
+    if choice.component.kind in TIMETABLE_KINDS:
+        runs_backwards = any(each.retiming and each.retiming.backwards for each in shifts)
+        _require(not runs_backwards, choice, "sets times that run backwards")
+
+
+def _check_plan_rule(choice: Choice, case: Case) -> None:
+    """On plans that lack some customers, as those of a search do."""
+    problem, rng = case.problem, Random(0)
+    rules = [*problem.rules.plan_plugins, *filter(None, [problem.rules.timetable])]
+
+    def values(routes: list[Route]) -> list[float]:
+        costing = Costing(problem, Plan(tuple(routes)))
+        _require_forwards(choice, costing.shifts)
+        broken = {each.kind for each in costing.violations}
+        is_possible = not any(each.name in broken for each in rules)
+        return [is_possible, costing.total_cost if is_possible else 0.0]
+
+    for _ in range(10):
+        order = rng.sample(problem.customers, rng.randint(1, min(len(problem.customers), 30)))
+        count = rng.randint(1, min(len(order), 4))
+        routes = [Route(0, (tuple(order[at::count]),)) for at in range(count)]
+        _require(
+            all(map(partial(isclose, abs_tol=1e-9), values(routes), values(routes[::-1]))),
+            choice,
+            "gives one plan two values; keep no state, and ignore the order of the routes",
+        )
+
+
+def _check_table(choice: Choice, case: Case) -> None:
+    is_steady = case.problem.places == replace(case).problem.places
+    _require(is_steady, choice, "makes other rows each time; keep no state, and draw nothing")
 
 
 def _check_move(choice: Choice, case: Case) -> None:
@@ -294,6 +342,9 @@ def _check_selection(choice: Choice, case: Case) -> None:
 _CHECKS: dict[str, Callable[[Choice, Case], None]] = {
     "cost": _check_route_rule,
     "limit": _check_route_rule,
+    "timetable": _check_route_rule,
+    "table": _check_table,
+    **dict.fromkeys(PLAN_KINDS, _check_plan_rule),
     "move": _check_move,
     "penalty": _check_penalty,
     "satisfaction": _check_satisfaction,

@@ -14,7 +14,8 @@ import metaroute
 from metaroute.cli.catalogue import reference_page
 from metaroute.cli.main import app
 from metaroute.config.keys.schema import config_schema
-from metaroute.extension.component import IMPORTED, KINDS
+from metaroute.extension.component import IMPORTED
+from metaroute.extension.kinds import KINDS
 from metaroute.extension.registry import Registry
 
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])

@@ -31,7 +31,8 @@ def on_departures(costing: Costing) -> list[str]:
     avoidable += costing.waiting_cost + costing.time_cost + sum(map(abs, costing.terms.values()))
     may_be_mended = any(each.kind in _SIGNS_OF_HASTE for each in costing.violations)
     is_given = problem.rules.best_departure or costing.holds is not None or problem.uncertainty
-    if is_given or (avoidable <= least and not may_be_mended):
+    is_of_plan = problem.rules.timetable or problem.rules.plan_plugins  # the trial is by routes
+    if is_given or is_of_plan or (avoidable <= least and not may_be_mended):
         return []
     try:
         now, then = _before_and_after(costing)

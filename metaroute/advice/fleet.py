@@ -114,13 +114,13 @@ def _unsuitable_cut(costing: Costing) -> str:
     smallest = min(each.capacity for each in problem.fleet)
     parts = [each for each in problem.places if each.part]
     large = next((each for each in parts if max(each.demand, each.pickup) > smallest), None)
-    if large is None or _lack_of_room(problem):
+    if large is None or problem.is_rewritten or _lack_of_room(problem):
         return ""
     cut = " + ".join(f"{max(x.demand, x.pickup):g}" for x in parts if x.id == large.id)
     return (
         f"model.split_orders cuts the order of {large.id} into {cut:.80}, by the largest vehicle,"
         f" and a vehicle for {smallest:g} cannot take such a part; give the order as several rows"
-        " of sizes that suit the fleet"
+        " of sizes that suit the fleet, or use the config split-deliveries"
     )
 
 

@@ -14,8 +14,9 @@ from metaroute.config.keys.schema import config_schema, describe, field_schema
 from metaroute.config.keys.settings import SECTIONS
 from metaroute.config.yaml.merge import names_under
 from metaroute.config.yaml.text import parse_assignments
-from metaroute.extension.component import KINDS, OPTIONAL_KINDS, Component
+from metaroute.extension.component import Component
 from metaroute.extension.fields import nested_in, uses_of
+from metaroute.extension.kinds import KINDS, OPTIONAL_KINDS
 from metaroute.extension.registry import Registry
 from metaroute.model.errors import InputError, suggest
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from metaroute.extension.registry import Registry, bundled_peers
 from metaroute.model.rules.rule import RULES, Handles, Rule
-from metaroute.model.rules.uncertainty import LEARNT_DEMANDS, REPLAYS
+from metaroute.model.rules.uncertainty import KERNEL_REPLAYS, LEARNT_DEMANDS
 from metaroute.replanning.replan import REPLAN
 from metaroute.studies.frontier import FRONTIER
 from metaroute.studies.pooling.collaboration import COLLABORATE
@@ -17,8 +17,9 @@ def combinations(registry: Registry) -> Iterator[str]:
     yield from ("All features work together, except those in this table.", "")
     yield from ("| Feature or command | It does not work with |", "|---|---|")
     clashes = {_shown(rule): list(rule.excludes) for rule in RULES.values()}
-    for part in (REPLAYS, LEARNT_DEMANDS, REPLAN, FRONTIER, COLLABORATE):
-        clashes[f"`{part.name}`"] = [rule for rule in RULES.values() if not part.takes(rule)]
+    for part in (KERNEL_REPLAYS, LEARNT_DEMANDS, REPLAN, FRONTIER, COLLABORATE):
+        name = part.name if " " in part.name else f"`{part.name}`"
+        clashes[name] = [rule for rule in RULES.values() if not part.takes(rule)]
     for name, rules in clashes.items():
         if rules:
             yield f"| {name} | {', '.join(map(_shown, rules))} |"

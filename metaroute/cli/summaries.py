@@ -6,7 +6,9 @@ from typing import Any
 
 from metaroute.cli.console import print_table, say
 from metaroute.config.case import Case
+from metaroute.io.output.joined import amount_of, with_joined_parts
 from metaroute.io.output.results import destination_of, outlook_record
+from metaroute.model.costing import Costing
 from metaroute.model.driving.timetable import Stop, Trip
 from metaroute.model.errors import first_few
 from metaroute.model.problem import ANYWHERE, Problem
@@ -69,9 +71,10 @@ def describe_case(case: Case) -> None:
     if wider := [rule.key for rule in rules_of(problem) if rule.is_announced]:
         windows += f"; with {', '.join(wider)}"
     stations = f"{count(len(problem.stations), 'station')}, " if problem.has_batteries else ""
-    demand = sum(place.demand for place in problem.places)
+    given = case.instance.places if problem.is_rewritten else problem.places
+    demand, customers = sum(place.demand for place in given), sum(x.is_customer for x in given)
     say(
-        f"{problem.name}: {count(len(problem.customers), 'customer')} (demand {demand:,.6g}), "
+        f"{problem.name}: {count(customers, 'customer')} (demand {demand:,.6g}), "
         f"{count(len(problem.depots), 'depot')}, {stations}{vehicles},"
         f" {carrying or 'no capacity limit'}; {distances}, "
         f"rounding {_ROUNDINGS[travel.rounding]}; {times}; {windows}"
@@ -81,10 +84,11 @@ def describe_case(case: Case) -> None:
 
 
 def print_result(result: Result) -> None:
-    costing, search = result.costing, result.search
+    costing, search = with_joined_parts(result.costing), result.search
     if len(costing.stops) <= _MOST_STOPS_PRINTED:
-        _print_timetable(result)
-        _print_terms(result)
+        _print_timetable(costing)
+        _print_terms(costing)
+        _print_own_tables(costing)
     else:
         print(
             f"The timetable has {len(costing.stops):,} stops; solve --out DIR saves it, and --json"
@@ -165,15 +169,15 @@ def print_simulation(record: dict[str, Any]) -> None:
         print(f"Least on time {', '.join(f'{each} ({chances[each]:.1%})' for each in latest)}")
 
 
-def _print_timetable(result: Result) -> None:
-    problem, rows = result.costing.problem, list[dict[str, str]]()
+def _print_timetable(costing: Costing) -> None:
+    problem, rows = costing.problem, list[dict[str, str]]()
     time = problem.show_time
 
     def loads(at: Stop | Trip) -> dict[str, str]:
         amounts = (f"{round(each, 6):g}" for each in (at.load, *at.other_loads))
         return {f" {kind}": each for kind, each in zip(problem.load_kinds, amounts, strict=True)}
 
-    for vehicle, shift in enumerate(result.costing.shifts, 1):
+    for vehicle, shift in enumerate(costing.shifts, 1):
         last = shift.trips[-1]
         for number, trip in enumerate(shift.trips, 1):
             rows.append(
@@ -199,7 +203,8 @@ def _print_timetable(result: Result) -> None:
         "veh/trip",
         "stop",
         "window",
-        *(["pause"] if result.costing.has_pauses else []),
+        *(["pause"] if costing.has_pauses else []),
+        *(["mode"] if any(stop.mode for stop in costing.stops) else []),
         "arrive",
         "start",
         "leave",
@@ -232,25 +237,38 @@ def _stop_row(problem: Problem, stop: Stop) -> dict[str, str]:
     return {
         "stop": ("station " if place.is_station else "")
         + stop.customer
-        + (f", part {place.part}" if place.part > 0 else ""),
+        + (f", part {place.part}" if place.part > 0 and not problem.is_rewritten else ""),
+        "mode": f"{stop.mode:g}, from {problem.places[stop.origin or 0].id}" if stop.mode else "",
         "charge": _charge(stop.charge, stop.charged),
         "window": "-".join(ends),
         "pause": time(stop.pause) if stop.pause else "",
         "arrive": time(stop.arrival),
         "start": time(stop.start),
         "leave": time(stop.departure),
-        "pickup": f"{place.pickup:g}",
+        "pickup": f"{amount_of(problem, stop, 'pickup'):g}",
         "penalty": f"{stop.penalty:.2f}",
         "satisf.": "" if place.is_station else f"{stop.satisfaction:.2f}",
         "needs": ", ".join(place.skills),
     }
 
 
-def _print_terms(result: Result) -> None:
-    if names := list(result.costing.terms):
+def _print_own_tables(costing: Costing) -> None:
+    def shown(cell: Any) -> str:
+        return (
+            f"{round(cell, 4):z.10g}" if isinstance(cell, float) else "" if cell is None else cell
+        )
+
+    for name, rows in costing.report.tables.items():
+        if header := list(dict.fromkeys(title for row in rows for title in row)):
+            say(name)
+            print_table(header, [[shown(row.get(title)) for title in header] for row in rows])
+
+
+def _print_terms(costing: Costing) -> None:
+    if names := [each.name for each in costing.problem.rules.costs]:
         rows = [
             [number, *(f"{cost:.4f}" for cost in shift.terms.values())]
-            for number, shift in enumerate(result.costing.shifts, 1)
+            for number, shift in enumerate(costing.shifts, 1)
         ]
         print_table(["vehicle", *names], rows)
 

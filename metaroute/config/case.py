@@ -3,13 +3,15 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from metaroute.config.building.declarations import as_declared
 from metaroute.config.building.problem import build_problem
 from metaroute.config.building.reading import column_titles, given_depots, read_options
+from metaroute.config.building.rewriting import rewritten_problem
 from metaroute.config.building.sense import doubts, night_questions
 from metaroute.config.building.travel import with_matrices
 from metaroute.config.building.uncertainty import uncertainty_of
@@ -77,7 +79,8 @@ class Config:
 
     @property
     def choices(self) -> list[Choice]:
-        return list(choices_in([self.model, self.uncertainty, self.algorithm, self.stop]))
+        sections = self.model, self.input, self.uncertainty, self.algorithm, self.stop
+        return list(choices_in(sections))
 
     def choice(self, kind: str, value: Any) -> Choice:
         """A component as this config could name it, with any options."""
@@ -116,8 +119,13 @@ class Case:
     @cached_property
     def problem(self) -> Problem:
         config = self.config
+        build = partial(build_problem, fleet=config.fleet, travel=config.travel, model=config.model)
         with blaming(config.choices):
-            problem = build_problem(self.instance, config.fleet, config.travel, config.model)
+            if rewrite := config.input.rewrite:
+                problem = rewritten_problem(self.instance, rewrite, config.fleet, build)
+            else:
+                problem = build(self.instance)
+            problem = as_declared(problem, list(choices_in([config.model, config.input])))
             refuse(clashes(problem))
             risk = uncertainty_of(config.uncertainty, problem)
         return replace(problem, uncertainty=risk) if risk else problem

@@ -55,6 +55,7 @@ def new_decoding(data: Data, problem: Problem, method: int) -> Decoding:
         vets_vehicles=vets_vehicles,
         seen=np.zeros(data.places),
         order=np.zeros(size),
+        chosen_ways=np.zeros(len(data.groups.groups)),
         is_within=np.zeros(size + 1),
         genes=np.zeros(size),
         stages=np.zeros(data.places),

@@ -49,7 +49,7 @@ def note_reckoning(data: Data, problem: Problem) -> None:
     refuses_early = opens_hard and not rules.wait
     times_matter = delay_may_pay or has_shifts or has_time_costs or refuses_early
     times_matter = times_matter or data.has_breaks or (data.has_several_windows and data.soft)
-    data.best_departure = rules.best_departure and bool(times_matter or rules.route_plugins)
+    data.best_departure = rules.best_departure and bool(times_matter or data.has_plugins)
     data.pauses = rules.pauses and data.best_departure
     data.is_uncertain = changes_costs(problem, data)
     used = rules_that_matter(problem, data)

@@ -17,10 +17,11 @@ from metaroute.engine.packing.scenarios import search_days
 from metaroute.engine.plugins.compiling import LinkedPlugin
 from metaroute.engine.plugins.guide import add_plugins_to_guide
 from metaroute.engine.plugins.plugin_shapes import PluginShape
-from metaroute.engine.plugins.route_plugins import RoutePlugin, Sample
+from metaroute.engine.plugins.route_plugins import RoutePlugin
 from metaroute.engine.plugins.route_views import RouteViews
 from metaroute.engine.shortcuts import rules_that_matter
 from metaroute.extension.choice import Choice
+from metaroute.extension.kinds import PLAN_KINDS
 from metaroute.kernels.charging.completion import with_stations
 from metaroute.kernels.compiler.jit import load_needed, precompile
 from metaroute.kernels.compiler.struct import Array
@@ -31,8 +32,8 @@ from metaroute.model.costing import Costing
 from metaroute.model.driving.service import excess
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
-from metaroute.model.plugin_views import probes
-from metaroute.model.plugin_views.itinerary import itinerary
+from metaroute.model.plugin_views.route_rules import RouteFunction
+from metaroute.model.problem import RouteRule
 from metaroute.model.replay import on_day
 from metaroute.model.route_memory import RouteMemory
 from metaroute.model.rules.rule import Rule
@@ -75,14 +76,15 @@ class Scorer:
         self._direct, self._parts = self.decoding(DIRECT), self.decoding(DIRECT)
         self._parts.may_lack_customers = True
         self._scoring: dict[int, Callable[..., float]] = {}  # by method of decoding
-        self._is_guided = not self.problem.rules.cost_plugins
+        self._is_guided = not (self.problem.rules.cost_plugins or self.problem.rules.plan_costs)
+        self.thrift = 0.0  # see `Whole`
         if not replays:
             self.prepare(self._direct)
         self._plugins: dict[int | None, Any] = {}  # by address
         self._watched: dict[int | None, Any] = {}
         self.calls_python = False  # for every route that the kernels cost
         self._link_shapes()
-        if self.problem.rules.route_plugins:
+        if self.data.has_plugins:
             self._link_route_plugins()
         load_needed(self.data)
         in_python = [
@@ -93,7 +95,8 @@ class Scorer:
             names = " and ".join(f"{each.component.kind} '{each.name}'" for each in in_python)
             self.notes.append(
                 f"plans are costed in Python, to honour {names}: slower than the kernels."
-                " What is a sum over vehicles is far quicker as a cost or limit"
+                " What is a sum over vehicles is far quicker as a cost or limit, and the rest as a"
+                " plan_cost or plan_limit"
             )
 
     def __reduce__(self) -> Any:
@@ -154,29 +157,36 @@ class Scorer:
                 self.note_objection(choice, shape.objection)
 
     def _link_route_plugins(self) -> None:
-        problem, data, rows = self.problem, self.data, []
-        sequel = problem.rules.sequel
-        views = pack_pasts(data, sequel) if sequel else RouteViews(problem, data, data.legs)
-        seen = views.problem
-        routes = [itinerary(seen, each) for probe in probes.moves(seen) for each in probe.after]
-        samples = [
-            Sample(each, seen.fleet.index(each.vehicle), views.as_walked(each.legs))
-            for each in routes
-        ]
-        choices, rules = (*self.model.costs, *self.model.limits), seen.rules
-        self._route_plugins = []  # the kernels point into them, and two may share an address
-        for choice, rule in zip(choices, (*rules.costs, *rules.limits), strict=True):
-            if rule not in rules.route_plugins:
-                continue
-            plugin, is_limit = RoutePlugin(choice, rule, views, samples), rule in rules.limits
-            self._route_plugins.append(plugin)
+        data, model = self.data, self.model
+        if sequel := self.problem.rules.sequel:
+            views = pack_pasts(data, sequel)
+        else:
+            views = RouteViews(self.problem, data, data.board.legs, data.speeds.arcs)
+        rules, choices = views.problem.rules, (*model.costs, *model.limits)
+        of_plans = [each for each in choices if each.component.kind in PLAN_KINDS]
+        of_routes = [x for x in choices if x not in of_plans and x.component.kernel is None]
+        self._route_plugins: list[RoutePlugin] = []  # the kernels point into them
+        data.route_plugins = self._linked(of_routes, rules.route_plugins, views)
+        data.plan_plugins = self._linked(of_plans, rules.plan_plugins, views)
+        if rules.timetable:
+            data.timetable = self._linked([model.timetable], [rules.timetable], views)
+
+    def _linked(
+        self, choices: Sequence[Choice], rules: Sequence[RouteRule], views: RouteViews
+    ) -> Array:
+        problem, rows = self.problem, []
+        for choice, rule in zip(choices, rules, strict=True):
+            assert isinstance(rule, RouteFunction)
+            self._route_plugins.append(plugin := RoutePlugin(choice, rule, views))
             self._plugins[plugin.address] = plugin
             self.note_objection(choice, plugin.objection)
             self.calls_python |= bool(plugin.objection)
-            scale = problem.limit_scales[rule.name] if is_limit else 1.0
-            tolerance = problem.limit_tolerance(rule.name) if is_limit else 0.0
-            rows.append((scale, tolerance, plugin.address, plugin.context.ctypes.data, is_limit))
-        self.data.route_plugins = np.array(rows, ROUTE_PLUGIN)
+            scale = problem.limit_scales[rule.name] if rule.is_limit else 1.0
+            tolerance = problem.limit_tolerance(rule.name) if rule.is_limit else 0.0
+            rows.append(
+                (scale, tolerance, plugin.address, plugin.floats.ctypes.data, rule.is_limit)
+            )
+        return np.array(rows, ROUTE_PLUGIN)
 
     def note_objection(self, choice: Choice, objection: str) -> None:
         if objection:
@@ -192,7 +202,7 @@ class Scorer:
     def fit_guide(self) -> None:
         """Only a search that edits plans needs it."""
         if not self._is_guided:
-            add_plugins_to_guide(self.data, self.problem)
+            self.thrift = add_plugins_to_guide(self.data, self.problem)
             self._is_guided = True
 
     @property
@@ -224,6 +234,8 @@ class Scorer:
             count = days.sketched if self.data.sketches else days.count
             effort = count * (2 if days.is_plain else 10) * (2 if len(days.checks) else 1)
             return max(1, min(50_000, 2_000_000 // effort))
+        if self.data.sees_plan:
+            return PLAIN_RATE // 10
         rate = PLAIN_RATE // 3 if self.walks_positions else PLAIN_RATE
         if self.data.best_departure and self.data.soft:
             return rate // (4 if self.walks_positions else 2)

@@ -22,11 +22,11 @@ def rules_that_matter(problem: Problem, data: Data) -> list[Rule]:
 _HARMLESS = (
     *(rules.FIXED_COST, rules.LOADING_TIME, rules.UNTIMED_RETURNS, rules.NO_WAITING),
     *(rules.DEPARTURE, rules.PAUSES, rules.FLOOR, rules.WEIGHTS),
-    *(rules.OWN_OBJECTIVE, rules.OWN_CONSTRAINTS),
+    *(rules.OWN_OBJECTIVE, rules.OWN_CONSTRAINTS, rules.REWRITE),
 )
 _BASIC = (
     *(*_HARMLESS, rules.HARD_WINDOWS, rules.END, rules.FREE_RETURNS),
-    *(rules.VEHICLES_FIRST, rules.OPTIONAL, rules.CHOOSE_DEPOTS),
+    *(rules.VEHICLES_FIRST, rules.OPTIONAL, rules.CHOOSE_DEPOTS, rules.GROUPS),
 )
 _PENALTIES = rules.EARLINESS, rules.LATENESS, rules.PENALTY_SHAPE, rules.OWN_SATISFACTION
 _SOFT = *_PENALTIES, rules.WAITING_COST, rules.DISSATISFACTION
@@ -74,11 +74,12 @@ SKETCHES = Handles(
 PARTS = Handles(
     "annealing a part of the plan",
     *(Trait.ONE_ROUTE, rules.FLOOR, rules.CHOOSE_DEPOTS, rules.OPTIONAL),
-    *(rules.OWN_OBJECTIVE, rules.OWN_CONSTRAINTS),
+    *(rules.OWN_OBJECTIVE, rules.OWN_CONSTRAINTS, rules.REWRITE),
 )
 ROUTE_POOL = Handles(
     "set partitioning",
     *(Trait.ONE_ROUTE, rules.FLOOR, rules.CHOOSE_DEPOTS, rules.OPTIONAL, rules.VEHICLES_FIRST),
+    rules.REWRITE,
 )
 
 
@@ -89,13 +90,16 @@ class Cut(NamedTuple):
     unvetted: Handles
 
 
-_ALL_WALKED = *_WALKED_COSTS, *_WALKED_TIMES, *_WALKED_LIMITS
+_BEYOND_CUTS = rules.PLAN_COSTS, rules.PLAN_LIMITS  # a cut sees one route, even if it walks
+_ALL_WALKED = *_WALKED_COSTS, *_WALKED_TIMES, *_WALKED_LIMITS, *_BEYOND_CUTS
 CUTS = {
     GREEDY: Cut(
-        Handles("the greedy cut by segments", *_SUMMED, rules.PICKUPS, *_WALKED_COSTS),
+        Handles(
+            "the greedy cut by segments", *_SUMMED, rules.PICKUPS, *_WALKED_COSTS, *_BEYOND_CUTS
+        ),
         Handles(
             "the greedy cut for any vehicle",
-            *(*_BASIC, *_FLEETS, *_SOFT, *_WHOLE_SHIFT, *_WALKED_COSTS),
+            *(*_BASIC, *_FLEETS, *_SOFT, *_WHOLE_SHIFT, *_WALKED_COSTS, *_BEYOND_CUTS),
         ),
     ),
     GREEDY_BY_LOAD: Cut(
@@ -105,7 +109,7 @@ CUTS = {
         Handles("the cut on load for any vehicle", *_SUMMED, *_ALL_WALKED, rules.OWN_LIMITS),
     ),
     SPLIT: Cut(
-        Handles("the split by segments", *_SUMMED, rules.PICKUPS),
+        Handles("the split by segments", *_SUMMED, rules.PICKUPS, *_BEYOND_CUTS),
         Handles("the split for any vehicle", *_SUMMED, *_CARGO, *_ALL_WALKED),
     ),
 }

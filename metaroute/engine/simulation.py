@@ -18,11 +18,13 @@ from metaroute.kernels.scheduling import replay
 from metaroute.kernels.scheduling.expectation import simulate_route
 from metaroute.model.costing import REST, Costing, Holds, cost_parts
 from metaroute.model.plan import Plan
-from metaroute.model.replay import on_day, poisson_refills
+from metaroute.model.replay import on_day, outlook_by_reference, poisson_refills
+from metaroute.model.rules.rule import rules_of
+from metaroute.model.rules.uncertainty import KERNEL_REPLAYS
 from metaroute.model.uncertainty import BANDS, Days, Outlook, Uncertainty, draw_days
 
 _CELLS_AT_ONCE, _DAYS_FOR_BANDS = 2**18, 2000
-_DAYS_IN_PYTHON = 1000  # at most, for an objective that is a plugin
+_DAYS_IN_PYTHON = 1000  # at most, where only the reference can cost a day
 
 
 def costed(case: Case, plan: Plan, holds: Holds | None = None) -> Costing:
@@ -34,6 +36,7 @@ def with_outlook(case: Case, planned: Costing) -> Costing:
     if not (risk := case.problem.uncertainty):
         return planned
     is_in_python = case.config.model.objective.component.kernel is None
+    is_in_python = is_in_python or not KERNEL_REPLAYS.covers(rules_of(case.problem))
     samples = min(risk.samples, _DAYS_IN_PYTHON) if is_in_python else risk.samples
     costing = replace(planned, outlook=outlook_of(case, planned, samples, 0))
     vars(costing)["shifts"] = planned.shifts
@@ -52,6 +55,9 @@ def fresh_days(planned: Costing, samples: int, seed: int) -> Iterator[Days]:
 
 
 def outlook_of(case: Case, planned: Costing, samples: int, seed: int) -> Outlook:
+    if not KERNEL_REPLAYS.covers(rules_of(planned.problem)):
+        with blaming(case.config.choices):
+            return outlook_by_reference(planned, fresh_days(planned, samples, seed), seed)
     simulator = _Simulator(case, planned)
     with blaming(case.config.choices):
         for days in fresh_days(planned, samples, seed):

@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from metaroute.extension.arrays import as_array
 from metaroute.extension.component import Component
+from metaroute.extension.kinds import COST_KINDS, LEG_KINDS, TIMETABLE_KINDS
 from metaroute.io.grids.frames import Frame
 from metaroute.model.errors import InputError
 from metaroute.model.extra import NoSuchExtra
@@ -28,8 +31,21 @@ class Choice:
     def name(self) -> str:
         return self.component.name
 
+    @cached_property
+    def arguments(self) -> dict[str, Any]:
+        """Its options as it gets them."""
+        return {
+            name: as_array(value) if self.component.takes_array(name, value) else value
+            for name, value in self.options.items()
+        }
+
+    @property
+    def is_limit(self) -> bool:
+        """Whether it answers with how far something is broken, as a timetable may too."""
+        return self.component.kind in LEG_KINDS and self.component.kind not in COST_KINDS
+
     def build(self, run: Any = None) -> Any:
-        return self.component.bind(self.options, run)
+        return self.component.bind(self.arguments, run)
 
     def build_numeric(
         self, run: Any = None, low: float | None = None, high: float | None = None
@@ -50,11 +66,13 @@ class Choice:
             except (Exception, SystemExit):
                 with blaming([self]):
                     raise
+            if value is None and kind in TIMETABLE_KINDS:
+                return 0.0
             number = isinstance(value, float | Real) or type(value).__name__ == "bool"
             if (
                 not number
                 # A limit that compares with an unlimited key holds by an infinite margin.
-                or not (abs(value) <= LARGEST_ANSWER or (kind == "limit" and value < 0))
+                or not (abs(value) <= LARGEST_ANSWER or (self.is_limit and value < 0))
                 or (low is not None and value < low)
                 or (high is not None and value > high)
             ):

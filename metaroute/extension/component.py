@@ -6,48 +6,37 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
+from metaroute.extension.arrays import holds_numbers, names_an_array
 from metaroute.extension.fields import options_model
+from metaroute.extension.kinds import (
+    ARRAY_KINDS,
+    BETWEEN_ROUTES,
+    KINDS,
+    LEG_KINDS,
+    MODEL_KINDS,
+    TIMETABLE_KINDS,
+)
 from metaroute.extension.reads import watch_reads
 from metaroute.model.errors import PluginError, suggest
 
 Target = TypeVar("Target", bound=Callable[..., Any])
 
-# The arguments that each kind is called with; `metaroute.protocols` spells out the contracts.
-KINDS: dict[str, tuple[str, ...]] = {
-    "cost": ("route",),
-    "limit": ("route",),
-    "objective": ("costing",),
-    "constraint": ("costing",),
-    "penalty": ("violation", "rate"),
-    "satisfaction": ("start", "window"),
-    "distribution": ("rng", "mean"),
-    "algorithm": (),
-    "chromosome": (),
-    "initial": ("count", "rng"),
-    "decoder": ("order",),
-    "constraint_handler": ("objective", "violation"),
-    "selection": ("population", "count", "rng"),
-    "crossover": ("first", "second", "rng"),
-    "mutation": ("genes", "rng"),
-    "improvement": ("plan", "rng"),
-    "move": ("route", "i", "j"),  # or those of `_BETWEEN_ROUTES`
-    "ruin": ("draft", "rng"),
-    "recreate": ("draft", "customers", "rng"),
-    "replacement": ("population", "offspring", "rng"),
-    "acceptance": ("candidate", "current", "rng"),
-    "schedule": ("progress",),
-    "stopping": (),
-}
-_BETWEEN_ROUTES = ("first", "i", "second", "j")
-ROUTE_KINDS = ("cost", "limit")  # their built-ins are written, compiled and checked as plugins
-MODEL_KINDS = (*ROUTE_KINDS, "objective", "constraint", "penalty", "satisfaction")
-# These may be `none`.
-OPTIONAL_KINDS = ("crossover", "mutation", "improvement", "acceptance", "distribution")
 FILE_MODULE_PREFIX = "_metaroute_plugin_"
+
+
+class Declared(NamedTuple):
+    """What a part of the model may say of itself; see `component`."""
+
+    shows: Callable[..., None] | None = None
+    only_if: Callable[[Any], object] | None = None
+    excludes: tuple[str, ...] = ()
+
+
+_NOTHING_DECLARED = Declared()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +46,7 @@ class Component:
     target: Callable[..., Any]
     encodings: tuple[str, ...] | None = None  # those it works on; None for all
     kernel: int | None = None  # the code of its compiled twin
+    declared: Declared = _NOTHING_DECLARED
 
     @property
     def built_in(self) -> bool:
@@ -65,7 +55,7 @@ class Component:
     @property
     def trusted(self) -> bool:
         """Whether it cannot fail, whatever the data."""
-        return self.built_in and self.kind not in ROUTE_KINDS
+        return self.built_in and self.kind not in LEG_KINDS
 
     @property
     def may_read_extra(self) -> bool:
@@ -82,6 +72,7 @@ class Component:
         members = [self.target]
         if isinstance(self.target, type):
             members = [each for base in self.target.__mro__[:-1] for each in vars(base).values()]
+        members += filter(None, (self.declared.shows, self.declared.only_if))
         functions = [inspect.unwrap(each) for each in members if callable(each)]
         return [each.__code__ for each in functions if hasattr(each, "__code__")]
 
@@ -112,16 +103,28 @@ class Component:
         function: Any = self.target
         own = inspect.signature(function.__call__ if is_class else function).parameters
         given = [x for x in own.values() if x.kind != x.KEYWORD_ONLY and x.default is x.empty]
-        return _BETWEEN_ROUTES if len(given) - is_class > 3 else KINDS[self.kind]
+        return BETWEEN_ROUTES if len(given) - is_class > 3 else KINDS[self.kind]
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
-        """Its own options: the parameters after those it is called with, but for `run`."""
+        """Its own options: the parameters after those it is called with or given."""
         called_with = 0 if isinstance(self.target, type) else len(self.arguments)
-        given = ("run", "standing") if self.takes_standing else ("run",)
+        given = (self._setting, "standing") if self.takes_standing else (self._setting,)
         return {
             each.name: each for each in self._parameters[called_with:] if each.name not in given
         }
+
+    @property
+    def _setting(self) -> str:
+        """The name of the parameter by which it can ask for what it works in."""
+        return "fleet" if self.kind == "table" else "run"
+
+    def takes_array(self, option: str, value: Any) -> bool:
+        parameter = self.parameters.get(option)
+        if parameter and names_an_array(parameter.annotation):
+            return True
+        is_function = not isinstance(self.target, type)
+        return self.kind in ARRAY_KINDS and is_function and holds_numbers(value)
 
     @cached_property
     def takes_standing(self) -> bool:
@@ -155,10 +158,10 @@ class Component:
         if len(given) < len(expected):
             raise self.error(f"must take ({', '.join(expected)}) before its options")
 
-    def bind(self, options: dict[str, Any], run: Any) -> Any:
+    def bind(self, options: dict[str, Any], setting: Any) -> Any:
         own = {name: value for name, value in options.items() if name in self.parameters}
-        if any(each.name == "run" for each in self._parameters):
-            own["run"] = run
+        if any(each.name == self._setting for each in self._parameters):
+            own[self._setting] = setting
         if isinstance(self.target, type):
             return self.target(**own)
         return partial(self.target, **own) if own else self.target
@@ -195,7 +198,7 @@ def _may_be_replaced(kind: str, name: str) -> bool:
         "improvement": ("sa", "tabu", "vns"),
         "initial": ("savings",),
     }
-    return kind in (*ROUTE_KINDS, "ruin", "recreate", "move") or name in newer.get(kind, ())
+    return kind in (*LEG_KINDS, "ruin", "recreate", "move") or name in newer.get(kind, ())
 
 
 IMPORTED = Catalogue()  # built-ins, and whatever else this process has imported or defined
@@ -213,16 +216,33 @@ def collecting() -> Iterator[Catalogue]:
 
 
 def component(
-    kind: str, name: str | None = None, *, encodings: tuple[str, ...] | None = None
+    kind: str,
+    name: str | None = None,
+    *,
+    encodings: tuple[str, ...] | None = None,
+    shows: Callable[..., None] | None = None,
+    only_if: Callable[[Any], object] | None = None,
+    excludes: str | tuple[str, ...] = (),
 ) -> Callable[[Target], Target]:
     """Register a function or class as a component that YAML can name.
 
-    The name defaults to the function's, or the class's in snake case. `encodings` limits an
-    operator to chromosomes of "permutation", "keys" or "routes" genes.
+    :param name: It defaults to the function's, or the class's in snake case.
+    :param encodings: They limit an operator to chromosomes of "permutation", "keys" or "routes".
+    :param shows: A function of `(plan, report)` and any of the component's options, by which a
+        part of the model adds tables, lines and panels to a result.
+    :param only_if: A function of the problem. Where it gives False, a timetable has nothing to
+        change, and is left out to save time.
+    :param excludes: The features that a part of the model cannot be combined with, by their keys.
     """
     if kind not in KINDS:
         raise PluginError(f"@component needs a kind, and {kind!r} is none; {suggest(kind, KINDS)}")
-    return _registrar(kind, name, (encodings,) if isinstance(encodings, str) else encodings, None)
+    if (shows or excludes) and kind not in MODEL_KINDS:
+        raise PluginError(f"@component: shows and excludes are for the model, not for a {kind}")
+    if only_if and kind not in TIMETABLE_KINDS:
+        raise PluginError(f"@component: only_if is for timetables, not for a {kind}")
+    declared = Declared(shows, only_if, (excludes,) if isinstance(excludes, str) else excludes)
+    encodings = (encodings,) if isinstance(encodings, str) else encodings
+    return _registrar(kind, name, encodings, None, declared)
 
 
 def compiled(
@@ -233,12 +253,16 @@ def compiled(
 
 
 def _registrar(
-    kind: str, name: str | None, encodings: tuple[str, ...] | None, kernel: int | None
+    kind: str,
+    name: str | None,
+    encodings: tuple[str, ...] | None,
+    kernel: int | None,
+    declared: Declared = _NOTHING_DECLARED,
 ) -> Callable[[Target], Target]:
     def register(target: Target) -> Target:
         words = "".join(f"_{each.lower()}" if each.isupper() else each for each in target.__name__)
         default_name = words.lstrip("_") if isinstance(target, type) else target.__name__
-        new = Component(kind, name or default_name, target, encodings, kernel)
+        new = Component(kind, name or default_name, target, encodings, kernel, declared)
         new.check_signature()
         if not new.built_in:
             watch_reads()

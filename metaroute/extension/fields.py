@@ -3,10 +3,13 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf, isinf
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 
+from metaroute.extension.arrays import Numbers, PerhapsNumbers, names_an_array
+from metaroute.extension.kinds import ARRAY_KINDS, COST_KINDS
 from metaroute.io import limits
 from metaroute.io.grids.cells import CellParser
 
@@ -32,6 +35,12 @@ class Settings(BaseModel):
         defer_build=True,
     )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the newer keys."""
+        fields = type(self).model_fields.items()
+        defaults = {key: None if x.default == "none" else x.default for key, x in fields}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
+
 
 @dataclass(frozen=True)
 class Uses:
@@ -53,7 +62,7 @@ class Nested:
 _COMMON_OPTIONS: dict[str, dict[str, Any]] = {
     "penalty": {"early": (Amount | None, 1.0), "late": (Amount | None, 1.0)},
     "satisfaction": {"alpha": (Share, 0.6)},
-    "cost": {"term_weight": (Amount, 1.0)},
+    **{kind: {"term_weight": (Amount, 1.0)} for kind in COST_KINDS},
 }
 
 
@@ -66,6 +75,14 @@ def options_model(
         hint = parameter.annotation
         if hint is inspect.Parameter.empty or isinstance(hint, str):
             hint = _type_of_default(parameter.default)
+        if isinstance(parameter.default, float) and isinf(
+            parameter.default
+        ):  # a saved config has it
+            hint = Annotated[hint, Field(allow_inf_nan=True, ge=-inf)]
+        if names_an_array(hint):
+            hint = Numbers
+        elif hint is Any and kind in ARRAY_KINDS:
+            hint = PerhapsNumbers
         fields[name] = (hint, ... if required else parameter.default)
     return create_model(component, __base__=Settings, **fields)
 

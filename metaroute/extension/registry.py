@@ -13,8 +13,9 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from metaroute.extension.component import IMPORTED, OPTIONAL_KINDS, Catalogue, Component
+from metaroute.extension.component import IMPORTED, Catalogue, Component, Declared
 from metaroute.extension.copying import pickled, unpickled
+from metaroute.extension.kinds import OPTIONAL_KINDS, PLAN_TWINS
 from metaroute.extension.plugin_files import import_afresh, loading, plugin_file_of, run_plugin_file
 from metaroute.extension.stock import stock_component
 from metaroute.io.files import bundled_folder, read_bytes, shown
@@ -87,7 +88,15 @@ class Registry:
         found = [each for each in self._catalogue.entries.values() if each.kind == kind]
         return sorted(found, key=lambda x: (not x.built_in, first_path(x.target.__module__)))
 
+    def for_key(self, kind: str) -> list[Component]:
+        """Those that a key for this kind can name."""
+        return [*self.of_kind(kind), *self.of_kind(PLAN_TWINS.get(kind, ""))]
+
     def find(self, kind: str, name: str) -> Component:
+        entries = self._catalogue.entries
+        own, twin = entries.get((kind, name)), entries.get((PLAN_TWINS.get(kind, ""), name))
+        if twin and (not own or (own.built_in and not twin.built_in)):
+            return twin
         peers = bundled_peers() if kind == "algorithm" else {}
         if name in peers and (kind, name) not in self._catalogue.entries:
             self._add_file(peers[name])
@@ -97,7 +106,7 @@ class Registry:
             return self._catalogue.entries[kind, name]
         if kind == "algorithm" and name in ("ga", "sa-ga", "memetic", "alns", "sa", "tabu", "vns"):
             raise InputError(f"'{name}' is a preset: write 'extends: {name}', or give -c {name}")
-        names = [each.name for each in self.of_kind(kind)]
+        names = [each.name for each in self.for_key(kind)]
         if kind in OPTIONAL_KINDS:
             names.append("none")
         raise InputError(f"unknown {kind} '{name}'; {suggest(name, {*names, *peers})}")
@@ -139,12 +148,9 @@ def _reduced(component: Component) -> tuple[Any, ...]:
     if file := plugin_file_of(component.target.__module__):
         return _from_file, (file.path, file.content, component.kind, component.name)
     fields = component.encodings, component.kernel
-    return _from_code, (
-        component.kind,
-        component.name,
-        pickled(component.target),
-        *fields,
-    )
+    declared = (pickled(component.declared),) if any(component.declared) else ()
+    code = pickled(component.target)
+    return _from_code, (component.kind, component.name, code, *fields, *declared)
 
 
 def _from_file(path: str, content: bytes, kind: str, name: str) -> Component:
@@ -155,8 +161,11 @@ def _from_file(path: str, content: bytes, kind: str, name: str) -> Component:
 
 
 @lru_cache(maxsize=256)
-def _from_code(kind: str, name: str, code: bytes, *fields: Any) -> Component:
-    return Component(kind, name, unpickled(code), *fields)
+def _from_code(
+    kind: str, name: str, code: bytes, encodings: Any, kernel: int | None, declared: bytes = b""
+) -> Component:
+    more = unpickled(declared) if declared else Declared()
+    return Component(kind, name, unpickled(code), encodings, kernel, more)
 
 
 copyreg.pickle(Component, _reduced)

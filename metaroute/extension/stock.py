@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from metaroute.extension.component import KINDS, Component
+from metaroute.extension.component import Component
+from metaroute.extension.kinds import KINDS
 from metaroute.model.errors import InputError
 
 _PREFIXES = {"selection": "sel", "crossover": "cx", "mutation": "mut"}

@@ -11,6 +11,7 @@ from metaroute.model.driving.service import excess
 from metaroute.model.instance import Matrix, Place
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import ANYWHERE, Problem, VehicleType
+from metaroute.model.rules.groups import group_faults
 from metaroute.model.rules.rule import rules_of
 
 _NOT_NEGATIVE = ("demand", "service", "early_rate", "late_rate", "pickup", "prize")
@@ -86,9 +87,10 @@ def plan_faults(problem: Problem, plan: Plan) -> Iterator[str]:
             yield f"there is no customer numbered {place}"
         elif times > 1:
             yield f"customer {problem.places[place].id} is repeated: served {times} times"
-    for customer in problem.customers:
-        if customer not in visits and customer not in problem.optional:
+    for customer in problem.needed:
+        if customer not in visits:
             yield f"customer {problem.places[customer].id} is missing: never served"
+    yield from group_faults(problem, visits)
 
 
 def _reload_faults(problem: Problem, route: Route) -> Iterator[str]:
@@ -103,32 +105,44 @@ def _reload_faults(problem: Problem, route: Route) -> Iterator[str]:
 def impossible_customers(problem: Problem) -> Iterator[str]:
     """Customers that must be served, and that no vehicle could serve with nothing else to do."""
     direct, quickest = problem.travel.time, _QuickestTimes(problem)
-    for customer in (each for each in problem.customers if each not in problem.optional):
+
+    def why_not(customer: int) -> str:
         place = problem.places[customer]
         able = [each for each in problem.fleet if is_able(each, place)]
         if cause := _cut_off(problem, customer) if able else inability(problem, place):
-            yield f"customer {place.id}: {cause}"
-            continue
+            return f"customer {place.id}: {cause}"
+        if problem.rules.timetable:  # it may be quicker than any vehicle
+            return ""
         for time in (direct, quickest):
             causes = [_obstacle(problem, vehicle, customer, time) for vehicle in able]
             if not all(causes):
-                break
-        else:
-            yield f"customer {place.id}: {causes[0]}"
+                return ""
+        return f"customer {place.id}: {causes[0]}"
+
+    yield from _that_must_be_served(problem, why_not)
 
 
 def obstacles(problem: Problem) -> Iterator[str]:
     """Customers who must be served, and whom a further rule puts out of every vehicle's reach."""
     checks = [rule.obstacle(problem) for rule in rules_of(problem) if rule.obstacle]
-    if not checks:
-        return
-    for customer in (each for each in problem.customers if each not in problem.optional):
+
+    def why_not(customer: int) -> str:
         causes = [
             next(filter(None, (check(vehicle, customer) for check in checks)), "")
             for vehicle in problem.fleet
         ]
+        return f"customer {problem.places[customer].label}: {causes[0]}" if all(causes) else ""
+
+    if checks:
+        yield from _that_must_be_served(problem, why_not)
+
+
+def _that_must_be_served(problem: Problem, why_not: Callable[[int], str]) -> Iterator[str]:
+    yield from filter(None, map(why_not, problem.needed))
+    for group in (each for each in problem.groups if not problem.may_leave_out(each)):
+        causes = [next(filter(None, map(why_not, way)), "") for way in group.ways]
         if all(causes):
-            yield f"customer {problem.places[customer].label}: {causes[0]}"
+            yield f"group {group.name} has no possible way; the first fails at {causes[0]}"
 
 
 def is_able(vehicle: VehicleType, place: Place) -> bool:

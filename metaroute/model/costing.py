@@ -8,8 +8,11 @@ from functools import cached_property
 from metaroute.model.driving.service import excess
 from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
 from metaroute.model.plan import Plan
+from metaroute.model.plugin_views.itinerary import PlanView, plan_view
+from metaroute.model.plugin_views.report import Report
 from metaroute.model.problem import Problem
 from metaroute.model.rules.depots import depot_violations, shipped_by_depot
+from metaroute.model.rules.plugins import limit_violations
 from metaroute.model.rules.rule import Violation
 from metaroute.model.schedule import costed_shift, costed_shifts
 from metaroute.model.uncertainty import Outlook
@@ -35,7 +38,7 @@ class Costing:
     @cached_property
     def shifts(self) -> list[Shift]:
         problem, routes = self.problem, self.plan.routes
-        if self.holds is not None:
+        if self.holds is not None and not problem.rules.timetable:
             held = zip(routes, self.holds, strict=True)
             return [costed_shift(problem, *each) for each in held]
         unserved = sum(map(problem.weight, self.unserved))
@@ -104,9 +107,14 @@ class Costing:
 
     @cached_property
     def unserved(self) -> list[int]:
-        """The optional customers that the plan leaves out."""
-        optional = self.problem.optional
-        return sorted(optional.difference(self.plan.customers)) if optional else []
+        """The optional customers that the plan leaves out. A group has its leader here."""
+        problem = self.problem
+        if not (problem.optional or problem.groups):
+            return []
+        served = set(self.plan.customers)
+        groups = (each for each in problem.groups if problem.may_leave_out(each))
+        leaders = [each.leader for each in groups if served.isdisjoint(each.rows)]
+        return sorted([*problem.optional - served, *leaders])
 
     @property
     def unserved_cost(self) -> float:
@@ -129,10 +137,27 @@ class Costing:
     @property
     def terms(self) -> dict[str, float]:
         """What each of `model.costs` charges in all."""
-        return {
+        of_routes = {
             cost.name: sum(shift.terms[cost.name] for shift in self.shifts)
             for cost in self.problem.rules.costs
         }
+        return of_routes | self._plan_terms
+
+    @cached_property
+    def _view(self) -> PlanView:
+        return plan_view(self.problem, self.shifts)
+
+    @cached_property
+    def _plan_terms(self) -> dict[str, float]:
+        return {cost.name: cost(self.problem, self._view) for cost in self.problem.rules.plan_costs}
+
+    @cached_property
+    def report(self) -> Report:
+        """What the parts of the model add to the outputs."""
+        report = Report(len(self.shifts))
+        for show in self.problem.rules.shows if self.shifts else ():
+            show(self._view, report)
+        return report
 
     @property
     def parts(self) -> dict[str, float]:
@@ -209,6 +234,8 @@ class Costing:
                     who = f"customer {self.problem.places[place].id}"
                     message = f"{who} is on time on {chance:.1%} of days, not on {least:.1%}"
                     yield Violation("on_time", short, short, message)
+        overs = {limit.name: limit(self.problem, self._view) for limit in rules.plan_limits}
+        yield from limit_violations(self.problem, overs, "the plan")
         for name, constraint in rules.constraints.items():
             if amount := excess(constraint(self), 0.0):
                 yield Violation(name, amount, amount, f"{name} is broken by {amount:.4g}")

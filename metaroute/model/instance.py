@@ -1,6 +1,6 @@
 """What an input file says: places, matrices and the settings it implies."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from math import inf
 from typing import Any, NamedTuple
 
@@ -60,6 +60,8 @@ class Place:
     # By part: the loads of cancelled orders, which its trip took along and brings back.
     returned: tuple[tuple[int, tuple[float, ...]], ...] = ()
     row: int = field(default=0, compare=False)  # in its file
+    group: str | None = None  # of the rows that are alternatives to each other
+    way: str | None = None  # of those of its group that are served together
 
     @property
     def is_customer(self) -> bool:
@@ -78,6 +80,15 @@ class Place:
     @property
     def pickups(self) -> tuple[float, ...]:
         return self.pickup, *(self.other_pickups or [0.0] * len(self.other_demands))
+
+
+def _restore(place: Place, state: list[Any]) -> None:
+    """A pickle of an earlier release lacks the last fields."""
+    for at, each in enumerate(fields(Place)):
+        object.__setattr__(place, each.name, state[at] if at < len(state) else each.default)
+
+
+Place.__setstate__ = _restore  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, eq=False)

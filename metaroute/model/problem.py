@@ -79,7 +79,7 @@ class VehicleType:
 
 
 class RouteRule(Protocol):
-    """A cost or limit; see `route_rules`."""
+    """A cost, a limit or a timetable; see `route_rules`."""
 
     @property
     def name(self) -> str: ...
@@ -87,9 +87,28 @@ class RouteRule(Protocol):
     @property
     def dissatisfaction_price(self) -> float | None: ...
 
-    def __call__(self, problem: "Problem", route: Any) -> float: ...
+    @property
+    def sees_plan(self) -> bool: ...
+
+    def __call__(self, problem: "Problem", seen: Any) -> float: ...
 
     def worth(self, problem: "Problem") -> float: ...
+
+
+class Group(NamedTuple):
+    """Alternatives. All the rows of one way are served, and no other row."""
+
+    name: str
+    ways: tuple[tuple[int, ...], ...]
+
+    @property
+    def leader(self) -> int:
+        """It has the group's prize, and stands for the group if no way is served."""
+        return self.ways[0][0]
+
+    @property
+    def rows(self) -> list[int]:
+        return [row for way in self.ways for row in way]
 
 
 @dataclass(frozen=True)
@@ -121,6 +140,10 @@ class Rules:
     penalty_name: str = "linear"
     own: dict[str, str] = field(default_factory=dict)  # by kind: an objective or a shape's name
     sequel: Any = None  # a Sequel, if the costs and limits are of a day that has begun
+    plan_costs: tuple[RouteRule, ...] = ()
+    plan_limits: tuple[RouteRule, ...] = ()
+    timetable: RouteRule | None = None
+    shows: tuple[Callable[[Any, Any], None], ...] = ()  # each takes a PlanView and a Report
 
     @cached_property
     def dissatisfaction_price(self) -> float:
@@ -134,6 +157,14 @@ class Rules:
     @property
     def route_plugins(self) -> tuple[RouteRule, ...]:
         return *self.cost_plugins, *self.limits
+
+    @property
+    def plan_plugins(self) -> tuple[RouteRule, ...]:
+        return *self.plan_costs, *self.plan_limits
+
+    @property
+    def retimes_plan(self) -> bool:
+        return bool(self.timetable and self.timetable.sees_plan)
 
     @property
     def shares_floor(self) -> bool:
@@ -176,6 +207,8 @@ class Problem:
     shipments: dict[int, int] = field(default_factory=dict)
     listing: tuple[int, ...] = ()  # the places as plan files number them, if that is another order
     uncertainty: Uncertainty | None = None
+    groups: tuple[Group, ...] = ()
+    is_rewritten: bool = False  # its rows are those that a `table` plugin has made
 
     @property
     def on_time(self) -> float | None:
@@ -224,8 +257,27 @@ class Problem:
 
     @cached_property
     def optional(self) -> frozenset[int]:
-        """The customers that a plan may leave out."""
-        return frozenset(each for each in self.customers if self.places[each].prize is not None)
+        """The customers in no group that a plan may leave out."""
+        priced = frozenset(each for each in self.customers if self.places[each].prize is not None)
+        return priced - self.grouped
+
+    @cached_property
+    def grouped(self) -> frozenset[int]:
+        return frozenset(row for group in self.groups for row in group.rows)
+
+    @cached_property
+    def rivals(self) -> dict[int, list[int]]:
+        """For each row of a group, the rows of its other ways."""
+        others = ((way, [x for x in y.rows if x not in way]) for y in self.groups for way in y.ways)
+        return {row: rows for way, rows in others for row in way}
+
+    @cached_property
+    def needed(self) -> list[int]:
+        """The customers that every plan serves."""
+        return [x for x in self.customers if x not in self.optional and x not in self.grouped]
+
+    def may_leave_out(self, group: Group) -> bool:
+        return self.places[group.leader].prize is not None
 
     @cached_property
     def has_pickups(self) -> bool:
@@ -315,11 +367,12 @@ class Problem:
         drive = mean(lambda customer: self.travel.cost(0, customer) * self.fleet[0].cost_factor)
         if time_cost := self.fleet[0].time_cost:
             drive += time_cost * mean(lambda customer: self.travel.time(0, customer))
+        costs = *self.rules.cost_plugins, *self.rules.plan_costs
         worths = Scales(
             load=self.load_scales[0],
             time=mean(lambda each: self.travel.time(0, each) + self.places[each].service),
             distance=mean(lambda customer: self.travel.distance(0, customer)),
-            cost=drive + sum(cost.worth(self) for cost in self.rules.cost_plugins),
+            cost=drive + sum(cost.worth(self) for cost in costs),
         )
         return Scales._make(worth or 1.0 for worth in worths)
 
@@ -339,7 +392,7 @@ class Problem:
             if rate is not None and abs(end) < inf
         }
         savings = [
-            *(self.places[each].prize or 0.0 for each in self.optional),
+            *(self.places[each].prize or 0.0 for each in self.optional | self.grouped),
             *(self.places[each].opening_cost for each in self.depots),
             *(each.fixed_cost + each.time_cost * scales.time for each in self.fleet),
             max(each.cost_factor for each in self.fleet)
@@ -354,7 +407,8 @@ class Problem:
     @cached_property
     def limit_scales(self) -> dict[str, float]:
         """One customer's worth of each limit, in that limit's own unit."""
-        return {limit.name: limit.worth(self) or 1.0 for limit in self.rules.limits}
+        limits = *self.rules.limits, *self.rules.plan_limits, self.rules.timetable
+        return {limit.name: limit.worth(self) or 1.0 for limit in limits if limit}
 
     def limit_tolerance(self, name: str) -> float:
         return TOLERANCE * min(1.0, self.limit_scales[name])

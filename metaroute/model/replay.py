@@ -1,21 +1,26 @@
 """A plan on one day that goes differently. Part of the reference that defines the model."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from math import inf
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from metaroute.model.costing import Costing
-from metaroute.model.driving.service import driving_time
+from metaroute.model.costing import REST, Costing
+from metaroute.model.driving.departure import earliest
+from metaroute.model.driving.service import driving_time, excess
 from metaroute.model.driving.timetable import Shift, Trip, drive
+from metaroute.model.instance import Place
 from metaroute.model.plan import Route
+from metaroute.model.plugin_views.retiming import retimed
 from metaroute.model.plugin_views.route_rules import with_terms
-from metaroute.model.problem import Problem, VehicleType
-from metaroute.model.uncertainty import Days, expected_refills, refills_for
+from metaroute.model.problem import TOLERANCE, Problem, VehicleType
+from metaroute.model.uncertainty import BANDS, Days, Outlook, expected_refills, refills_for
 
 
 class _Traffic:
@@ -34,16 +39,50 @@ class _Traffic:
 
 
 def on_day(planned: Costing, days: Days, day: int) -> Costing:
-    """Vehicles keep their routes, departures, pauses, charges and the legs of their breaks."""
-    luck = Days._make(table[:, day].tolist() for table in days)
-    costing = Costing(planned.problem, planned.plan)
-    pairs = zip(planned.plan.routes, planned.shifts, strict=True)
-    vars(costing)["shifts"] = [_replayed(planned.problem, *each, luck) for each in pairs]
+    """Vehicles keep their routes, departures, pauses, charges and the legs of their breaks.
+
+    A timetable of one's own then sets the times anew, from those of that day.
+    """
+    problem, luck = planned.problem, Days._make(table[:, day].tolist() for table in days)
+    today, places, shifts = copy(problem), list(problem.places), []
+    vars(today).update(places=places, travel=_Traffic(problem, luck))
+    for route, shift in zip(planned.plan.routes, planned.shifts, strict=True):
+        built_in = earliest(problem, route) if shift.retiming else shift
+        shifts.append(_replayed(problem, route, built_in, luck, today, places))
+    costing = Costing(problem, planned.plan)
+    vars(costing)["shifts"] = [with_terms(today, each) for each in retimed(today, shifts)]
     return costing
 
 
-def _replayed(problem: Problem, route: Route, planned: Shift, luck: Days) -> Shift:
-    vehicle, places = planned.vehicle, list(problem.places)
+def outlook_by_reference(planned: Costing, blocks: Iterable[Days], seed: int) -> Outlook:
+    """Slowly, and under any model."""
+    costs, satisfactions, parts = list[float](), list[float](), Counter[str]()
+    arrivals = {each: list[float]() for each in planned.plan.customers}
+    on_time = dict.fromkeys(arrivals, 0)
+    for costing in (on_day(planned, x, day) for x in blocks for day in range(x.arriving.shape[1])):
+        costs.append(costing.objective)
+        satisfactions.append(costing.satisfaction)
+        rest = costing.objective - costing.total_cost
+        parts.update(costing.parts | ({REST: rest} if abs(rest) > TOLERANCE else {}))
+        for stop in costing.stops:
+            arrivals[stop.place].append(stop.arrival)
+            on_time[stop.place] += not excess(stop.start, stop.terms.window.latest)
+    return Outlook(
+        seed,
+        np.array(costs),
+        {name: total / len(costs) for name, total in parts.items()},
+        fmean(costs),
+        np.array(satisfactions),
+        {place: days / len(costs) for place, days in on_time.items()},
+        {place: np.percentile(times, BANDS).tolist() for place, times in arrivals.items()},
+    )
+
+
+def _replayed(
+    problem: Problem, route: Route, planned: Shift, luck: Days, today: Problem, places: list[Place]
+) -> Shift:
+    """Its customers among the `places` of `today` get that day's services and demands."""
+    vehicle = planned.vehicle
     is_learnt = bool(problem.uncertainty and problem.uncertainty.demand)
     capacity, refills = vehicle.capacity if is_learnt else inf, dict[int, int]()
     for depot, trip in zip(problem.origins(route), route.trips, strict=True):
@@ -54,13 +93,12 @@ def _replayed(problem: Problem, route: Route, planned: Shift, luck: Days) -> Shi
             stay = places[at].service * luck.serving[at]
             stay += refills[at] * (way * luck.refilling[at] + vehicle.loading_time)
             places[at] = replace(places[at], service=stay, demand=luck.demands[at])
-    today, kept = copy(problem), planned.kept()
-    vars(today).update(places=tuple(places), travel=_Traffic(problem, luck))
+    kept = planned.kept()
     shift = drive(today, route, kept.holds, kept.rests, kept.charged)
     if capacity < inf:
         trips = (_with_refills(problem, vehicle, each, refills) for each in shift.trips)
         shift = replace(shift, trips=tuple(trips))
-    return with_terms(today, shift)
+    return shift
 
 
 def _with_refills(

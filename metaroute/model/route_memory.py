@@ -32,7 +32,7 @@ class RouteMemory:
         self._room = 0
 
     def costing(self, plan: Plan) -> Costing:
-        if self._problem.rules.shares_floor:
+        if self._problem.rules.shares_floor or self._problem.rules.retimes_plan:
             return Costing(self._problem, plan)
         return _CostingOfKnownRoutes(self._problem, plan, self._shift)
 

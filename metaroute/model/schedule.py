@@ -10,6 +10,7 @@ from metaroute.model.driving.departure import earliest
 from metaroute.model.driving.service import excess
 from metaroute.model.driving.timetable import Kept, Rests, Shift, drive
 from metaroute.model.plan import Route
+from metaroute.model.plugin_views.retiming import retimed
 from metaroute.model.plugin_views.route_rules import with_terms
 from metaroute.model.plugin_views.watching import plugins_ignore_times
 from metaroute.model.problem import Problem
@@ -58,6 +59,8 @@ def costed_shift(
     problem: Problem, route: Route, holds: Sequence[float] | Kept | None = None
 ) -> Shift:
     """For the vehicle alone, whatever the floor. Without `holds`, the model decides its times."""
+    if problem.rules.timetable:  # which decides all times, so none can be kept
+        return costed_shifts(problem, [route], inf)[0]
     if isinstance(holds, Kept):
         if len(holds.rests) == len(problem.fleet[route.vehicle_type].breaks):
             shift = drive(problem, route, holds.holds, holds.rests, holds.charged)
@@ -74,6 +77,9 @@ def costed_shift(
 
 def costed_shifts(problem: Problem, routes: Sequence[Route], allowed: float) -> list[Shift]:
     """Vehicles that choose their times keep their dissatisfaction to what is `allowed`."""
+    if problem.rules.timetable:
+        shifts = retimed(problem, [earliest(problem, route) for route in routes])
+        return [with_terms(problem, each) for each in shifts]
     if not problem.rules.shares_floor:
         return [costed_shift(problem, route) for route in routes]
     cheapest = [_timed(problem, route, 0.0) for route in routes]

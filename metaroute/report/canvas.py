@@ -94,7 +94,7 @@ def titled(instance: str, unnamed: str = "table") -> str:
 
 
 def title_of(problem: Problem) -> str:
-    count = len(problem.customers)
+    count = len({problem.places[each].id for each in problem.customers})  # an order may have parts
     return drawable(titled(problem.name, f"{count:,} customer" + ("s" if count != 1 else "")))
 
 

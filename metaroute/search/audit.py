@@ -61,4 +61,5 @@ def times_are_exact(problem: Problem) -> bool:
     rules = problem.rules
     is_limited = any(each.max_shift < inf for each in problem.fleet)
     is_hard = rules.is_curved or rules.min_satisfaction or rules.route_plugins or is_limited
+    is_hard = is_hard or rules.plan_plugins  # they may tell equally cheap timetables apart
     return not (rules.best_departure and is_hard)

@@ -14,6 +14,7 @@ from metaroute.model.checks import impossible_customers, obstacles
 from metaroute.model.errors import refuse
 from metaroute.model.plan import Plan
 from metaroute.model.rules.depots import lacking_capacity
+from metaroute.model.rules.uncertainty import KERNEL_REPLAYS
 from metaroute.search.budget import DEFAULT_EVALUATIONS, INTERRUPTED
 from metaroute.search.generations.entries import Toolbox
 from metaroute.search.generations.loop import evolve
@@ -24,6 +25,8 @@ from metaroute.search.run import Run
 
 
 def check_possible(case: Case) -> None:
+    if case.problem.uncertainty:
+        KERNEL_REPLAYS.require(case.problem)
     found = [
         *lacking_capacity(case.problem),
         *impossible_customers(case.problem),

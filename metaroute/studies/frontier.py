@@ -42,6 +42,7 @@ from metaroute.studies.session import OF_STUDIES, session
 FRONTIER = Handles(
     "frontier",
     *OF_STUDIES,
+    *(rules.PLAN_COSTS, rules.PLAN_LIMITS, rules.PLAN_TIMETABLE, rules.GROUPS, rules.REWRITE),
     but=[(rules.UNCERTAINTY,)],
     refusal=NOT_COMBINED,
 )

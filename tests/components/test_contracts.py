@@ -19,7 +19,7 @@ from metaroute.components.genetic import (
     schedules,
     selection,
 )
-from metaroute.extension.component import KINDS
+from metaroute.extension.kinds import KINDS
 from metaroute.extension.registry import Registry
 from metaroute.io.origin import here
 from metaroute.search.individual import Score, new_individual
@@ -38,12 +38,18 @@ COMPONENTS = [
     if (each.built_in or str(ROOT / "plugins") in each.location) and each.name != "plan"
 ]
 SPREAD = ("lognormal", "gamma", "normal", "uniform", "triangular")
+TRUCKS = {"x": 0, "y": 0, "capacity": 20, "vehicles": 9}
+# Made-up numbers are no links or patterns, so tests/plugins checks these on their own tables.
+COMPONENTS = [x for x in COMPONENTS if x[1] not in ("linked", "synchronised", "by_patterns")]
 OPTIONS = {
     ("penalty", "piecewise"): {"points": [[1, 2]]},
     ("schedule", "constant"): {"value": 0.5},
     ("schedule", "linear"): {"start": 1, "end": 0},
     ("algorithm", "stages"): {"of": ["aco", "pso"], "shares": [1, 1], "names": ["a", "b"]},
     ("algorithm", "evolution"): {"mutation": "inversion"},
+    ("plan_cost", "first_echelon"): TRUCKS,
+    ("plan_timetable", "after_first_echelon"): TRUCKS,
+    ("table", "or_at_a_locker"): {"lockers": [[0, 0, 1], [30, 30, 2]], "walk": 40},
     **{("distribution", x): {"cv": 0.3} for x in SPREAD},
 }
 

@@ -158,11 +158,14 @@ def schema():
 
 
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
-def test_bundled_configs_load_fit_the_schema_and_resolve_to_a_fixed_point(schema, path):
-    config = resolved(path.stem)
+def test_bundled_configs_load_fit_the_schema_and_resolve_to_a_fixed_point(schema, path, table):
+    instance = "zhu2020"
+    if path.stem in ("fuzzy-demand", "periodic", "synchronised"):
+        instance = table("A,1,0,2,1,3,,\n", ",least_demand,most_demand,patterns,link")
+    config = resolved(path.stem, instance=instance)
     schema.validate(load_yaml(path))
     schema.validate(config)
-    assert resolved(config) == config
+    assert resolved(config, instance=instance) == config
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import random
 from itertools import product
 
 import pytest
-from rule_cases import BASES, CUSTOMERS, LEVELS, RECIPES, rule_case
+from rule_cases import BASES, LEVELS, RECIPES, rule_case
 from support import case_of
 from weighing import assert_score_is_the_references, plan_tally
 
@@ -18,7 +18,7 @@ from metaroute.kernels.decoding.cuts import GREEDY, GREEDY_BY_LOAD, SPLIT
 from metaroute.model import rules
 from metaroute.model.checks import plan_faults
 from metaroute.model.errors import InputError
-from metaroute.model.rules.rule import RULES, Handles, Rule, rules_of
+from metaroute.model.rules.rule import RULES, Handles, Rule, Trait, rules_of
 from metaroute.search.improving.crew import is_divisible
 
 SHORTCUTS = [
@@ -29,6 +29,8 @@ CUTS = GREEDY, GREEDY_BY_LOAD, SPLIT
 TRIPLES = [
     pytest.param(rule, level, base, id=f"{rule.key}-{level}-{base}")
     for rule, level, base in product(RULES.values(), LEVELS, BASES)
+    if not (base == "best times" and rules.DEPARTURE in rule.excludes)  # which are refused
+    and not (base == "uncertain" and Trait.SIMULATED in rule.traits)
 ]
 
 
@@ -49,12 +51,12 @@ def without_shortcuts(case, monkeypatch):
 
 def check_decoders(case, monkeypatch):
     scorer, (careful, decodings) = Scorer(case), without_shortcuts(case, monkeypatch)
-    rng, problem = random.Random(0), case.problem
+    rng, problem, count = random.Random(0), case.problem, len(case.problem.customers)
     # Two ways to choose times end apart on a curve, and break ties differently for uncertain days.
     is_rough = problem.rules.best_departure and (problem.rules.is_curved or problem.uncertainty)
     tolerance = 0.01 if is_rough else 1e-6
     for method, decoding in zip(CUTS, decodings, strict=True):
-        for order in (rng.sample(range(CUSTOMERS), CUSTOMERS) for _ in range(2)):
+        for order in (rng.sample(range(count), count) for _ in range(2)):
             plan = scorer.decode(scorer.decoding(method), order)
             assert not list(plan_faults(case.problem, plan))
             score = scorer.score(plan)

@@ -8,7 +8,7 @@ import pytest
 
 import metaroute
 from metaroute import InputError, Plan, PluginError, Route, component, generate
-from metaroute.extension.component import KINDS
+from metaroute.extension.kinds import KINDS
 from metaroute.model.instance import Instance, Place
 
 RUIN_RECREATE = {"name": "ruin_recreate"}
@@ -17,12 +17,12 @@ RUIN_RECREATE = {"name": "ruin_recreate"}
 def count(kind):
     """Only calls in a search: plugins are also tried on samples, which would prove nothing.
 
-    A study runs a copy of the plugin, so the mark is a file. Days are drawn before a search.
+    A study runs a copy of the plugin, so the mark is a file. Days and rows come before a search.
     """
     frame = sys._getframe()
     while frame and frame.f_code.co_name not in ("_timed", "_evolve"):
         frame = frame.f_back
-    if (frame or kind == "distribution") and not os.path.exists(kind):
+    if (frame or kind in ("distribution", "table")) and not os.path.exists(kind):
         os.mkdir(kind)
 
 
@@ -74,6 +74,11 @@ def insert_all(draft, customers, rng):
 PLUGINS = {
     "cost": (lambda route: 0.0, {"model.costs": "mine"}),
     "limit": (lambda route: -1.0, {"model.limits": "mine"}),
+    "timetable": (lambda route: None, {"model.timetable": "mine"}),
+    "plan_cost": (lambda plan: 0.0, {"model.costs": "mine"}),
+    "plan_limit": (lambda plan: -1.0, {"model.limits": "mine"}),
+    "plan_timetable": (lambda plan: None, {"model.timetable": "mine"}),
+    "table": (lambda rows: rows, {"input.rewrite": "mine"}),
     "objective": (lambda costing: costing.total_cost, {"model.objective": "mine"}),
     "constraint": (lambda costing: 0.0, {"model.constraints": "mine"}),
     "penalty": (lambda violation, rate: violation, {"model.penalty": "mine"}),

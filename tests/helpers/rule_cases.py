@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from own_models import PLUGINS, with_groups
 from support import case_of
 
 from metaroute.model import rules
@@ -111,6 +112,10 @@ def plugin(name, key, *values):
     return by_key(key, *values, beside={"plugins": [name]})
 
 
+def own(key, name, option, *values):
+    return by_key(key, *({"name": name, option: x} for x in values), beside=PLUGINS)
+
+
 def lunch(length, earliest, latest):
     return {"length": length, "earliest": earliest, "latest": latest}
 
@@ -162,6 +167,14 @@ RECIPES = {
         "customer_floor",
         "model.constraints",
         *([{"name": "customer_floor", "floor": x}] for x in (0, 1e-6, 0.5)),
+    ),
+    rules.PLAN_COSTS: own("model.costs", "longest_route", "price", 0, 1e-6, 3),
+    rules.PLAN_LIMITS: own("model.limits", "total_distance_within", "most", 0, 1e6, 1500),
+    rules.TIMETABLE: own("model.timetable", "odd_times", "delay", 0, 1e-3, 8),
+    rules.PLAN_TIMETABLE: own("model.timetable", "one_gate", "gap", 0, 1e-3, 8),
+    rules.REWRITE: own("input.rewrite", "halves", "above", 0, 1e6, 3),
+    rules.GROUPS: Recipe(
+        (0, 0.1, 0.8), lambda _: {"model.groups": True}, instance=lambda x, y: with_groups(y, x)
     ),
     rules.RELOADS: by_key("fleet.vehicles", None, 30, 4, beside=RELOADING),
     rules.RELOADS_AT: by_key(

@@ -188,6 +188,9 @@ def random_plan(problem, rng):
     """It serves everyone who must be, and may break any limit."""
     order = rng.sample(problem.customers, len(problem.customers))
     order = [each for each in order if each not in problem.optional or rng.random() < 0.7]
+    for group in problem.groups:
+        way = rng.choice([*group.ways, ()] if problem.may_leave_out(group) else group.ways)
+        order = [each for each in order if each in way or each not in group.rows]
     if problem.shipments:  # served or not together, and often side by side
         firsts = [x for x in order if x in problem.shipments or x not in problem.partners]
         order = [y for x in firsts for y in (x, problem.shipments.get(x)) if y is not None]
@@ -221,6 +224,12 @@ def every_route(problem, customers):
 
 def every_plan(problem, customers=None):
     """Whatever the size of the fleet."""
+    if customers is None and problem.groups:
+        plain = [each for each in problem.customers if each not in problem.grouped]
+        options = ([*x.ways, *[()] * problem.may_leave_out(x)] for x in problem.groups)
+        for rows in (sum(ways, tuple(plain)) for ways in product(*options)):
+            yield from every_plan(problem, rows) if rows else [Plan(())]
+        return
     first, *others = problem.customers if customers is None else customers
     if first in problem.optional:
         yield from every_plan(problem, others) if others else [Plan(())]

@@ -19,7 +19,7 @@ from metaroute.model.rules.depots import depot_violations
 from metaroute.search.audit import times_are_exact
 
 WORST_TIMING = 0.1  # as docs/architecture.md states
-OVERTIME = {"window", "end", "depot_hours", "break"}
+OVERTIME = {"window", "end", "depot_hours", "break", "backwards"}
 
 
 def _overruns(problem, route):
@@ -67,8 +67,13 @@ def route_tally(problem, route, work):
         timed, warp, overtime = _put_back_on_time(problem, route)
     elif data.best_departure:
         holds = [kernel_holds(route, data, work.timing_rate)]
-    costing = Costing(timed, Plan((route,)), holds=holds)
-    (shift,), sums = costing.shifts, dict.fromkeys(("load", "distance", "breach"), 0.0)
+    return _tally(problem, Costing(timed, Plan((route,)), holds=holds), data, warp, overtime)
+
+
+def _tally(problem, costing, data, warp=0.0, overtime=0.0):
+    """Of its routes. Only a lone route may have any time warp."""
+    shifts, sums = costing.shifts, dict.fromkeys(("load", "distance", "breach"), 0.0)
+    dissatisfaction = sum(each.dissatisfaction for each in shifts)
     for kind, amount, weight, _ in costing.violations:
         if kind in OVERTIME:
             overtime += amount
@@ -76,28 +81,36 @@ def route_tally(problem, route, work):
             sums["load"] += weight * problem.scales.load
         elif kind in ("distance", "battery"):
             sums["distance"] += weight * problem.scales.distance
-        elif kind not in ("shift", "satisfaction", "depot_capacity"):
+        elif kind not in ("shift", "satisfaction", "depot_capacity", "fleet"):
             sums["breach"] += weight
     is_rated = data.soft or data.reckoning != EXACT  # else a late stop counts as put back on time
-    unseen = problem.rules.dissatisfaction_price * shift.dissatisfaction * (not is_rated)
+    unseen = problem.rules.dissatisfaction_price * dissatisfaction * (not is_rated)
     return Tally(
         costing.objective
         - costing.unserved_cost
         - costing.opening_cost
         - unseen
-        + shift.vehicle.time_cost * warp,
+        + sum(each.vehicle.time_cost * warp for each in shifts),
         sums["load"],
-        overtime + excess(shift.length + warp, shift.vehicle.max_shift),
+        overtime + sum(excess(each.length + warp, each.vehicle.max_shift) for each in shifts),
         sums["distance"],
         sums["breach"],
-        is_rated * shift.dissatisfaction / problem.mean_weight,
+        is_rated * dissatisfaction / problem.mean_weight,
     )
 
 
 def plan_tally(problem, plan, work):
     costing = Costing(problem, plan)
     unserved = sum(map(problem.weight, costing.unserved)) / problem.mean_weight
-    tallies = [route_tally(problem, route, work) for route in plan.routes]
+    absent = problem.grouped.difference(plan.customers, costing.unserved)
+    at_the_floor = 1 - problem.rules.min_satisfaction
+    unserved += at_the_floor * sum(map(problem.weight, absent)) / problem.mean_weight
+    if work.data.sees_plan:
+        is_chosen, rate = work.data.best_departure, work.timing_rate
+        holds = [kernel_holds(x, work.data, rate) for x in plan.routes] if is_chosen else None
+        tallies = [_tally(problem, Costing(problem, plan, holds=holds), work.data)]
+    else:
+        tallies = [route_tally(problem, route, work) for route in plan.routes]
     breach = sum(each.weight for each in depot_violations(problem, costing.shipped))
     of_plan = costing.unserved_cost + costing.opening_cost, 0, 0, 0, breach, unserved
     return Tally(*np.sum([*tallies, of_plan], 0))

@@ -291,7 +291,7 @@ def test_neighbours_are_the_nearest_in_order():
 def test_a_kernel_may_assign_only_the_fields_declared_as_changing():
     @numba.njit
     def note_fault(data):
-        data.fault.leg_count = 3
+        data.fault.view_count = 3
 
     @numba.njit
     def add_customer(data):
@@ -299,6 +299,6 @@ def test_a_kernel_may_assign_only_the_fields_declared_as_changing():
 
     data = Data(fault=Fault())
     note_fault(data)
-    assert data.fault.leg_count == 3
+    assert data.fault.view_count == 3
     with pytest.raises(Exception, match=r"may not assign Data\.customers"):
         add_customer(data)

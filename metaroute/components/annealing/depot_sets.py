@@ -29,8 +29,7 @@ class DepotSets:
         customers = problem.customers[:: len(problem.customers) // _MOST_SAMPLED + 1]
         scale = len(problem.customers) / len(customers)
         self._openings, self._capacities = data.opening_costs, data.depot_capacities
-        is_needed = np.array([each not in problem.optional for each in problem.customers])
-        self._needed = data.visits["demand"][problem.customers] @ is_needed
+        self._needed = data.visits["demand"][problem.needed].sum()
         self._demands = scale * data.visits["demand"][customers] + 1e-12
         self._trips = np.full((len(problem.depots), len(customers)), inf)
         for at, vehicle in enumerate(problem.fleet):

@@ -107,9 +107,8 @@ class FleetReduction:
 
 def _lower_bound(problem: Problem) -> int:
     """From the loads of those who must be served."""
-    needed = [each for each in problem.customers if each not in problem.optional]
-    places = [problem.places[each] for each in needed if each not in problem.partners]
-    bound = int(bool(needed))
+    places = [problem.places[each] for each in problem.needed if each not in problem.partners]
+    bound = int(bool(problem.needed or problem.groups))
     if any(each.multi_trip for each in problem.fleet):
         return bound
     for kind in range(len(problem.load_kinds)):

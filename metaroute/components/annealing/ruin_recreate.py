@@ -13,6 +13,7 @@ from metaroute.components.annealing.fleet_reduction import FleetReduction, reduc
 from metaroute.components.annealing.plan_annealing import PlanAnnealing
 from metaroute.engine.editing.editor import QUICK_MOVES, Editor
 from metaroute.engine.editing.lean_editor import quickest_editor
+from metaroute.engine.editing.neighbours import widened
 from metaroute.extension.choice import Choice
 from metaroute.extension.component import component
 from metaroute.extension.fields import Amount, Count, Positive, Share, Uses
@@ -115,7 +116,7 @@ class RuinRecreate:
             state = editor.annealer
             # Taking out most of a small plan is starting afresh, and slow.
             state.removals = min(removals, max(2.0, len(run.problem.customers) / 3))
-            state.longest_string, state.reach = longest_string, neighbours
+            state.longest_string, state.reach = longest_string, widened(neighbours, run.problem)
             state.quick_moves = quick_moves
             state.sloppy_rate = min(0.5, (_SLOPPY_SIZE / len(run.problem.customers)) ** 2)
         self._regions: regions.Regions | None = None

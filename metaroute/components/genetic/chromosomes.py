@@ -12,6 +12,7 @@ from metaroute.extension.component import compiled, component
 from metaroute.kernels.costing.route import FIRST_MARK
 from metaroute.kernels.decoding.cuts import GREEDY
 from metaroute.model.plan import Plan
+from metaroute.model.rules.groups import group_faults
 from metaroute.search.run import Run
 
 
@@ -106,6 +107,6 @@ class Routes:
         has_vehicles = FIRST_MARK - len(problem.fleet) < min(genes, default=0) <= FIRST_MARK
         lowest = len(problem.depots) if problem.chooses_reloads else 0
         served = [gene for gene in genes if gene >= lowest and gene not in problem.stations]
-        return has_vehicles and sorted([*served, *problem.optional.difference(served)]) == list(
-            problem.customers
-        )
+        lacking = (problem.optional | problem.grouped).difference(served)
+        is_whole = sorted([*served, *lacking]) == list(problem.customers)
+        return has_vehicles and is_whole and not any(group_faults(problem, set(served)))

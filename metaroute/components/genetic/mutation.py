@@ -61,8 +61,12 @@ def random_reset(genes: Genes, rng: Random, *, share: Share = 0.0) -> None:
 def separator(genes: Genes, rng: Random, run: Run) -> None:
     """Ends a trip or a route at a random place, or joins two.
 
-    If customers may be left out, it as often adds or drops one of those.
+    If customers may be left out, it as often adds or drops one of those. Likewise, it gives a group
+    another way.
     """
+    if run.problem.groups and rng.random() < 0.5:
+        _change_way(genes, rng, run.problem)
+        return
     if run.problem.optional and rng.random() < 0.5:
         customer = rng.choice(sorted(run.problem.optional))
         if customer in genes:
@@ -76,6 +80,15 @@ def separator(genes: Genes, rng: Random, run: Run) -> None:
         del genes[rng.choice([at for at in separators if [at] != vehicles])]
     else:
         add_separator(genes, rng, run.problem)
+
+
+def _change_way(genes: Genes, rng: Random, problem: Problem) -> None:
+    group = rng.choice(problem.groups)
+    places = [at for at, gene in enumerate(genes) if gene in group.rows]
+    for at in reversed(places):
+        del genes[at]
+    for row in rng.choice([*group.ways, ()] if problem.may_leave_out(group) else group.ways):
+        genes.insert(places.pop(0) if places else rng.randint(1, len(genes)), row)
 
 
 def add_separator(genes: Genes, rng: Random, problem: Problem) -> None:

@@ -42,6 +42,7 @@ class RouteExchange:
             islice(neighbouring_routes(donor.routes, self._run.scorer.neighbours, rng), count)
         )
         moved = {customer for route in gift for customer in route.customers}
+        moved.update(*(self._run.problem.rivals.get(each, ()) for each in tuple(moved)))
         remains = [(route.without(moved), len(route.customers)) for route in own.routes]
         remains.sort(key=lambda pair: len(pair[0].customers) / pair[1], reverse=True)
         # The most depleted make way, so that the child needs no more vehicles than its parent.

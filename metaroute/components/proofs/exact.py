@@ -34,7 +34,7 @@ class Exact:
         *(rules.FIXED_COST, rules.RELOADS, rules.LOADING_TIME, rules.RELEASES),
         *(rules.HARD_WINDOWS, rules.EARLINESS, rules.LATENESS, rules.PENALTY_SHAPE),
         *(rules.WAITING_COST, rules.NO_WAITING, rules.FLOOR, rules.OWN_SATISFACTION),
-        *(rules.FREE_RETURNS, rules.UNTIMED_RETURNS),
+        *(rules.FREE_RETURNS, rules.UNTIMED_RETURNS, rules.REWRITE),
     )
 
     def __init__(self, run: Run, *, warm_start: bool = True) -> None:

@@ -54,7 +54,7 @@ class Milp:
         *(rules.SEVERAL_TYPES, rules.FIXED_COST, rules.RELOADS, rules.LOADING_TIME),
         *(rules.HARD_WINDOWS, rules.EARLINESS, rules.LATENESS),
         *(rules.WAITING_COST, rules.NO_WAITING, rules.FLOOR, rules.OWN_SATISFACTION),
-        *(rules.FREE_RETURNS, rules.UNTIMED_RETURNS),
+        *(rules.FREE_RETURNS, rules.UNTIMED_RETURNS, rules.REWRITE),
         but=[(rules.OWN_SATISFACTION, rules.FLOOR)],
     )
 

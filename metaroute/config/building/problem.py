@@ -7,15 +7,17 @@ from math import inf
 from typing import Any
 
 from metaroute.config.building.fleet import Fleet, used_depots, vehicle_types
+from metaroute.config.building.groups import grouped
 from metaroute.config.building.orders import as_shipments, split_orders, with_shared_loads
 from metaroute.config.building.travel import travel_of
 from metaroute.config.building.weights import satisfaction_weights
 from metaroute.config.keys.settings import ModelSettings, TravelSettings
 from metaroute.extension.choice import Choice
+from metaroute.extension.kinds import PLAN_KINDS
 from metaroute.io import limits
 from metaroute.model.errors import InputError, refuse
 from metaroute.model.instance import Instance, Place
-from metaroute.model.plugin_views.route_rules import RouteFunction
+from metaroute.model.plugin_views.route_rules import OwnTimetable, RouteFunction
 from metaroute.model.problem import Problem, Rules
 
 _AS_A_STATION = {"prize": None, "release": -inf, "preferred_start": None, "preferred_end": None}
@@ -40,6 +42,7 @@ def build_problem(
         places = tuple(part for own in parts for part in own)
     weights = satisfaction_weights(places, instance.load_kinds, model.satisfaction_weight)
     places, shipments = as_shipments(places)
+    places, groups = grouped(places, shipments, instance.name) if model.groups else (places, ())
     return Problem(
         instance.name,
         places,
@@ -51,6 +54,7 @@ def build_problem(
         weights,
         shipments,
         _listing(places, order),
+        groups=groups,
     )
 
 
@@ -127,18 +131,30 @@ def _by_name(choices: list[Choice]) -> dict[str, Callable[..., float]]:
     }
 
 
-def _route_functions(choices: list[Choice], is_limit: bool) -> tuple[RouteFunction, ...]:
+def _route_functions(choices: list[Choice]) -> list[RouteFunction]:
     functions = []
     for choice, (name, function) in zip(choices, _by_name(choices).items(), strict=True):
-        weight = 1.0 if is_limit else choice.options["term_weight"]
+        weight = 1.0 if choice.is_limit else choice.options["term_weight"]
         # The one cost that the kernels know is that of dissatisfaction.
         price = None if choice.component.kernel is None else weight * choice.options["price"]
-        functions.append(RouteFunction(name, function, is_limit, weight, price))
-    return tuple(functions)
+        sees_plan = choice.component.kind in PLAN_KINDS
+        functions.append(RouteFunction(name, function, choice.is_limit, weight, price, sees_plan))
+    return functions
+
+
+def _timetable(choice: Choice) -> OwnTimetable:
+    return OwnTimetable(
+        f"timetable {choice.name}",
+        choice.build_numeric(),
+        is_limit=True,
+        sees_plan=choice.component.kind in PLAN_KINDS,
+        error=choice.component.error,
+    )
 
 
 def _rules(model: ModelSettings) -> Rules:
     points = model.penalty.options.get("points", ()) if model.penalty.component.built_in else ()
+    costs, limits = _route_functions(model.costs), _route_functions(model.limits)
     return Rules(
         objective=model.objective.build_numeric(),
         penalty=model.penalty.build_numeric(low=0),
@@ -152,8 +168,11 @@ def _rules(model: ModelSettings) -> Rules:
         wait=model.wait,
         waiting_cost=model.waiting_cost,
         time_returns=model.time_returns,
-        costs=_route_functions(model.costs, False),
-        limits=_route_functions(model.limits, True),
+        costs=tuple(each for each in costs if not each.sees_plan),
+        limits=tuple(each for each in limits if not each.sees_plan),
+        plan_costs=tuple(each for each in costs if each.sees_plan),
+        plan_limits=tuple(each for each in limits if each.sees_plan),
+        timetable=model.timetable and _timetable(model.timetable),
         penalty_kinks=tuple(violation for violation, _ in points),
         best_departure=model.departure == "best" or model.pauses,
         backhauls=model.backhauls,

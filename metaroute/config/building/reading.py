@@ -41,6 +41,7 @@ def read_options(merged: Section, registry: Registry) -> ReadOptions:
         "pickup": is_on("pickups") or is_on("backhauls"),
         **dict.fromkeys(("opening_cost", "depot_capacity"), is_on("choose_depots")),
         "deliver_to": is_on("shipments"),
+        **dict.fromkeys(("group", "way"), is_on("groups")),
         "skills": any(each.get("skills") is not None for each in fleet),
         "prize": model.get("unserved_cost") == "prize",
     }
@@ -51,7 +52,8 @@ def read_options(merged: Section, registry: Registry) -> ReadOptions:
         )
     speed = travel.get("speed")
     return ReadOptions(
-        **dict(given),
+        **{key: value for key, value in given if key != "rewrite"},
+        may_lack_asked=given.rewrite is not None,  # it may add them
         columns=columns,
         depots=depots,
         fleets_depots=tuple(

@@ -7,8 +7,9 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
 from metaroute.config.keys.settings import CONFIG_FORMAT, SECTIONS
-from metaroute.extension.component import KINDS, OPTIONAL_KINDS, Component
+from metaroute.extension.component import Component
 from metaroute.extension.fields import Uses, uses_of
+from metaroute.extension.kinds import KINDS, OPTIONAL_KINDS
 from metaroute.extension.registry import Registry
 from metaroute.io import limits
 
@@ -73,7 +74,7 @@ def describe(schema: Schema) -> str:
 
 
 def config_schema(registry: Registry) -> Schema:
-    definitions = {kind: _kind_schema(kind, registry.of_kind(kind)) for kind in KINDS}
+    definitions = {kind: _kind_schema(kind, registry.for_key(kind)) for kind in KINDS}
     sections = {name: _section_schema(model) for name, model in SECTIONS.items()}
     sections["fleet"] = {
         "anyOf": [sections["fleet"], {"type": "array", "items": sections["fleet"]}]

@@ -165,9 +165,14 @@ class ModelSettings(Settings):
     satisfaction_weight: str | None = _key(
         None, "demand, or another column: what each customer's satisfaction counts for."
     )
-    costs: Annotated[Any, Uses("cost", many=True)] = _key([], "Further costs of each vehicle used.")
+    costs: Annotated[Any, Uses("cost", many=True)] = _key(
+        [], "Further costs: a cost of each vehicle used, or a plan_cost of all together."
+    )
     limits: Annotated[Any, Uses("limit", many=True)] = _key(
-        [], "Further hard limits on each vehicle used."
+        [], "Further hard limits: a limit on each vehicle used, or a plan_limit on all together."
+    )
+    timetable: Annotated[Any, Uses("timetable")] = _key(
+        "none", "Sets the times of each route anew; or as a plan_timetable, of all together."
     )
     constraints: Annotated[Any, Uses("constraint", many=True)] = _key(
         [], "Further hard constraints on the plan as a whole."
@@ -196,6 +201,9 @@ class ModelSettings(Settings):
     )
     split_orders: bool = _key(
         False, "Whether an order too large for any vehicle becomes full loads and a remainder."
+    )
+    groups: bool = _key(
+        False, "Whether rows with the same group are alternatives, of which one way is served."
     )
 
 
@@ -249,6 +257,9 @@ class InputSettings(Settings):
     )
     day_starts: Annotated[Time, Field(lt=24)] | None = _key(
         None, "For work across midnight: a table's times before this are the next day's."
+    )
+    rewrite: Annotated[Any, Uses("table")] = _key(
+        "none", "Turns the rows that were read into those that are planned."
     )
 
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 from metaroute.config.keys.schema import describe, field_schema
 from metaroute.config.yaml.layers import Section, located
 from metaroute.extension.choice import Choice
-from metaroute.extension.component import OPTIONAL_KINDS
 from metaroute.extension.fields import Uses, nested_in, uses_of
+from metaroute.extension.kinds import OPTIONAL_KINDS
 from metaroute.extension.registry import Registry
 from metaroute.io.origin import Origin
 from metaroute.model.errors import InputError, suggest
@@ -118,7 +118,7 @@ class Validator:
         section = located({"name": value} if isinstance(value, str) else value, origin)
         name = section.get("name", default) if isinstance(section, Section) else None
         if not isinstance(name, str) or (name == "none" and "name" not in section):
-            names = [each.name for each in self._registry.of_kind(kind)]
+            names = [each.name for each in self._registry.for_key(kind)]
             self.fault(
                 origin,
                 path,

@@ -44,7 +44,7 @@ class _Requests:
         self.find_positions = bound(kernels.find_positions, work, 0, 0, 0)
         self.insert_if_possible = bound(kernels.insert_if_possible, work, 0, 0)
         self.find_savings = bound(kernels.find_savings, work, self.jobs, 0, self.savings)
-        self.remove_chosen = bound(kernels.remove_chosen, work, self.jobs, 0)
+        self.remove_chosen = bound(kernels.remove_chosen, state, self.jobs, 0)
         self.remove_at_random = bound(kernels.remove_at_random, state)
         self.insert_the_rest = bound(kernels.insert_the_rest, state, 0)
         self.judge_step = bound(kernels.judge_step, state)
@@ -63,7 +63,8 @@ class Draft:
         self._everyone = tuple(scorer.problem.customers)
         self._out: set[int] = set()
         # Then the kernels take out more customers than an operator names, or offer others.
-        self._follows_kernels = bool(scorer.problem.optional or scorer.problem.shipments)
+        problem = scorer.problem
+        self._follows_kernels = bool(problem.optional or problem.shipments or problem.groups)
         self._nearest: dict[int, tuple[int, ...]] = {}
         count = len(self._everyone)
         self._requests, self._room = _Requests(editor), len(editor.work.shortlist.found)

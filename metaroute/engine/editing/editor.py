@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaroute.engine.editing.lateness import delay_price, fit_block_moves
-from metaroute.engine.editing.neighbours import needs_tree
+from metaroute.engine.editing.neighbours import needs_tree, widened
 from metaroute.engine.packing.arcs import has_shortcuts
 from metaroute.engine.packing.data import plan_of, tour_of
 from metaroute.engine.scorer import Scorer
@@ -23,7 +23,7 @@ from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import EXACT
 from metaroute.kernels.costing.tally import TIE_BREAK, Tally
 from metaroute.kernels.editing.tours import store_tour
-from metaroute.kernels.editing.workspace import OTHERS, new_workspace
+from metaroute.kernels.editing.workspace import OTHERS, Whole, new_workspace
 from metaroute.kernels.improving.anneal import anneal, complete
 from metaroute.kernels.improving.annealer import Annealer
 from metaroute.model.plan import Plan, Route
@@ -76,7 +76,7 @@ class Editor:
             gain=1.0,
             is_strict=True,
             work=work,
-            reach=_REACH,
+            reach=widened(_REACH, scorer.problem),
             blink=_BLINK,
             quick_moves=QUICK_MOVES,
             best=np.zeros_like(work.tour),
@@ -99,6 +99,9 @@ class Editor:
         slots = len(self.work.slots)  # one that 0.3.0 pickled lacks these arrays
         self.work.sketches, self.work.is_sketched = np.zeros((2, slots))
         self.work.is_elsewhere = np.zeros(self.work.data.places)
+        self.work.chosen_ways = np.zeros(len(self.work.data.groups.groups))
+        views = np.zeros(slots if self.work.data.sees_plan else 0)  # of another board, if any
+        self.work.whole = Whole(thrift=self._scorer.thrift, views=views, posted_in=views.copy())
         load_needed(self.work.data, self.work, self.annealer)  # a copy may be in another process
 
     @property
@@ -117,6 +120,7 @@ class Editor:
         work.late_gain = _LATE_GAIN * worth if uses_delays or data.reckoning != EXACT else 0.0
         if scorer.walks_positions or has_shortcuts(data.arcs, travel):
             work.late_gain = inf
+        work.whole.thrift = scorer.thrift
         has_estimates = data.soft or work.shortlist.margin
         work.is_sieve_exact = EXACT_SIEVE.covers(scorer.used_rules) and not has_estimates
 

@@ -3,14 +3,25 @@
 import numpy as np
 
 from metaroute.kernels.compiler.struct import Array
-from metaroute.kernels.costing.data import Data
+from metaroute.kernels.costing.data import NO_WAY, Data
+from metaroute.model.problem import Problem
 
 _NEIGHBOURS, _MOST_COMPARED, _PAIRS_AT_ONCE = 100, 3000, 20_000
+_APART = 3.0  # a further factor, where no vehicle suits both
 _SAMPLED, _SPREAD_OVER, _LEAST_SPREAD = 100, 25, 0.15
 # Vidal et al. (2013) weigh forced waiting and forced lateness so.
 _WAITING_WEIGHT, _LATENESS_WEIGHT = 0.2, 1.0
 # Of a forced penalty, and of a forced miss of a preferred period.
 _PENALTY_WEIGHT, _PREFERENCE_WEIGHT = 0.5, 0.15
+
+
+def widened(reach: int, problem: Problem) -> int:
+    """In neighbours: where most rows are alternatives, so many more that as many are served."""
+    if not problem.groups:
+        return reach
+    served = sum(len(each.rows) / len(each.ways) for each in problem.groups)
+    rows = len(problem.customers)
+    return min(_NEIGHBOURS, round(reach * rows / (rows - len(problem.grouped) + served)))
 
 
 def needs_tree(data: Data) -> bool:
@@ -34,11 +45,20 @@ def nearest_neighbours(data: Data) -> Array:
         remoteness = nearness.remoteness(own, compared)
         if data.timed or not data.arcs.symmetric:
             remoteness = np.minimum(remoteness, nearness.remoteness(compared, own))
+        if data.has_groups:
+            remoteness[_are_rivals(data, own, candidates)] = np.finfo(float).max
         remoteness[own == candidates] = np.inf
         nearest = np.sort(np.argpartition(remoteness, width)[:, :width])
         order = np.take_along_axis(remoteness, nearest, 1).argsort(kind="stable")
         neighbours[rows] = np.take_along_axis(candidates, np.take_along_axis(nearest, order, 1), 1)
     return neighbours
+
+
+def _are_rivals(data: Data, a: Array, b: Array) -> Array:
+    """Such rows are never served together."""
+    ways, groups = data.jobs["way"], data.groups.ways["group"]
+    are_grouped = (ways[a] != NO_WAY) & (ways[b] != NO_WAY)
+    return are_grouped & (ways[a] != ways[b]) & (groups[ways[a]] == groups[ways[b]])
 
 
 def time_spread(data: Data) -> float:
@@ -111,6 +131,8 @@ class _Nearness:
             both = sum((1.0 - unfit[origins]) * (1.0 - unfit[targets]) for unfit in data.unfit)
             either = sum(1.0 - unfit[origins] * unfit[targets] for unfit in data.unfit)
             cost *= 2.0 - (a["is_backhaul"] == b["is_backhaul"]) * both / np.maximum(1.0, either)
+            if data.has_groups:  # one place then has many rows, which would crowd out all others
+                cost *= np.where(both == 0, _APART, 1.0)
         if not data.timed:
             return cost
         cost += self._surcharge * (time - self._leaving[origins] - self._reaching[targets])

@@ -9,6 +9,7 @@ import numpy as np
 from metaroute.config.keys.settings import ModelSettings
 from metaroute.engine.packing.arcs import pack_arcs, pack_speeds, quickest_arcs
 from metaroute.engine.packing.charging import new_charging
+from metaroute.engine.packing.groups import pack_groups
 from metaroute.engine.packing.records import cargo, pack_jobs, pack_vehicles, pack_visits
 from metaroute.engine.packing.scenarios import new_scenarios
 from metaroute.engine.reckoning import note_reckoning
@@ -19,6 +20,7 @@ from metaroute.kernels.costing.data import Data, Shapes
 from metaroute.kernels.costing.route import FIRST_MARK, MOST_BREAKS, RELOAD
 from metaroute.kernels.costing.shapes import LINEAR, PLUGIN, PLUGIN_ARGUMENTS
 from metaroute.kernels.costing.tally import Tally
+from metaroute.kernels.scheduling.board import FIRST_VIEW, ROOM
 from metaroute.kernels.scheduling.labels import CURVE_PARTS
 from metaroute.model.plan import Plan, Route
 from metaroute.model.problem import Problem
@@ -69,15 +71,18 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
     rules, travel, scales = problem.rules, problem.travel, problem.scales
     customers, visits = len(problem.customers), pack_visits(problem, model)
     # The kernels only propose plans to such an objective, and need some cost to go by.
-    prices_own_transport = model.objective.component.kernel is None and not rules.cost_plugins
-    places = visits[: len(problem.places)]
+    has_costs = rules.cost_plugins or rules.plan_costs
+    prices_own_transport = model.objective.component.kernel is None and not has_costs
+    places, jobs = visits[: len(problem.places)], pack_jobs(problem)
     arcs = pack_arcs(travel, travel.unit_cost or float(prices_own_transport), places)
     speeds = pack_speeds(travel, arcs)
     candidates = problem.places[: len(problem.depots)] if rules.chooses_depots else ()
     for_stations = 4 * customers + 2 * len(problem.stations) + _SPARE_STATIONS
     data = Data(
         visits=visits,
-        jobs=pack_jobs(problem),
+        jobs=jobs,
+        groups=pack_groups(problem, jobs),
+        has_groups=bool(problem.groups),
         vehicles=pack_vehicles(problem),
         depots=len(problem.depots),
         customers=customers,
@@ -106,11 +111,17 @@ def pack(problem: Problem, model: ModelSettings, replays: bool = False) -> Data:
         chooses_depots=rules.chooses_depots,
         opening_costs=np.array([each.opening_cost for each in candidates], float),
         depot_capacities=np.array([each.depot_capacity for each in candidates], float),
-        has_optional=bool(problem.optional),
+        has_optional=bool(problem.optional) or any(map(problem.may_leave_out, problem.groups)),
         all_prizes=sum(problem.places[each].prize or 0.0 for each in problem.optional),
         vehicle_premium=2 * customers * problem.stake if rules.vehicles_first else 0.0,
         most_routes=customers + 1,
+        has_plugins=bool(rules.route_plugins or rules.plan_plugins or rules.timetable),
+        retimes_routes=bool(rules.timetable) and not rules.retimes_plan,
+        retimes_plan=rules.retimes_plan,
+        sees_plan=bool(rules.plan_plugins) or rules.retimes_plan,
         route_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
+        plan_plugins=np.zeros(0, layout.ROUTE_PLUGIN),
+        timetable=np.zeros(0, layout.ROUTE_PLUGIN),
         fault=layout.Fault(arguments=np.zeros(PLUGIN_ARGUMENTS)),
         hurry=layout.Hurry(),
     )
@@ -126,11 +137,25 @@ def _prepare_walk(data: Data, problem: Problem, replays: bool) -> None:
     """Only a case that is driven in detail needs room for that."""
     data.is_detailed = replays or not PLAIN_WALK.covers(rules_that_matter(problem, data))
     needs_legs = data.is_detailed or data.best_departure
-    data.legs = np.zeros(data.most_stops + 1 if needs_legs else 0, layout.LEG)
+    legs = data.most_stops + 1 if needs_legs else 0
+    data.board = _board(data, problem, legs)
+    data.legs = data.board.legs[:legs]
     data.legs["charge"], data.timing = inf, _timing(data, problem)
     data.charging = new_charging(data, problem)
     rows = min(_ROUTES_KEPT, 64 << 2 * data.places.bit_length()) if len(data.legs) else 0
     data.known = layout.KnownRoutes(keys=np.zeros(rows, layout.KNOWN), tallies=np.zeros(rows))
+
+
+def _board(data: Data, problem: Problem, legs: int) -> layout.Board:
+    views = FIRST_VIEW + (data.customers + 2 if data.sees_plan else 0)
+    return layout.Board(
+        views=np.zeros(views, layout.VIEW),
+        tallies=np.zeros(views),
+        legs=np.zeros(legs * (1 + ROOM if data.sees_plan else 1), layout.LEG),
+        used=legs,
+        epoch=1,
+        has_cost_matrix="cost" in problem.travel.matrices,
+    )
 
 
 def _timing(data: Data, problem: Problem) -> layout.Timing:

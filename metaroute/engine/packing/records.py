@@ -126,7 +126,8 @@ def pack_jobs(problem: Problem) -> Array:
         weight = sum(map(problem.weight, own)) / problem.mean_weight
         remoteness = sum(travel.cost(0, each) or travel.time(0, each) for each in own)
         load, closes = place.pickup if partner else place.demand, place.latest
-        rows.append((first, partner, prize, weight, load, remoteness, place.earliest, closes))
+        keys = load, remoteness, place.earliest, closes
+        rows.append((first, partner, layout.NO_WAY, prize, weight, *keys))
     return np.array(rows, layout.JOB)
 
 

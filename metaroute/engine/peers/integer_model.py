@@ -61,7 +61,7 @@ def stop_by_seconds_alone(run: Any, peer: str) -> None:
 
 def passed_to(peer: str, *handled: Rule) -> Handles:
     """With the rules that change only the arcs, or nothing that a peer would see."""
-    common = rules.FREE_RETURNS, rules.UNTIMED_RETURNS, rules.OWN_SATISFACTION
+    common = rules.FREE_RETURNS, rules.UNTIMED_RETURNS, rules.OWN_SATISFACTION, rules.REWRITE
     return Handles(peer, *common, *handled, refusal=_UNPASSED)
 
 

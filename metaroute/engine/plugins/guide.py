@@ -9,20 +9,45 @@ from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.data import Data, Guide
 from metaroute.model.driving.timetable import Shift
 from metaroute.model.plugin_views import probes
-from metaroute.model.plugin_views.itinerary import itinerary
+from metaroute.model.plugin_views.itinerary import itinerary, plan_view
 from metaroute.model.problem import Problem
 
 # Of what the fit cannot explain, this share is put down to distance: near is always a fair guess.
 _UNEXPLAINED_SHARE = 0.25
+_THRIFT = 3.0  # times the fitted price of distance, and the share of the moves that go unseen
 
 
-def add_plugins_to_guide(data: Data, problem: Problem) -> None:
-    fitted, scales = Guide(*_fitted_prices(problem)), problem.scales
-    charges_travel = data.arcs.unit_cost * data.vehicles["cost_factor"].max() > 0
-    if not (fitted.per_distance or charges_travel or data.vehicles["time_cost"].any()):
+def add_plugins_to_guide(data: Data, problem: Problem) -> float:
+    """Returns the price that the search should put on all distance, besides what the model does."""
+    fitted, scales, unseen = Guide(*_fitted_prices(problem)), problem.scales, 0.0
+    charges_arcs = data.arcs.unit_cost * data.vehicles["cost_factor"].max() > 0
+    charges_travel = fitted.per_distance or charges_arcs or data.vehicles["time_cost"].any()
+    if problem.rules.plan_costs:
+        of_plans, unseen = _fitted_to_plan_costs(problem)
+        fitted = Guide(*np.add(fitted, of_plans))
+    if not (fitted.per_distance or charges_travel):
         fitted = fitted._replace(per_distance=scales.cost / scales.distance)
     data.timing.plugins_per_time = fitted.per_waiting
     data.guide = Guide(*np.add(data.guide, fitted))
+    return 0.0 if charges_travel else _THRIFT * unseen * fitted.per_distance
+
+
+def _fitted_to_plan_costs(problem: Problem) -> tuple[Guide, float]:
+    """Also the share of the moves that change the distance, and none of these costs."""
+
+    def measured(shifts: tuple[Shift, ...]) -> Array:
+        plan = plan_view(problem, shifts)
+        charges = sum(cost(problem, plan) for cost in problem.rules.plan_costs)
+        lateness = sum(leg.late for route in plan.routes for leg in route.legs)
+        return np.array([charges, sum(route.distance for route in plan.routes), lateness])
+
+    changes = np.array(
+        [measured(new) - measured(old) for old, new in probes.moves_in_plans(problem)]
+    )
+    per_distance, per_lateness = _non_negative_fit(changes[:, 1:], changes[:, 0])
+    moved = changes[changes[:, 1] != 0]
+    unseen = float((moved[:, 0] == 0).mean()) if len(moved) else 0.0
+    return Guide(per_distance, per_lateness, 0.0, 0.0, 0.0), unseen
 
 
 def _fitted_prices(problem: Problem) -> list[float]:

@@ -1,120 +1,86 @@
-"""The legs that the walk fills in, as a plugin's `route`: for compiled code and for Python."""
+"""The routes that the kernels show to plugins, and the problem with them, as Python has them."""
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Any, get_type_hints
+from copy import copy
+from typing import Any, NamedTuple, get_type_hints
 
-import numba
 import numpy as np
-from numba import types
-from numba.extending import intrinsic, models, overload_attribute, register_model
-from numba.np.arrayobj import populate_array
 
-from metaroute.kernels.compiler.struct import Array, record
-from metaroute.kernels.costing.data import LEG, Data
+from metaroute.engine.packing.arcs import pack_arcs
+from metaroute.engine.plugins.view_types import PROBLEM, Layout
+from metaroute.kernels.compiler.jit import load
+from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.arcs import Arcs
+from metaroute.kernels.costing.data import LEG, VIEW, VISIT, Data
+from metaroute.kernels.costing.roads import Roads, road_between
 from metaroute.model.extra import Extra
+from metaroute.model.instance import Place
 from metaroute.model.plan import Route
 from metaroute.model.plugin_views.itinerary import Itinerary, Leg
 from metaroute.model.problem import Problem, VehicleType
 
-# The addresses of what a compiled plugin reads.
-CONTEXT = record(addresses="legs vehicles options")
-
 _LEG_COLUMNS = [name for name in Leg._fields if name != "extra"]
 _EXTRA = Leg._fields.index("extra")
+_NUMBERS = {bool: "?", int: "i8", float: "f8", float | None: "f8"}
 
 
-class _LegType(types.Record):
-    """LEG, with an `extra` whose columns differ from case to case, as no cached kernel's can."""
+class Staged(NamedTuple):
+    """Routes of the reference, laid out as the kernels would show them."""
 
-    def __init__(self, extra: Any) -> None:
-        self.extra = extra
-        plain: Any = numba.from_dtype(LEG)
-        fields = [(name, each._asdict()) for name, each in plain.fields.items()]
-        super().__init__(fields, plain.size, plain.aligned)
-        self.name = f"leg with {extra}"
-
-    @property
-    def key(self) -> Any:
-        return self.extra
-
-
-register_model(_LegType)(models.RecordModel)
-
-
-@cache
-def _pointer_to(record_type: Any) -> Any:
-    """A compiled function from an address to the record there."""
-
-    def at(typing_context: Any, address: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.inttoptr(values[0], context.get_value_type(record_type))
-
-        return record_type(address), generate
-
-    return intrinsic(at)
-
-
-def _array_of(item: Any) -> Any:
-    """A compiled function from an address and a length to the read-only array there."""
-    array_type = types.Array(item, 1, "C", readonly=True)
-
-    def at(typing_context: Any, address: Any, length: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            array = context.make_array(array_type)(context, builder)
-            kind = context.get_data_type(item)
-            size = context.get_constant(types.intp, context.get_abi_sizeof(kind))
-            first = builder.inttoptr(values[0], kind.as_pointer())
-            populate_array(array, first, [values[1]], [size], size, meminfo=None)
-            return array._getvalue()
-
-        return array_type(types.int64, types.int64), generate
-
-    return intrinsic(at)
-
-
-@overload_attribute(_LegType, "extra", inline="always")
-def _extra(leg: Any) -> Any:
-    columns_at = _pointer_to(leg.extra)
-
-    def read(leg: Any) -> Any:
-        return columns_at(leg.extra_address)
-
-    return read
+    views: Array
+    legs: Array
 
 
 class RouteViews:
-    """It keeps alive the tables that `data` and the plugins' contexts point to."""
+    """It keeps alive the tables that `data` points to. Views point into `legs`.
 
-    def __init__(self, problem: Problem, data: Data, legs: Array) -> None:
+    `arcs` are the problem's, if they are packed already.
+    """
+
+    def __init__(self, problem: Problem, data: Data, legs: Array, arcs: Arcs | None = None) -> None:
         self.problem, self._data, self._legs = problem, data, legs
-        self._extras, self.vehicles = _table(problem.numeric_extras), _vehicle_table(problem)
+        self._extras = _extras_table(problem.numeric_extras)
+        self._places = _table(problem.places, get_type_hints(Place), self._extras)
+        hints = get_type_hints(VehicleType) | {"vehicles": int}
+        self._fleet = _table(problem.fleet, hints, _extras_table([x.extra for x in problem.fleet]))
+        self._roads, self._record = _roads(problem, arcs), np.zeros(1, PROBLEM)
+        addresses = (each.ctypes.data for each in (self._record, self._places, self._fleet))
+        counts = len(problem.depots), problem.customers.stop, len(self._places), len(self._fleet)
+        self._record[0] = (*addresses, self._roads._address, *counts)
         data.first_extra, data.extra_bytes = self._extras.ctypes.data, self._extras.itemsize
-        self.layout = self._extras.dtype, self.vehicles.dtype
+        data.board.problem_address = self._record.ctypes.data
+        self.layout = Layout(self._extras.dtype, self._places.dtype, self._fleet.dtype)
 
-    def context(self, options: Array, legs: Array | None = None) -> Array:
-        tables = (self._legs if legs is None else legs, self.vehicles, options)
-        return np.array([tuple(table.ctypes.data for table in tables)], CONTEXT)
+    def at(self, address: int, count: int) -> Array:
+        """The views that a plugin is called with."""
+        views = self._data.board.views
+        return views[(address - views.ctypes.data) // VIEW.itemsize :][:count]
 
-    def compiled_readers(self) -> dict[str, Any]:
-        """Functions from addresses to what lies there, by name."""
-        extra, vehicle = map(numba.from_dtype, self.layout)
-        return {
-            "context_at": _pointer_to(numba.from_dtype(CONTEXT)),
-            "legs_at": _array_of(_LegType(extra)),
-            "vehicles_at": _array_of(vehicle),
-            "floats_at": _array_of(types.float64),
-        }
+    @property
+    def faulty(self) -> Array:
+        fault = self._data.fault
+        return self._data.board.views[fault.first_view :][: fault.view_count]
 
-    def itinerary(
-        self, vehicle: int, leg_count: int, customers: int, start: float, distance: float
-    ) -> Itinerary:
-        extras, rows = self.problem.numeric_extras, self._legs[:leg_count][_LEG_COLUMNS]
-        legs = tuple(
-            Leg._make((*row[:_EXTRA], extras[row[1]], *row[_EXTRA:])) for row in rows.tolist()
-        )
-        end = legs[-1].arrival
-        return Itinerary(legs, start, end, distance, customers, self.problem.fleet[vehicle])
+    def legs_of(self, view: Any) -> Array:
+        first = (view["legs_address"] - self._legs.ctypes.data) // LEG.itemsize
+        return self._legs[first : first + view["leg_count"]]
+
+    def itinerary(self, view: Any) -> Itinerary:
+        extras, rows = self.problem.numeric_extras, self.legs_of(view)[_LEG_COLUMNS].tolist()
+        legs = tuple(Leg._make((*row[:_EXTRA], extras[row[1]], *row[_EXTRA:])) for row in rows)
+        vehicle, customers = self.problem.fleet[view["vehicle_type"]], int(view["customer_count"])
+        totals = float(view["start"]), legs[-1].arrival, float(view["distance"]), customers
+        return Itinerary(legs, *totals, vehicle, vehicle.depot, self.problem)
+
+    def route(self, view: Any) -> Route:
+        trips, reloads = [list[int]()], []
+        for leg in self.legs_of(view)[:-1]:
+            if leg["to_depot"]:
+                trips.append([])
+                reloads.append(int(leg["place"]))
+            else:
+                trips[-1].append(int(leg["place"]))
+        return self.problem.spelt_out(Route.of_lists(int(view["vehicle_type"]), trips, reloads))
 
     def as_walked(self, given: Sequence[Leg]) -> Array:
         """As the walk would leave them."""
@@ -125,39 +91,40 @@ class RouteViews:
         legs["extra_address"] = self._extras.ctypes.data + offsets
         return legs
 
-    def faulty_itinerary(self) -> Itinerary:
-        fault = self._data.fault
-        legs, vehicle = self._legs[: fault.leg_count], self.problem.fleet[fault.vehicle_type]
-        customers = int((~legs["to_depot"] & ~legs["to_station"]).sum())
-        start, distance = legs["departure"][0] - vehicle.loading_time, legs["distance"].sum()
-        return self.itinerary(fault.vehicle_type, len(legs), customers, start, distance)
-
-    def faulty_route(self) -> Route:
-        trips, reloads = [list[int]()], []
-        for leg in self._legs[: self._data.fault.leg_count - 1]:
-            if leg["to_depot"]:
-                trips.append([])
-                reloads.append(int(leg["place"]))
-            else:
-                trips[-1].append(int(leg["place"]))
-        return self.problem.spelt_out(Route.of_lists(self._data.fault.vehicle_type, trips, reloads))
+    def staged(self, routes: Sequence[Itinerary]) -> Staged:
+        legs = self.as_walked([leg for route in routes for leg in route.legs])
+        views = np.zeros(len(routes), VIEW)
+        views["vehicle_type"] = [self.problem.fleet.index(each.vehicle) for each in routes]
+        for name in ("customer_count", "start", "distance"):
+            views[name] = [getattr(each, name) for each in routes]
+        views["leg_count"] = counts = np.array([len(each.legs) for each in routes], np.int64)
+        views["legs_address"] = legs.ctypes.data + LEG.itemsize * (np.cumsum(counts) - counts)
+        views["problem_address"] = self._record.ctypes.data
+        return Staged(views, legs)
 
 
-def _table(extras: Sequence[Extra]) -> Array:
+def _extras_table(extras: Sequence[Extra]) -> Array:
     # A record cannot be empty; no column can have this name.
     names = [*vars(extras[0]), " "]
     rows = [(*vars(extra).values(), 0.0) for extra in extras]
     return np.array(rows, np.dtype([(name, "f8") for name in names], align=True))
 
 
-def _vehicle_table(problem: Problem) -> Array:
-    """Every number that a vehicle type has."""
-    extras = _table([each.extra for each in problem.fleet])
-    kinds = {bool: "?", int: "i8", float: "f8"}
-    hints = get_type_hints(VehicleType) | {"vehicles": int}
-    columns = [(name, kinds[hint]) for name, hint in hints.items() if hint in kinds]
-    table = np.zeros(len(extras), np.dtype([*columns, ("extra", extras.dtype)], align=True))
+def _table(items: Sequence[Any], hints: dict[str, Any], extras: Array) -> Array:
+    """Every number that a place or a vehicle type has. None becomes NaN."""
+    columns = [(name, _NUMBERS[hint]) for name, hint in hints.items() if hint in _NUMBERS]
+    table = np.zeros(len(items), np.dtype([*columns, ("extra", extras.dtype)], align=True))
     for name, _ in columns:
-        table[name] = [getattr(vehicle, name) for vehicle in problem.fleet]
+        table[name] = [getattr(each, name) for each in items]
     table["extra"] = extras
     return table
+
+
+def _roads(problem: Problem, packed: Arcs | None) -> Roads:
+    travel, places = problem.travel, np.zeros(len(problem.places), VISIT)
+    places["place"] = np.arange(len(places))
+    places["x"], places["y"] = np.reshape(travel.points or [(0, 0)], (-1, 2)).T
+    arcs = copy(packed) if packed else pack_arcs(travel, travel.unit_cost, places)
+    arcs.unit_cost = 1.0 if "cost" in travel.matrices else travel.unit_cost
+    load(road_between)
+    return Roads(arcs=arcs, places=places)

@@ -26,6 +26,7 @@ from metaroute.extension.component import Component
 from metaroute.extension.reads import forget_changed, reads_of
 from metaroute.extension.registry import preferring
 from metaroute.io.files import read_bytes
+from metaroute.io.output.sketch import marks_of
 from metaroute.model.costing import REST, Costing
 from metaroute.model.errors import InputError
 from metaroute.model.plan import Plan, Route
@@ -120,12 +121,14 @@ def carry_out(job: Job, on_start: Callable[[Run], None] | None = None) -> Record
         with preferring(components), calls_watched(case):
             plan = search(run, on_start)
         luggage.check_modules()
+        costing = audited_costing(run, plan)
         return {
             **_header(job),
-            **measures(audited_costing(run, plan)),
+            **measures(costing),
             **run.summary(),
             "read": dict(luggage.reads) | _reads(luggage, local),
             "plan": plan.routes,
+            **({"marks": marks} if (marks := marks_of(costing)) else {}),
             "trace": _thinned(run),
             "config": settings,
             "versions": versions(),

@@ -37,7 +37,7 @@ def _run_parts(case: Case) -> list[Any]:
 def model_key(case: Case) -> str:
     """Of what decides a plan's cost, the fleet aside."""
     settings, config = _keyed_settings(case), case.config
-    choices = list(choices_in([config.model, config.uncertainty]))
+    choices = list(choices_in([config.model, config.uncertainty, config.input]))
     risk = {x: each for x, each in settings.get("uncertainty", {}).items() if x != "scenarios"}
     return digest(
         instance_digest(case.instance),
@@ -46,6 +46,7 @@ def model_key(case: Case) -> str:
         _sources(choices),
         *_readable_columns(case, choices),
         *([risk] if risk else []),
+        *([settings["input"]] if "input" in settings else []),
     )
 
 
@@ -97,9 +98,9 @@ def _without_data(config: Config) -> Config:
 
 def _resolved(config: Config, show_path: ShowPath) -> dict[str, Any]:
     settings = config.resolved(show_path)
-    return {
-        key: value for key, value in settings.items() if key not in ("input", "columns", "seed")
-    }
+    kept = {key: each for key, each in settings.items() if key not in ("input", "columns", "seed")}
+    rewrite = settings["input"]["rewrite"]
+    return kept | ({"input": {"rewrite": rewrite}} if rewrite else {})
 
 
 def _keyed_settings(case: Case) -> dict[str, Any]:

@@ -126,9 +126,11 @@ def holds_of(result: dict[str, Any]) -> Holds:
 
     def of_trip(trip: dict[str, Any]) -> Iterator[float]:
         yield time(trip["departure"])
+        yield from (-inf for stop in trip["stops"][:1] for _ in _parts_of(stop)[1:])
         for before, stop in pairwise(trip["stops"]):
             pause = time(stop.get("pause", 0))
             yield time(before["departure"]) + pause if pause else -inf
+            yield from (-inf for _ in _parts_of(stop)[1:])
 
     def of_vehicle(vehicle: dict[str, Any]) -> Sequence[float] | Kept:
         holds = tuple(hold for trip in vehicle["trips"] for hold in of_trip(trip))
@@ -138,6 +140,10 @@ def holds_of(result: dict[str, Any]) -> Holds:
         return Kept(holds, rests, charged, int(kept["settled"]))
 
     return [of_vehicle(each) for each in result["vehicles"] if each["trips"]]
+
+
+def _parts_of(stop: dict[str, Any]) -> list[int]:
+    return stop.get("parts", [stop.get("part", 0)])
 
 
 def stated_cost(path: Path) -> str | None:
@@ -208,7 +214,7 @@ def _result_routes(text: str, problem: Problem, faults: Faults) -> list[Route]:
         return Route.of_lists(
             ends.get(end if end in problem.depots else ANYWHERE, own),
             (
-                (parts[stop["customer"], stop.get("part", 0)] for stop in trip["stops"])
+                (parts[stop["customer"], x] for stop in trip["stops"] for x in _parts_of(stop))
                 for trip in trips
             ),
             (numbers[trip["depot"]] for trip in trips[1:] if is_told),

@@ -5,6 +5,7 @@ from math import copysign, inf
 from statistics import fmean
 from typing import Any
 
+from metaroute.io.output.joined import amount_of, rows_of, with_joined_parts
 from metaroute.io.output.plans import RESULT_FORMAT
 from metaroute.model.costing import REST, Costing
 from metaroute.model.driving.timetable import Kept, Shift, Stop, Trip
@@ -27,6 +28,9 @@ _STOP_FIELDS = (
 
 
 def costing_record(costing: Costing) -> dict[str, Any]:
+    costing = with_joined_parts(costing)
+    report = costing.report
+    shown = {"tables": report.tables, "lines": line_records(costing), "panels": report.panels}
     return {
         "format": RESULT_FORMAT,
         "instance": costing.problem.name,
@@ -59,7 +63,12 @@ def costing_record(costing: Costing) -> dict[str, Any]:
             _shift_record(costing, shift) | _kept_record(shift, holds)
             for shift, holds in zip_longest(costing.shifts, costing.holds or ())
         ],
+        **{key: each for key, each in shown.items() if each},
     }
+
+
+def line_records(costing: Costing) -> list[dict[str, Any]]:
+    return [{"label": x.label, "points": list(map(list, x.points))} for x in costing.report.lines]
 
 
 def _kept_record(shift: Shift, holds: Any) -> dict[str, Any]:
@@ -140,7 +149,7 @@ def _stop_record(costing: Costing, stop: Stop) -> dict[str, Any]:
     if costing.outlook:
         record["on_time"] = costing.outlook.on_time.get(stop.place)
     record |= {"weight": stop.weight} if problem.weights else {}
-    record |= {"pickup": place.pickup} if problem.has_pickups else {}
+    record |= {"pickup": amount_of(problem, stop, "pickup")} if problem.has_pickups else {}
     record |= {"skills": ", ".join(place.skills)} if problem.has_skills else {}
     if problem.has_batteries:
         level = stop.charge if stop.charge < inf else None
@@ -150,7 +159,12 @@ def _stop_record(costing: Costing, stop: Stop) -> dict[str, Any]:
         delivery = problem.shipments.get(stop.place)
         record["deliver_to"] = None if delivery is None else problem.places[delivery].id
     if problem.has_parts:
-        record |= {"part": place.part, "demand": place.demand}
+        record |= {"part": place.part, "demand": amount_of(problem, stop, "demand")}
+    if problem.has_parts and problem.is_rewritten:
+        record["parts"] = [problem.places[each].part for each in rows_of(stop)]
+    if stop.origin is not None:
+        origin = problem.places[stop.origin].id
+        record |= {"origin": origin, "left_origin": stop.left_origin, "mode": stop.mode}
     if problem.has_several_windows:
         ends = stop.terms.window.earliest, stop.terms.window.latest
         record |= {
@@ -174,6 +188,7 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
     A vehicle's terms stand in its last row, so that their columns add up to the plan's.
     Unserved customers come last, with no vehicle.
     """
+    costing = with_joined_parts(costing)
     problem, rows, used = costing.problem, [], rules_of(costing.problem)
     for vehicle, number, shift, trip in _numbered_trips(costing):
         terms = {"time": shift.vehicle.time_cost * shift.length} if TIME_COST in used else {}
@@ -181,7 +196,7 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
             f"{name}_term" if name in terms else name: each for name, each in shift.terms.items()
         }
         for stop in trip.visits:
-            row = {
+            row: dict[str, Any] = {
                 "vehicle": vehicle,
                 "trip": number,
                 "depot": problem.places[trip.origin].id,
@@ -190,6 +205,8 @@ def timetable_rows(costing: Costing) -> list[dict[str, Any]]:
                 "trip_departure": trip.departure,
                 "trip_return": trip.end,
             }
+            if "parts" in row:
+                row["parts"] = " ".join(map(str, row["parts"]))
             if problem.clock:
                 row |= {
                     f"{key}_clock": problem.show_time(getattr(stop, key))
@@ -231,29 +248,36 @@ def _cut_at_the_antimeridian(path: list[list[float]]) -> list[list[list[float]]]
     return lines
 
 
+def _on_the_globe(longitude: float, latitude: float) -> list[float]:
+    return [longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180, latitude]
+
+
 def geojson(costing: Costing) -> dict[str, Any]:
+    costing = with_joined_parts(costing)
     places = costing.problem.places
 
     def position(place: int) -> list[float]:
-        longitude, latitude = places[place].x or 0.0, places[place].y or 0.0
-        return [longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180, latitude]
+        return _on_the_globe(places[place].x or 0.0, places[place].y or 0.0)
 
     def feature(shape: str, coordinates: list[Any], **properties: Any) -> dict[str, Any]:
         geometry = {"type": shape, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    def line(path: list[list[float]], **properties: Any) -> dict[str, Any]:
+        first, *others = lines = _cut_at_the_antimeridian(path)
+        shape = "MultiLineString" if others else "LineString"
+        return feature(shape, lines if others else first, **properties)
 
     features = [
         feature("Point", position(x), id=places[x].id, kind="depot", opened=x in costing.shipped)
         for x in costing.problem.depots
     ]
     for vehicle, number, _, trip in _numbered_trips(costing):
-        path = [trip.origin, *(stop.place for stop in trip.visits)]
+        path = [trip.origin, *(stop.place for stop in trip.visits if not stop.mode)]
         if trip.destination != ANYWHERE:
             path.append(trip.destination)
         which = {"vehicle": vehicle, "trip": number}
-        first, *others = lines = _cut_at_the_antimeridian(list(map(position, path)))
-        shape = "MultiLineString" if others else "LineString"
-        features.append(feature(shape, lines if others else first, load=trip.load, **which))
+        features.append(line(list(map(position, path)), load=trip.load, **which))
         features += [
             feature(
                 "Point",
@@ -268,5 +292,9 @@ def geojson(costing: Costing) -> dict[str, Any]:
     features += [
         feature("Point", position(each), id=places[each].id, kind="unserved")
         for each in costing.unserved
+    ]
+    features += [
+        line([_on_the_globe(*point) for point in each.points], label=each.label)
+        for each in costing.report.lines
     ]
     return {"type": "FeatureCollection", "features": features}

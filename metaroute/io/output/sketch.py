@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from metaroute.io.output.results import line_records
+from metaroute.model.costing import Costing
 from metaroute.model.problem import Problem
 from metaroute.model.travel import EARTH_RADIUS
 
@@ -24,6 +26,17 @@ def sketch_of(problem: Problem) -> Sketch:
         "kind": kind if points else "projected",
         "points": [list(point) for point in points] if points else _projected(problem),
     }
+
+
+def marks_of(costing: Costing) -> Sketch:
+    """What a model of one's own changes on the map of one plan. Other models give nothing."""
+    served = {*costing.plan.customers, *costing.unserved}
+    marks = {
+        "carried": [stop.place for stop in costing.stops if stop.mode],  # off the vehicle's way
+        "absent": sorted(costing.problem.grouped - served),
+        "lines": line_records(costing),
+    }
+    return {key: each for key, each in marks.items() if each}
 
 
 def _projected(problem: Problem) -> list[list[float]]:

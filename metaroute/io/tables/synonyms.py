@@ -53,6 +53,8 @@ _SYNONYMS = {
     "skills": "skills skill requiredskills 技能 | requires needs",
     "prize": "prize 奖励 | profit reward revenue 收益",
     "deliver_to": "deliverto deliveryto | destination dropoff deliveryid",
+    "group": "group groupid 组 | cluster",
+    "way": "way",
     "opening_cost": (
         "openingcost opencost depotcost 开设成本 建设成本 | fixedcost setupcost 固定成本"
     ),
@@ -64,6 +66,8 @@ OPT_IN = {
     "skills": "fleet.skills",
     "prize": "model.unserved_cost: prize",
     "deliver_to": "model.shipments: true",
+    "group": "model.groups: true",
+    "way": "model.groups: true",
     "opening_cost": "model.choose_depots: true",
     "depot_capacity": "model.choose_depots: true",
 }

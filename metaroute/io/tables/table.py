@@ -31,6 +31,7 @@ _NUMBERS = (
     *("x", "y", "lat", "lon", "demand", "early_rate", "late_rate", "alpha", "pickup", "prize"),
     *("opening_cost", "depot_capacity"),
 )
+_NAMES = ("owner", "deliver_to", "group", "way")  # kept as they are written
 _TIMES = (
     "earliest",
     "latest",
@@ -203,11 +204,9 @@ class _Table:
         """Without the empty cells, and with each pair as its two ends."""
         fields = {}
         for field, cell in given.items():
-            if not as_text(cell) or (field not in ("id", "owner", "deliver_to") and is_blank(cell)):
+            if not as_text(cell) or (field not in ("id", *_NAMES) and is_blank(cell)):
                 continue
-            if field in ("id", "kind", "owner", "skills", "deliver_to") and (
-                cause := cells.error_in(cell)
-            ):
+            if field in ("id", "kind", "skills", *_NAMES) and (cause := cells.error_in(cell)):
                 self._fault(number, field, cause)  # the parsers of the others refuse it
             if field not in PAIRS:
                 fields[field] = cell
@@ -267,7 +266,7 @@ class _Table:
             parsers[field] = replace(base, time_unit=self._unit(field) or "hours").time
         parsers["service"] = replace(base, duration_unit=self._unit("service") or "hours").duration
         parsers["windows"] = partial(parsed_windows, parsers["earliest"], parsers["latest"])
-        texts = dict.fromkeys(("owner", "deliver_to"), as_text)
+        texts = dict.fromkeys(_NAMES, as_text)
         return parsers | texts | {"hard": cells.flag, "skills": cells.names}
 
     def _extras(self) -> list[Extra]:

@@ -26,6 +26,16 @@ def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
 call_address = cast(Callable[[int, tuple[Any, ...]], float], intrinsic(_call_address))
 
 
+def _address_of(typing_context: Any, record: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ptrtoint(values[0], ir.IntType(64))
+
+    return types.int64(record), generate
+
+
+address_of = cast(Callable[[Any], int], intrinsic(_address_of))  # a record in an array
+
+
 class Part:
     """A kernel compiled by itself, for the types in its annotations.
 

@@ -45,7 +45,13 @@ VISIT = record(
 # A job is what ruin and recreate move: a customer's visit, or a shipment's two. It has the number
 # of its `first` visit, and each of two has the other as its `partner`. Its `prize` is infinite if
 # it must be served. The last four fields decide the order of insertion.
-JOB = record(ints="first partner", floats="prize weight load remoteness opens closes")
+JOB = record(ints="first partner way", floats="prize weight load remoteness opens closes")
+# A group is served in one of its ways, which has `Groups.rows[first_row:end_row]`. If the group may
+# be left out, its last way has no rows, but a `prize` and the weight of the one who is `unserved`.
+# The weight of the rows that are `absent` under a way counts in no mean.
+GROUP = record(ints="first_way end_way")
+WAY = record(ints="group first_row end_row", floats="prize unserved absent")
+NO_WAY = 0  # that of a job in no group
 # `start`, `reload` and `end` are visits; any reloads at each depot follow `reload`.
 # `pace` is 1 over the speed factor. The fields that are `COPIED` have the same names in the model.
 COPIED = "capacity cost_factor fixed_cost time_cost max_shift max_distance max_stops"
@@ -58,17 +64,25 @@ BEFORE, AFTER = -1, 2**31 - 1  # as the leg of a break that the shift does witho
 # The legs that a break has yet to be tried on, whether it may lie outside the shift, and its best.
 # A sketch tries a `guess` first.
 PLACING = record(ints="next last best guess", flags="may_precede may_follow has_guess")
-# Plugins see neither its road and breaks, nor the last five floats. `time` is before any speed
-# profile, `stay` includes charging, and `busy` is the driving and service since its stage began.
+# Plugins see only the first two ints, and not the last line of floats. `steady_time` is before any
+# speed profile, `stay` includes charging, and `busy` is the driving and service since its stage
+# began. What is `given` is as a timetable of one's own got it.
 LEG = record(
-    ints="origin place road first_break end_break",
+    ints="origin place road first_break end_break given_origin",
     floats=(
         "distance load loaded_at departure arrival wait start service demand pickup early late"
         " satisfaction pause earliest latest preferred_start preferred_end weight"
-        " charge charged break_time time stay due latest_arrival busy"
+        " charge charged break_time time mode"
+        " steady_time stay due latest_arrival busy given_departure"
     ),
     addresses="extra_address",
     flags="to_depot to_station",
+)
+# A route as plugins get it. Its legs begin at `Board.legs[first_leg]`, but for those of a replan.
+VIEW = record(
+    ints="vehicle_type first_leg leg_count customer_count",
+    floats="start distance",
+    addresses="legs_address problem_address",
 )
 # A stage is legs[first:end], and starts with a choice of when to leave. It can from `earliest` to
 # `latest`, is now tried from `lowest` to `highest`, and has `Timing.times[first_time:end_time]`.
@@ -79,8 +93,8 @@ STAGE = record(
 )
 # A day up to the end of a stage, when the vehicle is `ready` to go on.
 LABEL = record(ints="previous", floats="departure ready overtime cost")
-# A cost or limit. `context` is what its function needs besides the route; `scale` and `tolerance`
-# are a limit's.
+# A cost, limit or timetable. `context` is the address of its options. A timetable answers as a
+# limit does, which has a `scale` and a `tolerance`.
 ROUTE_PLUGIN = record(floats="scale tolerance", addresses="function context", flags="is_limit")
 BEGINNING = record(ints="vehicle_type first_leg leg_count", floats="start")
 
@@ -209,6 +223,27 @@ class Pasts(Struct, changing=()):
     day: Annotated[Array, LEG, 1]  # the legs that the plugins see
 
 
+class Groups(Struct, changing=()):
+    groups: Annotated[Array, GROUP, 1]
+    ways: Annotated[Array, WAY, 1]
+    rows: Ints
+
+
+class Board(Struct, changing=("used", "epoch")):
+    """The routes that plugins are shown. The first view is for a lone route; a plan's follow.
+
+    `Data.legs` is the beginning of its legs. Those that are kept stay until the `epoch` changes.
+    """
+
+    views: Annotated[Array, VIEW, 1]
+    tallies: Annotated[Array, Tally, 1]  # by view
+    legs: Annotated[Array, LEG, 1]
+    used: int
+    epoch: int
+    problem_address: int
+    has_cost_matrix: bool  # so a leg costs what its arc does, whatever its distance
+
+
 class Speeds(Struct, changing=()):
     arcs: Arcs  # at factor 1
     roads: IntTable  # empty, if all arcs are of one road
@@ -228,12 +263,12 @@ class Shapes(Struct, changing=()):
 
 
 class Fault(Struct):
-    """A plugin that failed, and on what: a shape's arguments, or a route in `Data.legs`."""
+    """A plugin that failed, and on what: a shape's arguments, or some views on the board."""
 
     address: int
     arguments: Floats
-    vehicle_type: int
-    leg_count: int
+    first_view: int
+    view_count: int
 
 
 class Hurry(Struct):
@@ -301,11 +336,16 @@ class Data(Struct, changing=()):
     chooses_depots: bool
     has_bars: bool  # skills, backhauls or missing arcs
     has_optional: bool
+    has_groups: bool
     has_shipments: bool
     has_batteries: bool
     has_breaks: bool
     has_several_windows: bool
     has_pasts: bool  # it is the rest of a day, and plugins must see the whole
+    has_plugins: bool  # that see legs
+    retimes_routes: bool  # a timetable of one's own does, one at a time
+    retimes_plan: bool  # or all at once
+    sees_plan: bool  # some plugin does, so a plan is more than the sum of its routes
     is_uncertain: bool  # in a way that a search must heed
     is_detailed: bool  # the walk must fill in `legs`
     sketches: bool  # the walk is slow, so a search first sketches a change
@@ -325,7 +365,12 @@ class Data(Struct, changing=()):
     vehicle_premium: float  # what a decoder adds for each vehicle; 0 unless they come first
     most_routes: int  # that a search may open
 
+    groups: Groups
+
     route_plugins: Annotated[Array, ROUTE_PLUGIN, 1]
+    plan_plugins: Annotated[Array, ROUTE_PLUGIN, 1]
+    timetable: Annotated[Array, ROUTE_PLUGIN, 1]  # one, or none
+    board: Board
     first_extra: int  # the address of the first place's extra columns
     extra_bytes: int  # from one place's to the next
     fault: Fault

@@ -9,7 +9,7 @@ from metaroute.kernels.costing.data import END, STATION, Data, Route, is_at_depo
 from metaroute.kernels.costing.route import visit_at
 from metaroute.kernels.costing.shapes import early_and_late
 from metaroute.kernels.costing.tally import TOLERANCE
-from metaroute.kernels.costing.ways import has_profiles, leaving_by
+from metaroute.kernels.costing.ways import arrival_from, has_profiles, leaving_by
 
 
 @inline
@@ -20,7 +20,7 @@ def fill_drive(
     leg.origin, leg.place, leg.to_depot = origin.place, target.place, is_at_depot(target)
     leg.distance, leg.departure = way.distance * target.measured, departure
     leg.extra_address = data.first_extra + target.place * data.extra_bytes
-    leg.time = way.time * vehicle.pace * target.clocked
+    leg.steady_time = way.time * vehicle.pace * target.clocked
     if has_profiles(data) and len(roads):
         leg.road = roads[origin.place, target.place]
 
@@ -38,6 +38,9 @@ def fill_visit(
     leg.weight = visit.weight * data.mean_weight
     leg.preferred_start, leg.preferred_end = visit.stated_start, visit.stated_end
     leg.early, leg.late = early_and_late(visit, arrival, ready)
+    if leg.end_break > leg.first_break:
+        arrival = arrival_from(data, leg.road, leg.departure, leg.steady_time)
+    leg.time = arrival - leg.departure
 
 
 @inline

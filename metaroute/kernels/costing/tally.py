@@ -43,6 +43,16 @@ def plus(a: Tally, b: Tally, times: float) -> Tally:
 
 
 @inline
+def without_noise(tally: Tally) -> Tally:
+    """Where one tally has taken another's excess back, rounding may leave a trace of it."""
+    overtime = tally.overtime if tally.overtime > NOISE else 0.0
+    overdistance = tally.overdistance if tally.overdistance > NOISE else 0.0
+    return Tally(
+        tally.cost, tally.overload, overtime, overdistance, tally.breach, tally.dissatisfaction
+    )
+
+
+@inline
 def price_of_limits(tally: Tally, prices: Tally) -> float:
     price = prices.overload * tally.overload + prices.overtime * tally.overtime
     return price + prices.overdistance * tally.overdistance + prices.breach * tally.breach

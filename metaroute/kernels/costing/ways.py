@@ -1,6 +1,6 @@
 """One drive under a speed profile, and with the breaks that fall on it.
 
-A leg's `time` is what it would take at a speed factor of 1.
+A `time` here is what the drive would take at a speed factor of 1.
 """
 
 from math import inf
@@ -90,7 +90,7 @@ def note_breaks(data: Data, route: Route, index: int) -> None:
 def pass_with_breaks(data: Data, index: int, clock: float) -> tuple[float, float, float, float]:
     """The arrival; when any breaks after it are over; how long those take; and the overtime."""
     leg, arrival, rested, overtime = data.legs[index], inf, 0.0, 0.0
-    time = leg.time
+    time = leg.steady_time
     for rest in data.breaks[leg.first_break : leg.end_break]:
         start, reached = max(clock, rest.earliest), arrival_from(data, leg.road, clock, time)
         arrival = reached if arrival == inf and reached < start - NOISE else arrival
@@ -104,7 +104,7 @@ def pass_with_breaks(data: Data, index: int, clock: float) -> tuple[float, float
 @optional(lambda data: data.has_breaks)
 def leave_with_breaks(data: Data, index: int, ready: float) -> float:
     leg = data.legs[index]
-    time = leg.time
+    time = leg.steady_time
     for at in range(leg.end_break - 1, leg.first_break - 1, -1):
         rest = data.breaks[at]
         start = min(departure_for(data, leg.road, ready, time) - rest.length, rest.latest)
@@ -123,7 +123,11 @@ def pass_leg(data: Data, index: int, clock: float) -> tuple[float, float, float,
     if leg.end_break > leg.first_break:
         return pass_with_breaks(data, index, clock)
     is_steady = not has_profiles(data)
-    arrival = clock + leg.time if is_steady else arrival_from(data, leg.road, clock, leg.time)
+    arrival = (
+        clock + leg.steady_time
+        if is_steady
+        else arrival_from(data, leg.road, clock, leg.steady_time)
+    )
     return arrival, arrival, 0.0, 0.0
 
 
@@ -133,4 +137,4 @@ def leaving_by(data: Data, index: int, ready: float) -> float:
     leg = data.legs[index]
     if leg.end_break > leg.first_break:
         return leave_with_breaks(data, index, ready)
-    return departure_for(data, leg.road, ready, leg.time)
+    return departure_for(data, leg.road, ready, leg.steady_time)

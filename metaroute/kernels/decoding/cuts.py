@@ -37,6 +37,8 @@ class Decoding(Struct):
     check: int
     seen: Ints  # per gene, the last check that met it
     order: Ints
+    size: int  # of the order, which lacks the alternatives that are not chosen
+    chosen_ways: Ints  # by group
     is_within: Ints  # by position: no trip may end before it, for a shipment is under way
     genes: Ints  # the order as it was given
     stages: Ints  # by job: how far it is served
@@ -81,7 +83,7 @@ def survey_fleet(work: Decoding, position: int) -> None:
 
 @kernel
 def write_cuts(work: Decoding) -> int:
-    cuts, length, first_trip = work.cuts, 0, work.data.customers
+    cuts, length, first_trip = work.cuts, 0, work.size
     survey_fleet(work, first_trip)
     while first_trip > 0:
         if cuts[first_trip].previous == NEW_VEHICLE:

@@ -5,6 +5,7 @@ from math import inf
 from metaroute.kernels.charging.completion import complete_tour
 from metaroute.kernels.compiler.jit import entry, kernel, optional
 from metaroute.kernels.compiler.struct import Array
+from metaroute.kernels.costing.groups import is_grouped
 from metaroute.kernels.costing.route import (
     RELOAD,
     is_customer,
@@ -13,14 +14,30 @@ from metaroute.kernels.costing.route import (
     vehicle_mark,
     visit_number,
 )
-from metaroute.kernels.costing.tally import NOTHING, excess, plus, violation_of
+from metaroute.kernels.costing.tally import (
+    NOTHING,
+    TOLERANCE,
+    Tally,
+    excess,
+    plus,
+    violation_of,
+    without_noise,
+)
 from metaroute.kernels.decoding.cuts import DIRECT, SPLIT, Decoding
 from metaroute.kernels.decoding.depots import assign_depots, depots_tally
 from metaroute.kernels.decoding.floor import meet_floor
 from metaroute.kernels.decoding.greedy import cut_greedily, cut_plainly
+from metaroute.kernels.decoding.groups import are_ways_whole, drop_alternatives, left_out_of_groups
 from metaroute.kernels.decoding.pairs import form_blocks
 from metaroute.kernels.decoding.shedding import shed
 from metaroute.kernels.decoding.trips import split
+from metaroute.kernels.scheduling.board import (
+    FIRST_VIEW,
+    keep_legs,
+    make_room,
+    plan_tally,
+    post_route,
+)
 from metaroute.kernels.scheduling.schedule import walk_route
 
 MALFORMED = -1
@@ -51,18 +68,37 @@ def _tidy(work: Decoding, genes: Array, first: int, end: int) -> int:
 
 
 @kernel
-def _left_out(work: Decoding, length: int) -> tuple[float, float]:
-    """The prizes and the weights of the customers that the tour lacks."""
+def _left_out(work: Decoding, length: int) -> tuple[float, float, float]:
+    """The prizes and the weights of the customers that the tour lacks; and the absent weight."""
     data, tour = work.data, work.tour
-    if not data.has_optional or work.may_lack_customers:
-        return 0.0, 0.0
-    prizes, weights = data.all_prizes, 1.0 * data.customers
+    if work.may_lack_customers:
+        return 0.0, 0.0, 0.0
+    prizes, absent = left_out_of_groups(work, length) if data.has_groups else (0.0, 0.0)
+    if not data.has_optional:
+        return 0.0, 0.0, absent
+    prizes, weights = prizes + data.all_prizes, data.customers - absent
     for index in range(length):
         if is_customer(data, tour[index]):
             prize = data.jobs[tour[index]].prize
             prizes -= prize if prize < inf else 0.0
             weights -= data.visits[tour[index]].weight
-    return prizes, weights
+    return prizes, weights, absent
+
+
+@optional(lambda work: work.data.sees_plan)
+def whole_tally(work: Decoding, length: int) -> Tally:
+    """What the tour adds up to, beyond its routes' own tallies."""
+    data, mark, count = work.data, 0, 0
+    make_room(data)
+    used = data.board.used
+    while mark < length:
+        mark = read_tour(work.route, work.tour, mark, length)
+        post_route(data, work.route, work.rate, FIRST_VIEW + count)
+        keep_legs(data, FIRST_VIEW + count)
+        count += 1
+    tally = plan_tally(data, count)
+    data.board.used = used
+    return tally
 
 
 @kernel
@@ -83,19 +119,19 @@ def _score_tour(work: Decoding, length: int) -> tuple[float, float, float]:
                 violation += is_reload(data, route.stops[index])
         used[vehicle.group] += 1
         violation += used[vehicle.group] > vehicle.count
-    forgone, unserved = _left_out(work, length)
-    allowed = data.allowed_dissatisfaction - unserved
+    forgone, unserved, absent = _left_out(work, length)
+    allowed = data.allowed_dissatisfaction * (1.0 - absent / data.customers) - unserved
     is_short = excess(total.dissatisfaction, allowed) > 0.0
     if is_short and data.best_departure and not work.may_lack_customers:
         total = meet_floor(work, length, total, allowed)
     if data.chooses_depots and not work.may_lack_customers:
         total = plus(total, depots_tally(work, length), 1.0)
+    if data.sees_plan and not work.may_lack_customers:
+        total = plus(total, whole_tally(work, length), 1.0)
+        total = without_noise(total)
     violation += violation_of(total, data.worths) + excess(total.dissatisfaction, allowed)
-    return (
-        total.cost + forgone,
-        violation,
-        1.0 - (total.dissatisfaction + unserved) / data.customers,
-    )
+    rated = max(TOLERANCE, data.customers - absent)
+    return total.cost + forgone, violation, 1.0 - (total.dissatisfaction + unserved) / rated
 
 
 @kernel
@@ -120,11 +156,12 @@ def _is_well_formed(work: Decoding, genes: Array, first: int, end: int) -> bool:
     if data.has_batteries and end - first > data.most_stops:
         return False
     is_whole = customers == data.customers or work.may_lack_customers
-    if is_tour and data.has_optional and not is_whole:
+    if is_tour and (data.has_optional or data.has_groups) and not work.may_lack_customers:
         for customer in range(lowest, highest + 1):
-            if seen[customer] != check and data.jobs[customer].prize == inf:
+            is_needed = data.jobs[customer].prize == inf and not is_grouped(data, customer)
+            if is_needed and seen[customer] != check:
                 return False
-        is_whole = True
+        is_whole = not data.has_groups or are_ways_whole(work)
     return is_whole and (vehicles > 0 or not is_tour)
 
 
@@ -140,8 +177,11 @@ def add_stations_to(work: Decoding, length: int) -> int:
 
 @kernel
 def _cut(work: Decoding, genes: Array, first: int) -> int:
-    for position in range(work.data.customers):
+    work.size = work.data.customers
+    for position in range(work.size):
         work.order[position] = genes[first + position] + work.data.depots
+    if work.data.has_groups:
+        drop_alternatives(work)
     if work.data.has_shipments:
         form_blocks(work)
     if work.method == SPLIT:

@@ -50,7 +50,7 @@ def _soonest_trip(work: Decoding, position: int) -> Trip:
 def cut_greedily(work: Decoding) -> int:
     data, start = work.data, 0
     survey_fleet(work, 0)
-    while start < data.customers:
+    while start < work.size:
         trip = _soonest_trip(work, start)
         start = grow_trip(work, trip)
         if data.has_reloads:
@@ -70,7 +70,7 @@ def cut_plainly(work: Decoding) -> int:
     depot, home = data.visits[vehicle.start], data.visits[vehicle.end]
     watches_clock = data.timed and work.method == GREEDY
     length, here, load, clock, is_spoilt = 0, depot, 0.0, 0.0, True
-    for position in range(data.customers):
+    for position in range(work.size):
         visit = data.visits[work.order[position]]
         for is_first in (False, True):
             if is_first:

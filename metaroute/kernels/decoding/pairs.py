@@ -26,7 +26,7 @@ def _fits(work: Decoding, begun: int, end: int, position: int) -> bool:
     route.count = 0
     for at in range(begun, end):
         add_stop(route, work.order[at])
-    for at in range(position + 1, data.customers):
+    for at in range(position + 1, work.size):
         if _is_due(work, at):
             add_stop(route, data.jobs[data.jobs[work.genes[at]].first].partner)
     for vehicle_type in range(len(data.vehicles)):
@@ -40,16 +40,16 @@ def _fits(work: Decoding, begun: int, end: int, position: int) -> bool:
 def form_blocks(work: Decoding) -> None:
     """A block that a further job would take past a limit first makes all its deliveries."""
     data, begun, end, carried = work.data, 0, 0, 0
-    for position in range(data.customers):
+    for position in range(work.size):
         work.genes[position], work.stages[work.order[position]] = work.order[position], _UNSEEN
-    for position in range(data.customers):
+    for position in range(work.size):
         first = data.jobs[work.genes[position]].first
         partner, stage = data.jobs[first].partner, work.stages[first]
         if stage == _UNSEEN:
             work.order[end], work.stages[first] = first, _UNDER_WAY if partner else _DONE
             if carried and not _fits(work, begun, end + 1, position):
                 work.stages[first] = _DONE
-                for at in range(position + 1, data.customers):
+                for at in range(position + 1, work.size):
                     if _is_due(work, at):
                         other, carried = data.jobs[work.genes[at]].first, carried - 1
                         work.order[end], work.stages[other] = data.jobs[other].partner, _DONE

@@ -12,6 +12,7 @@ from metaroute.kernels.costing.route import (
 )
 from metaroute.kernels.costing.tally import violation_of
 from metaroute.kernels.decoding.cuts import DIRECT, VIOLATION_WEIGHT, Decoding
+from metaroute.kernels.decoding.groups import own_prize
 from metaroute.kernels.scheduling.known_routes import walk_completed
 
 
@@ -45,7 +46,7 @@ def _thin_out(work: Decoding, mark: int, length: int, spare: float) -> tuple[int
     end = read_tour(work.route, work.tour, mark, length)
     (violation, cost), index = _value_without(work, mark, end, mark), end - 1
     while index > mark:
-        prize = inf if work.tour[index] == RELOAD else work.data.jobs[work.tour[index]].prize
+        prize = inf if work.tour[index] == RELOAD else own_prize(work.data, work.tour[index])
         if prize < inf and work.data.jobs[work.tour[index]].first == work.tour[index]:
             (less_violation, less_cost) = _value_without(work, mark, end, index)
             stops, weight = work.route.count, work.data.jobs[work.tour[index]].weight
@@ -80,7 +81,7 @@ def _drop_worst_route(work: Decoding, length: int, spare: float) -> tuple[int, f
         vehicle = data.vehicles[work.route.vehicle_type]
         violation, lost = _value_without(work, mark, end, mark)
         for index in range(mark + 1, end):
-            lost -= 0.0 if work.tour[index] == RELOAD else data.jobs[work.tour[index]].prize
+            lost -= 0.0 if work.tour[index] == RELOAD else own_prize(data, work.tour[index])
         if violation > 0.0 or work.used[vehicle.group] > vehicle.count:
             lost += VIOLATION_WEIGHT * data.stake + data.all_prizes
         elif spare < _weight_of(work, mark, end):

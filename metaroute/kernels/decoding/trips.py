@@ -88,7 +88,7 @@ def _block_end(work: Decoding, start: int) -> int:
 def _is_passed_over(work: Decoding, trip: Trip, end: int, longer: int) -> bool:
     """In a hurry, a long trip is walked again only once it has doubled, or has everyone."""
     is_slow = work.walks and end - trip.start >= _LONG_TRIP and work.data.hurry.is_on
-    return is_slow and longer < min(2 * end - trip.start, work.data.customers)
+    return is_slow and longer < min(2 * end - trip.start, work.size)
 
 
 @kernel
@@ -105,7 +105,7 @@ def grow_trip(work: Decoding, trip: Trip) -> int:
         base_cost += data.vehicle_premium + (VIOLATION_WEIGHT * data.stake if is_too_many else 0.0)
     tolerated_breach = _HOPELESS_BREACH if work.method == SPLIT else 0.0
     prefix, here, end = work.prefixes[0], home, trip.start
-    for position in range(trip.start, data.customers):
+    for position in range(trip.start, work.size):
         visit, is_first = data.visits[work.order[position]], end == trip.start
         if work.is_within[position + 1] or _is_passed_over(work, trip, end, position + 1):
             continue
@@ -169,9 +169,9 @@ def split(work: Decoding) -> int:
     In a hurry, it goes on only from the furthest cut.
     """
     data, furthest = work.data, 0
-    for end in range(1, data.customers + 1):
+    for end in range(1, work.size + 1):
         work.cuts[end].cost = inf
-    for start in range(data.customers):
+    for start in range(work.size):
         if work.is_within[start] or (data.hurry.is_on and start < furthest):
             continue
         survey_fleet(work, start)

@@ -102,6 +102,8 @@ def _bar_of(shortlist: Shortlist, at: int) -> float:
 @inline
 def _unforeseen(work: Workspace, index: int) -> float:
     """What the splice just walked adds by breaking limits, which its estimate may not have seen."""
+    if work.data.sees_plan:  # any part of it may come from the other routes
+        return inf
     added = plus(work.first.tally, work.tallies[index], -1.0)
     return max(0.0, price_of_limits(added, work.prices) + floor_change(work, added.dissatisfaction))
 

@@ -24,6 +24,7 @@ from metaroute.kernels.editing.routes import fill_gap, make_way
 from metaroute.kernels.editing.sketches import is_hopeless, sketch_of
 from metaroute.kernels.editing.steps import save_route
 from metaroute.kernels.editing.totals import settle
+from metaroute.kernels.editing.whole import post_routes, posted_tally, settle_whole
 from metaroute.kernels.editing.workspace import (
     FIRST_SLOT,
     TOTAL,
@@ -33,6 +34,7 @@ from metaroute.kernels.editing.workspace import (
     floor_change,
     floor_price,
 )
+from metaroute.kernels.scheduling.board import FIRST_VIEW, keep_legs, post_completed
 from metaroute.kernels.scheduling.known_routes import sketch, walk_completed
 
 # How a splice is priced: from segments, with the later stops' charges RECKONED stop by stop, or
@@ -225,6 +227,32 @@ def sketched_change(work: Workspace, splices: int) -> float:
     return change + (depots_change(work, splices) if work.data.chooses_depots else 0.0)
 
 
+@optional(lambda work: work.data.sees_plan)
+def change_in_plan(work: Workspace, splices: int) -> float:
+    """The splices are walked, and shown to the plugins beside all other routes."""
+    data, nodes = work.data, work.nodes
+    if data.has_shipments and parts_shipments(work, splices):
+        return inf
+    settle_whole(work)
+    last = work.second if splices > 1 else work.first
+    count = post_routes(work, nodes[work.first.head].slot, nodes[last.head].slot)
+    added, used = plus(NOTHING, work.whole.tally, -1.0), data.board.used
+    for at in range(splices):
+        splice = work.second if at else work.first
+        write_out(work, splice)
+        splice.tally = NOTHING
+        if splice.whole.count > 0:
+            splice.tally = post_completed(data, splice.whole, work.timing_rate, FIRST_VIEW + count)
+            if at + 1 < splices:
+                keep_legs(data, FIRST_VIEW + count)
+            count += 1
+        added = plus(added, plus(splice.tally, work.tallies[nodes[splice.head].slot], -1.0), 1.0)
+    added = plus(added, posted_tally(work, count)[0], 1.0)
+    data.board.used = used
+    change = weighed(added, work.prices) + floor_change(work, added.dissatisfaction)
+    return change + (depots_change(work, splices) if data.chooses_depots else 0.0)
+
+
 @shared
 def price_move(work: Workspace, splices: int, limit: float, method: int) -> float:
     """The change from the first splice, or from both; perhaps infinity, if above `limit`.
@@ -233,6 +261,8 @@ def price_move(work: Workspace, splices: int, limit: float, method: int) -> floa
     """
     if method == SKETCHED:
         return sketched_change(work, splices)
+    if method == WALKED and work.data.sees_plan:
+        return change_in_plan(work, splices)
     is_screened = method == WALKED and work.data.sketches and limit < inf
     if is_screened and is_hopeless(work, sketched_change(work, splices), limit):
         return inf

@@ -6,6 +6,7 @@ from metaroute.kernels.costing.tally import NOTHING, Tally, plus, weighed
 from metaroute.kernels.editing.nodes import read_stops
 from metaroute.kernels.editing.routes import fill_gap, make_way
 from metaroute.kernels.editing.totals import set_tally, settle
+from metaroute.kernels.editing.whole import settle_whole
 from metaroute.kernels.editing.workspace import Workspace, floor_price
 
 
@@ -17,6 +18,8 @@ def begin_step(work: Workspace) -> None:
     work.saved_unserved, work.saved_forgone = work.unserved, work.forgone
     if work.data.chooses_depots:
         work.depots.saved = work.depots.tally
+    if work.data.sees_plan:
+        work.whole.saved, work.whole.saved_surcharge = work.whole.tally, work.whole.surcharge
 
 
 @shared
@@ -33,9 +36,11 @@ def save_route(work: Workspace, index: int) -> None:
 
 @kernel
 def step_tally(work: Workspace) -> Tally:
-    """What the step has added to the tallies of the routes and the depots."""
+    """What the step has added to the tallies of the routes, the depots and the whole plan."""
     depots = work.depots
     added = plus(depots.tally, depots.saved, -1.0) if work.data.chooses_depots else NOTHING
+    if work.data.sees_plan:
+        added = plus(added, plus(work.whole.tally, work.whole.saved, -1.0), 1.0)
     for at in range(work.saved_count):
         change = plus(work.tallies[work.saved[at].slot], work.saved_tallies[at], -1.0)
         added = plus(added, change, 1.0)
@@ -55,7 +60,9 @@ def step_estimate(work: Workspace) -> float:
 @shared
 def step_change(work: Workspace) -> float:
     """The same, exactly. Call it before keeping a step, since it settles the changed routes."""
-    if work.data.reckoning != EXACT:
+    if work.data.sees_plan:
+        settle_whole(work)
+    elif work.data.reckoning != EXACT:
         for at in range(work.saved_count):
             settle(work, work.saved[at].slot)
     return step_estimate(work)
@@ -72,6 +79,9 @@ def undo_step(work: Workspace) -> None:
         set_tally(work, work.saved[at].slot, work.saved_tallies[at])
     work.dissatisfaction = work.saved_dissatisfaction
     work.unserved, work.forgone = work.saved_unserved, work.saved_forgone
+    if work.data.sees_plan:
+        whole = work.whole
+        whole.tally, whole.surcharge, whole.is_stale = whole.saved, whole.saved_surcharge, False
 
 
 @entry

@@ -79,6 +79,14 @@ def refresh(work: Workspace, head: int, tail: int) -> None:
     set_in_use(work, index, slot.size > 0)
     if data.chooses_depots:
         refresh_depots(work, index)
+    note_change(work, index)
+
+
+@inline
+def note_change(work: Workspace, index: int) -> None:
+    """Of a route, for any plugins that see the whole plan."""
+    if work.data.sees_plan:
+        work.whole.posted_in[index], work.whole.is_stale = 0, True
 
 
 @inline

@@ -14,7 +14,7 @@ import numpy as np
 from metaroute.kernels.compiler.jit import inline
 from metaroute.kernels.compiler.struct import Array, Floats, Ints, IntTable, Struct, record
 from metaroute.kernels.costing.arcs import Arc
-from metaroute.kernels.costing.data import Data, Route
+from metaroute.kernels.costing.data import VIEW, Data, Route
 from metaroute.kernels.costing.ledger import ENTRY, Ledger
 from metaroute.kernels.costing.loads import Load
 from metaroute.kernels.costing.route import new_route
@@ -100,6 +100,21 @@ class Depots(Struct):
     route: Route  # room to read one into
 
 
+class Whole(Struct):
+    """What plugins that see the whole plan add to the tallies of its routes."""
+
+    tally: Tally
+    is_stale: bool
+    # A cost such as the longest route hides any gain on the others. So the search also prices the
+    # 4-norm of all routes' distances, at this rate. The tally's cost includes that `surcharge`.
+    thrift: float
+    surcharge: float
+    saved: Tally  # before the current step
+    saved_surcharge: float
+    views: Annotated[Array, VIEW, 1]  # by slot
+    posted_in: Annotated[Array, np.int64, 1]  # the board's epoch in which a view holds
+
+
 class Workspace(Struct):
     data: Data
     neighbours: IntTable
@@ -134,9 +149,11 @@ class Workspace(Struct):
     used: Ints  # vehicles per group
     reserved: Ints  # likewise, for other workers
     depots: Depots
+    whole: Whole
+    chosen_ways: Ints  # by group, while a tour is loaded
 
     dissatisfaction: float
-    unserved: float  # the weights of the optional jobs left out, which are part of that
+    unserved: float  # the part of that which is for jobs that are left out
     forgone: float  # their prizes
     prize_factor: float  # on the prizes, as the search sees them
     route_price: float  # that the search adds for each vehicle in use
@@ -215,6 +232,8 @@ def new_workspace(data: Data) -> Workspace:
             opening_costs=data.opening_costs.copy(),
             route=new_route(data),
         ),
+        whole=Whole(**zeros(len(slots) if data.sees_plan else 0, "views posted_in")),
+        chosen_ways=np.zeros(len(data.groups.groups)),
         shortlist=Shortlist(
             **zeros(len(nodes) + 1, "listed_in routed heads bounds"),
             **zeros(FORMS * len(nodes), "handles estimates found"),

@@ -4,6 +4,7 @@ from math import inf
 
 from metaroute.kernels.compiler.calls import call_address
 from metaroute.kernels.compiler.jit import entry, inline, kernel, optional, shared
+from metaroute.kernels.costing.groups import is_grouped
 from metaroute.kernels.costing.tally import price_of_limits
 from metaroute.kernels.editing.chance import below, uniform
 from metaroute.kernels.editing.nodes import slot_of
@@ -22,6 +23,7 @@ from metaroute.kernels.improving.annealer import (
 )
 from metaroute.kernels.improving.blocks import propose_exchange, propose_reversal
 from metaroute.kernels.improving.fleet import refit_vehicles, shake_fleet
+from metaroute.kernels.improving.further_moves import open_route
 from metaroute.kernels.improving.moves import (
     SWAP_LATER_TRIPS,
     SWAP_TRIPS,
@@ -34,8 +36,9 @@ from metaroute.kernels.improving.optional import drop_unprofitable, invite_near
 from metaroute.kernels.improving.prices import adjust_prices
 from metaroute.kernels.improving.recreate import recreate, scatter
 from metaroute.kernels.improving.reloads import refit_reloads
-from metaroute.kernels.improving.ruin import remove_string, ruin_around
+from metaroute.kernels.improving.ruin import remove_jobs, remove_string, ruin_around
 from metaroute.kernels.improving.trip_moves import trips_near_in_time
+from metaroute.kernels.improving.ways import free_groups
 
 _TIMED_ONE_IN = 256  # steps: reading the clock is a call into Python
 _SEED_DRAWS, _BONUS_RANGE = 30, 1e-3
@@ -43,6 +46,7 @@ BROKEN_DRAWS = 3
 _MOST_BLINK = 0.7
 _PATIENT_RATE = 0.1  # of the steps, that go on in case a change of vehicle redeems them
 _NEAREST, _REVERSAL_RATE = 16, 0.3  # for moves of blocks
+_IDLE_VEHICLE_RATE = 0.2  # of the steps
 _TRIP_SWAP_RATE = 0.2  # of the quick moves, where vehicles reload
 
 
@@ -99,6 +103,8 @@ def _ruin(state: Annealer, removals: float) -> None:
         ruin_around(work, seed, removals, state.longest_string)
     if has_optional:
         invite_near(work, seed, state.invitations)
+    if work.data.has_groups:
+        free_groups(work, False)
 
 
 @inline
@@ -218,6 +224,16 @@ def exchange_blocks(state: Annealer, temperature: float) -> None:
             _keep_unless_astray(state)
 
 
+@optional(lambda work: work.data.sees_plan)
+def try_idle_vehicle(work: Workspace, temperature: float) -> bool:
+    """It takes the rest of a route, which may pay for the plan though no insertion shows that."""
+    u = random_job(work)
+    if uniform(work) >= _IDLE_VEHICLE_RATE or work.nodes[u].slot == UNROUTED:
+        return False
+    splices, limit = open_route(work, u, True), threshold(work, temperature) - work.route_price
+    return splices > 0 and make_if_cheap(work, splices, limit, inf) < inf
+
+
 @shared
 def conclude_step(state: Annealer, temperature: float) -> None:
     """Once a step is kept or undone: the quick moves, and the prices."""
@@ -225,6 +241,26 @@ def conclude_step(state: Annealer, temperature: float) -> None:
     if has_moves:
         for _ in range(state.quick_moves):
             _quick_move(state, threshold(state.work, temperature))
+    if has_moves and state.work.data.sees_plan and try_idle_vehicle(state.work, temperature):
+        _keep_unless_astray(state)
     if has_moves and state.exchanges > 0:
         exchange_blocks(state, temperature)
     adjust_prices(state)
+
+
+@entry
+def change_ways(state: Annealer, tries: int, temperature: float) -> None:
+    """For the searches that only move customers: serve one group anew, so many times."""
+    work = state.work
+    for _ in range(tries):
+        work.tour[0] = job = random_job(work)
+        if not is_grouped(work.data, job):
+            continue
+        begin_step(work)
+        remove_jobs(work, work.tour, 1)
+        free_groups(work, True)
+        recreate(work, state.reach, state.blink, inf, 0.0)
+        if step_change(work) <= threshold(work, temperature):
+            note_best(state, False)
+        else:
+            undo_step(work)

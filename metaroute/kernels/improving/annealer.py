@@ -11,8 +11,10 @@ from metaroute.kernels.costing.tally import (
     excess,
     plus,
     violation_of,
+    without_noise,
 )
 from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.groups import routed_alternative
 from metaroute.kernels.editing.steps import step_tally
 from metaroute.kernels.editing.tours import store_tour
 from metaroute.kernels.editing.workspace import Workspace
@@ -62,10 +64,11 @@ class Annealer(Struct):
 @shared
 def add_up(state: Annealer) -> None:
     work = state.work
-    total = plus(work.depots.tally, Tally(work.forgone, 0.0, 0.0, 0.0, 0.0, work.unserved), 1.0)
+    besides = Tally(work.forgone - work.whole.surcharge, 0.0, 0.0, 0.0, 0.0, work.unserved)
+    total = plus(plus(work.depots.tally, work.whole.tally, 1.0), besides, 1.0)
     for rank in range(work.route_count):
         total = plus(total, work.tallies[work.ranked[rank]], 1.0)
-    state.total, work.dissatisfaction = total, total.dissatisfaction
+    state.total, work.dissatisfaction = without_noise(total), total.dissatisfaction
 
 
 @inline
@@ -112,7 +115,8 @@ def forget_best(state: Annealer) -> None:
 
 @inline
 def random_job(work: Workspace) -> int:
-    return work.active[below(work, work.active_count)]
+    job = int(work.active[below(work, work.active_count)])
+    return routed_alternative(work, job) if work.data.has_groups else job
 
 
 @inline

@@ -5,7 +5,7 @@ These entries trust the jobs that they are given.
 
 from math import inf
 
-from metaroute.kernels.compiler.jit import entry
+from metaroute.kernels.compiler.jit import entry, inline
 from metaroute.kernels.compiler.struct import Array
 from metaroute.kernels.costing.tally import weighed
 from metaroute.kernels.editing.chooser import Request, choose
@@ -25,6 +25,7 @@ from metaroute.kernels.improving.optional import (
 from metaroute.kernels.improving.recreate import recreate, recreate_by_regret
 from metaroute.kernels.improving.reloads import refit_reloads
 from metaroute.kernels.improving.ruin import remove_jobs, remove_strings
+from metaroute.kernels.improving.ways import choose_way, free_groups
 
 
 @entry
@@ -57,11 +58,23 @@ def find_savings(work: Workspace, jobs: Array, count: int, savings: Array) -> No
         savings[index] = saving(work, jobs[index])
 
 
+@inline
+def _choose_ways(state: Annealer) -> None:
+    """An operator inserts the rows that it is given, so ways are chosen before it does."""
+    work, index = state.work, 0
+    free_groups(work, False)
+    while index < work.unrouted_count:
+        index += choose_way(work, index, Request(1, state.reach, state.blink, False, False), 0.0)
+
+
 @entry
-def remove_chosen(work: Workspace, jobs: Array, count: int) -> None:
+def remove_chosen(state: Annealer, jobs: Array, count: int) -> None:
+    work = state.work
     remove_jobs(work, jobs, count)
     if work.data.has_optional and count > 0:
         invite_near(work, jobs[0], count)
+    if work.data.has_groups:
+        _choose_ways(state)
 
 
 @entry
@@ -70,6 +83,8 @@ def remove_at_random(state: Annealer) -> None:
     remove_strings(work, seed, state.removals, state.longest_string)
     if work.data.has_optional:
         invite_near(work, seed, state.removals)
+    if work.data.has_groups:
+        _choose_ways(state)
 
 
 @entry
@@ -120,7 +135,7 @@ def start_step(state: Annealer, notes_best: bool) -> float:
         note_best(state, False)
     begin_step(work)
     cost = floor_price(work, work.dissatisfaction) + work.prize_factor * work.forgone
-    cost += weighed(work.depots.tally, work.prices)
+    cost += weighed(work.depots.tally, work.prices) + weighed(work.whole.tally, work.prices)
     for rank in range(work.route_count):
         cost += weighed(work.tallies[work.ranked[rank]], work.prices)
     return cost

@@ -35,6 +35,17 @@ def _could_change_to(work: Workspace, index: int, vehicle_type: int) -> bool:
     return same_group or has_vehicle(work, vehicle_type)
 
 
+@inline
+def _lacking_skills(work: Workspace, index: int, vehicle_type: int) -> float:
+    """How many of the route's customers such a vehicle could not serve."""
+    slot, count = work.slots[index], 0.0
+    node = work.nodes[slot.start].next
+    while work.data.has_bars and node != slot.end:
+        count += work.data.unfit[vehicle_type, work.nodes[node].place]
+        node = work.nodes[node].next
+    return count
+
+
 @kernel
 def _least_change(work: Workspace, index: int, vehicle_type: int) -> float:
     """A quick lower bound for a single-trip route on another vehicle."""
@@ -46,10 +57,7 @@ def _least_change(work: Workspace, index: int, vehicle_type: int) -> float:
     cost += leg_between(data, vehicle, visit_of(work, last), data.visits[vehicle.end]).cost
     least = vehicle.fixed_cost + vehicle.cost_factor * cost
     least += work.prices.overload * excess(trip.load.peak, vehicle.capacity)
-    node = first
-    while data.has_bars and node != slot.end:
-        least += work.prices.breach * data.unfit[vehicle_type, node]
-        node = work.nodes[node].next
+    least += work.prices.breach * _lacking_skills(work, index, vehicle_type)
     if data.chooses_depots:
         least += opening_price(work, vehicle) - depots_relief(work, index)
     return least - weighed(work.reckoned[index], work.prices)
@@ -88,6 +96,8 @@ def refit_vehicles(work: Workspace) -> None:
             if vehicle_type == slot.vehicle_type or not _could_change_to(work, index, vehicle_type):
                 continue
             if slot.reloads > 0 and not work.data.vehicles[vehicle_type].multi_trip:
+                continue
+            if walks and _lacking_skills(work, index, vehicle_type) > work.tallies[index].breach:
                 continue
             if slot.reloads > 0 or walks or _least_change(work, index, vehicle_type) < best:
                 _retyping(work, work.first, index, vehicle_type)

@@ -27,7 +27,7 @@ def doubt_of(work: Workspace, u: int, v: int, hasty: bool) -> float:
     data = work.data
     if data.reckoning == EXACT:
         return 0.0
-    if len(data.route_plugins) and not hasty:
+    if data.has_plugins and not hasty:
         return inf
     vehicle = vehicle_of(work, u)
     legs = travel_price(data, vehicle, work.legs[u]) + travel_price(data, vehicle, work.legs[v])

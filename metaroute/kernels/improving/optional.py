@@ -3,8 +3,10 @@
 from math import inf
 
 from metaroute.kernels.compiler.jit import inline, kernel, optional
+from metaroute.kernels.costing.groups import is_grouped
 from metaroute.kernels.costing.route import is_customer
 from metaroute.kernels.editing.chance import below, uniform
+from metaroute.kernels.editing.groups import count_groups, invite_group
 from metaroute.kernels.editing.nodes import read_stops
 from metaroute.kernels.editing.routes import add_unrouted
 from metaroute.kernels.editing.splice import apply_move, exact_method, price_move, splice_out
@@ -26,14 +28,17 @@ def count_unserved(work: Workspace, job: int, count: int) -> None:
 
 
 @kernel
-def invite(work: Workspace, job: int) -> None:
-    """An unserved job joins those that wait to be inserted."""
+def invite(work: Workspace, job: int) -> bool:
+    """An unserved job joins those that wait to be inserted, unless an alternative bars that."""
+    if is_grouped(work.data, job):
+        return invite_group(work, job)
     job = work.data.jobs[job].first
     for index in range(work.unrouted_count):
         if work.unrouted[index] == job:
-            return
+            return True
     count_unserved(work, job, -1)
     add_unrouted(work, job)
+    return True
 
 
 @optional(lambda work: work.data.has_optional)
@@ -42,8 +47,7 @@ def invite_near(work: Workspace, seed: int, most: float) -> None:
     for rank in range(-1, work.neighbours.shape[1]):
         job = seed if rank < 0 else work.neighbours[seed, rank]
         is_free = work.nodes[job].slot == UNROUTED and not work.is_elsewhere[job]
-        if is_free and (rank < 0 or uniform(work) < chance):
-            invite(work, job)
+        if is_free and (rank < 0 or uniform(work) < chance) and invite(work, job):
             wanted -= 1
             if wanted == 0:
                 return
@@ -76,5 +80,7 @@ def recount_unserved(work: Workspace) -> None:
     work.dissatisfaction -= work.unserved
     work.unserved, work.forgone = 0.0, 0.0
     for job in range(work.data.depots, work.data.places):
-        if work.nodes[job].slot == UNROUTED:
+        if work.nodes[job].slot == UNROUTED and not is_grouped(work.data, job):
             count_unserved(work, job, 1)
+    if work.data.has_groups:
+        count_groups(work)

@@ -2,7 +2,8 @@
 
 from metaroute.kernels.compiler.jit import inline, kernel, shared
 from metaroute.kernels.costing.tally import LIMITS, TOLERANCE, Tally
-from metaroute.kernels.editing.totals import settle
+from metaroute.kernels.editing.totals import note_change, settle
+from metaroute.kernels.editing.whole import settle_whole
 from metaroute.kernels.editing.workspace import wanted_timing_rate
 from metaroute.kernels.improving.annealer import Annealer, add_up
 
@@ -59,6 +60,9 @@ def _retime(state: Annealer) -> None:
         index = work.ranked[rank]
         work.slots[index].is_estimated, work.is_sketched[index] = True, False
         settle(work, index)
+        note_change(work, index)
+    if work.data.sees_plan:
+        settle_whole(work)
     add_up(state)
 
 

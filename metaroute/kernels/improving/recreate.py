@@ -14,6 +14,7 @@ from metaroute.kernels.editing.totals import set_tally
 from metaroute.kernels.editing.workspace import AFTER_RELOAD, PLAIN, THEN_RELOAD, Workspace
 from metaroute.kernels.improving.optional import count_unserved, leaving_price
 from metaroute.kernels.improving.ruin import random_node
+from metaroute.kernels.improving.ways import choose_way
 
 _MISSING_CHOICE = 1e6  # the regret for a route that does not exist, in stakes
 _OWN_ROUTE_RATE, _RELOAD_RATE = 0.25, 0.4
@@ -82,11 +83,14 @@ def _mendable(work: Workspace) -> float:
 def recreate(work: Workspace, reach: int, blink: float, limit: float, bonus: float) -> bool:
     """Insert all unrouted jobs, unless the step's change passes `limit` on the way.
 
-    An optional one stays out if that is cheaper, by more than `bonus`.
+    An optional one stays out if that is cheaper, by more than `bonus`. A group may change its way.
     """
     order_unrouted(work)
-    for index in range(work.unrouted_count):
-        job = work.unrouted[index]
+    index, request = 0, Request(1, reach, blink, False, False)
+    while index < work.unrouted_count:
+        if work.data.has_groups and choose_way(work, index, request, bonus) == 0:
+            continue
+        job, index = work.unrouted[index], index + 1
         change = cheapest_change(work, job, reach, blink)
         if work.data.has_optional and change > leaving_price(work, job) + bonus:
             count_unserved(work, job, 1)

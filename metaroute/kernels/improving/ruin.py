@@ -76,6 +76,11 @@ def remove_jobs(work: Workspace, jobs: Array, count: int) -> None:
             if is_reload and uniform(work) < _RELOAD_REMOVAL_RATE:
                 detach(work, beside)
         detach(work, customer)
+    tidy_ruined_routes(work)
+
+
+@kernel
+def tidy_ruined_routes(work: Workspace) -> None:
     for at in range(work.saved_count):
         index = work.saved[at].slot
         if work.data.has_shipments:

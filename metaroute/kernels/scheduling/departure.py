@@ -43,6 +43,6 @@ def leave_earliest(data: Data, route: Route) -> Shift:
     route.holds[0] = -inf
     fits = excess(prompt.end - prompt.start, limit) == 0.0
     if fits and delayed.tally.dissatisfaction > prompt.tally.dissatisfaction + NOISE:
-        needs_legs = len(data.route_plugins) > 0 or data.is_uncertain
+        needs_legs = data.has_plugins or data.is_uncertain
         return drive(data, route) if needs_legs else prompt
     return delayed

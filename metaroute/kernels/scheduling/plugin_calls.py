@@ -1,38 +1,68 @@
-"""What the costs and limits of one's own make of a shift."""
+"""Showing routes to plugins, and what the costs and limits of one's own make of them."""
 
 from math import inf
 
-from metaroute.kernels.compiler.calls import call_address
+from metaroute.kernels.compiler.calls import address_of, call_address
 from metaroute.kernels.compiler.jit import inline, kernel, optional
 from metaroute.kernels.compiler.struct import Record
 from metaroute.kernels.costing.data import Data, Route
 from metaroute.kernels.costing.route import is_customer
-from metaroute.kernels.costing.tally import Tally, plus
+from metaroute.kernels.costing.tally import NOTHING, Tally, plus
 from metaroute.kernels.costing.walk import Shift
 
 FAILED = inf  # what a plugin's wrapper returns for an exception or a wrong answer
 
 
 @inline
-def _call(data: Data, function: int, arguments: tuple[int, int, int, int, float, float]) -> float:
-    value: float = call_address(function, arguments)
+def _call(data: Data, function: int, context: int, first: int, count: int) -> float:
+    """On so many views. After a failure it is 0, and Python raises the error."""
+    if data.fault.address:
+        return 0.0
+    value: float = call_address(function, (context, address_of(data.board.views[first]), count))
     if value != FAILED:
         return value
-    data.fault.address = function
-    data.fault.vehicle_type, data.fault.leg_count = arguments[1], arguments[2]
+    data.fault.address, data.fault.first_view, data.fault.view_count = function, first, count
     return 0.0
+
+
+@inline
+def _as_tally(plugin: Record, value: float) -> Tally:
+    if not plugin.is_limit:
+        return Tally(value, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return Tally(0.0, 0.0, 0.0, 0.0, value / plugin.scale if value > plugin.tolerance else 0.0, 0.0)
+
+
+@inline
+def plugin_tally(data: Data, plugin: Record, first: int, count: int) -> Tally:
+    return _as_tally(plugin, _call(data, plugin.function, plugin.context, first, count))
+
+
+@inline
+def show_route(data: Data, route: Route, at: int, start: float, distance: float) -> None:
+    """The one in `Data.legs` becomes this view."""
+    view, customers = data.board.views[at], 0
+    for index in range(route.count):
+        customers += is_customer(data, route.stops[index])
+    view.vehicle_type, view.start, view.distance = route.vehicle_type, start, distance
+    view.first_leg, view.leg_count, view.customer_count = 0, route.count + 1, customers
+    view.legs_address, view.problem_address = address_of(data.legs[0]), data.board.problem_address
 
 
 @kernel
 def _of_day(
     data: Data, function: int, context: int, vehicle_type: int, legs: int, start: float
 ) -> float:
-    customers, distance = 0, 0.0
-    for index in range(legs):
-        leg = data.pasts.day[index]
-        customers += not (leg.to_depot or leg.to_station)
-        distance += leg.distance
-    return _call(data, function, (context, vehicle_type, legs, customers, start, distance))
+    view = data.board.views[0]
+    view.vehicle_type, view.leg_count, view.start = vehicle_type, legs, start
+    view.legs_address, view.problem_address = (
+        address_of(data.pasts.day[0]),
+        data.board.problem_address,
+    )
+    view.customer_count, view.distance = 0, 0.0
+    for leg in data.pasts.day[:legs]:
+        view.customer_count += not (leg.to_depot or leg.to_station)
+        view.distance += leg.distance
+    return _call(data, function, context, 0, 1)
 
 
 @optional(lambda data: data.has_pasts)
@@ -68,27 +98,21 @@ def after_the_past(
 
 @inline
 def plugin_value(data: Data, route: Route, plugin: Record, start: float, distance: float) -> float:
-    """For the legs as they are. After a failure it is 0, and Python raises the error."""
+    """For the legs as they are."""
     if data.fault.address:
         return 0.0
-    function, context, legs = plugin.function, plugin.context, route.count + 1
     if data.has_pasts:
-        return after_the_past(data, route, function, context, plugin.is_limit, start)
-    customers = 0
-    for index in range(route.count):
-        customers += is_customer(data, route.stops[index])
-    return _call(data, function, (context, route.vehicle_type, legs, customers, start, distance))
+        return after_the_past(data, route, plugin.function, plugin.context, plugin.is_limit, start)
+    show_route(data, route, 0, start, distance)
+    return _call(data, plugin.function, plugin.context, 0, 1)
 
 
 @kernel
 def with_plugins(data: Data, route: Route, shift: Shift) -> Shift:
     """For the shift that was driven last."""
-    cost, breach = 0.0, 0.0
+    added = NOTHING
     for plugin in data.route_plugins:
         value = plugin_value(data, route, plugin, shift.start, shift.distance)
-        if not plugin.is_limit:
-            cost += value
-        elif value > plugin.tolerance:
-            breach += value / plugin.scale
-    tally = plus(shift.tally, Tally(cost, 0.0, 0.0, 0.0, breach, 0.0), 1.0)
+        added = plus(added, _as_tally(plugin, value), 1.0)
+    tally = plus(shift.tally, added, 1.0)
     return Shift(tally, shift.start, shift.end, shift.distance, shift.harmless_departure)

@@ -33,7 +33,7 @@ def note_plan(data: Data, days: Scenarios, route: Route) -> float:
     for index in range(route.count + 1):
         leg, plan, visit = data.legs[index], days.planned[index], visit_at(data, route, index)
         plan.hold = leg.departure if is_at_depot(here) or leg.pause > 0.0 else -inf
-        plan.time, plan.stay, plan.distance, plan.late = leg.time, leg.stay, leg.distance, 0
+        plan.time, plan.stay, plan.distance, plan.late = leg.steady_time, leg.stay, leg.distance, 0
         plan.is_customer = visit.kind == CUSTOMER
         plan.row = (visit.place if plan.is_customer else here.place) % len(days.arriving)
         cost += leg_between(data, vehicle, here, visit).cost
@@ -99,7 +99,9 @@ def replay_day(data: Data, days: Scenarios, route: Route, day: int) -> None:
         sets_out, leg.departure = index == 0 or data.legs[index - 1].to_depot, max(clock, plan.hold)
         leg.loaded_at = loaded_at = leg.departure if sets_out else loaded_at
         leg.pause = 0.0 if sets_out else leg.departure - clock
-        leg.time = plan.time * (days.arriving if plan.is_customer else days.leaving)[plan.row, day]
+        leg.steady_time = (
+            plan.time * (days.arriving if plan.is_customer else days.leaving)[plan.row, day]
+        )
         arrival, ready, rested, _ = pass_leg(data, index, leg.departure)
         visit = visit_by(data, visit_at(data, route, index), ready)
         leg.stay = _stay(days, plan, day, loading)

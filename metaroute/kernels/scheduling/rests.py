@@ -10,6 +10,7 @@ from metaroute.kernels.costing.tally import TOLERANCE, excess
 from metaroute.kernels.costing.walk import Shift, drive_in_detail
 from metaroute.kernels.scheduling.departure import leave_best, leave_earliest
 from metaroute.kernels.scheduling.plugin_calls import with_plugins
+from metaroute.kernels.scheduling.retiming import retime_route
 from metaroute.kernels.scheduling.sliding import leave_roughly
 from metaroute.kernels.scheduling.sweeps import is_better
 
@@ -24,7 +25,12 @@ def timed_route(data: Data, route: Route, rate: float) -> Shift:
     if data.best_departure:
         return leave_best(data, route, rate)
     shift = leave_earliest(data, route)
-    return with_plugins(data, route, shift) if len(data.route_plugins) else shift
+    if data.retimes_routes:
+        shift = retime_route(data, route, shift)
+    has_final_times = not data.retimes_plan
+    return (
+        with_plugins(data, route, shift) if len(data.route_plugins) and has_final_times else shift
+    )
 
 
 @kernel
@@ -75,7 +81,10 @@ def _guess(data: Data, own: Record, rest: Record) -> int:
     """Outside the shift, if that comes easily. Else on the last leg with the longest wait."""
     if own.may_follow:
         return AFTER
-    if own.may_precede and data.legs[0].start - data.legs[0].time + rest.length > rest.latest:
+    if (
+        own.may_precede
+        and data.legs[0].start - data.legs[0].steady_time + rest.length > rest.latest
+    ):
         return BEFORE
     best, longest = own.last, 0.0
     for index in range(own.next, own.last + 1):
@@ -136,7 +145,8 @@ def rest_best(data: Data, route: Route, rate: float) -> Shift:
                     placings[each].best = route.rests[each]
             if is_any_enough and best.tally.overtime == 0.0:
                 break
-    if last_is_best or not (data.best_departure or data.is_uncertain) or data.fault.address:
+    needs_legs = data.best_departure or data.is_uncertain or data.sees_plan
+    if last_is_best or not needs_legs or data.fault.address:
         return best
     for each in range(count):
         route.rests[each] = placings[each].best

@@ -66,7 +66,7 @@ def _slope(
         if _leaves_depot(data, route, index):
             slope -= factor * (data.waiting_cost + data.guide.per_ageing * leg.load)
         if leg.end_break > leg.first_break:
-            idle = data.breaks[leg.first_break].earliest - clock - leg.time
+            idle = data.breaks[leg.first_break].earliest - clock - leg.steady_time
             if idle > _NEAR:
                 return slope, min(room, idle / factor)
         arrival = pass_leg(data, index, clock)[1]

@@ -27,7 +27,7 @@ def list_stages(data: Data, route: Route) -> None:
             stage, count, busy = timing.stages[count], count + 1, 0.0
             stage.first, stage.departure, stage.opens = index, leg.departure, leg.departure
             stage.pause_cost = 0.0 if from_depot else data.waiting_cost
-        stage, leg.busy = timing.stages[count - 1], busy + leg.time
+        stage, leg.busy = timing.stages[count - 1], busy + leg.steady_time
         stage.end, busy = index + 1, leg.busy + leg.stay
         opens = max(visit.preferred_start, visit.hard_earliest)
         if not is_at_depot(visit) and opens > leg.arrival:
@@ -42,7 +42,7 @@ def list_stages(data: Data, route: Route) -> None:
             closes = min(visit.preferred_end, visit.hard_latest)
             leg.latest_arrival = min(max(start, visit.hard_latest), latest - leg.stay)
             latest = leaving_by(data, index, leg.latest_arrival)
-            harmless = min(max(start, closes), harmless - leg.stay) - leg.time
+            harmless = min(max(start, closes), harmless - leg.stay) - leg.steady_time
         stage.earliest = data.legs[stage.first].departure
         stage.latest, stage.harmless = max(latest, stage.earliest), max(harmless, stage.earliest)
 
@@ -146,7 +146,7 @@ def _add_turning_points(data: Data, route: Route, stage: Record, index: int, roo
     for period in range(data.speeds.changes.shape[1] - 1):
         change = data.speeds.changes[leg.road, period]
         if leg.departure < change < leg.latest_arrival:
-            for arrival in (change, arrival_from(data, leg.road, change, leg.time)):
+            for arrival in (change, arrival_from(data, leg.road, change, leg.steady_time)):
                 _add_arrival(data, route, stage, index, arrival, room)
 
 

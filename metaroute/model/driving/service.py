@@ -41,6 +41,14 @@ def service_at(problem: Problem, place: int, arrival: float, ready: float) -> Se
     return start, early, late, penalty, satisfaction, outside, terms
 
 
+def service_from(problem: Problem, place: int, arrival: float, start: float) -> Service:
+    """One that starts when a timetable of one's own says, whether the window is open or not."""
+    _, early, late, penalty, _, _, terms = service_at(problem, place, arrival, start)
+    satisfaction = problem.rules.satisfaction(_snapped(start, terms.window), terms.window)
+    outside = excess(terms.hard_earliest, start) + excess(start, terms.hard_latest)
+    return start, early, late, penalty, satisfaction, outside, terms
+
+
 def _in_window(
     problem: Problem, terms: Terms, arrival: float, ready: float
 ) -> tuple[float, float, float, float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, pairwise, repeat
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from metaroute.model.driving.charging import Charge, charges
 from metaroute.model.driving.service import driving_time, loads_along, service_at
@@ -64,6 +64,11 @@ class Stop:
     charge: float = inf  # in the battery, on arrival
     charged: float = 0.0  # taken on here
     breaks: tuple[Rest, ...] = ()  # between the stop before and this service
+    # Under a timetable of one's own: where the leg to it began, when, and what took it.
+    origin: int | None = None
+    left_origin: float | None = None
+    mode: float = 0.0
+    joined: tuple[int, ...] = ()  # in an output: the places of all the parts that it stands for
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +92,8 @@ class Trip:
     @property
     def departures(self) -> list[float]:
         """When the vehicle sets out for each visit."""
+        if given := [each.left_origin for each in self.visits if each.left_origin is not None]:
+            return given
         return [self.departure, *(a.departure + b.pause for a, b in pairwise(self.visits))]
 
     @property
@@ -95,6 +102,15 @@ class Trip:
         legs = [(each.load, *each.other_loads) for each in self.stops]
         legs.append((self.load, *self.other_loads))
         return list(map(max, zip(*legs, strict=True)))
+
+
+class Retiming(NamedTuple):
+    """What a timetable of one's own has made of a day."""
+
+    given: Any  # the Itinerary that it got
+    legs: tuple[Any, ...]  # as costs and limits see them
+    impossible: float  # what it returned. That of a plan's timetable stands in the first shift.
+    backwards: float  # by how much its times are out of order
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +123,7 @@ class Shift:
     terms: dict[str, float] = field(default_factory=dict, compare=False)
     limits: dict[str, float] = field(default_factory=dict, compare=False)
     rests: Rests = ()
+    retiming: Retiming | None = field(default=None, compare=False, repr=False)
 
     @property
     def over_by(self) -> float:

@@ -1,10 +1,10 @@
-"""One vehicle's day as `cost` and `limit` plugins see it."""
+"""One vehicle's day, and a plan's days, as costs, limits and timetables see them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-from metaroute.model.driving.timetable import Shift, Trip
+from metaroute.model.driving.timetable import Shift, Trip, way_between
 from metaroute.model.problem import ANYWHERE, Problem, VehicleType
 
 
@@ -38,6 +38,8 @@ class Leg(NamedTuple):
     charged: float = 0.0  # taken on there
     to_station: bool = False
     break_time: float = 0.0  # between `departure` and `start`
+    time: float = 0.0  # of the drive, without any break
+    mode: float = 0.0  # what takes it, if a timetable says so; 0 is the vehicle itself
 
 
 class Itinerary(NamedTuple):
@@ -47,15 +49,37 @@ class Itinerary(NamedTuple):
     distance: float
     customer_count: int
     vehicle: VehicleType
+    depot: int = 0  # where it starts
+    problem: Any = None  # the Problem
+
+
+class PlanView(NamedTuple):
+    """The routes in use, in no fixed order. During a search, some customers may be on none."""
+
+    routes: Sequence[Itinerary]
+    problem: Problem
 
 
 def itinerary(problem: Problem, shift: Shift) -> Itinerary:
-    legs = tuple(leg for trip in shift.trips for leg in _legs(problem, shift.vehicle.depot, trip))
-    customers = sum(len(trip.stops) for trip in shift.trips)
-    return Itinerary(legs, shift.start, shift.end, shift.distance, customers, shift.vehicle)
+    vehicle, customers = shift.vehicle, sum(len(trip.stops) for trip in shift.trips)
+    if shift.retiming:
+        legs = shift.retiming.legs
+    else:
+        legs = tuple(leg for trip in shift.trips for leg in _legs(problem, vehicle, trip))
+    totals = shift.start, shift.end, shift.distance, customers
+    return Itinerary(legs, *totals, vehicle, vehicle.depot, problem)
 
 
-def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
+def plan_view(problem: Problem, shifts: Iterable[Shift]) -> PlanView:
+    return PlanView([itinerary(problem, each) for each in shifts], problem)
+
+
+def _legs(problem: Problem, vehicle: VehicleType, trip: Trip) -> Iterator[Leg]:
+    def drive(target: int, leaves: float, arrival: float, has_breaks: object) -> float:
+        if has_breaks:
+            arrival = way_between(problem, vehicle, origin, target, ()).passage(leaves).arrival
+        return arrival - leaves
+
     origin, departure, load = trip.origin, trip.departure, trip.load
     for stop in trip.visits:
         place, window = problem.places[stop.place], stop.terms.window
@@ -88,9 +112,10 @@ def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
             charged=stop.charged,
             to_station=is_station,
             break_time=sum(each.rule.length for each in stop.breaks),
+            time=drive(stop.place, departure + stop.pause, stop.arrival, stop.breaks),
         )
         origin, departure, load = stop.place, stop.departure, stop.load
-    depot = depot if trip.destination == ANYWHERE else trip.destination
+    depot = vehicle.depot if trip.destination == ANYWHERE else trip.destination
     yield Leg(
         origin=origin,
         place=depot,
@@ -111,4 +136,5 @@ def _legs(problem: Problem, depot: int, trip: Trip) -> Iterator[Leg]:
         extra=problem.numeric_extras[depot],
         charge=trip.charge,
         break_time=sum(each.rule.length for each in trip.breaks),
+        time=drive(trip.destination, departure, trip.end, trip.breaks),
     )

@@ -8,9 +8,11 @@ from metaroute.model.driving.departure import earliest
 from metaroute.model.driving.service import excess
 from metaroute.model.driving.timetable import Shift
 from metaroute.model.plan import Route
+from metaroute.model.plugin_views.retiming import retimed
 from metaroute.model.problem import Problem
 
 _PAIRS, _MOVES_PER_PAIR = 8, 10
+_PLANS, _MOVES_PER_PLAN = 3, 16
 _CANDIDATES, _USUAL_STOPS, _MOST_STOPS = 60, 12, 100
 
 
@@ -29,13 +31,31 @@ def moves(problem: Problem) -> Iterator[Probe]:
         longest = min(_USUAL_STOPS, (len(candidates) + 1) // 2)
         types = [rng.randrange(len(problem.fleet)) for _ in candidates[:2]]
         trips = [_plausible_trip(problem, each, candidates, longest) for each in types]
-        before = _shifts(problem, types, trips)
-        for _ in range(_MOVES_PER_PAIR):
-            changed = [list(trip) for trip in trips]
-            source, target = rng.choice(changed), rng.choice(changed)
-            customer = source.pop(rng.randrange(len(source)))
-            (target if source else source).insert(rng.randint(0, len(target)), customer)
-            yield Probe(before, _shifts(problem, types, changed))
+        yield from _moves_among(problem, types, trips, _MOVES_PER_PAIR, rng)
+
+
+def moves_in_plans(problem: Problem) -> Iterator[Probe]:
+    """Likewise, among about as many routes as a plan has."""
+    rng, vehicles = Random(0), sum({x.group: x.count for x in problem.fleet}.values())
+    for _ in range(_PLANS):
+        candidates = rng.sample(problem.customers, min(_CANDIDATES, len(problem.customers)))
+        count = min(vehicles, max(2, len(candidates) // (_USUAL_STOPS // 2)), len(candidates))
+        longest = min(2 * _USUAL_STOPS, len(candidates) // count)
+        types = [rng.randrange(len(problem.fleet)) for _ in range(count)]
+        trips = [_plausible_trip(problem, each, candidates, longest) for each in types]
+        yield from _moves_among(problem, types, trips, _MOVES_PER_PLAN, rng)
+
+
+def _moves_among(
+    problem: Problem, types: list[int], trips: list[list[int]], count: int, rng: Random
+) -> Iterator[Probe]:
+    before = _shifts(problem, types, trips)
+    for _ in range(count):
+        changed = [list(trip) for trip in trips]
+        source, target = rng.choice(changed), rng.choice(changed)
+        customer = source.pop(rng.randrange(len(source)))
+        (target if source else source).insert(rng.randint(0, len(target)), customer)
+        yield Probe(before, _shifts(problem, types, changed))
 
 
 def growth(problem: Problem) -> Iterator[Probe]:
@@ -48,7 +68,7 @@ def growth(problem: Problem) -> Iterator[Probe]:
 
 def _shifts(problem: Problem, types: list[int], trips: list[list[int]]) -> tuple[Shift, ...]:
     routes = (Route(each, (tuple(trip),)) for each, trip in zip(types, trips, strict=True))
-    return tuple(earliest(problem, route) for route in routes)
+    return tuple(retimed(problem, [earliest(problem, route) for route in routes]))
 
 
 def _plausible_trip(

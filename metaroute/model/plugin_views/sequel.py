@@ -41,7 +41,8 @@ class Sequel(NamedTuple):
             distance = sum(each.distance for each in some)
             customers = sum(not (each.to_depot or each.to_station) for each in some)
             vehicle = self.whole.fleet[begun.vehicle_type]
-            day = Itinerary(tuple(some), start, some[-1].arrival, distance, customers, vehicle)
+            totals = start, some[-1].arrival, distance, customers
+            day = Itinerary(tuple(some), *totals, vehicle, vehicle.depot, self.whole)
             return rule.function(day)
 
         if all(each.to_depot for each in legs):  # another vehicle's anchor, and no more

@@ -10,6 +10,7 @@ from metaroute.model.problem import Problem
 _TIMELESS = {
     *("legs", "customer_count", "vehicle", "origin", "place", "to_depot", "to_station", "extra"),
     *("distance", "load", "demand", "pickup", "service", "weight", "charge", "charged"),
+    *("depot", "problem", "mode"),
 }
 
 

@@ -15,8 +15,10 @@ from metaroute.model.rules.fleet import (
     SPEED_FACTOR,
     VEHICLES_FIRST,
 )
+from metaroute.model.rules.groups import GROUPS, REWRITE
 from metaroute.model.rules.loads import PICKUPS, SEVERAL_LOADS
 from metaroute.model.rules.optional import OPTIONAL
+from metaroute.model.rules.own_models import PLAN_COSTS, PLAN_LIMITS, PLAN_TIMETABLE, TIMETABLE
 from metaroute.model.rules.plugins import (
     OWN_CONSTRAINTS,
     OWN_COSTS,

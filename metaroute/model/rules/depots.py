@@ -33,10 +33,7 @@ def lacking_capacity(problem: Problem) -> Iterator[str]:
     """Why the depots cannot supply those who must be served."""
     loading = {depot for each in problem.fleet for depot in (each.depot, *each.reloads_at)}
     capacities = [problem.places[each].depot_capacity for each in loading]
-    needed = (
-        x for x in problem.customers if x not in problem.optional and x not in problem.partners
-    )
-    places = [problem.places[each] for each in needed]
+    places = [problem.places[each] for each in problem.needed if each not in problem.partners]
     if sum(capacities) == inf:
         return
     if excess(demand := sum(each.demand for each in places), sum(capacities)):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from metaroute.model.driving.timetable import Shift
 from metaroute.model.problem import Problem
 from metaroute.model.rules.rule import (
     OF_A_ROUTE,
@@ -15,8 +14,8 @@ from metaroute.model.rules.rule import (
 )
 
 
-def _limit_violations(problem: Problem, shift: Shift, who: str) -> Iterator[Violation]:
-    for name, over in shift.limits.items():
+def limit_violations(problem: Problem, overs: dict[str, float], who: str) -> Iterator[Violation]:
+    for name, over in overs.items():
         if over > 0 and over > problem.limit_tolerance(name):  # the first spares finding its scale
             weight = over / problem.limit_scales[name]
             yield Violation(name, over, weight, f"{who} breaks {name} by {over:.4g}")
@@ -43,7 +42,7 @@ OWN_LIMITS = _of_ones_own(
     "model.limits",
     lambda problem: [f"the limit '{each.name}'" for each in problem.rules.limits],
     OF_A_ROUTE,
-    timing_violations=_limit_violations,
+    timing_violations=lambda problem, shift, who: limit_violations(problem, shift.limits, who),
 )
 OWN_SATISFACTION = _of_ones_own("a satisfaction of one's own", _named("satisfaction"), OF_A_ROUTE)
 OWN_OBJECTIVE = _of_ones_own("an objective of one's own", _named("objective"), OF_THE_PLAN)

@@ -24,6 +24,7 @@ class Trait(Flag):
     ONE_ROUTE = auto()  # it judges each vehicle's day alone
     REPLAYED = auto()  # a day with other driving and service times is replayed rightly under it
     ANY_LOAD = auto()  # so is a day on which demands are learnt on the way
+    SIMULATED = auto()  # only the reference replays it: a plan can be simulated, but not searched
 
 
 OF_A_ROUTE = Trait.ONE_ROUTE | Trait.REPLAYED | Trait.ANY_LOAD

@@ -24,5 +24,10 @@ RANDOM_DEMAND = Rule(
     is_announced=False,
 )
 
-REPLAYS = Handles("uncertainty", Trait.REPLAYED, refusal=NOT_COMBINED)
+REPLAYS = Handles("uncertainty", Trait.REPLAYED, Trait.SIMULATED, refusal=NOT_COMBINED)
+KERNEL_REPLAYS = Handles(
+    "a search under uncertainty",
+    Trait.REPLAYED,
+    refusal=NOT_COMBINED + "; plan without uncertainty, and then simulate the plan",
+)
 LEARNT_DEMANDS = Handles("uncertainty.demand", Trait.ANY_LOAD, refusal=NOT_COMBINED)

@@ -276,7 +276,7 @@ class Figures:
             if record and sketch:
                 keys += draw_routes(
                     axes,
-                    sketch,
+                    sketch | record.get("marks", {}),
                     tours_of(plan_in(record), cell["homes"], cell.get("ends") or cell["homes"]),
                 ).keys
             price = f"{cost:,.2f}" if cost < inf else "INFEASIBLE"

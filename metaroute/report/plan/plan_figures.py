@@ -6,16 +6,25 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from metaroute.io.output.joined import with_joined_parts
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, suggest
-from metaroute.report.canvas import new_figure, save_figure, styled, title_of, with_font_note
+from metaroute.report.canvas import (
+    drawable,
+    new_figure,
+    panels,
+    save_figure,
+    styled,
+    title_of,
+    with_font_note,
+)
 from metaroute.report.operator_usage import operators_figure, weights_figure
 from metaroute.report.plan.arrivals_figure import arrivals_figure
 from metaroute.report.plan.changes import mark_changes_on_map
 from metaroute.report.plan.convergence_figure import (
     convergence_figure,
 )
-from metaroute.report.plan.route_map import draw_plan
+from metaroute.report.plan.route_map import add_keys, draw_panel, draw_plan
 from metaroute.report.plan.timetable_figure import timetable_figure
 from metaroute.search.adaptive import tells_something
 
@@ -35,7 +44,7 @@ class PlanFigures:
         self._makers = {"routes": lambda: routes_figure(costing, replans)}
         if costing.stops:
             self._makers["timetable"] = lambda: timetable_figure(
-                costing, headline(costing), replans
+                with_joined_parts(costing), headline(costing), replans
             )
         if costing.stops and (outlook := costing.outlook):
             self._makers["arrivals"] = lambda: arrivals_figure(costing, outlook)
@@ -72,7 +81,20 @@ def headline(costing: Costing) -> str:
     ) + (f", {len(costing.unserved):,} unserved" if costing.unserved else "")
 
 
+def _panels_figure(costing: Costing) -> Figure:
+    figure, grid = panels(len(costing.report.panels), 4.2, 4.0)
+    keys = []
+    for axes, (title, routes) in zip(grid, costing.report.panels.items(), strict=True):
+        keys += draw_panel(axes, costing, routes).keys
+        axes.set_title(drawable(title))
+    add_keys(figure, keys)
+    figure.suptitle(headline(costing))
+    return figure
+
+
 def routes_figure(costing: Costing, replans: Sequence[dict[str, Any]] = ()) -> Figure:
+    if costing.report.panels:
+        return _panels_figure(costing)
     figure = new_figure(7.5, 6.2)
     axes = figure.add_subplot()
     colours, keys = draw_plan(axes, costing)

@@ -1,6 +1,7 @@
 """Routes on a map."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from math import cos, floor, log10, radians
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from metaroute.io.output.sketch import Sketch, sketch_of
+from metaroute.io.output.sketch import Sketch, marks_of, sketch_of
 from metaroute.model.costing import Costing
 from metaroute.model.driving.timetable import Shift
 from metaroute.model.plan import Plan
@@ -19,6 +20,7 @@ from metaroute.model.problem import ANYWHERE
 from metaroute.model.travel import EARTH_RADIUS
 from metaroute.report.canvas import colour, drawable
 from metaroute.report.plan.labels import place_labels
+from metaroute.report.plan.own_marks import draw_absent, draw_carried, draw_lines
 
 _LABELS_PER_INCH, _MOST_WITH_DEPOT_LEGS, _MOST_IN_LEGEND = 7, 250, 10
 _UNSERVED, _CHARGE = "#A0A0A0", "#F0E442"
@@ -51,7 +53,7 @@ def tours_of(plan: Plan, homes: list[int], ends: list[int]) -> list[list[list[in
 def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> Legend:
     fleet = costing.problem.fleet
     tours = tours_of(costing.plan, [each.depot for each in fleet], [each.ends_at for each in fleet])
-    legend = draw_routes(axes, sketch_of(costing.problem), tours, one_colour)
+    legend = draw_routes(axes, sketch_of(costing.problem) | marks_of(costing), tours, one_colour)
     is_mixed, shifts = len({each.group for each in fleet}) > 1, costing.shifts
     if is_mixed and not legend.colours and one_colour is None:  # too many vehicles to list
         return legend._replace(colours=_counts_by_type(shifts))
@@ -62,6 +64,15 @@ def draw_plan(axes: Any, costing: Costing, one_colour: int | None = None) -> Leg
             words.append(f"{drawable(', '.join(sorted(shift.vehicle.skills)), ' '):.24}")
         handle.set_label(": ".join(filter(None, [str(handle.get_label()), "; ".join(words)])))
     return legend
+
+
+def draw_panel(axes: Any, costing: Costing, routes: Sequence[int]) -> Legend:
+    """Only these routes; all other customers are pale."""
+    problem, plan = costing.problem, Plan(tuple(costing.plan.routes[at] for at in routes))
+    tours = tours_of(plan, [x.depot for x in problem.fleet], [x.ends_at for x in problem.fleet])
+    absent = sorted(set(problem.customers).difference(plan.customers))
+    marks = {"absent": absent, "carried": marks_of(costing).get("carried", ())}
+    return draw_routes(axes, sketch_of(problem) | marks, tours)
 
 
 def _type_of(shift: Shift) -> str:
@@ -80,14 +91,17 @@ def draw_routes(
     """With `one_colour`, all trips take that one colour."""
     points, depots = np.array(sketch["points"]), sketch["depots"]
     inches = axes.figure.get_figwidth() / axes.get_gridspec().ncols
-    small = len(points) <= _LABELS_PER_INCH * inches
+    small = len(_named(sketch)) <= _LABELS_PER_INCH * inches
     by_trip = len(tours) == 1
     groups = [[trip] for trip in tours[0]] if by_trip else tours
     legs: list[tuple[int, int, str]] = []
+    carried, off_the_way = set(sketch.get("carried", ())), dict[int, str]()
     for index, trips in enumerate(groups):
         shade = colour(index if one_colour is None else one_colour)
-        legs += [(a, b, shade) for trip in trips for a, b in pairwise(trip)]
-    crowded = len(points) > _MOST_WITH_DEPOT_LEGS
+        for trip in trips:
+            legs += [(a, b, shade) for a, b in pairwise(x for x in trip if x not in carried)]
+            off_the_way |= dict.fromkeys(carried.intersection(trip), shade)
+    crowded = len(_named(sketch)) > _MOST_WITH_DEPOT_LEGS
     at_depots = 0.12 if crowded else 1.0 if small else 0.55
     for chosen, dashes, opacity in (
         ([leg for leg in legs if leg[1] < depots], _RETURN, min(0.55, at_depots)),
@@ -107,7 +121,8 @@ def draw_routes(
     served = [(b, shade) for _, b, shade in legs if b in customers]
     size = 22 if small else max(0.5, min(12, 3000 / len(points)))
     collects = set(sketch.get("pickups", ()))
-    unserved = sorted(set(customers) - {b for b, _ in served})
+    absent = sketch.get("absent", ())
+    unserved = sorted(set(customers).difference((b for b, _ in served), off_the_way, absent))
     for marker, area, marked in (
         ("o", size, [each for each in served if each[0] not in collects]),
         ("^", 1.8 * size, [each for each in served if each[0] in collects]),
@@ -116,6 +131,8 @@ def draw_routes(
         places, shades = [place for place, _ in marked], [shade for _, shade in marked]
         axes.scatter(*points[places].T, c=shades, s=area, marker=marker, linewidths=0, zorder=3)
     keys = _mark_depots_and_stations(axes, sketch, points, {end for leg in legs for end in leg[:2]})
+    keys += draw_absent(axes, points, absent, [*(b for b, _ in served), *off_the_way], size)
+    keys += draw_carried(axes, points, off_the_way, size) + draw_lines(axes, sketch)
     _frame(axes, sketch["kind"], points)
     if sketch["kind"] == "sphere":
         add_scale_bar(axes, sketch.get("unit", "km"))
@@ -155,11 +172,22 @@ def _mark_depots_and_stations(
     return keys
 
 
+def _named(sketch: Sketch) -> list[int]:
+    """Of an order's parts at one point, only the first; and no absent row where another is."""
+    firsts, absent = dict[tuple[Any, ...], int](), set(sketch.get("absent", ()))
+    taken = {tuple(point) for at, point in enumerate(sketch["points"]) if at not in absent}
+    for at, (id_, point) in enumerate(zip(sketch["ids"], sketch["points"], strict=False)):
+        if at not in absent or tuple(point) not in taken:
+            firsts.setdefault((id_, *point), at)
+    return list(firsts.values())
+
+
 def _annotate(
     axes: Any, sketch: Sketch, points: np.ndarray, legs: list[tuple[int, int, str]]
 ) -> None:
-    names = [drawable(id_, f"#{at}") for at, id_ in enumerate(sketch["ids"])]
-    labels = place_labels(axes, points, names, [points[[a, b]] for a, b, _ in legs])
+    named = _named(sketch)
+    names = [drawable(sketch["ids"][at], f"#{at}") for at in named]
+    labels = place_labels(axes, points[named], names, [points[[a, b]] for a, b, _ in legs])
     for label in labels[: sketch["depots"]]:
         label.set_fontweight("bold")
     for a, b, shade in legs:

@@ -27,7 +27,7 @@ def timetable_figure(
     """A row per customer, in order of service, against its window; for many, per vehicle."""
     problem, stops = costing.problem, costing.visits
     labelled = len(stops) <= _MOST_LABELLED_STOPS
-    sizes = [sum(map(len, route.paths)) for route in costing.plan.routes]
+    sizes = [sum(len(trip.visits) for trip in shift.trips) for shift in costing.shifts]
     rows = np.arange(len(stops)) if labelled else np.repeat(np.arange(1, len(sizes) + 1), sizes)
     count = len(stops) if labelled else len(sizes)
     height = min(14.0, 2.2 + 0.2 * count)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from metaroute.engine.editing.editor import Editor
+from metaroute.engine.editing.neighbours import widened
 from metaroute.engine.plugins.move_plugins import MovePlugin
 from metaroute.extension.choice import Choice
 from metaroute.kernels.compiler.jit import load
@@ -25,7 +26,7 @@ class Mover:
     def __init__(self, run: Run, moves: list[Choice], reach: int) -> None:
         if not moves:
             raise InputError("moves: name at least one")
-        self._run, self._moves, self._reach = run, moves, reach
+        self._run, self._moves, self._reach = run, moves, widened(reach, run.problem)
         self.editor = Editor(run.scorer, anneals=False)
         self._link()
 

@@ -12,6 +12,7 @@ from metaroute.extension.choice import Choice
 from metaroute.kernels.classics.annealing import wander
 from metaroute.kernels.compiler.jit import precompile
 from metaroute.kernels.editing.steps import undo
+from metaroute.kernels.improving.anneal import change_ways
 from metaroute.model.plan import Plan
 from metaroute.search.adaptive import BASIC_MOVES
 from metaroute.search.improving.cooling import Batch, Sizes, batches
@@ -35,6 +36,7 @@ _STEPS_OF_A_CHILD = 100
 _BATCH_SECONDS, _BATCH_EVALUATIONS = 0.004, 300
 _TRACE_STEP = 0.01  # of the budget, between looks at the best plan
 _KERNELS_SHARE = 0.3  # under a whole-plan plugin, they first search by the built-in model
+_MOVES_PER_WAY, _WAY_TEMPERATURE = 50, 0.2  # the second in mean legs, at first
 _EASING = Easing(0.997, lowest=0.1)
 
 
@@ -78,6 +80,8 @@ class Trajectory(ABC):
             VEHICLE_PRICE * run.problem.stake if run.problem.rules.vehicles_first else 0.0
         )
         self.leg = 1.0  # the unit of temperatures: a mean leg between customers
+        if run.problem.groups:
+            precompile(change_ways, self.mover.editor.annealer, 0, 0.0)
         if not run.scorer.kernels_decide:
             precompile(wander, self.mover.hood, 0)
             precompile(undo, self.mover.editor.work)
@@ -104,6 +108,11 @@ class Trajectory(ABC):
             started, self.leg = perf_counter(), mover.editor.mean_leg()
             self.advance(steps, position)
             mover.editor.work.priced += steps  # also those for which no move applied
+            if run.problem.groups:  # no move does that
+                tries = 1 + mover.editor.work.priced // _MOVES_PER_WAY
+                change_ways(
+                    mover.editor.annealer, tries, _WAY_TEMPERATURE * self.leg * (1 - position)
+                )
             mover.count(perf_counter() - started)
             if run.budget.spent - traced >= _TRACE_STEP:
                 traced = run.budget.spent

@@ -9,6 +9,7 @@ import numpy as np
 
 from metaroute.config.case import Case
 from metaroute.extension.choice import Choice
+from metaroute.extension.kinds import PLAN_KINDS
 from metaroute.model.costing import Costing
 from metaroute.model.errors import InputError, refuse, suggest
 from metaroute.model.plan import Plan
@@ -95,6 +96,7 @@ def _weighted(case: Case, weights: dict[str, float]) -> Case:
     factors = {part: float(f"{each / weights['penalty']:.6g}") for part, each in weights.items()}
     config, instance = case.config, case.instance
     model, terms = config.model, list(factors.values())[len(factors) - len(config.model.costs) :]
+    in_order_of_terms = sorted(model.costs, key=lambda each: each.component.kind in PLAN_KINDS)
     prices = {"cost_factor": "transport", "fixed_cost": "fixed", "time_cost": "time"}
     fleet = tuple(
         each.model_copy(
@@ -108,7 +110,7 @@ def _weighted(case: Case, weights: dict[str, float]) -> Case:
             Choice(
                 each.component, each.options | {"term_weight": each.options["term_weight"] * factor}
             )
-            for each, factor in zip(model.costs, terms, strict=True)
+            for each, factor in zip(in_order_of_terms, terms, strict=True)
         ],
     }
     if model.unserved_cost == "prize" and factors["unserved"] != 1:
