@@ -1,4 +1,4 @@
-# One model, built in and plugged in two ways. docs/benchmarks.md says where the files are.
+# One model, built in and plugged in three ways. docs/benchmarks.md says where the files are.
 format: 1
 title: A model of your own
 instances:
@@ -10,4 +10,5 @@ plugins: [../../plugins/plain_distance.py]
 variants:
   built in: {}
   cost plugin: {travel: {cost: 0}, model: {costs: [distance]}}
+  plan_cost plugin: {travel: {cost: 0}, model: {costs: [all_distance]}}
   objective plugin: {model: {objective: total_cost}}

@@ -161,6 +161,11 @@ FEATURES: dict[str, Callable[[Instance], Variant]] = {
     "satisfaction_weight: demand": _set("model.satisfaction_weight", "demand"),
     "a tiny cost plugin": _set("model.costs", [{"name": "fuel", "price": 0.001}]),
     "a slack limit plugin": _set("model.limits", [{"name": "most_stops", "stops": 1000}]),
+    "a timetable plugin": _together(
+        _set("plugins", ["driver_rests"]),
+        _set("model.timetable", {"name": "driver_rests", "most": 60, "rest": 5}),
+    ),
+    "a tiny plan_cost": _set("model.costs", [{"name": "makespan", "price": 0.001}]),
     "a slack battery": partial(_battery, capacity=SLACK),
     "binding: a battery": _SHORT_RANGE,
     "binding: a break": _break,
