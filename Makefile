@@ -67,4 +67,5 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.quick-test $(VENV)/.test $(VENV)/.lint $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m compileall -q metaroute # the tests start many processes
 	touch $@

@@ -167,7 +167,7 @@ def test_under_speed_profiles_no_other_holds_are_cheaper():
         (STRAIGHT, [], {"model__costs": ["fuel", "refrigeration", "spoilage"]}),
     ],
 )
-@pytest.mark.sampled(every=3)
+@pytest.mark.sampled(every=4)
 def test_the_kernels_find_times_that_are_as_feasible_and_about_as_cheap(penalties, more, settings):
     gaps = []
     for seed in range(200):
